@@ -1,0 +1,1 @@
+"""Keeps two RDF graphs aligned, with no training data."""

@@ -1,0 +1,1 @@
+"""Growable, memory-mappable containers of integers, and the means to run kernels over them."""

@@ -1,0 +1,60 @@
+"""Named arrays that are built in memory and later updated in place on disk."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Array = NDArray[Any]
+
+
+def with_headroom(length: int) -> int:
+    """Return a capacity at which growing by a little rarely means copying."""
+    return length + length // 8 + 64
+
+
+class Arrays:
+    """A bag of named arrays and JSON values: all the state that survives between syncs.
+
+    An array that came from the cache is memory-mapped, so a write to it costs only its pages. One
+    that is assigned anew is written out whole at the next save.
+    """
+
+    def __init__(
+        self, arrays: dict[str, Array] | None = None, values: dict[str, Any] | None = None, prefix: str = ""
+    ) -> None:
+        self.arrays = {} if arrays is None else arrays
+        self.values = {} if values is None else values
+        self._prefix = prefix
+
+    def scope(self, name: str) -> "Arrays":
+        """Return the same bag, seen under a prefix."""
+        return Arrays(self.arrays, self.values, f"{self._prefix}{name}.")
+
+    def __contains__(self, name: str) -> bool:
+        return self._prefix + name in self.arrays
+
+    def __getitem__(self, name: str) -> Array:
+        return self.arrays[self._prefix + name]
+
+    def __setitem__(self, name: str, array: Array) -> None:
+        self.arrays[self._prefix + name] = array
+
+    def __delitem__(self, name: str) -> None:
+        del self.arrays[self._prefix + name]
+
+    def reserve(self, name: str, length: int, dtype: DTypeLike) -> Array:
+        """Return the array, created or grown to at least `length` items. New items are zero."""
+        old = self.arrays.get(self._prefix + name)
+        if old is not None and len(old) >= length:
+            return old
+        self[name] = new = np.zeros(with_headroom(length), dtype)
+        if old is not None:
+            new[: len(old)] = old
+        return new
+
+    def value(self, name: str, default: Any = None) -> Any:
+        return self.values.get(self._prefix + name, default)
+
+    def set_value(self, name: str, value: Any) -> None:
+        self.values[self._prefix + name] = value

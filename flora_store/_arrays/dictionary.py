@@ -1,0 +1,150 @@
+"""Numbers byte strings, in a hash table that can be memory-mapped and extended in place."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.kernels import kernel, subkernel
+
+_BATCH = 1 << 18
+
+
+class Texts(NamedTuple):
+    """Byte strings within one buffer: string `i` is `data[start[i] : end[i]]`."""
+
+    data: Array
+    start: Array
+    end: Array
+
+    @classmethod
+    def of(cls, texts: Sequence[bytes]) -> "Texts":
+        sizes = np.fromiter(map(len, texts), np.int64, len(texts))
+        end = np.cumsum(sizes)
+        return cls(np.frombuffer(bytearray().join(texts), np.uint8), end - sizes, end)
+
+    def pick(self, which: Array | slice) -> "Texts":
+        return Texts(self.data, self.start[which], self.end[which])
+
+    def as_bytes(self) -> list[bytes]:
+        data = self.data.data
+        return [bytes(data[a:b]) for a, b in zip(self.start.tolist(), self.end.tolist(), strict=True)]
+
+
+class _Table(NamedTuple):
+    slots: Array
+    data: Array
+    end: Array
+    tag: Array
+    digest: Array
+
+
+class Dictionary:
+    """Gives each `(tag, text)` a number from 1 up, for good. 0 stands for none."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays = arrays
+        self._reserve(0, 0)
+
+    def __len__(self) -> int:
+        """One more than the highest number."""
+        return int(self._arrays.value("count", 1))
+
+    @property
+    def tags(self) -> Array:
+        return self._arrays["tag"]
+
+    @property
+    def digests(self) -> Array:
+        """A hash of each text: an order that does not depend on which text came first."""
+        return self._arrays["digest"]
+
+    def add(self, tag: int, texts: Texts) -> Array:
+        """Return the number of each text, giving new ones the next numbers."""
+        numbers = np.zeros(len(texts.start), np.int64)
+        for first in range(0, len(numbers), _BATCH):
+            part = slice(first, first + _BATCH)
+            batch = texts.pick(part)
+            self._reserve(len(batch.start), int((batch.end - batch.start).sum()))
+            self._arrays.set_value("count", _number(self._table, tag, batch, len(self), True, numbers[part]))
+        return numbers
+
+    def find(self, tag: int, texts: Texts) -> Array:
+        """Return the number of each text, or 0."""
+        numbers = np.zeros(len(texts.start), np.int64)
+        _number(self._table, tag, texts, len(self), False, numbers)
+        return numbers
+
+    def texts(self, numbers: Array) -> Texts:
+        end = self._arrays["end"]
+        return Texts(self._arrays["data"], end[numbers - 1], end[numbers])
+
+    @property
+    def _table(self) -> _Table:
+        return _Table(*(self._arrays[name] for name in _Table._fields))
+
+    def _reserve(self, more_texts: int, more_bytes: int) -> None:
+        count = len(self) + more_texts
+        end = self._arrays.reserve("end", count, np.int64)
+        self._arrays.reserve("data", int(end[len(self) - 1]) + more_bytes, np.uint8)
+        self._arrays.reserve("tag", count, np.uint8)
+        self._arrays.reserve("digest", count, np.uint32)
+        if "slots" not in self._arrays or 3 * count > 2 * len(self._arrays["slots"]):
+            self._arrays["slots"] = np.zeros(1 << (2 * count).bit_length(), np.int32)
+            if len(self) > 1:
+                _rehash(self._table, len(self))
+
+
+@subkernel
+def _digest(data: Array, start: int, end: int) -> int:
+    state = np.uint64(0xCBF29CE484222325)
+    for position in range(start, end):
+        state = (state ^ np.uint64(data[position])) * np.uint64(0x100000001B3)
+    state = (state ^ (state >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return np.int64(state >> np.uint64(32))  # type: ignore[return-value]
+
+
+@subkernel
+def _holds(table: _Table, number: int, data: Array, start: int, end: int) -> bool:
+    stored = table.end[number - 1]
+    if table.end[number] - stored != end - start:
+        return False
+    offset = 0
+    while offset < end - start and table.data[stored + offset] == data[start + offset]:
+        offset += 1
+    return offset == end - start
+
+
+@kernel
+def _number(table: _Table, tag: int, texts: Texts, count: int, insert: bool, numbers: Array) -> int:
+    mask = len(table.slots) - 1
+    for index in range(len(numbers)):
+        start, end = texts.start[index], texts.end[index]
+        digest = _digest(texts.data, start, end)
+        slot = digest & mask
+        while table.slots[slot]:
+            number = table.slots[slot]
+            alike = table.digest[number] == digest and table.tag[number] == tag
+            if alike and _holds(table, number, texts.data, start, end):
+                break
+            slot = (slot + 1) & mask
+        if insert and not table.slots[slot]:
+            stored = table.end[count - 1]
+            for offset in range(end - start):
+                table.data[stored + offset] = texts.data[start + offset]
+            table.end[count], table.tag[count], table.digest[count] = stored + end - start, tag, digest
+            table.slots[slot] = count
+            count += 1
+        numbers[index] = table.slots[slot]
+    return count
+
+
+@kernel
+def _rehash(table: _Table, count: int) -> None:
+    mask = len(table.slots) - 1
+    for number in range(1, count):
+        slot = table.digest[number] & mask
+        while table.slots[slot]:
+            slot = (slot + 1) & mask
+        table.slots[slot] = number

@@ -1,0 +1,53 @@
+"""Runs a task over partitions: on this machine's cores, or through a plugin on a cluster."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+Shared = TypeVar("Shared")
+Part = TypeVar("Part")
+Result = TypeVar("Result")
+
+
+class Executor(Protocol):
+    """Where the heavy stages run. Plugins register under the entry point `flora_store.executors`."""
+
+    @property
+    def workers(self) -> int:
+        """How many parts can run at once."""
+
+    def map(
+        self, task: Callable[[Shared, Part], Result], shared: Shared, parts: Sequence[Part]
+    ) -> list[Result]:
+        """Return `task(shared, part)` for each part, in order.
+
+        `task` is a module-level function that changes neither argument. `shared` is a named tuple of
+        arrays, plain values and further named tuples. From call to call most of its arrays stay the
+        same, or change in a few places.
+        """
+
+    def close(self) -> None:
+        """Release threads and connections."""
+
+
+class ThreadExecutor:
+    """Runs parts on all cores, or on as many as `NUMBA_NUM_THREADS` says."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        self.workers = workers or int(os.environ.get("NUMBA_NUM_THREADS") or _usable_cores())
+        self._pool = ThreadPoolExecutor(self.workers, thread_name_prefix="flora-kernel")
+
+    def map(
+        self, task: Callable[[Shared, Part], Result], shared: Shared, parts: Sequence[Part]
+    ) -> list[Result]:
+        if len(parts) < 2 or self.workers < 2:
+            return [task(shared, part) for part in parts]
+        return list(self._pool.map(lambda part: task(shared, part), parts))
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

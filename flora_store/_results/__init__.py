@@ -1,0 +1,1 @@
+"""The frozen objects that the API returns. `flora_store` exports them."""

@@ -1,0 +1,83 @@
+"""Why a link holds, or does not."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from flora_store._results.links import Link
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """An IRI, a blank node or a literal, with the text to show for it."""
+
+    kind: Literal["iri", "blank", "literal"]
+    value: str
+    """The bare IRI, the blank node's label, or the literal's lexical form."""
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fact:
+    """A fact about an entity: `entity relation other`, or `other relation entity` if incoming."""
+
+    relation: Term
+    other: Term
+    incoming: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchedFacts:
+    """A fact on each side that say the same."""
+
+    left: Fact
+    right: Fact
+    head_score: float
+    """How well the two `other` terms match. Where they are entities, this is a link to explain in turn."""
+    relation_score: float
+    in_rule: bool
+    """Whether the pair is in the list of the strongest rule."""
+
+
+@dataclass(frozen=True, slots=True)
+class Premise:
+    """One premise of a fuzzy rule."""
+
+    name: str
+    meaning: str
+    score: float
+    decisive: bool
+    """This premise set the result."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate:
+    """A pair that is, or could be, linked."""
+
+    left: Term
+    right: Term
+    score: float
+    linked: bool
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """Why two entities, classes or relations are linked, or why they are not."""
+
+    name: str
+    """The alignment."""
+    kind: Literal["entity", "class", "relation"]
+    left: Term | None
+    right: Term | None
+    """One of the two is `None` where the term asked about has no candidate at all."""
+    linked: bool
+    score: float
+    reason: str
+    premises: tuple[Premise, ...] = ()
+    facts: tuple[MatchedFacts, ...] = ()
+    """Strongest first. For relations, examples: the `other` terms are objects of `subjects`."""
+    subjects: tuple[tuple[Term, Term], ...] = ()
+    """For relations: the left and the right subject of each example in `facts`."""
+    rivals: tuple[Candidate, ...] = ()
+    links: tuple[Link, ...] = ()
+    """The published relation and subclass links that the terms asked about take part in."""

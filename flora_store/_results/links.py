@@ -1,0 +1,66 @@
+"""Links, and what a run did to them."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+LinkKind = Literal["sameAs", "equivalentClass", "subClassOf", "subPropertyOf", "equivalentProperty"]
+Mode = Literal["cold", "warm", "unchanged"]
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A published link between two IRIs, one from each graph.
+
+    The subject of an equivalence is in the left graph. `subClassOf` and `subPropertyOf` run in
+    whichever direction holds.
+    """
+
+    subject: str
+    kind: LinkKind
+    object: str
+    score: float
+    inverse: bool = False
+    """The object is the inverse of the relation named."""
+    support: int | None = None
+    """The facts that bear out a relation link, or the instances that bear out a `subClassOf`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyncReport:
+    """What one sync of one alignment did."""
+
+    name: str
+    mode: Mode
+    reason: str
+    """Why it ran in this mode."""
+    started: datetime
+    seconds: float
+    added: int = 0
+    removed: int = 0
+    rescored: int = 0
+    entity_links: int = 0
+    class_links: int = 0
+    relation_links: int = 0
+    stages: dict[str, float] = field(default_factory=dict)
+    """Seconds by stage."""
+    warnings: tuple[str, ...] = ()
+    hints: tuple[str, ...] = ()
+    """Where few links or none were found: why, and what to try."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """The stored links beside those of a cold run."""
+
+    name: str
+    agreement: float
+    """F1 between the two sets of links."""
+    stored: int
+    cold: int
+    missing: tuple[Link, ...]
+    """Links that only the cold run finds."""
+    extra: tuple[Link, ...]
+    """Links that only the store holds."""
+    pending: bool
+    """The graphs have changed since the last sync, so a difference is to be expected."""

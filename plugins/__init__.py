@@ -1,0 +1,1 @@
+"""Integrations, each registered by entry point as a third party's would be."""
