@@ -53,6 +53,13 @@ class Arrays:
             new[: len(old)] = old
         return new
 
+    def overwrite(self, name: str, array: Array) -> None:
+        """Assign, in place where the shape allows."""
+        if name in self and self[name].shape == array.shape:
+            self[name][:] = array
+        else:
+            self[name] = array.copy()
+
     def value(self, name: str, default: Any = None) -> Any:
         return self.values.get(self._prefix + name, default)
 

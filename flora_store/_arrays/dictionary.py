@@ -27,6 +27,14 @@ class Texts(NamedTuple):
     def pick(self, which: Array | slice) -> "Texts":
         return Texts(self.data, self.start[which], self.end[which])
 
+    def starts_with(self, prefix: bytes) -> Array:
+        alike = np.flatnonzero(self.end - self.start >= len(prefix))
+        for offset in reversed(range(len(prefix))):
+            alike = alike[self.data[self.start[alike] + offset] == prefix[offset]]
+        found = np.zeros(len(self.start), np.bool_)
+        found[alike] = True
+        return found
+
     def as_bytes(self) -> list[bytes]:
         data = self.data.data
         return [bytes(data[a:b]) for a, b in zip(self.start.tolist(), self.end.tolist(), strict=True)]

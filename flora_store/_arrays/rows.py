@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays, with_headroom
+from flora_store._arrays.kernels import kernel, subkernel
 
 LOW = 0xFFFFFFFF
 
@@ -27,9 +28,32 @@ def distinct(*arrays: Array) -> Array:
     """Return the sorted union of integer arrays. Sorting beats `np.unique`'s hashing severalfold."""
     values = np.concatenate(arrays, dtype=np.int64)
     values.sort()
-    keep = np.ones(len(values), np.bool_)
-    np.not_equal(values[1:], values[:-1], out=keep[1:])
-    return values[keep]
+    return values[run_starts(values)]
+
+
+def contains(members: Array, values: Array) -> Array:
+    """Mark the values that are in a sorted array, at a cost that hardly depends on its length."""
+    if not len(members):
+        return np.zeros(values.shape, np.bool_)
+    found: Array = members[np.minimum(np.searchsorted(members, values), len(members) - 1)] == values
+    return found
+
+
+def run_starts(*columns: Array) -> Array:
+    """Mark the items that differ from the one before, in any column."""
+    starts = np.zeros(len(columns[0]), np.bool_)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def order_by_row(rows: Array, values: Array) -> Array:
+    """Return the order that sorts by row, then by value. It is quicker than `np.lexsort`."""
+    by_value = np.argsort(values)
+    keys = pack(rows[by_value], np.arange(len(rows)))
+    keys.sort()
+    return by_value[keys & LOW]
 
 
 class RowsView(NamedTuple):
@@ -67,6 +91,43 @@ class Rows:
         start, size, values = self.view
         return np.repeat(rows, size[rows]), values[spans(start[rows], size[rows])]
 
+    def find_runs(self, rows: Array, highs: Array | int) -> tuple[Array, Array]:
+        """In sorted rows, return where the values with each high half start, and how many they are."""
+        wanted = np.broadcast_to(highs, len(rows)).astype(np.int64) << 32
+        first = self._seek(rows, wanted)
+        return first, self._seek(rows, wanted + (1 << 32)) - first
+
+    def holds(self, rows: Array, values: Array | int) -> Array:
+        """Mark the sorted rows that hold their value."""
+        found: Array = self._seek(rows, values + 1) > self._seek(rows, values)
+        return found
+
+    def gather_runs(self, rows: Array, highs: Array | int) -> tuple[Array, Array]:
+        """Like `gather`, for only the values with each high half."""
+        first, sizes = self.find_runs(rows, highs)
+        return np.repeat(rows, sizes), self.view.values[spans(first, sizes)]
+
+    def edit(self, add_rows: Array, add_values: Array, drop_rows: Array, drop_values: Array) -> None:
+        """Add values to sorted rows that lack them, and drop values from rows that have them."""
+        rows = distinct(add_rows, drop_rows)
+        self.reserve(int(rows.max(initial=0)) + 1)
+        start, size, _ = self.view
+        offsets = np.cumsum(size[rows]) - size[rows] - start[rows]
+
+        def places(owners: Array, values: Array) -> Array:
+            found: Array = self._seek(owners, values) + offsets[np.searchsorted(rows, owners)]
+            return found
+
+        order = order_by_row(add_rows, add_values)
+        owners, values = add_rows[order], add_values[order]
+        if size[rows].any():
+            old_owners, old_values = self.gather(rows)
+            old_owners[places(drop_rows, drop_values)] = -1
+            at = places(owners, values)
+            owners, values = np.insert(old_owners, at, owners), np.insert(old_values, at, values)
+            owners, values = owners[owners >= 0], values[owners >= 0]
+        self.replace(rows, np.diff(np.searchsorted(owners, rows, "right"), prepend=0), values)
+
     def replace(self, rows: Array, sizes: Array, values: Array) -> None:
         """Give each of these distinct rows its next `size` values."""
         if not len(rows):
@@ -88,6 +149,11 @@ class Rows:
             self._arrays["values"][spans(start[rows], sizes)] = values
         self._arrays.set_value("used", used + needed)
 
+    def _seek(self, rows: Array, values: Array | int) -> Array:
+        found = np.full(len(rows), values, np.int64)
+        _seek_all(self.view, np.array(rows, np.int64), found)
+        return found
+
     def _compact(self, room: int) -> None:
         start, size, values = self.view
         live = values[spans(start, size)]
@@ -95,3 +161,23 @@ class Rows:
         self._arrays["values"][: len(live)] = live
         start[:] = np.cumsum(size) - size
         self._arrays.set_value("used", len(live))
+
+
+@subkernel
+def seek(values: Array, start: int, end: int, wanted: int) -> int:
+    """Return the first position in `[start, end)` whose value is at least `wanted`, or `end`."""
+    while start < end:
+        middle = (start + end) >> 1
+        if values[middle] < wanted:
+            start = middle + 1
+        else:
+            end = middle
+    return start
+
+
+@kernel
+def _seek_all(view: RowsView, rows: Array, wanted: Array) -> None:
+    """Replace each wanted value by its position."""
+    for index in range(len(rows)):
+        start = view.start[rows[index]]
+        wanted[index] = seek(view.values, start, start + view.size[rows[index]], wanted[index])

@@ -1,0 +1,1 @@
+"""Brings an alignment up to date: store → snapshot → engine → difference of links → store."""

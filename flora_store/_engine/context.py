@@ -1,0 +1,136 @@
+"""What the kernels of one round read, and the scratch space that they write."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, with_headroom
+from flora_store._arrays.kernels import subkernel
+from flora_store._arrays.rows import LOW, RowsView, seek
+from flora_store._engine.graph import GraphView
+from flora_store._engine.parameters import Parameters
+
+CERTAIN = np.iinfo(np.int32).max
+"""The rank of a seed or an anchor, which nothing displaces."""
+
+
+class Links(NamedTuple):
+    """By node, its link after a round. The partner is 0 where there is none."""
+
+    partner: Array
+    score: Array
+    rank: Array
+    """The weight of the link's facts, which a rival must beat."""
+
+
+class Heads(NamedTuple):
+    """The values of `h ≡ h'`: literal matches, and the links of the round before."""
+
+    slot: Array
+    literals: RowsView
+    links: Links
+
+
+class Weights(NamedTuple):
+    """Tables whose product is the weight of a matched fact."""
+
+    of_literal: Array
+    """By literal score."""
+    of_size: Array
+    """By the size of the larger group."""
+    of_relation: Array
+
+
+class Functionalities(NamedTuple):
+    """By relation, the two figures from which `fun(R)` follows for any list."""
+
+    surplus: Array
+    """`1 / fun(r) - 1`: how many more tails than one a head has, on average."""
+    crowding: Array
+    """The chance that two tails of `r` share a given head."""
+
+
+class Context(NamedTuple):
+    """Everything that a round's result depends on."""
+
+    graph: GraphView
+    heads: Heads
+    similar: RowsView
+    """For each relation, `relation' << 32 | r ≅ r'`."""
+    least_similarity: int
+    """The value of `r ≅ r'` for pairs that are not listed."""
+    functionalities: Functionalities
+    weights: Weights
+    forbidden: RowsView
+    parameters: Parameters
+    settled: bool
+    """Links can no longer be taken back."""
+    widest: int
+
+
+MATCH = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "order",
+            "weight",
+            "head_score",
+            "relation_score",
+            "left_head",
+            "left_relation",
+            "right_head",
+            "right_relation",
+        )
+    ],
+    align=True,
+)
+"""Two facts `r(h, t)` and `r'(h', t')` whose heads match and whose relations are similar."""
+
+
+class Scratch(NamedTuple):
+    """One thread's working space. Kernels leave `evidence` and `fact_weights` all zero."""
+
+    evidence: Array
+    candidates: Array
+    fact_weights: Array
+    facts_seen: Array
+    matches: Array
+
+
+_threads = threading.local()
+
+
+def scratch_for(context: Context) -> Scratch:
+    """Return this thread's scratch space. It is kept, since clearing it would cost as much as the graph."""
+    nodes, facts = len(context.graph.slot), context.widest
+    kept: Scratch | None = getattr(_threads, "scratch", None)
+    if kept is None or len(kept.evidence) < nodes or len(kept.fact_weights) < facts:
+        nodes, facts = with_headroom(nodes), with_headroom(facts)
+        columns = (np.zeros(size, np.int32) for size in (nodes, nodes, facts, facts))
+        kept = _threads.scratch = Scratch(*columns, np.zeros(0, MATCH))  # type: ignore[call-arg]
+    return kept._replace(matches=np.zeros(2 * context.parameters.max_list + 24, MATCH))
+
+
+@subkernel
+def counterpart_count(heads: Heads, head: int) -> int:
+    if heads.slot[head]:
+        return 1 if heads.links.partner[head] else 0
+    return heads.literals.size[head]  # type: ignore[no-any-return]
+
+
+@subkernel
+def counterpart(heads: Heads, head: int, index: int) -> tuple[int, int]:
+    """Return one of the nodes that a head matches, and the score."""
+    if heads.slot[head]:
+        return heads.links.partner[head] + 0, heads.links.score[head] + 0
+    match = heads.literals.values[heads.literals.start[head] + index]
+    return match >> 32, match & LOW
+
+
+@subkernel
+def similarity(similar: RowsView, relation: int, other: int) -> int:
+    """Return `r ≅ r'` where it is listed, else -1."""
+    end = similar.start[relation] + similar.size[relation]
+    position = seek(similar.values, similar.start[relation], end, other << 32)
+    return similar.values[position] & LOW if position < end and similar.values[position] >> 32 == other else -1

@@ -1,0 +1,212 @@
+"""The facts of both graphs, as sorted rows that can be changed in place.
+
+Nodes are entities and literals of either side, numbered from 1. Predicate `p` is the relation `2p`,
+and its inverse is `2p + 1`, so `r ^ 1` inverts any relation. The *group* of `(h, r)` is the set of
+tails `{t | r(h, t)}`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.rows import LOW, Rows, RowsView, distinct, order_by_row, pack, run_starts
+
+NOTHING = np.zeros(0, np.int64)
+
+
+class Facts(NamedTuple):
+    """Facts `relation(head, tail)`, by column."""
+
+    head: Array
+    relation: Array
+    tail: Array
+
+    @classmethod
+    def joined(cls, *parts: "Facts") -> "Facts":
+        return cls(*(np.concatenate([NOTHING, *(part[column] for part in parts)]) for column in range(3)))
+
+    def pick(self, which: Array) -> "Facts":
+        return Facts(self.head[which], self.relation[which], self.tail[which])
+
+    def with_inverses(self) -> "Facts":
+        return Facts.joined(self, Facts(self.tail, self.relation ^ 1, self.head))
+
+
+NO_FACTS = Facts(NOTHING, NOTHING, NOTHING)
+
+
+class GraphView(NamedTuple):
+    """What kernels read of the graphs."""
+
+    by_relation: RowsView
+    """For each head, `relation << 32 | tail`."""
+    by_tail: RowsView
+    """For each head, `tail << 32 | relation`."""
+    side: Array
+    slot: Array
+    """An entity's number among the entities alone. 0 for a literal."""
+    digest: Array
+    relation_digest: Array
+    """Hashes of the names, which break ties without regard to the order of the input."""
+
+
+class Regrouping(NamedTuple):
+    """The groups that a change touched, with their sizes before and after."""
+
+    head: Array
+    relation: Array
+    before: Array
+    after: Array
+
+
+class Graph:
+    """Both graphs, with each relation's inverse."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays = arrays
+        self.by_relation = Rows(arrays.scope("by_relation"))
+        self.by_tail = Rows(arrays.scope("by_tail"))
+        self._heads = Rows(arrays.scope("heads"))
+        self.add_nodes(NOTHING, 0, entities=False, digests=NOTHING)
+        self.add_predicates(NOTHING, NOTHING)
+
+    @property
+    def view(self) -> GraphView:
+        columns = (self._arrays[name] for name in GraphView._fields[2:])
+        return GraphView(self.by_relation.view, self.by_tail.view, *columns)
+
+    @property
+    def node_count(self) -> int:
+        return int(self._arrays.value("nodes", 1))
+
+    @property
+    def slot_count(self) -> int:
+        return int(self._arrays.value("slots", 1))
+
+    @property
+    def relation_count(self) -> int:
+        return int(self._arrays.value("relations", 2))
+
+    @property
+    def widest(self) -> int:
+        """No node has more facts than this."""
+        return int(self._arrays.value("widest", 0))
+
+    @property
+    def side(self) -> Array:
+        return self._arrays["side"]
+
+    @property
+    def slot(self) -> Array:
+        return self._arrays["slot"]
+
+    @property
+    def degree(self) -> Array:
+        return self.by_relation.view.size
+
+    @property
+    def fact_counts(self) -> Array:
+        """By relation: `|{(h, t) | r(h, t)}|`."""
+        return self._arrays["fact_counts"][: self.relation_count]
+
+    @property
+    def head_counts(self) -> Array:
+        """By relation: `|{h | ∃t: r(h, t)}|`."""
+        return self._arrays["head_counts"][: self.relation_count]
+
+    def add_nodes(self, nodes: Array, side: int | Array, *, entities: bool | Array, digests: Array) -> None:
+        """Declare new nodes."""
+        count = max(self.node_count, int(nodes.max(initial=0)) + 1)
+        self._arrays.set_value("nodes", count)
+        self.by_relation.reserve(count)
+        self.by_tail.reserve(count)
+        self._arrays.reserve("side", count, np.uint8)[nodes] = side
+        self._arrays.reserve("digest", count, np.uint32)[nodes] = digests
+        nodes = nodes[np.broadcast_to(entities, len(nodes))]
+        self._arrays.reserve("slot", count, np.int32)[nodes] = self.slot_count + np.arange(len(nodes))
+        self._arrays.set_value("slots", self.slot_count + len(nodes))
+
+    def add_predicates(self, predicates: Array, digests: Array) -> None:
+        """Declare new predicates."""
+        count = max(self.relation_count, 2 * int(predicates.max(initial=0)) + 2)
+        self._arrays.set_value("relations", count)
+        self._heads.reserve(count)
+        for name in ("fact_counts", "head_counts", "heads_listed"):
+            self._arrays.reserve(name, count, np.int64)
+        column = self._arrays.reserve("relation_digest", count, np.uint32)
+        column[2 * predicates], column[2 * predicates + 1] = digests, digests ^ 1
+
+    def entities(self) -> Array:
+        return np.flatnonzero(self.slot[: self.node_count])
+
+    def only_entities(self, nodes: Array) -> Array:
+        entities: Array = nodes[self.slot[nodes] > 0]
+        return entities
+
+    def facts_of(self, heads: Array) -> Facts:
+        owners, values = self.by_relation.gather(heads)
+        return Facts(owners, values >> 32, values & LOW)
+
+    def neighbours(self, nodes: Array) -> Array:
+        """Return the other end of each fact of these nodes, with repeats."""
+        tails: Array = self.by_relation.gather(nodes)[1] & LOW
+        return tails
+
+    def groups(self, heads: Array, relations: Array | int) -> Facts:
+        """Return the facts of each `(head, relation)`, whatever else the heads have."""
+        owners, values = self.by_relation.gather_runs(heads, relations)
+        return Facts(owners, values >> 32, values & LOW)
+
+    def group_sizes(self, heads: Array, relations: Array | int) -> Array:
+        return self.by_relation.find_runs(heads, relations)[1]
+
+    def heads_of(self, relations: Array) -> Array:
+        """Return the nodes that are, or once were, heads of these relations."""
+        heads = distinct(self._heads.gather(relations)[1])
+        return heads[heads > 0]
+
+    def difference(self, subjects: Array, facts: Facts) -> tuple[Facts, Facts]:
+        """Return the facts to add and to remove, so that these subjects state exactly `facts`."""
+        old = self.facts_of(subjects)
+        old = old.pick(old.relation & 1 == 0)
+        both = Facts.joined(old, facts)
+        order = order_by_row(both.head, pack(both.relation, both.tail))
+        both, was_old = both.pick(order), order < len(old.head)
+        first = np.flatnonzero(run_starts(*both))
+        if not len(first):
+            return NO_FACTS, NO_FACTS
+        in_old, in_new = np.logical_or.reduceat(was_old, first), np.logical_or.reduceat(~was_old, first)
+        return both.pick(first[~in_old]), both.pick(first[~in_new])
+
+    def change(self, added: Facts, removed: Facts) -> Regrouping:
+        """Add facts that are not there, and remove facts that are."""
+        added, removed = added.with_inverses(), removed.with_inverses()
+        groups = distinct(pack(added.head, added.relation), pack(removed.head, removed.relation))
+        heads, relations = groups >> 32, groups & LOW
+        before = self.group_sizes(heads, relations)
+        for rows, (high, low) in ((self.by_relation, (1, 2)), (self.by_tail, (2, 1))):
+            rows.edit(added.head, pack(added[high], added[low]), removed.head, pack(removed[high], removed[low]))
+        after = self.group_sizes(heads, relations)
+        count = self.relation_count
+        self.fact_counts[:] += np.bincount(relations, after - before, count).astype(np.int64)
+        self.head_counts[:] += np.bincount(relations, np.sign(after) - np.sign(before), count).astype(np.int64)
+        self._arrays.set_value("widest", max(self.widest, int(self.degree[heads].max(initial=0))))
+        self._list_heads(np.sort(pack(relations, heads)[before == 0]))
+        return Regrouping(heads, relations, before, after)
+
+    def _list_heads(self, pairs: Array) -> None:
+        """Append to each relation's list of heads. Lists end in zeros, as room to grow."""
+        listed = self._arrays["heads_listed"]
+        bounds = np.flatnonzero(run_starts(pairs >> 32)).tolist()
+        for first, last in zip(bounds, [*bounds[1:], len(pairs)][: len(bounds)], strict=True):
+            relation, heads = int(pairs[first] >> 32), pairs[first:last] & LOW
+            row, used = self._heads.row(relation), int(listed[relation])
+            if used + len(heads) <= len(row):
+                row[used : used + len(heads)] = heads
+                listed[relation] += len(heads)
+            else:
+                heads = distinct(row[:used], heads)
+                padded = np.pad(heads, (0, len(heads) // 4 + 4))
+                self._heads.replace(np.array([relation]), np.array([len(padded)]), padded)
+                listed[relation] = len(heads)

@@ -1,0 +1,266 @@
+"""The fixed-point iteration. A cold run is the warm one in which no round is stored yet.
+
+Round `n` is a function of the graphs and of round `n - 1` alone, and every round is kept. A warm run
+goes through the rounds again and recomputes only the entities whose inputs differ from the stored
+ones. So it retraces the cold run: a link cannot outlive its evidence, not even in a cycle.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.executor import Executor
+from flora_store._arrays.rows import LOW, Rows, contains, distinct
+from flora_store._engine.assignment import assign, is_held
+from flora_store._engine.candidates import Choices, Search, choose
+from flora_store._engine.context import CERTAIN, Context, Heads, Links, Weights
+from flora_store._engine.functionality import stored_functionalities, update_functionalities
+from flora_store._engine.graph import NOTHING, Facts, Graph
+from flora_store._engine.parameters import FULL, Parameters
+from flora_store._engine.similarity import GivenRelations, update_similarities
+from flora_store._engine.spreading import Difference, Disturbance, disturbance, outdated, size_classes
+from flora_store._engine.subrelations import Counting, Tally, count_coincidences
+from flora_store._engine.trace import Layer
+
+UNLINKED = -1
+"""As a fixed partner: the entity is to have none."""
+
+_FACTS_IN_A_PART = 4000
+
+
+class Given(NamedTuple):
+    """What is known beforehand."""
+
+    refixed: Array = NOTHING
+    partners: Array = NOTHING
+    """Entities that may have become, or ceased to be, seeds or anchors. A partner of 0 sets one free."""
+    forbidden: Array = NOTHING
+    """All the pairs that must not be linked, as `left << 32 | right`."""
+    relations: GivenRelations = GivenRelations()
+
+
+class Engine:
+    """Both graphs, and the rounds that align them."""
+
+    def __init__(self, arrays: Arrays, parameters: Parameters, executor: Executor) -> None:
+        self.arrays, self.parameters, self.executor = arrays, parameters, executor
+        self.graph = Graph(arrays.scope("graph"))
+        self._literals = Rows(arrays.scope("literals"))
+        self._forbidden = Rows(arrays.scope("forbidden"))
+        self.published = Layer(arrays.scope("published"), self.graph)
+        self.evaluations = 0
+        self._disturbed = Disturbance()
+
+    @property
+    def rounds(self) -> int:
+        """The rounds that are stored. None are before the first run."""
+        return int(self.arrays.value("rounds", 0))
+
+    @property
+    def last_round(self) -> int:
+        """The round at which the iteration stopped."""
+        return int(self.arrays.value("last_round", 0))
+
+    def layer(self, number: int) -> Layer:
+        """Return the state after a round. Round 0 holds the seeds and anchors."""
+        return Layer(self.arrays.scope(f"round{number}"), self.graph)
+
+    def context(self, number: int) -> Context:
+        """Return the inputs of a round."""
+        graph, parameters = self.graph, self.parameters
+        functionalities = stored_functionalities(self.arrays.scope("functionality"), graph)
+        weights = Weights(
+            of_literal=np.linspace(0, 1, FULL + 1) ** parameters.p_lit,
+            of_size=size_classes(parameters) ** -parameters.p_size,
+            of_relation=(1 + functionalities.surplus) ** -parameters.p_fun,
+        )
+        self._forbidden.reserve(graph.node_count)
+        return Context(
+            graph=graph.view,
+            heads=self._heads(self.layer(number - 1)),
+            similar=self.layer(self._learnt_in(number - 1)).similarities.rows(graph.relation_count),
+            least_similarity=parameters.theta_r if parameters.paper or number == 1 else 0,
+            functionalities=functionalities,
+            weights=weights,
+            forbidden=self._forbidden.view,
+            parameters=parameters,
+            settled=self._learnt_in(number) < number,
+            widest=graph.widest,
+        )
+
+    def change_facts(self, added: Facts, removed: Facts) -> None:
+        """Add and remove forward facts."""
+        with self._recounting(self._tallied_layers(), distinct(added.head, removed.head)):
+            groups = self.graph.change(added, removed)
+        if self.rounds:
+            self._disturb(disturbance(self.graph, groups, self.parameters))
+
+    def change_matches(self, literals: Array, counts: Array, matches: Array) -> None:
+        """Give each of these literals its next `count` matches, as `literal << 32 | score`."""
+        entities = distinct(self.graph.neighbours(literals)) if self.rounds else NOTHING
+        with self._recounting(self._tallied_layers(), entities):
+            self._literals.replace(literals, counts, matches)
+        self._disturb(Disturbance(entities))
+
+    def run(self, given: Given) -> Array | None:
+        """Catch up with the changes. Return the entities whose result may differ, or `None` for all."""
+        self._forbid(given.forbidden)
+        stored, disturbed, self._disturbed = self.rounds, self._disturbed, Disturbance()
+        budget = 200 + 2 * len(disturbed.entities) if stored else math.inf
+        moved = update_functionalities(self.arrays.scope("functionality"), self.graph, budget)
+        if stored and (self.parameters.paper or self.parameters.p_fun or self.parameters.p_str):
+            tails = self.graph.only_entities(self.graph.heads_of(moved ^ 1))
+            disturbed = disturbed._replace(entities=distinct(disturbed.entities, tails))
+        difference = self._fix(given)
+        difference = difference._replace(relation_pairs=self._learn(0, given.relations, math.inf))
+
+        last, result, number = 0, None, 0
+        while number < stored or not last:
+            number += 1
+            is_new = number > stored
+            if is_new and number > 1:
+                self.layer(number).start_from(self.layer(number - 1))
+            if is_new:
+                disturbed, difference, budget = Disturbance(), self._since_round_before(number), math.inf
+            relations = difference.relation_pairs
+            evaluated, difference = self._round(number, disturbed, difference, is_new)
+            if self._learnt_in(number) == number:
+                relations = self._learn(number, given.relations, budget)
+            difference = difference._replace(relation_pairs=relations)
+            if not last and self._has_converged(number):
+                last = number
+                if evaluated is not None and last == self.last_round:
+                    result = distinct(evaluated, disturbed.entities, difference.reranked)
+        self.arrays.set_value("rounds", number)
+        self.arrays.set_value("last_round", last)
+        return result
+
+    def relink(self, layer: Layer, entities: Array, links: Links, *, tallied: bool) -> Difference:
+        """Write these entities' links, and keep the layer's tally in step."""
+        old = layer.links
+        relinked = (old.partner[entities] != links.partner) | (old.score[entities] != links.score)
+        reranked = relinked | (old.rank[entities] != links.rank)
+        with self._recounting([layer] if tallied else [], entities[relinked]):
+            layer.write_links(entities[reranked], Links(*(column[reranked] for column in links)))
+        return Difference(entities[relinked], entities[reranked])
+
+    def parts(self, entities: Array) -> list[Array]:
+        """Split entities into parts of about equal work, a few for each worker."""
+        work = np.cumsum(self.graph.degree[entities], dtype=np.int64)
+        total = int(work[-1]) if len(work) else 0
+        count = max(min(total // _FACTS_IN_A_PART, 4 * self.executor.workers), total >> 20, 1)
+        return np.split(entities, np.searchsorted(work, np.arange(1, count) * (total / count)))
+
+    def _tallied_layers(self) -> list[Layer]:
+        rounds = [self.layer(number) for number in range(1, self._learnt_in(self.rounds) + 1)]
+        return [*rounds, self.published] if rounds else []
+
+    def _disturb(self, more: Disturbance) -> None:
+        self._disturbed = Disturbance(*map(distinct, self._disturbed, more))
+
+    def _forbid(self, pairs: Array) -> None:
+        old = self.arrays["forbidden_pairs"] if self.rounds else NOTHING
+        new = distinct(pairs, pairs >> 32 | (pairs & LOW) << 32)
+        banned, freed = new[~contains(old, new)], old[~contains(new, old)]
+        self._forbidden.edit(banned >> 32, banned & LOW, freed >> 32, freed & LOW)
+        self.arrays.overwrite("forbidden_pairs", new)
+        self._disturb(Disturbance(distinct(banned >> 32, freed >> 32)))
+
+    def _fix(self, given: Given) -> Difference:
+        partners = given.partners
+        links = Links(np.maximum(partners, 0), FULL * (partners > 0), CERTAIN * (partners != 0))
+        return self.relink(self.layer(0), given.refixed, links, tallied=False)
+
+    def _round(
+        self, number: int, disturbed: Disturbance, difference: Difference, is_new: bool
+    ) -> tuple[Array | None, Difference]:
+        """Apply the entity rule, and return the entities looked at, and the links that changed."""
+        graph, layer, context = self.graph, self.layer(number), self.context(number)
+        before, choices = context.heads.links, layer.choices
+        # θr lapses after the first round, and links settle after the last revision.
+        rules_differ = is_new and (number <= 2 or self._learnt_in(number) == number - 1)
+        entities = None if rules_differ else outdated(graph, context, choices.shortlist, disturbed, difference)
+        if entities is None:
+            affected = graph.entities()
+            self._choose(Search(context, choices.shortlist[:0], choices.bar[:0]), choices, affected, True)
+        else:
+            watchers = self._choose(Search(context, choices.shortlist, choices.bar), choices, entities, False)
+            watchers = watchers[~contains(entities, watchers)]
+            self._choose(Search(context, choices.shortlist[:0], choices.bar[:0]), choices, watchers, True)
+            entities = distinct(entities, watchers)
+            others = (choices.best[graph.slot[entities]], layer.links.partner[entities])
+            affected = entities = graph.only_entities(distinct(entities, *others))
+        links = assign(affected, graph.slot, choices, before, context.settled, self.parameters)
+        return entities, self.relink(layer, affected, links, tallied=not context.settled)
+
+    def _choose(self, search: Search, choices: Choices, entities: Array, skip_held: bool) -> Array:
+        """Store the entities' choices, and return the other entities that must choose again."""
+        if skip_held:
+            entities = entities[~is_held(search.context.heads.links, entities, search.context.settled)]
+        self.evaluations += len(entities)
+        parts = self.parts(entities)
+        results = self.executor.map(choose, search, parts)
+        for part, (chosen, _) in zip(parts, results, strict=True):
+            slots = self.graph.slot[part]
+            for column, values in zip(choices, chosen, strict=True):
+                column[slots] = values
+        return distinct(*(watchers for _, watchers in results))
+
+    def _learn(self, number: int, given: GivenRelations, budget: float) -> Array:
+        """Apply the subrelation rule, and return the pairs of relations whose similarity changed."""
+        layer = self.layer(number)
+        old = layer.similarities
+        new = update_similarities(old, layer.tally, given, self.graph, self.parameters, budget)
+        changed = new.differences(old)
+        if len(changed):
+            layer.similarities = new
+        return changed
+
+    def _since_round_before(self, number: int) -> Difference:
+        if number < 2:
+            return Difference()
+        count, new, old = self.graph.node_count, self.layer(number - 1), self.layer(number - 2)
+        partner, score, rank = (a[:count] != b[:count] for a, b in zip(new.links, old.links, strict=True))
+        relations = new.similarities.differences(old.similarities)
+        learning = self._learnt_in(number - 1) == number - 1
+        return Difference(
+            np.flatnonzero(partner | score), np.flatnonzero(partner | score | rank), relations if learning else NOTHING
+        )
+
+    def _has_converged(self, number: int) -> bool:
+        """Early stopping: the round added less than ε to the total score."""
+        gain = (self.layer(number).total_score - self.layer(number - 1).total_score) / (2 * FULL)
+        may_stop = self.parameters.paper or self._learnt_in(number) < number
+        return number >= self.parameters.max_rounds or (may_stop and (gain < self.parameters.epsilon or gain <= 0))
+
+    def _learnt_in(self, number: int) -> int:
+        """Return the last round up to this one that revises links and relation scores."""
+        return number if self.parameters.paper else min(number, self.parameters.revisions)
+
+    def _heads(self, layer: Layer) -> Heads:
+        self._literals.reserve(self.graph.node_count)
+        return Heads(self.graph.slot, self._literals.view, layer.links)
+
+    @contextmanager
+    def _recounting(self, layers: list[Layer], entities: Array) -> Iterator[None]:
+        """Keep tallies right across a change to the facts or the links of these entities."""
+        if not len(entities):
+            yield
+        elif 3 * len(entities) > self.graph.slot_count:
+            yield
+            for layer in layers:
+                layer.tally = self._count(layer, self.graph.entities(), NOTHING)
+        else:
+            groups = [distinct(entities, layer.links.partner[entities]) for layer in layers]
+            old = [self._count(layer, group, group) for layer, group in zip(layers, groups, strict=True)]
+            yield
+            for layer, group, counted in zip(layers, groups, old, strict=True):
+                layer.tally = Tally.sum(layer.tally, counted.negated(), self._count(layer, group, group))
+
+    def _count(self, layer: Layer, entities: Array, within: Array) -> Tally:
+        counting = Counting(self.graph.by_tail.view, self._heads(layer), within)
+        return Tally.sum(*self.executor.map(count_coincidences, counting, self.parts(entities)))

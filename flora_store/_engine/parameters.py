@@ -1,0 +1,48 @@
+"""The numbers that steer the engine."""
+
+from typing import NamedTuple
+
+FULL = 1000
+"""Scores are whole thousandths, so that sums do not depend on the order of their terms."""
+
+UNIT = 4096
+"""The weight of one fact that matches perfectly and fits one entity only."""
+
+SHORTLIST = 3
+"""The candidates of an entity whose rules are evaluated."""
+
+LARGEST_CLASS = 1024
+"""Groups of this size and more all count as this size."""
+
+WIDEST_GUESS = 1024
+"""Around a head with more facts than this, relations must be known to be similar: θr does not apply."""
+
+
+class Parameters(NamedTuple):
+    """The defaults are those of the default method."""
+
+    paper: bool = False
+    theta_r: int = 100
+    alpha: float = 3.0
+    epsilon: float = 0.01
+    max_list: int = 20
+    minimum: bool = False
+    """Lists are aggregated by their minimum in place of their harmonic mean."""
+    max_rounds: int = 64
+    revisions: int = 8
+    """The default method's rounds that may take a link back. Later ones only add."""
+    largest_group: int = 100
+    """A larger group proposes no candidates. It still counts for those that others propose."""
+    score_step: int = 50
+    """Scores are rounded to this in the loop, which keeps tiny changes from spreading."""
+    p_lit: float = 3.0
+    p_size: float = 0.5
+    p_fun: float = 0.0
+    p_str: float = 0.0
+    p_half: float = 0.3
+    p_lead: float = 2.0
+    p_smooth: float = 1.0
+    p_taken: float = 0.5
+    p_a: float = 0.0
+    p_b: float = 0.0
+    p_c: float = 0.0

@@ -1,0 +1,67 @@
+"""The state after each round. Keeping all of them is what lets a warm run retrace a cold one."""
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._engine.candidates import CHOICE_TYPES, Choices
+from flora_store._engine.context import Links
+from flora_store._engine.graph import Graph
+from flora_store._engine.similarity import Similarities
+from flora_store._engine.subrelations import Tally
+
+_LINK_TYPES = (np.int32, np.int16, np.int32)
+
+
+class Layer:
+    """One round's links, the choices behind them, and the relation scores that follow from them."""
+
+    def __init__(self, arrays: Arrays, graph: Graph) -> None:
+        self._arrays, self._graph = arrays, graph
+
+    @property
+    def links(self) -> Links:
+        columns = zip(Links._fields, _LINK_TYPES, strict=True)
+        return Links(*(self._arrays.reserve(name, self._graph.node_count, dtype) for name, dtype in columns))
+
+    @property
+    def choices(self) -> Choices:
+        """By slot."""
+        columns, scope = zip(Choices._fields, CHOICE_TYPES, strict=True), self._arrays.scope("choice")
+        return Choices(*(scope.reserve(name, self._graph.slot_count, dtype) for name, dtype in columns))
+
+    @property
+    def tally(self) -> Tally:
+        return Tally.stored(self._arrays.scope("tally"))
+
+    @tally.setter
+    def tally(self, tally: Tally) -> None:
+        tally.store(self._arrays.scope("tally"))
+
+    @property
+    def similarities(self) -> Similarities:
+        return Similarities.stored(self._arrays.scope("similarity"))
+
+    @similarities.setter
+    def similarities(self, similarities: Similarities) -> None:
+        similarities.store(self._arrays.scope("similarity"))
+
+    @property
+    def total_score(self) -> int:
+        """The sum over both ends of every link."""
+        return int(self._arrays.value("total_score", 0))
+
+    def write_links(self, entities: Array, new: Links) -> None:
+        links = self.links
+        gain = int(new.score.sum(dtype=np.int64) - links.score[entities].sum(dtype=np.int64))
+        self._arrays.set_value("total_score", self.total_score + gain)
+        for column, values in zip(links, new, strict=True):
+            column[entities] = values
+
+    def start_from(self, earlier: "Layer") -> None:
+        """Become a copy, so that the round has only to work out what differs from the one before."""
+        for name, column in zip(Links._fields, earlier.links, strict=True):
+            self._arrays[name] = column.copy()
+        for name, column in zip(Choices._fields, earlier.choices, strict=True):
+            self._arrays.scope("choice")[name] = column.copy()
+        self.tally, self.similarities = earlier.tally, earlier.similarities
+        self._arrays.set_value("total_score", earlier.total_score)

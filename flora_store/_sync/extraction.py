@@ -1,0 +1,70 @@
+"""Reads one side's facts from the store, with SPARQL."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyoxigraph as ox
+
+from flora_store._queries import query_text
+
+Subject = ox.NamedNode | ox.BlankNode
+
+_CHUNK_BYTES = 1 << 22
+_SUBJECTS_IN_A_QUERY = 5000
+_SUBJECT_FUNCTION = ox.NamedNode("urn:flora:function:subject")
+
+
+class Extraction:
+    """One side's graph. Facts come as rows of SPARQL TSV, many at a time."""
+
+    def __init__(self, store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph) -> None:
+        self.store, self.graph = store, graph
+
+    def read(
+        self, queries: Sequence[str], subjects: Sequence[Subject] | None, receive: Callable[[bytearray], None]
+    ) -> None:
+        """Run queries of `sparql/extract/` over the whole graph, or for these subjects only."""
+        for name in queries:
+            query = query_text(f"extract/{name}.rq")
+            if subjects is None:
+                self._run(query, receive, {})
+                continue
+            for first in range(0, len(subjects), _SUBJECTS_IN_A_QUERY):
+                self._run_for(query, subjects[first : first + _SUBJECTS_IN_A_QUERY], receive)
+
+    def _run_for(self, query: str, subjects: Sequence[Subject], receive: Callable[[bytearray], None]) -> None:
+        binding = query_text("extract/subjects.rq").replace("#PLACES", " ".join(map(str, range(len(subjects)))))
+        functions = {_SUBJECT_FUNCTION: lambda place: subjects[int(place.value)]}
+        self._run(query.replace("  #SUBJECTS\n", binding), receive, functions)
+
+    def _run(self, query: str, receive: Callable[[bytearray], None], functions: dict[Any, Any]) -> None:
+        rows = self.store.query(query, default_graph=self.graph, named_graphs=[], custom_functions=functions)
+        assert isinstance(rows, ox.QuerySolutions)
+        sink = _RowSink(receive)
+        rows.serialize(sink, ox.QueryResultsFormat.TSV)  # type: ignore[arg-type]
+        sink.pass_on()
+
+
+class _RowSink:
+    """A file that passes on whole rows, without the header, so that no result is held at once."""
+
+    def __init__(self, receive: Callable[[bytearray], None]) -> None:
+        self._receive = receive
+        self._buffer = bytearray()
+        self._in_header = True
+
+    def write(self, data: bytes) -> int:
+        self._buffer += data
+        if len(self._buffer) >= _CHUNK_BYTES:
+            self.pass_on()
+        return len(data)
+
+    def flush(self) -> None:
+        """Rows are passed on by size."""
+
+    def pass_on(self) -> None:
+        start = self._buffer.find(b"\n") + 1 if self._in_header else 0
+        end = self._buffer.rfind(b"\n") + 1
+        rows, self._buffer, self._in_header = self._buffer[start:end], self._buffer[end:], False
+        if rows:
+            self._receive(rows)

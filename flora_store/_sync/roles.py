@@ -1,0 +1,91 @@
+"""What kind of thing a node is, by what RDF, RDFS and OWL say of it in its own graph."""
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import distinct, pack
+from flora_store._engine.graph import Facts, Graph
+from flora_store._sync.numbering import SIDES, Numbering
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+OWL = "http://www.w3.org/2002/07/owl#"
+BUILT_IN = (RDF, RDFS, OWL, "http://www.w3.org/2001/XMLSchema#")
+
+TYPE, SUBCLASS_OF, SAME_AS = f"{RDF}type", f"{RDFS}subClassOf", f"{OWL}sameAs"
+
+_OBO, _SKOS_XL = "http://www.geneontology.org/formats/oboInOwl#", "http://www.w3.org/2008/05/skos-xl#"
+_TO_A_NAME_NODE = (
+    *(f"{_OBO}has{kind}Synonym" for kind in ("", "Exact", "Related", "Narrow", "Broad")),
+    *(f"{_SKOS_XL}{kind}Label" for kind in ("pref", "alt", "hidden")),
+)
+"""The predicates of `sparql/extract/synonyms.rq`."""
+
+_CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
+_SCHEMA_TYPES = (
+    f"{RDF}Property",
+    f"{OWL}Ontology",
+    *(f"{OWL}{kind}Property" for kind in ("Object", "Datatype", "Annotation", "Functional", "Transitive")),
+)
+
+
+class Roles:
+    """Answers for many nodes at once, of either side, at a cost that ignores their degree."""
+
+    def __init__(self, numbering: Numbering, graph: Graph) -> None:
+        self._numbering, self._graph = numbering, graph
+
+    def is_class(self, nodes: Array) -> Array:
+        in_hierarchy = self._has(nodes, (SUBCLASS_OF,), 0) | self._has(nodes, (SUBCLASS_OF, TYPE), 1)
+        found: Array = in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
+        return found
+
+    def is_auxiliary(self, nodes: Array) -> Array:
+        """A name node or a restriction. Extraction hands what it says to its owner."""
+        found: Array = self._has(nodes, _TO_A_NAME_NODE, 1) | self._has(nodes, (f"{OWL}onProperty",), 0)
+        return found
+
+    def is_publishable(self, nodes: Array) -> Array:
+        """An individual or a class, with an IRI of the data's own that the other side does not use."""
+        numbering, graph = self._numbering, self._graph
+        fit: Array = numbering.is_iri(nodes) & ~self._has_type(nodes, _SCHEMA_TYPES)
+        texts = numbering.nodes.texts(nodes)
+        for side in SIDES:
+            fit &= graph.fact_counts[2 * numbering.predicates.find(side, texts)] == 0
+        is_w3c = texts.starts_with(b"<http://www.w3.org/")
+        fit[is_w3c] &= np.array([not iri.startswith(BUILT_IN) for iri in numbering.iris(nodes[is_w3c])], bool)
+        return fit
+
+    def owners(self, side: int, nodes: Array) -> Array:
+        """Return the entities whose extracted facts may depend on what these nodes state."""
+        graph, blank = self._graph, nodes[~self._numbering.is_iri(nodes)]
+        restrictions = distinct(blank, nodes[self._has(nodes, (f"{OWL}onProperty",), 0)])
+        naming = self._numbering.relations(side, _TO_A_NAME_NODE)
+        owners = [graph.groups(nodes, relation ^ 1).tail for relation in naming[naming > 0]]
+        return distinct(*owners, self.follow(restrictions, SUBCLASS_OF, inverse=True).tail)
+
+    def follow(self, nodes: Array, predicate: str, *, inverse: bool = False) -> Facts:
+        """Return the nodes' facts with this predicate."""
+        return self._graph.groups(nodes, self.relation(nodes, predicate) + inverse)
+
+    def relation(self, nodes: Array, predicate: str) -> Array:
+        """Return the predicate's relation on each node's side, or 0."""
+        by_side = np.concatenate([self._numbering.relations(side, [predicate]) for side in SIDES])
+        relations: Array = by_side[self._graph.side[nodes]]
+        return relations
+
+    def _has(self, nodes: Array, predicates: tuple[str, ...], inverse: int) -> Array:
+        found = np.zeros(len(nodes), np.bool_)
+        for side in SIDES:
+            relations = self._numbering.relations(side, predicates)
+            for relation in relations[relations > 0]:
+                found |= self._graph.group_sizes(nodes, relation + inverse) > 0
+        return found
+
+    def _has_type(self, nodes: Array, classes: tuple[str, ...]) -> Array:
+        found = np.zeros(len(nodes), np.bool_)
+        for side in SIDES:
+            types, relation = self._numbering.entities(side, classes), self._numbering.relations(side, [TYPE])
+            for fact in pack(relation, types[types > 0]):
+                found |= self._graph.by_relation.holds(nodes, fact)
+        return found

@@ -1,0 +1,142 @@
+"""Keeps the engine's picture of both graphs equal to what extraction finds in the store."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+import pyoxigraph as ox
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.dictionary import Texts
+from flora_store._arrays.executor import Executor
+from flora_store._arrays.rows import distinct
+from flora_store._engine.graph import NO_FACTS, NOTHING, Facts
+from flora_store._engine.iteration import Engine
+from flora_store._literals.index import LiteralIndex
+from flora_store._literals.matchers import Matcher
+from flora_store._sync.extraction import Extraction, Subject
+from flora_store._sync.iri_names import NAME_IN_IRI, is_label_predicate, name_in
+from flora_store._sync.method import Method
+from flora_store._sync.numbering import SIDES, Numbering, iri_texts
+from flora_store._sync.roles import Roles
+
+_LABELLED_SHARE = 0.1
+
+
+class Reading(NamedTuple):
+    """What to read of one side."""
+
+    extraction: Extraction
+    subjects: Sequence[Subject] | None
+    """`None` for the whole graph."""
+
+
+class Snapshot:
+    """One alignment's state: numbered terms, literal matches, and the engine with its rounds."""
+
+    def __init__(self, arrays: Arrays, method: Method, matcher: Matcher, executor: Executor) -> None:
+        self.arrays, self.method = arrays, method
+        self.engine = Engine(arrays.scope("engine"), method.parameters, executor)
+        self.graph = self.engine.graph
+        self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher)
+        self.roles = Roles(self.numbering, self.graph)
+        self._matcher, self._executor = matcher, executor
+        self.naming = np.concatenate([self.numbering.add_relations(side, iri_texts([NAME_IN_IRI])) for side in SIDES])
+        self.touched = NOTHING
+        """The nodes whose facts changed since this object was made."""
+        self.facts_added = self.facts_removed = 0
+
+    def read(self, readings: Sequence[Reading]) -> None:
+        """Take in the facts of the left and the right side."""
+        readings = [self._with_owners(side, reading) for side, reading in enumerate(readings)]
+        with ThreadPoolExecutor(len(SIDES)) as pool:
+            found = list(pool.map(self._extract, SIDES, readings))
+            subjects = [self._subjects(side, reading) for side, reading in enumerate(readings)]
+            differences = list(pool.map(self.graph.difference, subjects, found))
+        del found
+        added, removed = (Facts.joined(*parts) for parts in zip(*differences, strict=True))
+        del differences
+        removed = removed.pick(~np.isin(removed.relation, self.naming))
+        self.facts_added, self.facts_removed = len(added.head), len(removed.head)
+        self._change(added, removed)
+        for side in SIDES:
+            self._name_from_iris(side)
+
+    def match_literals(self) -> None:
+        """Match the literals that came, and again those whose matches came or went."""
+        literals = self.touched[self.graph.slot[self.touched] == 0]
+        indexed = self.arrays.reserve("indexed", self.graph.node_count, np.bool_)
+        alive = self.graph.degree[literals] > 0
+        added, removed = literals[alive & ~indexed[literals]], literals[~alive & indexed[literals]]
+        if not len(added) and not len(removed):
+            return
+        indexed[literals] = alive
+        index = LiteralIndex(
+            self.arrays.scope("literals"),
+            self.numbering.nodes,
+            self._matcher,
+            best=self.method.literal_candidates,
+            floor=self.method.theta_s,
+            executor=self._executor,
+        )
+        changed = index.update(added, removed)
+        index.matches.reserve(self.graph.node_count)
+        self.engine.change_matches(changed, index.matches.view.size[changed], index.matches.gather(changed)[1])
+
+    def _with_owners(self, side: int, reading: Reading) -> Reading:
+        if not reading.subjects or not self.method.reads_ontologies:
+            return reading
+        owners = self.roles.owners(side, self._subjects(side, reading))
+        more = [subject_of(text) for text in self.numbering.texts(owners)]
+        return reading._replace(subjects=list({*reading.subjects, *more}))
+
+    def _extract(self, side: int, reading: Reading) -> Facts:
+        parts: list[Facts] = []
+        queries = ("facts", "synonyms", "restrictions") if self.method.reads_ontologies else ("facts",)
+        reading.extraction.read(queries, reading.subjects, lambda rows: parts.append(self.numbering.facts(side, rows)))
+        return Facts.joined(*parts)
+
+    def _subjects(self, side: int, reading: Reading) -> Array:
+        if reading.subjects is None:
+            return self._entities(side)
+        nodes = self.numbering.nodes.find(side, Texts.of([str(subject).encode() for subject in reading.subjects]))
+        return distinct(nodes[nodes > 0])
+
+    def _entities(self, side: int) -> Array:
+        entities = self.graph.entities()
+        return entities[self.graph.side[entities] == side]
+
+    def _change(self, added: Facts, removed: Facts) -> None:
+        if len(added.head) or len(removed.head):
+            self.engine.change_facts(added, removed)
+            self.touched = distinct(self.touched, added.head, added.tail, removed.head, removed.tail)
+
+    def _name_from_iris(self, side: int) -> None:
+        """Give a name to each unlabelled class and, where the graph has next to no labels, to each entity."""
+        graph, numbering, naming = self.graph, self.numbering, self.naming[side]
+        relations = np.arange(2, graph.relation_count, 2)
+        relations = relations[(numbering.relation_sides(relations) == side) & (relations != naming)]
+        labels = relations[[is_label_predicate(iri) for iri in numbering.predicate_iris(relations)] or NOTHING]
+        most = graph.head_counts[relations].max(initial=0)
+        is_labelled = bool(graph.head_counts[labels].sum() > _LABELLED_SHARE * most)
+        entities = graph.only_entities(self.touched[graph.side[self.touched] == side])
+        if is_labelled != self.arrays.value(f"labelled{side}", is_labelled):
+            entities = self._entities(side)
+        self.arrays.set_value(f"labelled{side}", is_labelled)
+
+        old = graph.groups(entities, naming)
+        wanting = entities[self.roles.is_class(entities)] if is_labelled else entities
+        facts = graph.facts_of(wanting)
+        wanting = np.setdiff1d(facts.head[facts.relation != naming], facts.head[np.isin(facts.relation, labels)])
+        wanting = wanting[numbering.is_iri(wanting)]
+        new = np.setdiff1d(wanting, old.head)
+        names = [str(ox.Literal(name_in(iri) or "")).encode() for iri in numbering.iris(new)]
+        tails = numbering.add_literals(side, numbering.value_keys(names))
+        added = Facts(new, np.full(len(new), naming), tails).pick(tails > 0) if names else NO_FACTS
+        self._change(added, old.pick(~np.isin(old.head, wanting)))
+
+
+def subject_of(text: bytes) -> Subject:
+    """Return the entity that has this text in the numbering."""
+    return ox.NamedNode(text[1:-1].decode()) if text.startswith(b"<") else ox.BlankNode(text[2:].decode())
