@@ -1,0 +1,165 @@
+"""One RDF file, parsed by Oxigraph, with its faults told by file and line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, RdfFormat, Store, parse
+
+from flora_store._formats import syntax as syntaxes
+from flora_store._formats.containers import Member
+from flora_store._formats.encodings import ENCODING_ADVICE, as_utf8
+from flora_store._formats.nesting import limit_json, limit_triple_terms
+from flora_store._formats.options import ReadOptions, syntax_named
+from flora_store._formats.rejects import (
+    InvalidTermError,
+    Rejects,
+    as_written,
+    good_lines,
+    lexable_lines,
+    reason_of,
+    validated,
+)
+from flora_store._formats.streams import HEAD_BYTES, Chunks, as_file, as_unbuffered_file, peek
+from flora_store._formats.xml_events import as_plain_xml, xml_events
+from flora_store.errors import InputError
+
+GraphName = NamedNode | BlankNode | DefaultGraph
+
+_SKIP_ADVICE = "Correct it, or pass --skip-bad to load the rest."
+
+
+class Document:
+    """A file whose encoding and syntax are known. It can be read once."""
+
+    def __init__(
+        self, member: Member, options: ReadOptions, rejects: Rejects, hint: RdfFormat | None
+    ) -> None:
+        """Raises `NotRdfError` where the file is something else."""
+        self.name = member.name
+        self.base = options.base or member.address
+        self._rejects = rejects if options.skip_bad else None
+        head, self._chunks = peek(as_utf8(member.chunks, member.name, options.encoding))
+        if stated := syntax_named(options.format or ""):
+            syntaxes.refuse_non_data(head, self.name)
+        self.syntax = stated or syntaxes.detect_syntax(head, self.name, hint)
+        self._by_line = self.syntax in syntaxes.LINE_BASED or (
+            options.skip_bad and self.syntax == RdfFormat.TURTLE and syntaxes.has_a_statement_per_line(head)
+        )
+        if self.syntax == RdfFormat.N_TRIPLES and options.base:
+            self.syntax = RdfFormat.TURTLE
+        self._line: int | None = None
+        self._json = b""
+
+        self.has_relative_iris = False
+        self._has_triples = len(head) == HEAD_BYTES
+        if self.syntax not in (RdfFormat.RDF_XML, RdfFormat.JSON_LD):
+            sample, _ = syntaxes.sample(head, self.syntax)
+            self._has_triples |= bool(sample)
+            self.has_relative_iris = self.syntax not in syntaxes.LINE_BASED and syntaxes.has_relative_iris(
+                sample
+            )
+
+    @property
+    def is_clean_triples(self) -> bool:
+        """Whether Oxigraph can load the bytes as they are."""
+        plain = self.syntax in (RdfFormat.N_TRIPLES, RdfFormat.TURTLE)
+        return plain and self._has_triples and self._rejects is None
+
+    def bulk_load(self, store: Store, graph: GraphName) -> None:
+        """Hand a document that `is_clean_triples` to Oxigraph as a byte stream."""
+        with self._translated_errors():
+            stream = as_file(limit_triple_terms(self._chunks, self.name))
+            store.bulk_load(stream, self.syntax, base_iri=self.base, to_graph=graph)
+
+    def quads(self, *, keep_labels: bool = False) -> Iterator[Quad]:
+        """Yield the valid statements. Blank nodes are new ones unless `keep_labels`."""
+        chunks, lenient = self._prepared()
+        with self._translated_errors():
+            quads = parse(
+                as_unbuffered_file(chunks) if lenient else as_file(chunks),
+                self.syntax,
+                base_iri=self.base,
+                rename_blank_nodes=not keep_labels,
+                lenient=lenient,
+            )
+            yield from self._valid(quads) if lenient else quads
+
+    def _prepared(self) -> tuple[Chunks, bool]:
+        """Return what to parse, and whether its terms are left for us to check."""
+        if self.syntax == RdfFormat.RDF_XML:
+            # Oxigraph alone would accept cut-off XML, expand entities without bound, and name no line.
+            events = xml_events(self._chunks, self.name)
+            return self._tracked((event.line, as_plain_xml(event)) for event in events), True
+        if self.syntax == RdfFormat.JSON_LD:
+            # A strict JSON-LD parser drops statements with invalid terms, and says nothing.
+            self._json = b"".join(self._chunks)
+            limit_json(self._json, self.name)
+            return iter([self._json]), True
+        chunks = limit_triple_terms(self._chunks, self.name)
+        if self._rejects is None:
+            return chunks, False
+        if self._by_line:
+            return good_lines(chunks, self.name, self.syntax, self.base, self._rejects), False
+        return self._tracked(lexable_lines(chunks)), True
+
+    def _tracked(self, pieces: Iterator[tuple[int, bytes]]) -> Chunks:
+        for self._line, piece in pieces:  # noqa: B020
+            yield piece
+
+    def _valid(self, quads: Iterator[Quad]) -> Iterator[Quad]:
+        folder = self.base and self.base.rpartition("/")[0]
+        for quad in quads:
+            try:
+                yield validated(quad)
+            except InvalidTermError as error:
+                if self._json:
+                    position = self._json.find(error.text.encode())
+                    self._line = self._json.count(b"\n", 0, position) + 1 if position >= 0 else None
+                if self._rejects is None:
+                    raise InputError(f"{self._where()}: {error}. {self._advice(str(error), True)}") from None
+                self._rejects.add(self._where(), str(error), as_written(quad))
+            else:
+                self.has_relative_iris |= bool(folder) and str(quad.subject).startswith(f"<{folder}/")
+
+    def _where(self, line: int | None = None) -> str:
+        line = line or self._line
+        return f"{self.name}, line {line}" if line else self.name
+
+    @contextmanager
+    def _translated_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except SyntaxError as error:
+            reason = reason_of(error)
+            if "LoadDocumentCallback" in reason:
+                raise InputError(
+                    f"{self.name} needs a remote JSON-LD context, and parsing fetches nothing. "
+                    "Put the context itself in the file's @context."
+                ) from None
+            line = None if self.syntax == RdfFormat.RDF_XML else error.lineno
+            skippable = self._by_line or (self._rejects is None and ("IRI" in reason or "tag" in reason))
+            raise InputError(
+                f"{self._where(line)}: not valid {self.syntax.name}: {reason}. {self._advice(reason, skippable)}"
+            ) from None
+        except MemoryError as error:
+            if "buffer" not in str(error):
+                raise
+            raise InputError(
+                f"{self.name} holds a term of over 16 MiB, which is the limit. Shorten it, or look for a "
+                "quote that is never closed."
+            ) from None
+
+    def _advice(self, reason: str, skippable: bool) -> str:
+        if "UTF-8" in reason:
+            return ENCODING_ADVICE
+        if "Unexpected end" in reason:
+            return (
+                "The file is cut off, or a quote or bracket is never closed. Get a whole copy, or correct it."
+            )
+        if "No scheme" in reason:
+            return "Give relative IRIs a base with --base, or pass --skip-bad to load the rest."
+        if skippable:
+            return _SKIP_ADVICE
+        if self._rejects is None and self.syntax not in (RdfFormat.RDF_XML, RdfFormat.JSON_LD):
+            return "Correct it. If an IRI or a language tag is at fault, --skip-bad loads the rest."
+        return "Correct it: what follows such a fault cannot be read safely."

@@ -1,0 +1,199 @@
+"""RDF from a file, a folder, an archive or a stream, ready for a store."""
+
+import io
+import itertools
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import IO
+
+from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store
+
+from flora_store._formats.containers import Member, files_in, members_at, members_of, unreadable
+from flora_store._formats.document import Document, GraphName
+from flora_store._formats.options import DETECT, ReadOptions, syntax_named
+from flora_store._formats.rejects import Rejects
+from flora_store._formats.syntax import NotRdfError
+from flora_store.errors import InputError
+
+_DEFAULT_GRAPH = DefaultGraph()
+_LEFTOVER_SUFFIXES = ("~", ".bak", ".tmp", ".part", ".orig", ".crdownload")
+_NAMES_SHOWN = 5
+
+
+class NoTriplesError(InputError):
+    """The input is empty, or valid but without a single triple."""
+
+
+class RdfInput:
+    """Triples to be read, any number of times, by one thread at a time.
+
+    Reading raises `InputError`, with file and line, at the first fault, which may come after other triples.
+    """
+
+    def __init__(
+        self,
+        source: Path | bytes | IO[bytes],
+        options: ReadOptions = DETECT,
+        *,
+        name: str | None = None,
+        media_type: str | None = None,
+        address: str | None = None,
+    ) -> None:
+        """Raises `MissingSourceError` for a path with nothing there, and `InputError` for an empty source.
+
+        `name` is for messages; `address` is the base of a stream's relative IRIs.
+        """
+        self.warnings: list[str] = []
+        """What the last reading has to tell the user."""
+        self._options = options
+        self._address = address
+        self._hint = RdfFormat.from_media_type(media_type) if media_type else None
+        self.name = name or (str(source) if isinstance(source, Path) else "standard input")
+        try:
+            self._source = self._rereadable(source)
+            if isinstance(self._source, Path):
+                self.size = sum(file.stat().st_size for file in files_in(self._source))
+            else:
+                self.size = self._source.seek(0, io.SEEK_END)
+        except OSError as error:
+            raise unreadable(Path(error.filename or self.name), error) from None
+        if not self.size:
+            raise NoTriplesError(f"{self.name} is empty. Check that it was written or downloaded in full.")
+
+    def bulk_load(self, store: Store, graph: GraphName) -> None:
+        """Add the triples to a graph. Not atomic. Clean N-Triples and Turtle never pass through Python."""
+        found = False
+        for document in self._documents():
+            if document.is_clean_triples:
+                document.bulk_load(store, graph)
+                found = True
+            elif first := next(quads := self._moved(document, graph), None):
+                store.bulk_extend(itertools.chain([first], quads))
+                found = True
+        self._require(found)
+
+    def quads(self, graph: GraphName = _DEFAULT_GRAPH, *, keep_labels: bool = False) -> Iterator[Quad]:
+        """Yield the triples as quads of `graph`. Blank nodes are new ones unless `keep_labels`."""
+        found = False
+        for document in self._documents():
+            quads = self._moved(document, graph, keep_labels)
+            if first := next(quads, None):
+                found = True
+                yield first
+                yield from quads
+        self._require(found)
+
+    def dataset(self) -> Iterator[Quad]:
+        """Yield every statement, in the graph that its file names."""
+        for document in self._documents():
+            yield from document.quads()
+
+    def _rereadable(self, source: Path | bytes | IO[bytes]) -> Path | IO[bytes]:
+        if isinstance(source, bytes):
+            return io.BytesIO(source)
+        if isinstance(source, Path):
+            if files_in(source) != [source] or source.is_file():
+                return source
+            with source.open("rb") as pipe:
+                return self._rereadable(pipe)
+        copy = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, copy.close)
+        shutil.copyfileobj(source, copy)
+        return copy
+
+    def _members(self) -> Iterator[Member]:
+        if isinstance(self._source, Path):
+            return members_at(self._source)
+        return members_of(self._source, self.name, self._address)
+
+    def _documents(self) -> Iterator[Document]:
+        self.warnings = []
+        passed_over, relative = [], []
+        with closing(Rejects(self._options.rejects)) as rejects:
+            for member in self._members():
+                if document := self._document(member, rejects):
+                    yield document
+                    if document.has_relative_iris and (document.base or "").startswith("file:"):
+                        relative.append(document.name)
+                else:
+                    passed_over.append(member.name)
+        if rejects.count:
+            self.warnings.append(rejects.summary())
+        if passed_over:
+            self.warnings.append(f"Passed over what is not RDF: {some_of(passed_over)}.")
+        if relative and not self._options.base:
+            self.warnings.append(
+                f"Relative IRIs in {some_of(relative)} became file: IRIs, which change if the file moves. "
+                "Choose their base with --base."
+            )
+
+    def _document(self, member: Member, rejects: Rejects) -> Document | None:
+        hint = syntax_named(member.suffix)
+        if member.among_others and member.name.lower().endswith(_LEFTOVER_SUFFIXES):
+            return None
+        if member.among_others and member.suffix in (".xml", ".json"):
+            hint = None
+        try:
+            document = Document(member, self._options, rejects, hint or self._hint)
+        except NotRdfError:
+            if hint or not member.among_others:
+                raise
+            return None
+        # Prose that merely starts like Turtle, such as a README of headings, is no data.
+        return None if member.among_others and member.suffix == ".md" else document
+
+    def _moved(self, document: Document, graph: GraphName, keep_labels: bool = False) -> Iterator[Quad]:
+        quads = document.quads(keep_labels=keep_labels)
+        if document.syntax.supports_datasets or document.syntax == RdfFormat.N3:
+            quads = _of_one_graph(quads, document.name, self._options.graph)
+        elif graph == _DEFAULT_GRAPH:
+            return quads
+        return (Quad(quad.subject, quad.predicate, quad.object, graph) for quad in quads)
+
+    def _require(self, found: bool) -> None:
+        if not found:
+            where = f" in the graph {self._options.graph}" if self._options.graph not in (None, "all") else ""
+            advice = " ".join(self.warnings) or "Check that it is the right source, and whole."
+            raise NoTriplesError(f"{self.name} holds no triples{where}. {advice}")
+
+
+def is_bookkeeping(graph: str) -> bool:
+    """Whether a graph's IRI is that of flora-store's links, scores or records, in any store."""
+    return graph.startswith("urn:flora:") and not graph.startswith("urn:flora:graph:")
+
+
+def some_of(names: list[str]) -> str:
+    """List the first few names, and count the rest."""
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def _of_one_graph(quads: Iterator[Quad], name: str, choice: str | None) -> Iterator[Quad]:
+    def label(quad: Quad) -> str:
+        graph = quad.graph_name
+        return (
+            graph.value
+            if isinstance(graph, NamedNode)
+            else "default"
+            if graph == _DEFAULT_GRAPH
+            else str(graph)
+        )
+
+    only = None
+    for quad in quads:
+        graph = label(quad)
+        if choice not in (None, "all"):
+            if graph == choice:
+                yield quad
+        elif not is_bookkeeping(graph):
+            only = only or graph
+            if choice is None and graph != only:
+                raise InputError(
+                    f"{name} holds several graphs, among them {only} and {graph}. Choose one with "
+                    "--from-graph IRI, or merge them with --from-graph all."
+                )
+            yield quad

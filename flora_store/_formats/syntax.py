@@ -1,0 +1,101 @@
+"""Tells the RDF syntax of a file from its first bytes. The extension only breaks ties."""
+
+import re
+
+from pyoxigraph import Quad, RdfFormat, parse
+
+from flora_store._formats.streams import HEAD_BYTES
+from flora_store.errors import InputError
+
+LINE_BASED = (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
+_TEXT_SYNTAXES = (*LINE_BASED, RdfFormat.TURTLE, RdfFormat.TRIG)
+
+_PROLOG = rb"\s*+(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+"
+_HTML = re.compile(_PROLOG + rb"<(?:!doctype\s+html|(?:html|head|body)[\s>])", re.IGNORECASE | re.DOTALL)
+_XML = re.compile(rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w.:-]+\s+[\w.:-]+\s*=\s*[\"']|rdf:RDF>)")
+_OWL_XML = re.compile(
+    rb"<Ontology\s[^>]*xmlns=.http://www.w3.org/2002/07/owl#.[^>]*ontologyIRI|<Declaration>"
+)
+_JSON = re.compile(rb'\s*(?:\[\s*)*(?:\{\s*"|\{\s*\}\s*\]?\s*\Z)|\s*\[\s*\]\s*\Z')
+_TURTLE_START = re.compile(rb"(?:\s|#[^\r\n]*)*+(?:<[^>\s]*:|_:|@prefix|@base|prefix\s+\S*:)", re.IGNORECASE)
+_STATEMENT_LINE = re.compile(rb"\s*(?:<[^>]*>|_:\S+)\s*<[^>]*>.*\.\s*")
+_SOME_BASE = "http://base.invalid/"
+
+
+class NotRdfError(InputError):
+    """The file is something else altogether, or holds nothing."""
+
+
+def is_xml(head: bytes) -> bool:
+    """Whether a file starts as XML does, and not with an IRI."""
+    return bool(_XML.match(head))
+
+
+def refuse_non_data(head: bytes, name: str) -> None:
+    """Raise `NotRdfError` for an empty file, a web page or a binary file."""
+    if not head.strip() and len(head) < HEAD_BYTES:
+        raise NotRdfError(f"{name} is empty. Check that it was written or downloaded in full.")
+    if _HTML.match(head):
+        raise NotRdfError(f"{name} is an HTML page, not data. Use the address of the raw file.")
+    if head.startswith(b"version https://git-lfs"):
+        raise NotRdfError(f"{name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
+    if head[:1024].count(b"\0") > 2:
+        raise NotRdfError(f"{name} is a binary file of a kind that cannot be read. Convert it to text.")
+
+
+def detect_syntax(head: bytes, name: str, hint: RdfFormat | None) -> RdfFormat:
+    """Return the syntax of UTF-8 text that starts with `head`; `hint` is what its name suggests."""
+    refuse_non_data(head, name)
+    if is_xml(head):
+        if _OWL_XML.search(head):
+            raise NotRdfError(f"{name} is OWL/XML, which is not RDF. Save it as RDF/XML or Turtle.")
+        if b"22-rdf-syntax-ns#" not in head and hint != RdfFormat.RDF_XML:
+            raise NotRdfError(f"{name} is XML, but not RDF/XML. Convert it to an RDF syntax.")
+        return RdfFormat.RDF_XML
+    if _JSON.match(head):
+        return RdfFormat.JSON_LD
+    hinted = [hint] if hint in (*_TEXT_SYNTAXES, RdfFormat.N3) else []
+    progress = {}
+    # N3 accepts much that is a mistake in Turtle, so it is tried only where nothing else is expected.
+    for syntax in (*hinted, *_TEXT_SYNTAXES, *([] if hinted else [RdfFormat.N3])):
+        quads, error_line = sample(head, syntax)
+        if error_line is None:
+            return syntax
+        progress[syntax] = (len(quads), syntax == hint, error_line)
+    best = max(progress, key=progress.__getitem__)
+    if progress[best][0] or hinted or _TURTLE_START.match(head):
+        return best
+    if hint:
+        return hint
+    raise NotRdfError(
+        f"{name}, line 1: this is not RDF. It can be N-Triples, N-Quads, Turtle, TriG, N3, RDF/XML or "
+        "JSON-LD; if it is one of them, name it with --input-format."
+    )
+
+
+def sample(head: bytes, syntax: RdfFormat) -> tuple[list[Quad], int | None]:
+    """Return the statements in `head` up to its first error, and that error's line."""
+    quads: list[Quad] = []
+    # Oxigraph recurses on nested triple terms, and the guard on nesting has not run yet.
+    text = head if head.count(b"<<(") < 200 else b"<<(".join(head.split(b"<<(", 200)[:200])
+    try:
+        for quad in parse(text, syntax, base_iri=_SOME_BASE, lenient=True):
+            quads.append(quad)
+    except SyntaxError as error:
+        is_cut = len(head) >= HEAD_BYTES or len(text) < len(head)
+        if not (is_cut and (error.end_lineno or 0) >= len(text.splitlines())):
+            return quads, error.lineno or 1
+    return quads, None
+
+
+def has_relative_iris(quads: list[Quad]) -> bool:
+    """Whether statements from `sample` depend on where their file is."""
+    return any(_SOME_BASE in str(quad) for quad in quads)
+
+
+def has_a_statement_per_line(head: bytes) -> bool:
+    """Whether Turtle is written as N-Triples, as many dumps are, bad lines apart."""
+    lines = [line for line in head.splitlines() if line.strip() and not line.lstrip().startswith(b"#")]
+    if any(re.match(rb"\s|@|prefix|base|.*[;,]\s*$", line, re.IGNORECASE) for line in lines):
+        return False
+    return sum(bool(_STATEMENT_LINE.fullmatch(line)) for line in lines) > len(lines) / 2
