@@ -1,0 +1,129 @@
+"""Character n-grams: as keys to search by, and as the measure of how alike two strings are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.dictionary import Texts
+from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._literals.postings import Keys
+from flora_store._literals.search import EQUAL, Pairs
+
+IGNORED_BITS = (0, 3, 6, 10, 14)
+"""A key's leading bits stand for 3 characters, and its further bits for the first 4, 5, 7 and 12."""
+
+_BITS_AT_LENGTH = (0, 0, 18, 4, 4, 0, 3, 0, 0, 0, 0, 3)
+_KEYS_OF_A_LONG_STRING = 64
+_SPACE, _ZERO, _NINE = b" 09"
+_MIX = 0x2545F4914F6CDD1D
+_SLOT_BITS = 14
+_SHORT, _MEDIUM = 48, 160
+_WORD_WEIGHT, _NUMERAL_WEIGHT = 2, 4
+
+
+def gram_keys(texts: Texts) -> Keys:
+    """Return a key for each position of each string, or of a long string's sample, and one for its words."""
+    room = int((texts.end - texts.start).sum()) + len(texts.start)
+    keys = Keys(np.empty(room, np.int64), np.empty(room, np.int64))
+    count = _write_keys(texts, keys)
+    return Keys(keys.owner[:count], keys.key[:count])
+
+
+def similarities(texts: Texts, pairs: Pairs) -> Array:
+    """Return the Dice coefficient of each pair's features: twice their shared weight over their total weight.
+
+    Pairs index `texts`, and are quickest grouped by node.
+    """
+    scores = np.empty(len(pairs.node), np.int32)
+    room = 5 * int((texts.end[pairs.node] - texts.start[pairs.node]).max(initial=0)) + 8
+    room = max(room, 5 * int((texts.end[pairs.other] - texts.start[pairs.other]).max(initial=0)) + 8)
+    scratch = _Scratch(
+        np.zeros(1 << _SLOT_BITS, np.int16), np.zeros(room, np.uint32), np.zeros(room, np.uint32)
+    )
+    _compare(texts, pairs, scratch, scores)
+    return scores
+
+
+class _Scratch(NamedTuple):
+    unmatched: Array
+    """By feature: how much of it the node's string has."""
+    own: Array
+    other: Array
+
+
+@subkernel
+def _mixed(state: int, value: int) -> int:
+    state = (state + value) * _MIX
+    return state ^ ((state >> 32) & 0xFFFFFFFF)
+
+
+@kernel
+def _write_keys(texts: Texts, keys: Keys) -> int:
+    count = 0
+    for owner in range(len(texts.start)):
+        start, end = texts.start[owner], texts.end[owner]
+        word = words = 0
+        for first in range(start - 1, end - 1):
+            key = state = 0
+            for offset in range(len(_BITS_AT_LENGTH)):
+                position, bits = first + offset, _BITS_AT_LENGTH[offset]
+                state = _mixed(state, np.int64(texts.data[position] if start <= position < end else _SPACE))
+                key = key << bits | (state >> 40) & ((1 << bits) - 1)
+            # Sampling by content picks the same places in two strings.
+            if (key >> IGNORED_BITS[-1] & 255) * (end - start) < 256 * _KEYS_OF_A_LONG_STRING:
+                keys.owner[count], keys.key[count] = owner, key
+                count += 1
+            character = np.int64(texts.data[first + 1])
+            words, word = (words + word, 0) if character == _SPACE else (words, _mixed(word, character))
+        keys.owner[count], keys.key[count] = owner, (words + word) & 0xFFFFFFFF
+        count += 1
+    return count
+
+
+@subkernel
+def _features(texts: Texts, index: int, length: int, features: Array) -> int:
+    """List a string's grams of `length` and one more, and its words, each as often as it weighs."""
+    shorter, longer = (1 << 8 * length) - 1, (1 << 8 * length + 8) - 1
+    shift, slots = 64 - _SLOT_BITS, (1 << _SLOT_BITS) - 1
+    window, word, count, is_numeral = _SPACE, 0, 0, False
+    end = texts.end[index]
+    for position in range(texts.start[index], end + 1):
+        character = np.int64(texts.data[np.uint64(position)] if position < end else _SPACE)
+        window = window << 8 | character
+        features[np.uint64(count)] = (window & shorter) * _MIX >> shift & slots
+        features[np.uint64(count + 1)] = (window & longer) * _MIX >> shift & slots
+        count += 2
+        if character == _SPACE:
+            for _ in range(_NUMERAL_WEIGHT if is_numeral else _WORD_WEIGHT):
+                features[np.uint64(count)] = word * _MIX >> shift & slots
+                count += 1
+            window, word, is_numeral = _SPACE if length == 2 else window, 0, False
+        else:
+            word = word * 31 + character + 256
+            is_numeral |= _ZERO <= character <= _NINE
+    return count
+
+
+@kernel
+def _compare(texts: Texts, pairs: Pairs, scratch: _Scratch, scores: Array) -> None:
+    unmatched, own, others = scratch
+    loaded, own_count = -1, 0
+    for index in range(len(scores)):
+        node, other = np.int64(pairs.node[index]), np.int64(pairs.other[index])
+        # Any two long texts share most of their bigrams.
+        size = min(texts.end[node] - texts.start[node], texts.end[other] - texts.start[other])
+        length = 2 + (size > _SHORT) + 2 * (size > _MEDIUM)
+        if loaded != node * 8 + length:
+            for feature in range(own_count):
+                unmatched[own[feature]] = 0
+            loaded, own_count = node * 8 + length, _features(texts, node, length, own)
+            for feature in range(own_count):
+                unmatched[own[feature]] += 1
+        count, shared = _features(texts, other, length, others), 0
+        for feature in range(count):
+            shared += unmatched[others[feature]] > 0
+            unmatched[others[feature]] -= 1
+        for feature in range(count):
+            unmatched[others[feature]] += 1
+        scores[index] = min(2 * EQUAL * shared // (own_count + count), EQUAL - 1)

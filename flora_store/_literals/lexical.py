@@ -1,0 +1,99 @@
+"""The default search: strings that are spelled alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.dictionary import Texts
+from flora_store._literals.folding import has_ideographs, romanise
+from flora_store._literals.grams import IGNORED_BITS, gram_keys, similarities
+from flora_store._literals.postings import Buckets, KeyedSearch, Keys, meetings
+from flora_store._literals.search import Pairs, parts_of
+
+_HEAD, _TAIL = 300, 100
+"""A longer string is compared by so many bytes of its start and its end."""
+
+_BATCH = 1 << 16
+
+
+class _Corpus(NamedTuple):
+    """Texts and flags are by node."""
+
+    buckets: Buckets
+    spellings: Texts
+    originals: Texts
+    """Empty but for strings with ideographs."""
+    sides: Array
+    floor: int
+    limit: int | None
+
+
+class LexicalSearch(KeyedSearch):
+    """Compares strings in their romanised spelling, which it keeps."""
+
+    ignored_bits = IGNORED_BITS
+
+    def keys(self, nodes: Array) -> Keys:
+        return gram_keys(self._texts("start", "middle").pick(nodes))
+
+    def edit(self, added: Array, removed: Array) -> Array:
+        fresh = added[self._texts("start", "end").end[added] == 0]
+        for part in parts_of(fresh, 1, _BATCH, _BATCH):
+            self._spell(part)
+        return super().edit(added, removed)
+
+    def similar(self, nodes: Array, limit: int | None) -> Pairs:
+        _, dictionary, executor, _, floor = self.workspace
+        texts = self._texts("start", "middle"), self._texts("middle", "end")
+        corpus = _Corpus(self.buckets, *texts, dictionary.tags, floor, limit)
+        parts = parts_of(nodes, executor.workers, 128, 8192)
+        return Pairs.join(executor.map(_similar, corpus, parts))
+
+    def _texts(self, start: str, end: str) -> Texts:
+        arrays, count = self.workspace.arrays, len(self.workspace.dictionary)
+        bounds = (arrays.reserve(name, count, np.int64) for name in (start, end))
+        return Texts(arrays.reserve("data", 0, np.uint8), *bounds)
+
+    def _spell(self, nodes: Array) -> None:
+        """Store each string's spelling from `start` to `middle`, and any ideographs from there to `end`."""
+        arrays, folded = self.workspace.arrays, self.workspace.texts(nodes).as_bytes()
+        pieces = []
+        for text in map(_shortened, folded):
+            pieces += [_shortened(romanise(text)), text if has_ideographs(text) else b""]
+        data, start, end = Texts.of(pieces)
+        used = arrays.value("used", 0)
+        arrays.reserve("data", used + len(data), np.uint8)[used : used + len(data)] = data
+        arrays.set_value("used", used + len(data))
+        for name, bounds in (("start", start[::2]), ("middle", end[::2]), ("end", end[1::2])):
+            arrays.reserve(name, len(self.workspace.dictionary), np.int64)[nodes] = used + bounds
+
+
+def _shortened(text: bytes) -> bytes:
+    if len(text) <= _HEAD + _TAIL:
+        return text
+    return (text[:_HEAD] + text[-_TAIL:]).decode(errors="ignore").encode()
+
+
+def _least_votes(texts: Texts, nodes: Array) -> Array:
+    """The longer a string, the more it shares with others by chance."""
+    votes: Array = np.minimum((texts.end[nodes] - texts.start[nodes]) // 6, 12)
+    return votes
+
+
+def _similar(corpus: _Corpus, nodes: Array) -> Pairs:
+    return Pairs.join([_similar_to_few(corpus, part) for part in parts_of(nodes, 1, 512, 512)])
+
+
+def _similar_to_few(corpus: _Corpus, nodes: Array) -> Pairs:
+    spellings, originals = corpus.spellings, corpus.originals
+    keys = gram_keys(spellings.pick(nodes))
+    pairs = meetings(corpus.buckets, nodes, corpus.sides[nodes], keys, _least_votes(spellings, nodes))
+    pairs = pairs.pick(np.flatnonzero(pairs.score >= _least_votes(spellings, pairs.other)))
+    pairs = pairs._replace(score=similarities(spellings, pairs))
+    if (originals.end[nodes] > originals.start[nodes]).any():
+        # Many ideographs sound alike, so where both strings have them, they count for more than their sound.
+        both = np.logical_and(*(originals.end[ends] > originals.start[ends] for ends in pairs[:2]))
+        pairs.score[both] = (pairs.score[both] + 2 * similarities(originals, pairs.pick(both))) // 3
+    pairs = pairs.pick(np.flatnonzero(pairs.score >= corpus.floor))
+    return pairs if corpus.limit is None else pairs.leading(corpus.limit)

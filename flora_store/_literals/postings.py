@@ -1,0 +1,206 @@
+"""Finds the values that share a rare key, at a cost for each that does not grow with their number.
+
+A posting is a 32-bit key, a side and a node. Keys nest: those with the same leading bits form a bucket,
+at each of several depths. A posting meets the others in its widest bucket that is not crowded. That is
+symmetric, and depends only on which postings there are, so updates give just what a cold run gives.
+"""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.rows import LOW, distinct, pack, run_starts
+from flora_store._literals.search import NO_NODES, Pairs, Workspace, parts_of
+from flora_store._literals.sorted_set import SetView, SortedSet, locate
+
+CROWD = 64
+"""The most postings, of both sides together, in a bucket that is still searched."""
+
+_SIDE_BIT, _KEY_SHIFT = 30, 31
+_NODE = (1 << _SIDE_BIT) - 1
+_BATCH = 1 << 14
+
+
+class Buckets(NamedTuple):
+    postings: SetView
+    shifts: Array
+    """How many low bits of a posting each depth ignores, from the narrowest bucket to the widest."""
+
+
+class Keys(NamedTuple):
+    """The keys of some nodes. `owner` is the node's place among them."""
+
+    owner: Array
+    key: Array
+
+
+class KeyedSearch(ABC):
+    """A search whose candidates are the values that share a key."""
+
+    ignored_bits: tuple[int, ...] = (0,)
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._postings = SortedSet(workspace.arrays.scope("postings"))
+
+    @abstractmethod
+    def keys(self, nodes: Array) -> Keys: ...
+
+    @abstractmethod
+    def similar(self, nodes: Array, limit: int | None) -> Pairs: ...
+
+    @property
+    def buckets(self) -> Buckets:
+        return Buckets(self._postings.view, np.array(self.ignored_bits, np.int64) + _KEY_SHIFT)
+
+    def edit(self, added: Array, removed: Array) -> Array:
+        coming, going = self._postings_of(added), self._postings_of(removed)
+        if not len(self._postings):
+            self._postings.fill(coming)
+            return NO_NODES
+        changed = np.concatenate([coming, going])
+        before = self._widths(changed)
+        self._postings.edit(coming, going)
+        after = self._widths(changed)
+        # Whoever is in a bucket that became crowded, or ceased to be, meets others than before.
+        crossed, widths = changed[before != after], np.maximum(before, after)[before != after]
+        members = [NO_NODES]
+        for width, shift in enumerate(self.buckets.shifts.tolist(), 1):
+            lows = distinct(crossed[widths == width] >> shift << shift)
+            for part in parts_of(lows, 1, _BATCH, _BATCH):
+                members.append(self._postings.between(part, part + ((1 << shift) - 1)) & _NODE)
+        return distinct(*members)
+
+    def candidates(self, nodes: Array) -> Pairs:
+        """Return the pairs that meet, with their votes for a score."""
+        sides = self.workspace.dictionary.tags[nodes]
+        return meetings(self.buckets, nodes, sides, self.keys(nodes), np.zeros(len(nodes), np.int64))
+
+    def _postings_of(self, nodes: Array) -> Array:
+        parts = [NO_NODES]
+        for part in parts_of(nodes, 1, _BATCH, _BATCH):
+            owner, key = self.keys(part)
+            marked = self.workspace.dictionary.tags[part].astype(np.int64) << _SIDE_BIT | part
+            parts.append(key << _KEY_SHIFT | marked[owner])
+        postings = np.concatenate(parts)
+        del parts
+        postings.sort()
+        return postings[run_starts(postings)]
+
+    def _widths(self, postings: Array) -> Array:
+        widths = np.zeros(len(postings), np.int64)
+        _measure(self.buckets, postings, np.zeros(2 * CROWD + 2, np.int64), widths)
+        return widths
+
+
+def meetings(buckets: Buckets, nodes: Array, sides: Array, keys: Keys, least_votes: Array) -> Pairs:
+    """Return the nodes of the other side that each node meets, with at least so many votes.
+
+    Two postings that meet give a vote for each depth at which they share a bucket.
+    """
+    owned = distinct(pack(keys.owner, keys.key))
+    bounds = np.searchsorted(owned, np.arange(len(nodes) + 1) << 32)
+    most = int(np.diff(bounds).max(initial=0)) * CROWD
+    ballot = _Ballot(
+        np.zeros(2 * CROWD + 2, np.int64), np.zeros(4 * most + 4, np.int64), np.zeros(most + 1, np.int64)
+    )
+    found = Pairs(*(np.empty(len(owned) * CROWD, np.int32) for _ in Pairs._fields))
+    queries = _Queries(nodes, sides.astype(np.int64), least_votes, bounds, (owned & LOW) << _KEY_SHIFT)
+    count = _meet(buckets, queries, ballot, found)
+    return Pairs(*(column[:count] for column in found))
+
+
+class _Queries(NamedTuple):
+    node: Array
+    side: Array
+    least_votes: Array
+    bounds: Array
+    postings: Array
+
+
+class _Ballot(NamedTuple):
+    window: Array
+    slots: Array
+    """A hash table of `node << 32 | votes`."""
+    used: Array
+
+
+@subkernel
+def _bucket(buckets: Buckets, posting: int, window: Array) -> tuple[int, int, int]:
+    """Copy a posting's surroundings. Return how many depths are not crowded, and where the widest lies."""
+    view, middle = buckets.postings, CROWD + 1
+    home, at = locate(view, view.leaves, posting)
+    leaf, position, low = home, at, middle
+    while low > 0:
+        count = min(low, position - view.start[leaf])
+        low -= count
+        for offset in range(count):
+            window[np.uint64(low + offset)] = view.values[np.uint64(position - count + offset)]
+        if leaf == 0:
+            break
+        leaf -= 1
+        position = view.start[leaf] + view.size[leaf]
+    leaf, position, high = home, at, middle
+    while high < len(window):
+        count = min(len(window) - high, view.start[leaf] + view.size[leaf] - position)
+        for offset in range(count):
+            window[np.uint64(high + offset)] = view.values[np.uint64(position + offset)]
+        high += count
+        leaf += 1
+        if leaf == view.leaves:
+            break
+        position = view.start[leaf]
+    first = last = middle
+    for width in range(len(buckets.shifts)):
+        shift, begin, end = buckets.shifts[width], first, last
+        while begin > low and not (window[begin - 1] ^ posting) >> shift:
+            begin -= 1
+        while end < high and not (window[end] ^ posting) >> shift:
+            end += 1
+        if end - begin > CROWD:
+            return width, first, last
+        first, last = begin, end
+    return len(buckets.shifts), first, last
+
+
+@kernel
+def _measure(buckets: Buckets, postings: Array, window: Array, widths: Array) -> None:
+    for index in range(len(postings)):
+        widths[index] = _bucket(buckets, postings[index], window)[0]
+
+
+@kernel
+def _meet(buckets: Buckets, queries: _Queries, ballot: _Ballot, found: Pairs) -> int:
+    window, slots, used = ballot
+    count = 0
+    for query in range(len(queries.node)):
+        met, mask = 0, 1
+        while mask < 2 * CROWD * (queries.bounds[query + 1] - queries.bounds[query]):
+            mask = 2 * mask + 1
+        for index in range(queries.bounds[query], queries.bounds[query + 1]):
+            posting = queries.postings[index]
+            _, first, last = _bucket(buckets, posting, window)
+            for position in range(first, last):
+                if (window[position] >> _SIDE_BIT) & 1 == queries.side[query]:
+                    continue
+                other = window[position] & _NODE
+                slot = (other * 0x9E3779B1 >> 16) & mask
+                while slots[slot] and slots[slot] >> 32 != other:
+                    slot = (slot + 1) & mask
+                used[met] = slot
+                met += slots[slot] == 0
+                votes = 0
+                for depth in range(len(buckets.shifts)):
+                    votes += (window[position] ^ posting) >> buckets.shifts[depth] == 0
+                slots[slot] = (slots[slot] | other << 32) + votes
+        for index in range(met):
+            tally = slots[used[index]]
+            slots[used[index]] = 0
+            if tally & LOW >= queries.least_votes[query]:
+                found.node[count], found.other[count] = queries.node[query], tally >> 32
+                found.score[count] = tally & LOW
+                count += 1
+    return count

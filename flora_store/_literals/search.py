@@ -1,0 +1,82 @@
+"""What every search for similar values has in common."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.dictionary import Dictionary, Texts
+from flora_store._arrays.executor import Executor
+from flora_store._arrays.rows import run_starts
+
+EQUAL = 1000
+"""The score of equal values. Scores are thousandths."""
+
+NO_NODES = np.zeros(0, np.int64)
+
+
+class Workspace(NamedTuple):
+    arrays: Arrays
+    dictionary: Dictionary
+    executor: Executor
+    best: int
+    floor: int
+
+    def scope(self, name: str) -> "Workspace":
+        return self._replace(arrays=self.arrays.scope(name))
+
+    def texts(self, nodes: Array) -> Texts:
+        """Return the values without the byte for their kind."""
+        data, start, end = self.dictionary.texts(nodes)
+        return Texts(data, start + 1, end)
+
+    def kinds(self, nodes: Array) -> Array:
+        data, start, _ = self.dictionary.texts(nodes)
+        kinds: Array = data[start].view("S1")
+        return kinds
+
+
+class Pairs(NamedTuple):
+    """Nodes, each with a node of the other side and their score."""
+
+    node: Array
+    other: Array
+    score: Array
+
+    @classmethod
+    def join(cls, parts: Sequence["Pairs"]) -> "Pairs":
+        columns = zip(NO_PAIRS, *parts, strict=True)
+        return cls(*(np.concatenate(column, dtype=np.int32) for column in columns))
+
+    def pick(self, which: Array) -> "Pairs":
+        return Pairs(self.node[which], self.other[which], self.score[which])
+
+    def ranked(self) -> tuple["Pairs", Array]:
+        """Sort by node and falling score, and number each node's pairs from 0."""
+        pairs = self.pick(np.argsort(self.node.astype(np.int64) << 10 | (EQUAL - self.score)))
+        places = np.arange(len(pairs.node))
+        return pairs, places - np.maximum.accumulate(places * run_starts(pairs.node))
+
+    def leading(self, count: int) -> "Pairs":
+        pairs, rank = self.ranked()
+        return pairs.pick(rank < count)
+
+
+NO_PAIRS = Pairs(NO_NODES, NO_NODES, NO_NODES)
+
+
+class Search(Protocol):
+    """Finds values of the other side that are alike, and may find equal ones. Nodes come as sorted arrays."""
+
+    def edit(self, added: Array, removed: Array) -> Array:
+        """Index and drop nodes. Return those that may now find more or less among the nodes that stayed."""
+
+    def similar(self, nodes: Array, limit: int | None) -> Pairs:
+        """Return these indexed nodes' pairs that reach the floor, or at least each node's `limit` best."""
+
+
+def parts_of(nodes: Array, workers: int, smallest: int, largest: int) -> list[Array]:
+    """Cut nodes into parts that keep all workers busy and whose scratch space stays small."""
+    size = min(max(len(nodes) // (4 * workers), smallest), largest)
+    return [nodes[first : first + size] for first in range(0, len(nodes), size)]
