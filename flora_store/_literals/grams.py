@@ -1,5 +1,6 @@
 """Character n-grams: as keys to search by, and as the measure of how alike two strings are."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,9 @@ _SPACE, _ZERO, _NINE = b" 09"
 _MIX = 0x2545F4914F6CDD1D
 _SLOT_BITS = 14
 _SHORT, _MEDIUM = 48, 160
-_WORD_WEIGHT, _NUMERAL_WEIGHT = 2, 4
+_STEM_WEIGHT, _NUMERAL_WEIGHT = 2, 4
+_STEM = 4
+"""So many first letters stand for a word, whatever its ending."""
 
 
 def gram_keys(texts: Texts) -> Keys:
@@ -31,7 +34,7 @@ def gram_keys(texts: Texts) -> Keys:
 
 
 def similarities(texts: Texts, pairs: Pairs) -> Array:
-    """Return the Dice coefficient of each pair's features: twice their shared weight over their total weight.
+    """Return each pair's cosine: the features that they share, over the geometric mean of all their features.
 
     Pairs index `texts`, and are quickest grouped by node.
     """
@@ -83,10 +86,10 @@ def _write_keys(texts: Texts, keys: Keys) -> int:
 
 @subkernel
 def _features(texts: Texts, index: int, length: int, features: Array) -> int:
-    """List a string's grams of `length` and one more, and its words, each as often as it weighs."""
+    """List a string's grams of `length` and one more, its stems and its numerals, each as often as it weighs."""
     shorter, longer = (1 << 8 * length) - 1, (1 << 8 * length + 8) - 1
     shift, slots = 64 - _SLOT_BITS, (1 << _SLOT_BITS) - 1
-    window, word, count, is_numeral = _SPACE, 0, 0, False
+    window, word, letters, count, is_numeral = _SPACE, 0, 0, 0, False
     end = texts.end[index]
     for position in range(texts.start[index], end + 1):
         character = np.int64(texts.data[np.uint64(position)] if position < end else _SPACE)
@@ -95,13 +98,14 @@ def _features(texts: Texts, index: int, length: int, features: Array) -> int:
         features[np.uint64(count + 1)] = (window & longer) * _MIX >> shift & slots
         count += 2
         if character == _SPACE:
-            for _ in range(_NUMERAL_WEIGHT if is_numeral else _WORD_WEIGHT):
+            for _ in range(_NUMERAL_WEIGHT if is_numeral else _STEM_WEIGHT):
                 features[np.uint64(count)] = word * _MIX >> shift & slots
                 count += 1
-            window, word, is_numeral = _SPACE if length == 2 else window, 0, False
+            window, word, letters, is_numeral = _SPACE if length == 2 else window, 0, 0, False
         else:
-            word = word * 31 + character + 256
             is_numeral |= _ZERO <= character <= _NINE
+            word = word * 31 + character + 256 if is_numeral or letters < _STEM else word
+            letters += 1
     return count
 
 
@@ -126,4 +130,4 @@ def _compare(texts: Texts, pairs: Pairs, scratch: _Scratch, scores: Array) -> No
             unmatched[others[feature]] -= 1
         for feature in range(count):
             unmatched[others[feature]] += 1
-        scores[index] = min(2 * EQUAL * shared // (own_count + count), EQUAL - 1)
+        scores[index] = min(int(EQUAL * shared / math.sqrt(own_count * count)), EQUAL - 1)

@@ -77,7 +77,7 @@ def _shortened(text: bytes) -> bytes:
 
 def _least_votes(texts: Texts, nodes: Array) -> Array:
     """The longer a string, the more it shares with others by chance."""
-    votes: Array = np.minimum((texts.end[nodes] - texts.start[nodes]) // 6, 12)
+    votes: Array = np.minimum((texts.end[nodes] - texts.start[nodes]) // 4, 12)
     return votes
 
 
