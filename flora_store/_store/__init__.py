@@ -1,0 +1,1 @@
+"""The Oxigraph store: its graphs, the one write path, and what flora-store keeps in it."""

@@ -1,0 +1,97 @@
+"""Opening a store's directory: what it is, which format it has, and who was there last."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import pyoxigraph as ox
+
+from flora_store._vocabulary import FLORA, SYSTEM_GRAPH
+from flora_store.errors import NotFoundError, StoreError, StoreLockedError, StoreVersionError
+
+FORMAT_VERSION = 1
+OWN_FOLDER = "flora"
+SYSTEM = ox.NamedNode(SYSTEM_GRAPH)
+VERSION_QUAD = ox.Quad(SYSTEM, ox.NamedNode(f"{FLORA}formatVersion"), ox.Literal(FORMAT_VERSION), SYSTEM)
+
+# What a first open that was cut short, a file system or a desktop leaves in an otherwise empty folder.
+_HARMLESS = (OWN_FOLDER, "LOCK", "LOG", "LOG.old.*", "IDENTITY", "MANIFEST-*", "*.dbtmp", "lost+found", ".*")
+
+
+def open_directory(path: Path, create: bool) -> tuple[ox.Store, bool]:
+    """Open a store for writing, and say whether another program may have done so since we did."""
+    try:
+        _check_place(path, create)
+        visited = _visit(path) != _last_visit(path)
+        if visited and (path / "CURRENT").exists():
+            # Opening for writing changes the directory, so look first. The check is repeated below.
+            with suppress(OSError, RuntimeError):
+                check_version(ox.Store.read_only(str(path)))
+        path.mkdir(parents=True, exist_ok=True)
+        store = ox.Store(path)
+    except (OSError, RuntimeError) as error:
+        if "lock file" in str(error) or "lock hold" in str(error):
+            raise StoreLockedError(
+                f"The store {path} is locked: another program, or another handle in this one, has it open. "
+                "Wait for it or stop it. To share a store, run `flora-store serve`."
+            ) from None
+        raise StoreError(
+            f"The store {path} cannot be opened: {error}. Check its permissions and the free disk space; "
+            "if it is damaged, use a backup."
+        ) from None
+    return store, visited
+
+
+def note_visit(path: Path) -> None:
+    """Remember this open. Without the note, the next open only assumes that the graphs have changed."""
+    with suppress(OSError):
+        (path / OWN_FOLDER).mkdir(exist_ok=True)
+        _note(path).write_text(json.dumps(_visit(path)), encoding="utf-8")
+
+
+def check_version(store: ox.Store) -> None:
+    """Raise StoreVersionError if a newer release wrote the store."""
+    quads = store.quads_for_pattern(SYSTEM, VERSION_QUAD.predicate, None, SYSTEM)
+    versions = [quad.object.value for quad in quads if isinstance(quad.object, ox.Literal)]
+    del store, quads  # A traceback must not keep the store open.
+    for version in versions:
+        if version != str(FORMAT_VERSION):
+            raise StoreVersionError(
+                f"The store has format version {version}, and this release reads version {FORMAT_VERSION}. "
+                "Upgrade flora-store. The store was left untouched."
+            )
+
+
+def _check_place(path: Path, create: bool) -> None:
+    if (path / "CURRENT").is_file():
+        return
+    if path.exists() and not path.is_dir():
+        raise StoreError(f"{path} is a file, and a store is a folder. Give --store a new or empty folder.")
+    entries = path.iterdir() if path.exists() else ()
+    others = sorted(entry.name for entry in entries if not any(map(entry.match, _HARMLESS)))
+    if others:
+        raise StoreError(
+            f"{path} is not a store, and holds other things, such as {others[0]}. "
+            "Give --store an Oxigraph directory, or a new or empty folder."
+        )
+    if not create:
+        raise NotFoundError(
+            f"There is no store at {path}. Make one with `flora-store sync LEFT RIGHT`, or give --store."
+        )
+
+
+def _note(path: Path) -> Path:
+    return path / OWN_FOLDER / "last-open.json"
+
+
+def _visit(path: Path) -> object:
+    """Identify the latest open for writing: RocksDB names a new manifest in CURRENT each time."""
+    files = [path / "CURRENT", path / "IDENTITY"]
+    return [FORMAT_VERSION, *(file.read_text("latin-1") for file in files if file.exists())]
+
+
+def _last_visit(path: Path) -> object:
+    try:
+        return json.loads(_note(path).read_bytes())
+    except (OSError, ValueError):
+        return None

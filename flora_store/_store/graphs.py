@@ -1,0 +1,59 @@
+"""The graphs in a store, and their sizes."""
+
+from contextlib import suppress
+
+import pyoxigraph as ox
+
+from flora_store._queries import query_text
+from flora_store._store import journal
+from flora_store._store.database import Database
+from flora_store._store.names import graph_node
+from flora_store._store.recovery import is_empty
+from flora_store._store.transaction import Transaction
+from flora_store._vocabulary import DEFAULT_GRAPH, is_own_graph
+
+# Smaller graphs are counted again, so that looking at a small store writes nothing.
+_WORTH_REMEMBERING = 1000
+
+
+def user_graphs(db: Database) -> list[str]:
+    """Return the IRIs of the data graphs, sorted, after `default` if the default graph has triples."""
+    named = [node.value for node in db.oxigraph.named_graphs() if isinstance(node, ox.NamedNode)]
+    default = [] if is_empty(db, DEFAULT_GRAPH) else [DEFAULT_GRAPH]
+    return default + sorted(iri for iri in named if not is_own_graph(iri))
+
+
+def exists(db: Database, graph: str) -> bool:
+    """Return whether the store has a graph, even an empty one."""
+    return graph == DEFAULT_GRAPH or db.oxigraph.contains_named_graph(graph_node(graph))
+
+
+def size(db: Database, graph: str) -> int:
+    """Return the number of triples in a graph. A data graph is scanned only once after a large write."""
+    followed = db.sees_all_writes and not is_own_graph(graph)
+    if followed and (known := journal.known_size(db.records, graph)) is not None:
+        return known
+    before = _quiet_position(db)
+    rows = db.oxigraph.query(query_text("store/count.rq"), default_graph=graph_node(graph))
+    assert isinstance(rows, ox.QuerySolutions)
+    count = int(next(rows)["triples"].value)
+    if followed and count >= _WORTH_REMEMBERING and db.write_lock.acquire(blocking=False):
+        try:
+            if journal.position(db) == before:
+                transaction = Transaction(db)
+                journal.note_size(transaction, graph, count)
+                with suppress(OSError):
+                    transaction.commit()
+        finally:
+            db.write_lock.release()
+    return count
+
+
+def _quiet_position(db: Database) -> int | None:
+    """Return the journal's position, or `None` rather than wait for a long load."""
+    if not db.write_lock.acquire(blocking=False):
+        return None
+    try:
+        return journal.position(db)
+    finally:
+        db.write_lock.release()

@@ -1,0 +1,169 @@
+"""The recent runs of each alignment, and the links that they changed."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from itertools import chain, islice
+from typing import Any, Literal
+
+from flora_store._results.links import Link, SyncReport
+from flora_store._store.database import Database
+from flora_store._store.records import pack, unpack
+from flora_store._store.transaction import Transaction
+from flora_store.errors import NotFoundError
+
+MOST_RUNS = 50
+
+_PAGE = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """A sync that finished, with its report, or failed, with its error."""
+
+    id: int
+    """Counts up within an alignment."""
+    started: datetime
+    seconds: float
+    report: SyncReport | None = None
+    error: str | None = None
+
+    @property
+    def changed(self) -> int:
+        return self.report.added + self.report.removed + self.report.rescored if self.report else 0
+
+
+@dataclass(frozen=True, slots=True)
+class LinkChange:
+    change: Literal["added", "removed", "rescored"]
+    link: Link
+    old_score: float | None = None
+
+
+def recent(db: Database, name: str, limit: int = MOST_RUNS) -> list[Run]:
+    """Return the latest runs, newest first."""
+    stored = (db.records.get(f"run:{name}:{number}") for number in _ids(db, name)[::-1][:limit])
+    return [_run(each) for each in stored if each]
+
+
+def get(db: Database, name: str, run: int) -> Run:
+    """Return a run, or raise NotFoundError."""
+    stored = db.records.get(f"run:{name}:{run}")
+    if stored is None:
+        raise NotFoundError(
+            f"The history of {name} has no run {run}. It keeps {MOST_RUNS}; `flora-store status` lists the latest."
+        )
+    return _run(stored)
+
+
+def changes(db: Database, name: str, run: int, limit: int | None = None, offset: int = 0) -> list[LinkChange]:
+    """Return a page of what a run added, then removed, then rescored. Raises NotFoundError."""
+    total, offset = get(db, name, run).changed, max(offset, 0)
+    end = total if limit is None else min(total, offset + limit)
+    found = []
+    for page in range(offset // _PAGE, _pages(end)):
+        stored = db.records.get(f"run:{name}:{run}:{page}")
+        rows = json.loads(unpack(stored)) if stored else []
+        wanted = rows[max(offset - page * _PAGE, 0) : end - page * _PAGE]
+        found += [LinkChange(change, Link(*link), old_score) for change, old_score, *link in wanted]
+    return found
+
+
+def record_failure(db: Database, name: str, started: datetime, message: str) -> None:
+    """Add a failed run to an alignment's history. Raises StoreError."""
+    seconds = (datetime.now(UTC) - started.astimezone(UTC)).total_seconds()
+    with db.writing():
+        if db.records.get(f"alignment:{name}") is not None:
+            transaction = Transaction(db)
+            put(transaction, name, Run(id=next_id(db, name), started=started, seconds=seconds, error=message))
+            transaction.commit()
+
+
+def next_id(db: Database, name: str) -> int:
+    return max(_ids(db, name), default=0) + 1
+
+
+def put(transaction: Transaction, name: str, run: Run) -> None:
+    """Add a run, and delete the one that it makes surplus."""
+    db = transaction.db
+    kept = _ids(db, name)
+    # Idle runs and retries of one failure would soon push everything else out.
+    if kept and _repeats(run, get(db, name, kept[-1])):
+        _delete_run(transaction, name, kept.pop())
+    if len(kept) >= MOST_RUNS:
+        _delete_run(transaction, name, kept.pop(0))
+    transaction.put(f"run:{name}:{run.id}", _stored(run))
+    transaction.put(f"runs:{name}", [*kept, run.id])
+
+
+def correct_time(db: Database, name: str, run: Run) -> None:
+    """Store a run again, now that the time of its own commit is known. A failure is of no account."""
+    transaction = Transaction(db)
+    transaction.put(f"run:{name}:{run.id}", _stored(run))
+    with suppress(OSError):
+        transaction.commit()
+
+
+def put_changes(
+    transaction: Transaction,
+    name: str,
+    run: int,
+    added: Sequence[Link],
+    removed: Sequence[Link],
+    rescored: Sequence[tuple[Link, Link]],
+) -> None:
+    rows = chain(
+        (("added", None, *_row(link)) for link in added),
+        (("removed", None, *_row(link)) for link in removed),
+        (("rescored", old.score, *_row(new)) for old, new in rescored),
+    )
+    for page in range(_pages(len(added) + len(removed) + len(rescored))):
+        transaction.put(f"run:{name}:{run}:{page}", pack(json.dumps(list(islice(rows, _PAGE))).encode()))
+
+
+def delete(transaction: Transaction, name: str) -> None:
+    for number in _ids(transaction.db, name):
+        _delete_run(transaction, name, number)
+    transaction.put(f"runs:{name}", None)
+
+
+def _ids(db: Database, name: str) -> list[int]:
+    ids: list[int] = db.records.get(f"runs:{name}", [])
+    return ids
+
+
+def _pages(changed: int) -> int:
+    return -(-changed // _PAGE)
+
+
+def _repeats(run: Run, last: Run) -> bool:
+    if run.report and last.report:
+        return run.report.mode == last.report.mode == "unchanged" and not last.changed
+    return run.error == last.error
+
+
+def _delete_run(transaction: Transaction, name: str, run: int) -> None:
+    for page in range(_pages(get(transaction.db, name, run).changed)):
+        transaction.put(f"run:{name}:{run}:{page}", None)
+    transaction.put(f"run:{name}:{run}", None)
+
+
+def _row(link: Link) -> tuple[object, ...]:
+    return link.subject, link.kind, link.object, link.score, link.inverse, link.support
+
+
+def _stored(run: Run) -> dict[str, Any]:
+    stored = asdict(run) | {"started": run.started.isoformat()}
+    if run.report:
+        del stored["report"]["started"]
+    return stored
+
+
+def _run(stored: dict[str, Any]) -> Run:
+    started, report = datetime.fromisoformat(stored["started"]), stored["report"]
+    if report:
+        fields = {key: tuple(value) if isinstance(value, list) else value for key, value in report.items()}
+        report = SyncReport(**fields | {"started": started})
+    return Run(**stored | {"started": started, "report": report})

@@ -1,0 +1,49 @@
+"""The IRIs that flora-store gives to graphs and terms, and the prefixes that it declares."""
+
+from flora_store._results.links import LinkKind
+
+FLORA = "urn:flora:vocab:"
+OWL = "http://www.w3.org/2002/07/owl#"
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+SKOS = "http://www.w3.org/2004/02/skos/core#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+
+PREFIXES = {
+    "dc": "http://purl.org/dc/elements/1.1/",
+    "dcterms": "http://purl.org/dc/terms/",
+    "flora": FLORA,
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "owl": OWL,
+    "rdf": RDF,
+    "rdfs": RDFS,
+    "schema": "http://schema.org/",
+    "skos": SKOS,
+    "xsd": XSD,
+}
+
+LINK_PREDICATES: dict[LinkKind, str] = {
+    "sameAs": f"{OWL}sameAs",
+    "equivalentClass": f"{OWL}equivalentClass",
+    "subClassOf": f"{RDFS}subClassOf",
+    "subPropertyOf": f"{RDFS}subPropertyOf",
+    "equivalentProperty": f"{OWL}equivalentProperty",
+}
+
+DEFAULT_GRAPH = "default"
+"""Stands for the default graph wherever a graph's IRI is expected. It is no valid IRI itself."""
+GRAPH_PREFIX = "urn:flora:graph:"
+SYSTEM_GRAPH = "urn:flora:system"
+
+
+def links_graph(name: str) -> str:
+    return f"urn:flora:alignment:{name}"
+
+
+def scores_graph(name: str) -> str:
+    return f"urn:flora:scores:{name}"
+
+
+def is_own_graph(iri: str) -> bool:
+    """Return whether only flora-store may write to a graph."""
+    return iri.startswith("urn:flora:") and not iri.startswith(GRAPH_PREFIX)

@@ -1,0 +1,4 @@
+# Inserts or deletes quads that have no blank nodes.
+$verb DATA {
+$quads
+}
