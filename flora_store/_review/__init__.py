@@ -1,0 +1,1 @@
+"""People's decisions on links, and the data behind the views of the review page."""

@@ -15,12 +15,13 @@ import pyoxigraph as ox
 from flora_store._queries import query_text
 from flora_store._results.decisions import Decision
 from flora_store._store.database import Database
+from flora_store._store.transaction import Transaction
+from flora_store._vocabulary import FLORA, XSD
 
 Key = tuple[str, str, str, bool]
 
-_VOCABULARY = "urn:flora:vocab:"
-_REVISION = ox.NamedNode(f"{_VOCABULARY}revision")
-_DATE_TIME = ox.NamedNode("http://www.w3.org/2001/XMLSchema#dateTime")
+_REVISION = ox.NamedNode(f"{FLORA}revision")
+_DATE_TIME = ox.NamedNode(f"{XSD}dateTime")
 
 # Every sync and every decision reads them all, so they are kept until their digest changes.
 _held: WeakKeyDictionary[Database, dict[str, tuple[str, list[Decision]]]] = WeakKeyDictionary()
@@ -30,10 +31,11 @@ def graph(name: str) -> ox.NamedNode:
     return ox.NamedNode(f"urn:flora:decisions:{name}")
 
 
-def key(decision: Decision) -> Key:
+def key(link: Decision | Key) -> Key:
     """Identify the link decided on. Two entities are the same pair after they become classes."""
-    kind = "sameAs" if decision.kind == "equivalentClass" else decision.kind
-    return decision.subject, kind, decision.object, decision.inverse
+    if isinstance(link, Decision):
+        link = link.subject, link.kind, link.object, link.inverse
+    return (link[0], "sameAs", *link[2:]) if link[1] == "equivalentClass" else link
 
 
 def digest(db: Database, name: str) -> str:
@@ -54,20 +56,25 @@ def read(db: Database, name: str) -> list[Decision]:
     return list(decisions)
 
 
+def between(db: Database, name: str, a: str, b: str) -> list[Decision]:
+    """Return the decisions on any link between two terms, the latest first."""
+    pairs = ((a, b), (b, a))
+    return [each for each in reversed(read(db, name)) if (each.subject, each.object) in pairs]
+
+
 def write(db: Database, name: str, *, add: Sequence[Decision] = (), remove: Sequence[Decision] = ()) -> None:
     """Add and remove decisions in one transaction. A decision replaces an earlier one on its link."""
-    with db.write_lock:
+    with db.writing():
         changed, revision = {key(each) for each in (*add, *remove)}, uuid.uuid4().hex
         kept = [each for each in read(db, name) if key(each) not in changed]
-        nodes = [graph(name), *(_node(name, each) for each in changed)]
-        old = [q.triple for node in nodes for q in db.oxigraph.quads_for_pattern(node, None, None, graph(name))]
-        new = [ox.Triple(graph(name), _REVISION, ox.Literal(revision))]
-        new += [triple for each in add for triple in _triples(name, each)]
-        # Split first: a comment may hold the text of a placeholder.
-        head, rest = query_text("review/write_decisions.ru").split("{ #REMOVED")
-        middle, tail = rest.split("{ #ADDED")
-        db.oxigraph.update(f"{head}{{ {_block(name, old)}{middle}{{ {_block(name, new)}{tail}")
+        transaction = Transaction(db)
+        for node in (graph(name), *(_node(name, each) for each in changed)):
+            transaction.removed += db.oxigraph.quads_for_pattern(node, None, None, graph(name))
+        transaction.added.append(ox.Quad(graph(name), _REVISION, ox.Literal(revision), graph(name)))
+        transaction.added += (quad for each in add for quad in _quads(name, each))
+        transaction.commit()
         _held[db][name] = revision, _in_order([*kept, *add])
+        db.announce_write()
 
 
 def _in_order(decisions: Iterable[Decision]) -> list[Decision]:
@@ -78,7 +85,7 @@ def _node(name: str, link: Key) -> ox.NamedNode:
     return ox.NamedNode(f"urn:flora:decision:{name}:{hashlib.sha256(repr(link).encode()).hexdigest()[:24]}")
 
 
-def _triples(name: str, decision: Decision) -> Iterator[ox.Triple]:
+def _quads(name: str, decision: Decision) -> Iterator[ox.Quad]:
     values: dict[str, ox.NamedNode | ox.Literal | None] = {
         "verdict": ox.Literal(decision.verdict),
         "onSubject": ox.NamedNode(decision.subject),
@@ -92,11 +99,7 @@ def _triples(name: str, decision: Decision) -> Iterator[ox.Triple]:
     node = _node(name, key(decision))
     for term, value in values.items():
         if value is not None:
-            yield ox.Triple(node, ox.NamedNode(_VOCABULARY + term), value)
-
-
-def _block(name: str, triples: Iterable[ox.Triple]) -> str:
-    return f"GRAPH {graph(name)} {{ {' . '.join(map(str, triples))} }}"
+            yield ox.Quad(node, ox.NamedNode(FLORA + term), value, graph(name))
 
 
 def _decision(row: ox.QuerySolution) -> Decision:

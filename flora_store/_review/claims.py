@@ -1,0 +1,128 @@
+"""Works out which link a person means by two IRIs."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, get_args
+
+from flora_store._results.decisions import Decision
+from flora_store._results.links import Link, LinkKind
+from flora_store._review.graphs import AlignedGraphs, Presence, Role
+from flora_store._store import decisions
+from flora_store._sync.aligner import Aligner
+from flora_store.errors import NotFoundError, SettingsError
+
+ONE_TO_ONE = ("sameAs", "equivalentClass")
+DIRECTED = ("subClassOf", "subPropertyOf")
+OF_RELATIONS = ("subPropertyOf", "equivalentProperty")
+EQUIVALENCE: dict[Role, LinkKind] = {
+    "entity": "sameAs",
+    "class": "equivalentClass",
+    "relation": "equivalentProperty",
+}
+
+
+class Claim(NamedTuple):
+    """A link that may or may not hold, with its ends ordered as in a `Link`."""
+
+    subject: str
+    kind: LinkKind
+    object: str
+    inverse: bool
+
+    @classmethod
+    def of(cls, link: "Link | Decision | Claim") -> "Claim":
+        return cls(link.subject, link.kind, link.object, link.inverse)
+
+    def __str__(self) -> str:
+        return f"<{self.subject}> {self.kind} {'the inverse of ' * self.inverse}<{self.object}>"
+
+
+def check_kind(kind: str | None) -> None:
+    if kind not in (None, *get_args(LinkKind)):
+        raise SettingsError(f"kind must be one of {', '.join(get_args(LinkKind))}, not {kind!r}.")
+
+
+def find(
+    graphs: AlignedGraphs,
+    aligner: Aligner,
+    a: str,
+    b: str,
+    kind: LinkKind | None,
+    inverse: bool,
+    known: Iterable[Claim] = (),
+) -> Claim:
+    """Return the link between two terms, given in either order unless `kind` has a direction.
+
+    Without a kind, that is the first of the `known` links between them, or else their equivalence.
+    """
+    check_kind(kind)
+    if a == b:
+        raise SettingsError(
+            f"<{a}> was given twice. A term is never linked to itself: name one of each graph."
+        )
+    left, right, role = _orient(graphs, aligner, a, b)
+    if inverse and role != "relation":
+        raise SettingsError(f"Only a relation has an inverse, and <{a}> and <{b}> are not relations.")
+    if kind is None and role != "entity":
+        for claim in known:
+            if claim.inverse or not inverse:
+                return claim
+    if kind is not None and (
+        (kind in OF_RELATIONS) != (role == "relation") or (kind, role) == ("subClassOf", "entity")
+    ):
+        what = {"entity": "entities", "class": "classes", "relation": "relations"}[role]
+        raise SettingsError(
+            f"<{a}> and <{b}> are {what}, so their link cannot be {kind}. Leave the kind out."
+        )
+    if kind in DIRECTED:
+        return Claim(a, kind, b, inverse)
+    return Claim(left, EQUIVALENCE[role], right, inverse)
+
+
+def likely(graphs: AlignedGraphs, a: str, b: str) -> list[Claim]:
+    """Return the links published between two terms, an equivalence before its halves, then those decided on."""
+    found = [
+        Claim(subject, kind, target, inverse)
+        for subject, other in ((a, b), (b, a))
+        for kind, target, inverse in graphs.links_from(subject)
+        if target == other
+    ]
+    found.sort(key=lambda each: (each.inverse, each.kind in DIRECTED))
+    return [*found, *map(Claim.of, decisions.between(graphs.db, graphs.record.name, a, b))]
+
+
+def _orient(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str) -> tuple[str, str, Role]:
+    """Return the left term, the right term, and what they are."""
+    record = graphs.record
+    if record.settings.left_query or record.settings.right_query:
+        # Only the aligner knows which terms a user's query picks out or makes up.
+        seen = aligner.explain(record.name, a, b)
+        assert seen.left and seen.right
+        return seen.left.value, seen.right.value, seen.kind
+
+    in_left, in_right = (
+        {iri: graphs.presence(iri, graph) for iri in (a, b)} for graph in (graphs.left, graphs.right)
+    )
+    for iri in (a, b):
+        if in_left[iri] == in_right[iri] == Presence.ABSENT:
+            raise NotFoundError(f"Neither graph of {record.name} has <{iri}>. Check its spelling.")
+    # Where both graphs have both terms, the order is one that does not depend on how they were given.
+    left, right = max(
+        ((a, b), (b, a)),
+        key=lambda pair: (
+            in_left[pair[0]] * in_right[pair[1]],
+            pair in graphs.equivalences(*pair),
+            pair[0] < pair[1],
+        ),
+    )
+    if not (in_left[left] and in_right[right]):
+        side = "left" if in_left[a] else "right"
+        raise NotFoundError(
+            f"<{a}> and <{b}> are both in the {side} graph of {record.name}. Name one of each graph."
+        )
+    roles = {left: graphs.role(left, graphs.left), right: graphs.role(right, graphs.right)}
+    if roles[left] == roles[right]:
+        return left, right, roles[left]
+    for iri, role in roles.items():
+        if role == "relation":
+            raise SettingsError(f"<{iri}> is a relation, and can be linked only to a relation.")
+    return left, right, "entity"

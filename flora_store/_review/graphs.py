@@ -1,0 +1,103 @@
+"""What an alignment's graphs say of single terms. Every answer is a few look-ups in an index."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Literal
+
+import pyoxigraph as ox
+
+from flora_store._results.links import LinkKind
+from flora_store._store import catalog
+from flora_store._store.database import Database
+from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, links_graph
+from flora_store.errors import SettingsError
+
+Role = Literal["entity", "class", "relation"]
+Graph = ox.NamedNode | ox.DefaultGraph
+
+_KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
+_TYPE, _SUBCLASS_OF = ox.NamedNode(f"{RDF}type"), ox.NamedNode(f"{RDFS}subClassOf")
+_SAME_AS = ox.NamedNode(f"{OWL}sameAs")
+_CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
+_RELATION_TYPES = (
+    f"{RDF}Property",
+    *(f"{OWL}{each}Property" for each in ("Object", "Datatype", "Annotation")),
+)
+
+
+class Presence(IntEnum):
+    ABSENT = 0
+    MENTIONED = 1
+    """Only as an object, or as the subject of nothing but `owl:sameAs`."""
+    OWN = 2
+
+
+def node(iri: str) -> ox.NamedNode:
+    try:
+        return ox.NamedNode(iri)
+    except ValueError as error:
+        raise SettingsError(f"{iri!r} is not an IRI ({error}). Give the whole IRI, without <>.") from None
+
+
+class AlignedGraphs:
+    """The two graphs of an alignment, and its links."""
+
+    def __init__(self, db: Database, name: str) -> None:
+        self.db, self.record = db, catalog.get(db, name)
+        self.left, self.right = catalog.graph_node(self.record.left), catalog.graph_node(self.record.right)
+        self._links = ox.NamedNode(links_graph(name))
+
+    def presence(self, iri: str, graph: Graph) -> Presence:
+        term = node(iri)
+        stated = self.db.oxigraph.quads_for_pattern(term, None, None, graph)
+        if any(quad.predicate != _SAME_AS for quad in stated) or self._has(None, term, None, graph):
+            return Presence.OWN
+        mentioned = self._has(None, None, term, graph) or self._has(term, None, None, graph)
+        return Presence.MENTIONED if mentioned else Presence.ABSENT
+
+    def role(self, iri: str, graph: Graph) -> Role:
+        term = node(iri)
+
+        def has_type(types: tuple[str, ...]) -> bool:
+            return any(self._has(term, _TYPE, ox.NamedNode(each), graph) for each in types)
+
+        if self._has(None, term, None, graph) or has_type(_RELATION_TYPES):
+            return "relation"
+        has_members = any(self._has(None, each, term, graph) for each in (_TYPE, _SUBCLASS_OF))
+        is_class = has_members or self._has(term, _SUBCLASS_OF, None, graph) or has_type(_CLASS_TYPES)
+        return "class" if is_class else "entity"
+
+    def states_same(self, one: str, other: str) -> bool:
+        """Whether the data itself holds an `owl:sameAs` between the two."""
+        orders = ((node(one), node(other)), (node(other), node(one)))
+        return any(self._has(s, _SAME_AS, o, graph) for s, o in orders for graph in (self.left, self.right))
+
+    def links_from(self, subject: str) -> Iterator[tuple[LinkKind, str, bool]]:
+        """Yield the kind, object and inversion of each published link with this subject."""
+        store = self.db.oxigraph
+        for quad in store.quads_for_pattern(node(subject), None, None, self._links):
+            kind = _KINDS.get(quad.predicate.value)
+            if isinstance(quad.object, ox.BlankNode):
+                inverted = store.quads_for_pattern(quad.object, None, None, self._links)
+                targets = [(each.object, True) for each in inverted]
+            else:
+                targets = [(quad.object, False)]
+            for target, inverse in targets:
+                if kind and isinstance(target, ox.NamedNode):
+                    yield kind, target.value, inverse
+
+    def equivalences(self, left: str, right: str) -> list[tuple[str, str]]:
+        """Return the published entity and class links that have either of these ends."""
+        predicates = (_SAME_AS, ox.NamedNode(f"{OWL}equivalentClass"))
+        return [
+            (quad.subject.value, quad.object.value)
+            for predicate in predicates
+            for subject, target in ((node(left), None), (None, node(right)))
+            for quad in self.db.oxigraph.quads_for_pattern(subject, predicate, target, self._links)
+            if isinstance(quad.subject, ox.NamedNode) and isinstance(quad.object, ox.NamedNode)
+        ]
+
+    def _has(
+        self, s: ox.NamedNode | None, p: ox.NamedNode | None, o: ox.NamedNode | None, graph: Graph
+    ) -> bool:
+        return next(iter(self.db.oxigraph.quads_for_pattern(s, p, o, graph)), None) is not None

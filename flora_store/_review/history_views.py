@@ -1,0 +1,74 @@
+"""The data behind the overview, and behind the view of one run."""
+
+from dataclasses import dataclass
+
+from flora_store._review.graphs import AlignedGraphs
+from flora_store._review.list_views import PAGE_SIZE, Page
+from flora_store._review.shown import Presenter, ShownLink
+from flora_store._store import decisions, journal, runs, sources
+from flora_store._store.database import Database
+from flora_store._store.names import short_name
+from flora_store._sync.aligner import Aligner
+
+RECENT_RUNS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphSummary:
+    title: str
+    iri: str
+    source: str | None
+    triples: int | None
+    """`None` where only a scan of the graph could tell."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overview:
+    graphs: dict[str, GraphSummary]
+    counts: dict[str, int]
+    histogram: list[int]
+    pending: bool
+    runs: list[runs.Run]
+
+
+@dataclass(frozen=True)
+class ShownChange:
+    change: str
+    link: ShownLink
+    old_score: float | None
+
+
+@dataclass(frozen=True)
+class RunView:
+    run: runs.Run
+    changes: Page[ShownChange]
+
+
+def overview(graphs: AlignedGraphs, aligner: Aligner) -> Overview:
+    db, record = graphs.db, graphs.record
+    history = runs.recent(db, record.name)
+    last = next((run.report for run in history if run.report), None)
+    counts = {kind: getattr(last, kind, 0) for kind in ("entity_links", "class_links", "relation_links")}
+    return Overview(
+        graphs={"left": _summary(db, record.left), "right": _summary(db, record.right)},
+        counts=counts | {"decisions": len(decisions.read(db, record.name))},
+        histogram=aligner.histogram(record.name) if record.state else [0],
+        pending=aligner.pending(record.name),
+        runs=history[:RECENT_RUNS],
+    )
+
+
+def run_view(graphs: AlignedGraphs, run_id: int, offset: int) -> RunView:
+    db, name, presenter = graphs.db, graphs.record.name, Presenter(graphs)
+    run, changes = runs.get(db, name, run_id), runs.changes(db, name, run_id, PAGE_SIZE, offset)
+    rows = [ShownChange(each.change, presenter.link(each.link), each.old_score) for each in changes]
+    return RunView(run, Page(rows, run.changed, offset))
+
+
+def _summary(db: Database, iri: str) -> GraphSummary:
+    source = sources.get(db, iri)
+    # The last part is enough to know a source by. Folders and a URL's parameters are not for every reader.
+    location = source and source.location and source.location.partition("?")[0].rstrip("/").rpartition("/")[2]
+    return GraphSummary(
+        title=short_name(iri), iri=iri, source=location, triples=journal.known_size(db.records, iri)
+    )

@@ -1,0 +1,105 @@
+"""The data behind the page's lists. Each reads one page, and no graph."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from flora_store._results.explanations import Term
+from flora_store._results.links import Link
+from flora_store._review.claims import OF_RELATIONS, Claim
+from flora_store._review.graphs import AlignedGraphs
+from flora_store._review.shown import Presenter, ShownLink
+from flora_store._store import decisions
+from flora_store._sync.aligner import Aligner
+
+PAGE_SIZE = 50
+
+Row = TypeVar("Row")
+
+
+@dataclass(frozen=True)
+class Page(Generic[Row]):
+    rows: list[Row]
+    total: int
+    offset: int
+    limit: int = PAGE_SIZE
+
+
+@dataclass(frozen=True)
+class LinkRow:
+    left: Term
+    right: Term
+    score: float
+    verdict: str | None
+
+
+def links_page(
+    graphs: AlignedGraphs,
+    aligner: Aligner,
+    *,
+    search: str,
+    kind: str | None,
+    low: float,
+    high: float,
+    offset: int,
+) -> Page[LinkRow]:
+    """Return the published one-to-one links, best first."""
+    presenter, rows = Presenter(graphs), []
+    total, found = aligner.browse(
+        graphs.record.name, search=search, kind=kind, low=low, high=high, limit=PAGE_SIZE, offset=offset
+    )
+    for each in found:
+        decision = presenter.decision(Claim(each.left.value, "sameAs", each.right.value, False))
+        rows.append(LinkRow(each.left, each.right, each.score, decision and decision.verdict))
+    return Page(rows, total, offset)
+
+
+def schema_page(
+    graphs: AlignedGraphs, aligner: Aligner, *, search: str, kind: str | None, offset: int
+) -> Page[ShownLink]:
+    """Return the relation links and the subclass links by their support, then the equivalent classes."""
+    name, presenter = graphs.record.name, Presenter(graphs)
+    links = _without_halves(aligner.schema_links(name))
+    if kind is not None:
+        links = [link for link in links if (link.kind in OF_RELATIONS) == (kind == "relation")]
+    if search:
+        links = [link for link in links if _mentions(presenter.link(link), search.casefold())]
+    links.sort(
+        key=lambda link: (link.kind not in OF_RELATIONS, -(link.support or 0), link.subject, link.object)
+    )
+    total, shown = len(links), links[offset : offset + PAGE_SIZE]
+    if kind != "relation":
+        same_classes, found = aligner.browse(
+            name,
+            search=search,
+            kind="equivalentClass",
+            limit=PAGE_SIZE - len(shown),
+            offset=max(offset - total, 0),
+        )
+        shown += [Link(each.left.value, "equivalentClass", each.right.value, each.score) for each in found]
+        total += same_classes
+    return Page([presenter.link(link) for link in shown], total, offset)
+
+
+def decisions_page(graphs: AlignedGraphs, offset: int) -> Page[ShownLink]:
+    """Return the decisions, the latest first."""
+    made, presenter = decisions.read(graphs.db, graphs.record.name)[::-1], Presenter(graphs)
+    return Page([presenter.link(each) for each in made[offset : offset + PAGE_SIZE]], len(made), offset)
+
+
+def _without_halves(links: list[Link]) -> list[Link]:
+    """An equivalence stands for the two subproperty links that are published beside it."""
+    both_ways = {
+        (frozenset((each.subject, each.object)), each.inverse)
+        for each in links
+        if each.kind == "equivalentProperty"
+    }
+    return [
+        each
+        for each in links
+        if each.kind != "subPropertyOf"
+        or (frozenset((each.subject, each.object)), each.inverse) not in both_ways
+    ]
+
+
+def _mentions(link: ShownLink, text: str) -> bool:
+    return any(text in f"{term.label}\n{term.value}".casefold() for term in (link.subject, link.object))

@@ -1,0 +1,32 @@
+// A list under a form of filters, which follows the typing and keeps the address up to date.
+import { remember } from "./address.js";
+import { fill, html } from "./dom.js";
+import { get } from "./service.js";
+import { card, failure, pager } from "./widgets.js";
+
+const PAUSE_MS = 180;
+
+export async function filteredList(view, params, fields, drawRows) {
+  const draw = (page, filters) => [drawRows(page.rows), page.total > 0 && pager(view, filters, page)];
+  const results = html("div", null, draw(await get(view, params), params));
+  let timer, latest = 0;
+  async function update() {
+    const turn = ++latest, filters = Object.fromEntries(new FormData(form));
+    const drawn = await get(view, filters).then((page) => draw(page, filters), failure);
+    if (turn !== latest || !form.isConnected) return;
+    remember(view, filters);
+    fill(results, drawn);
+  }
+  const oninput = () => {
+    clearTimeout(timer);
+    timer = setTimeout(update, PAUSE_MS);
+  };
+  const onsubmit = async (event) => {
+    event.preventDefault();
+    clearTimeout(timer);
+    await update();
+    results.querySelector(".row-link")?.focus();
+  };
+  const form = html("form", { class: "filters", role: "search", novalidate: true, oninput, onsubmit }, fields, html("button", { hidden: true }));
+  return card(null, form, results);
+}

@@ -1,0 +1,73 @@
+// The picture of a rule, as a ladder: the pair on top, and a rung for each pair of facts that it stands on.
+import { pairAddress } from "./address.js";
+import { fill, html, svg } from "./dom.js";
+
+const BOX = 34, RUNG = 74, TRUNK = 14, INDENT = 38;
+const ruler = document.createElement("canvas").getContext("2d");
+
+function shortened(text, width, font) {
+  ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
+  const letters = [...text.slice(0, 200)];
+  if (ruler.measureText(text.slice(0, 200)).width <= width) return text;
+  while (letters.length && ruler.measureText(`${letters.join("")}…`).width > width) letters.pop();
+  return `${letters.join("")}…`;
+}
+
+function box(term, side, x, y, width, font) {
+  const isLiteral = term.kind === "literal";
+  const text = shortened(isLiteral ? `“${term.label}”` : term.label, width - 16, font);
+  return svg("g", { class: `box ${side} ${term.kind}` }, svg("title", null, term.value),
+    svg("rect", { x, y, width, height: BOX, rx: isLiteral ? 4 : BOX / 2 }),
+    svg("text", { x: x + width / 2, y: y + BOX / 2 }, text));
+}
+
+function tie(from, to, y, text, style) {
+  const middle = (from + to) / 2;
+  return svg("g", { class: `tie ${style}` }, svg("path", { d: `M${from} ${y}H${to}` }),
+    svg("rect", { x: middle - 21, y: y - 11, width: 42, height: 22, rx: 11 }), svg("text", { x: middle, y }, text));
+}
+
+/** The arrow of one fact. `at` turns a distance from the side's own edge into an x. */
+function edge(fact, side, at, y, room) {
+  const [tip, tail] = fact.incoming ? [TRUNK + 5, TRUNK + 13] : [INDENT, INDENT - 8];
+  const name = fact.incoming ? `is ${fact.relation.label} of` : fact.relation.label;
+  return svg("g", { class: `edge ${side}` }, svg("title", null, fact.relation.value),
+    svg("path", { d: `M${at(TRUNK)} ${y - RUNG}V${y}H${at(INDENT)}` }),
+    svg("path", { class: "head", d: `M${at(tip)} ${y}L${at(tail)} ${y - 4.5}v9z` }),
+    svg("text", { x: at(INDENT + 2), y: y - BOX / 2 - 10 }, shortened(name, room, "12px")));
+}
+
+function ladder({ left, right, conclusion, holds, rungs }, width) {
+  const gap = Math.max(50, Math.min(130, width * 0.15)), half = (width - gap) / 2, top = BOX / 2 + 1;
+  const heights = rungs.map((_, place) => top + (place + 1) * RUNG);
+  const edges = rungs.map((facts, place) => [
+    edge(facts.left, "left", (x) => x, heights[place], half - INDENT + gap / 3),
+    edge(facts.right, "right", (x) => width - x, heights[place], half - INDENT + gap / 3),
+  ]);
+  const premises = rungs.map((facts, place) => {
+    const [one, other, y] = [facts.left.other, facts.right.other, heights[place]];
+    const parts = [
+      tie(half, half + gap, y, facts.head_score.toFixed(2), "premise"),
+      box(one, "left", INDENT, y - BOX / 2, half - INDENT, "13px"),
+      box(other, "right", half + gap, y - BOX / 2, half - INDENT, "13px"),
+    ];
+    if (one.kind === "literal") return parts;
+    return svg("a", { href: pairAddress(one, other), "aria-label": `Why ${one.label} matches ${other.label}` }, parts);
+  });
+  const height = rungs.length * RUNG + BOX + 2;
+  return svg("svg", { viewBox: `-1 0 ${width + 2} ${height}`, height, role: "group", "aria-label": "Picture of the rule" },
+    edges, premises,
+    svg("g", { class: "conclusion" }, tie(half, half + gap, top, conclusion, holds ? "holds" : "fails"),
+      box(left, "left", 0, 1, half, "600 13px"), box(right, "right", half + gap, 1, half, "600 13px")));
+}
+
+/** Laid out anew for each width, so that its text never shrinks. */
+export function rulePicture(rule) {
+  const frame = html("div", { class: "rule" });
+  let drawn = 0;
+  new ResizeObserver(() => requestAnimationFrame(() => {
+    if (frame.clientWidth && frame.clientWidth !== drawn) fill(frame, ladder(rule, (drawn = frame.clientWidth) - 2));
+  })).observe(frame);
+  frame.style.height = `${rule.rungs.length * RUNG + BOX + 2}px`;
+  return frame;
+}

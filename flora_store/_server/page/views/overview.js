@@ -1,0 +1,57 @@
+import { address, current } from "../address.js";
+import { html } from "../dom.js";
+import { get } from "../service.js";
+import { badge, card, empty, heading, table } from "../widgets.js";
+import { changeWords, count, duration, moment, number, sentence } from "../wording.js";
+
+function figure(value, title, href) {
+  return html("a", { class: "card total", href }, html("strong", null, number(value)), title);
+}
+
+function histogram(bins) {
+  const most = Math.max(...bins);
+  if (!most) return empty("No links", "The last run says why.");
+  const column = (links, place) => {
+    const [low, high] = [place / bins.length, (place + 1) / bins.length];
+    const bar = html("span", { class: "column" });
+    bar.style.height = `${links ? Math.max((150 * links) / most, 2) : 0}px`;
+    // Bounds are inclusive, and a score on a boundary belongs to the bin above it.
+    const href = address("links", { low, high: high < 1 ? +(high - 0.0001).toFixed(4) : 1 });
+    return html("a", { href, "aria-label": `${count(links, "link")} from ${low} to ${high}` },
+      html("small", null, links ? links.toLocaleString("en", { notation: "compact" }) : ""), bar, html("small", { class: "tick" }, low.toFixed(1)));
+  };
+  return [html("div", { class: "histogram" }, bins.map(column)), html("p", { class: "caption" }, "Entity and class links by score. Open a bar to list them.")];
+}
+
+function graph({ title, iri, source, triples }, side) {
+  return html("div", { class: `end ${side}` }, html("span", { class: "graph" }, `${side} graph`),
+    html("bdi", { class: "title" }, title), html("bdi", { class: "identifier" }, iri), source && html("bdi", { class: "identifier" }, source),
+    html("span", null, triples != null && count(triples, "triple")));
+}
+
+function runs(recent) {
+  if (!recent.length) return empty("No runs yet", "The first sync has not finished.");
+  const row = ({ id, started, seconds, report, error }) => [
+    html("a", { class: "row-link", href: address("run", { id }) }, moment(started)),
+    report ? badge(report.mode) : badge("failed", "bad"), sentence(error ?? report.reason), report && changeWords(report), duration(seconds),
+  ];
+  return table([["Started", "tight"], ["Mode"], ["Why", "muted"], ["Links"], ["Took", "figure"]], recent.map(row));
+}
+
+export default async function overview() {
+  const { graphs, counts, histogram: bins, runs: recent, pending } = await get("overview");
+  return [
+    heading(current().params.name, "What is linked, how surely, and what has changed lately.",
+      html("a", { class: "button primary", href: address("queue") }, "Review links")),
+    pending && html("p", { class: "why" }, "Something has changed since the last run. The next sync takes it in."),
+    html("div", { class: "totals" },
+      figure(counts.entity_links, "Entity links", address("links", { kind: "sameAs" })),
+      figure(counts.class_links, "Class links", address("schema", { kind: "class" })),
+      figure(counts.relation_links, "Relation links", address("schema", { kind: "relation" })),
+      figure(counts.decisions, "Decisions", address("decisions"))),
+    html("div", { class: "halves" },
+      card("Graphs", html("div", { class: "graphs" }, graph(graphs.left, "left"), graph(graphs.right, "right"))),
+      card("Scores", histogram(bins))),
+    card("Recent runs", runs(recent)),
+  ];
+}

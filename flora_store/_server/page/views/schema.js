@@ -1,0 +1,23 @@
+import { html } from "../dom.js";
+import { filteredList } from "../filters.js";
+import { LINK_COLUMNS, choice, empty, field, heading, linkCells, score, table, verdictBadge } from "../widgets.js";
+import { count } from "../wording.js";
+
+const KINDS = [["", "Relations and classes"], ["relation", "Relations"], ["class", "Classes"]];
+
+function rows(links) {
+  if (!links.length) return empty("No links here", "A relation or class is linked only where the linked entities bear it out.");
+  const support = (link) => link.support != null && count(link.support, link.kind === "subClassOf" ? "instance" : "fact");
+  const row = (link) => [...linkCells(link), support(link), score(link.score), verdictBadge(link.decision?.verdict)];
+  return table([...LINK_COLUMNS, ["Support", "figure"], ["Score"], ["Decision"]], links.map(row));
+}
+
+export default async function schema(params) {
+  return [
+    heading("Relations and classes", "How the two vocabularies fit. Read each row from left to right: its subject may be in either graph."),
+    await filteredList("schema", params, [
+      field("Search", html("input", { type: "search", name: "search", placeholder: "Label or IRI", value: params.search })),
+      field("Kind", choice(KINDS, params.kind, { name: "kind" })),
+    ], rows),
+  ];
+}
