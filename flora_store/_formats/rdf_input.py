@@ -42,15 +42,18 @@ class RdfInput:
         name: str | None = None,
         media_type: str | None = None,
         address: str | None = None,
+        rejects: Rejects | None = None,
     ) -> None:
         """Raises `MissingSourceError` for a path with nothing there, and `InputError` for an empty source.
 
-        `name` is for messages; `address` is the base of a stream's relative IRIs.
+        `name` is for messages; `address` is the base of a stream's relative IRIs. A caller that
+        passes `rejects`, to share them between inputs, closes and reports them too.
         """
         self.warnings: list[str] = []
         """What the last reading has to tell the user."""
         self._options = options
         self._address = address
+        self._shared_rejects = rejects
         self._hint = RdfFormat.from_media_type(media_type) if media_type else None
         self.name = name or (str(source) if isinstance(source, Path) else "standard input")
         try:
@@ -100,6 +103,8 @@ class RdfInput:
                 return source
             with source.open("rb") as pipe:
                 return self._rereadable(pipe)
+        if isinstance(source, io.BufferedRandom):
+            return source
         copy = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, copy.close)
         shutil.copyfileobj(source, copy)
@@ -115,7 +120,7 @@ class RdfInput:
         passed_over, relative = [], []
         with closing(Rejects(self._options.rejects)) as rejects:
             for member in self._members():
-                if document := self._document(member, rejects):
+                if document := self._document(member, self._shared_rejects or rejects):
                     yield document
                     if document.has_relative_iris and (document.base or "").startswith("file:"):
                         relative.append(document.name)
@@ -149,7 +154,7 @@ class RdfInput:
     def _moved(self, document: Document, graph: GraphName, keep_labels: bool = False) -> Iterator[Quad]:
         quads = document.quads(keep_labels=keep_labels)
         if document.syntax.supports_datasets or document.syntax == RdfFormat.N3:
-            quads = _of_one_graph(quads, document.name, self._options.graph)
+            quads = of_one_graph(quads, document.name, self._options.graph)
         elif graph == _DEFAULT_GRAPH:
             return quads
         return (Quad(quad.subject, quad.predicate, quad.object, graph) for quad in quads)
@@ -172,7 +177,9 @@ def some_of(names: list[str]) -> str:
     return ", ".join(names[:_NAMES_SHOWN]) + more
 
 
-def _of_one_graph(quads: Iterator[Quad], name: str, choice: str | None) -> Iterator[Quad]:
+def of_one_graph(quads: Iterator[Quad], name: str, choice: str | None) -> Iterator[Quad]:
+    """Keep the quads of the chosen graph. With no choice, raise `InputError` where there are several."""
+
     def label(quad: Quad) -> str:
         graph = quad.graph_name
         return (

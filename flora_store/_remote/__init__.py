@@ -1,0 +1,1 @@
+"""Sources and targets reached over HTTP: files at URLs, and SPARQL endpoints."""

@@ -1,0 +1,186 @@
+"""SSSOM/TSV, for links and for decisions."""
+
+import json
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from urllib.parse import quote, unquote
+
+from flora_store._formats.mapping import PREDICATES, PREFIXES, Mapping, meaning_of
+from flora_store._formats.tables import Row, Table, iri_in, number_in
+from flora_store._formats.terminal import printable
+from flora_store._results.decisions import Decision
+from flora_store._results.links import Link
+from flora_store.errors import InputError
+
+_REQUIRED = ("subject_id", "predicate_id", "object_id")
+_SCHEMES = ("http", "https", "urn", "file")
+_TEXT_COLUMNS = ("author_label", "comment")
+
+
+def write_links(links: Sequence[Link], name: str) -> Iterator[str]:
+    """Write computed links."""
+    rows = (
+        [
+            "semapv:CompositeMatching",
+            str(link.score),
+            "" if link.support is None else f"support={link.support}",
+        ]
+        for link in links
+    )
+    return _write(links, f"alignment:{name}", ["mapping_justification", "confidence", "other"], rows)
+
+
+def write_decisions(decisions: Sequence[Decision], name: str) -> bytes:
+    """Write a person's decisions; a rejection has the modifier `Not`."""
+
+    def row(decision: Decision) -> list[str]:
+        texts = [decision.author or "", decision.comment or ""]
+        other = [f"time={decision.time.isoformat()}"] + [
+            f"{column}={quote(text, safe='')}"
+            for column, text in zip(_TEXT_COLUMNS, texts, strict=True)
+            if _inert(text) != text
+        ]
+        modifier = "Not" if decision.verdict == "reject" else ""
+        date = decision.time.date().isoformat()
+        return [modifier, "semapv:ManualMappingCuration", date, *map(_inert, texts), "|".join(other)]
+
+    columns = ["predicate_modifier", "mapping_justification", "mapping_date", *_TEXT_COLUMNS, "other"]
+    return "".join(_write(decisions, f"decisions:{name}", columns, map(row, decisions))).encode()
+
+
+def _inert(text: str) -> str:
+    """Return text that stays one cell of plain text. Where that changes it, `other` keeps the original."""
+    shown = printable(" ".join(text.split()))
+    # Some spreadsheets split at commas and semicolons too, so a formula could start after one.
+    return re.sub(r'(^|[,;] ?)(?="*[=+@-])', r"\1'", shown)
+
+
+def _write(
+    links: Sequence[Link | Decision], identifier: str, columns: list[str], rows: Iterable[list[str]]
+) -> Iterator[str]:
+    namespaces = _namespaces(iri for link in links for iri in (link.subject, link.object))
+    prefixes = {namespace: prefix for prefix, namespace in PREFIXES.items()}
+    for number, namespace in enumerate(sorted(set(namespaces.values()) - set(prefixes)), 1):
+        prefixes[namespace] = f"ns{number}"
+
+    def curie(iri: str, namespace: str) -> str:
+        return f"{prefixes[namespace]}:{iri.removeprefix(namespace)}"
+
+    predicates = {
+        meaning: curie(iri, next(filter(iri.startswith, PREFIXES.values())))
+        for meaning, iri in PREDICATES.items()
+    }
+    yield "#curie_map:\n"
+    for namespace, prefix in prefixes.items():
+        is_plain = re.fullmatch(r"[\w:/.#%~=?&+-]*[^:]", namespace)
+        yield f"#  {prefix}: {namespace if is_plain else json.dumps(namespace, ensure_ascii=False)}\n"
+    yield f"#mapping_set_id: urn:flora:{quote(identifier, safe=':')}\n"
+    yield "#license: https://w3id.org/sssom/license/unspecified\n#mapping_tool: flora-store\n"
+    yield "\t".join([*_REQUIRED, *columns]) + "\n"
+    for link, row in zip(links, rows, strict=True):
+        subject, object_ = (curie(iri, namespaces[_site(iri)]) for iri in (link.subject, link.object))
+        cells = ['"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in row]
+        yield "\t".join([subject, predicates[link.kind, link.inverse], object_, *cells]) + "\n"
+
+
+def _site(iri: str) -> str:
+    """Return the part of an IRI that its namespace must hold at least: up to its first folder or its `#`."""
+    site = re.match(r"[^#]*#(?=.)|[^:]*://[^/]*/(?:[^/]*/(?=.))?(?=.)|[^:]*:(?://)?", iri)
+    return site[0] if site else iri
+
+
+def _namespaces(iris: Iterable[str]) -> dict[str, str]:
+    """Return for each site the longest namespace that its IRIs share."""
+    by_site = defaultdict(list)
+    for iri in iris:
+        by_site[_site(iri)].append(iri[:-1])
+    return {
+        site: max(site, re.sub(r"[^/#:]*$", "", os.path.commonprefix(shared)), key=len)  # noqa: RUF071
+        for site, shared in by_site.items()
+    }
+
+
+def header_of(table: Table) -> Row | None:
+    """Return the row of column names, if the table is SSSOM."""
+    return next((row for row in table.rows if {*_REQUIRED} <= {*map(_column_name, row.cells)}), None)
+
+
+def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iterator[Mapping]:
+    """Yield the rows under `header`, with their CURIEs expanded."""
+    embedded = "\n".join(
+        table.delimiter.join(row.cells)[1:]
+        for row in table.rows
+        if row.line < header.line and row.cells[0].startswith("#")
+    )
+    prefixes = PREFIXES | _curie_map(external_metadata or "", table.name) | _curie_map(embedded, table.name)
+    columns = [_column_name(cell) for cell in header.cells]
+
+    def expanded(row: Row, cell: str, column: str) -> str:
+        if (curie := iri_in(cell)) is None:
+            raise table.fault(row, f"{column} holds {cell[:200]!r}, not a CURIE. Correct or delete the row.")
+        prefix, _, local = curie.partition(":")
+        if prefix in prefixes:
+            return prefixes[prefix] + local
+        if prefix in _SCHEMES or column == "predicate_id":
+            return curie
+        raise table.fault(row, f"the prefix {prefix!r} is not declared. Add it to the header's curie_map.")
+
+    for row in table.rows:
+        if row.line <= header.line or row.cells == header.cells or row.cells[0].startswith("#"):
+            continue
+        cells = defaultdict(str, zip(columns, row.cells, strict=False))
+        subject, predicate, object_ = (expanded(row, cells[column], column) for column in _REQUIRED)
+        if cells["predicate_modifier"].lower() not in ("", "not"):
+            raise table.fault(
+                row, f"predicate_modifier is {cells['predicate_modifier']!r}. Use Not, or nothing."
+            )
+        kind, inverse = meaning_of(predicate)
+        other = dict(pair.partition("=")[::2] for pair in cells["other"].split("|"))
+        originals = {column: unquote(other.get(column, "")) for column in _TEXT_COLUMNS}
+        author, comment = (
+            original if _inert(original) == cells[column] else cells[column]
+            for column, original in originals.items()
+        )
+        yield Mapping(
+            subject,
+            None if f"{PREFIXES['sssom']}NoTermFound" in (subject, object_) else kind,
+            object_,
+            score=number_in(cells["confidence"]),
+            inverse=inverse,
+            support=int(other["support"]) if other.get("support", "").isdecimal() else None,
+            negated=bool(cells["predicate_modifier"]),
+            time=_time(other.get("time", "")) or _time(cells["mapping_date"]),
+            author=author or cells["author_id"] or None,
+            comment=comment or None,
+        )
+
+
+def _column_name(cell: str) -> str:
+    return cell.lower().replace(" ", "_")
+
+
+def _time(text: str) -> datetime | None:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _curie_map(metadata: str, name: str) -> dict[str, str]:
+    import yaml
+
+    if "curie_map" not in metadata:
+        return {}
+    try:
+        # The base loader leaves prefixes such as NO and ON as text.
+        declared = yaml.load(metadata, yaml.BaseLoader)["curie_map"] or {}
+        return {prefix: namespace.strip() for prefix, namespace in declared.items()}
+    except (yaml.YAMLError, RecursionError, TypeError, KeyError, AttributeError) as error:
+        line = getattr(getattr(error, "problem_mark", None), "line", 0) + 1
+        raise InputError(
+            f"{name}, line {line}: the SSSOM metadata is not YAML with a curie_map of prefixes. Correct it."
+        ) from None

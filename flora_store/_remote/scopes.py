@@ -1,0 +1,35 @@
+"""Which of an endpoint's triples are a source's data. Links that were published there never are."""
+
+from flora_store._formats.rdf_input import is_bookkeeping, some_of
+from flora_store._remote.client import RefusedError
+from flora_store._remote.endpoint import Endpoint, Scope, filled
+from flora_store.errors import RemoteError, SettingsError
+
+
+def graph_scope(graph: str) -> Scope:
+    """Return the scope of one named graph."""
+    return Scope(dataset=f"FROM <{graph}>")
+
+
+def source_scope(endpoint: Endpoint, graph: str | None) -> Scope:
+    """Return the graph named; else the default graph; or, where that is empty, the only graph there is."""
+    if graph not in (None, "default", "all"):
+        if is_bookkeeping(graph or ""):
+            raise SettingsError(f"{graph} holds flora-store's own results. Name a graph of data.")
+        return graph_scope(graph or "")
+    own = filled("is_own_graph.rq")
+    try:
+        is_union = endpoint.select("own_triple.rq", own=own) and not endpoint.select("own_apart.rq", own=own)
+    except RefusedError:
+        # A store of triples alone refuses GRAPH, and cannot hold our graphs.
+        return Scope()
+    scope = Scope(condition=filled("not_only_own.rq", own=own) if is_union else "")
+    if graph == "default" or endpoint.select("any_triple.rq", scope):
+        return scope
+    graphs = [row["g"][1:-1] for row in endpoint.select("data_graphs.rq", own=own)]
+    if len(graphs) > 1:
+        raise RemoteError(
+            f"{endpoint.name} has an empty default graph and several named ones ({some_of(graphs)}). "
+            "Choose one by ending the address with #graph=IRI."
+        )
+    return graph_scope(graphs[0]) if graphs else scope

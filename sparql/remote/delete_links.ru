@@ -1,0 +1,1 @@
+DELETE DATA { GRAPH <$graph> { $triples } }
