@@ -43,6 +43,10 @@ class Arrays:
     def __delitem__(self, name: str) -> None:
         del self.arrays[self._prefix + name]
 
+    def get(self, name: str) -> Array:
+        """Return the array, or an empty one of integers."""
+        return self.arrays.get(self._prefix + name, np.zeros(0, np.int64))
+
     def reserve(self, name: str, length: int, dtype: DTypeLike) -> Array:
         """Return the array, created or grown to at least `length` items. New items are zero."""
         old = self.arrays.get(self._prefix + name)

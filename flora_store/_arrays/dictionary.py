@@ -88,6 +88,17 @@ class Dictionary:
         end = self._arrays["end"]
         return Texts(self._arrays["data"], end[numbers - 1], end[numbers])
 
+    def containing(self, part: bytes) -> Array:
+        """Return the numbers of the texts that contain these bytes."""
+        ends = self._arrays["end"][: len(self)]
+        data = self._arrays["data"][: ends[-1]]
+        last = max(len(data) - len(part) + 1, 0)
+        places = np.flatnonzero((data[:last] == part[0]) & (data[len(part) - 1 :][:last] == part[-1]))
+        for offset in range(1, len(part) - 1):
+            places = places[data[places + offset] == part[offset]]
+        numbers = np.searchsorted(ends, places, "right")
+        return numbers[places + len(part) <= ends[numbers]]
+
     @property
     def _table(self) -> _Table:
         return _Table(*(self._arrays[name] for name in _Table._fields))

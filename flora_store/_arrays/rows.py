@@ -12,8 +12,7 @@ LOW = 0xFFFFFFFF
 
 def pack(high: Array, low: Array) -> Array:
     """Join two 32-bit numbers into one that sorts by the first, then the second."""
-    packed: Array = (high.astype(np.int64) << 32) | low
-    return packed
+    return (high.astype(np.int64) << 32) | low
 
 
 def spans(starts: Array, sizes: Array) -> Array:
@@ -35,8 +34,7 @@ def contains(members: Array, values: Array) -> Array:
     """Mark the values that are in a sorted array, at a cost that hardly depends on its length."""
     if not len(members):
         return np.zeros(values.shape, np.bool_)
-    found: Array = members[np.minimum(np.searchsorted(members, values), len(members) - 1)] == values
-    return found
+    return members[np.minimum(np.searchsorted(members, values), len(members) - 1)] == values
 
 
 def run_starts(*columns: Array) -> Array:
@@ -99,8 +97,7 @@ class Rows:
 
     def holds(self, rows: Array, values: Array | int) -> Array:
         """Mark the sorted rows that hold their value."""
-        found: Array = self._seek(rows, values + 1) > self._seek(rows, values)
-        return found
+        return self._seek(rows, values + 1) > self._seek(rows, values)
 
     def gather_runs(self, rows: Array, highs: Array | int) -> tuple[Array, Array]:
         """Like `gather`, for only the values with each high half."""
@@ -115,8 +112,7 @@ class Rows:
         offsets = np.cumsum(size[rows]) - size[rows] - start[rows]
 
         def places(owners: Array, values: Array) -> Array:
-            found: Array = self._seek(owners, values) + offsets[np.searchsorted(rows, owners)]
-            return found
+            return self._seek(owners, values) + offsets[np.searchsorted(rows, owners)]
 
         order = order_by_row(add_rows, add_values)
         owners, values = add_rows[order], add_values[order]

@@ -7,17 +7,23 @@ from flora_store._engine.candidates import Choices
 from flora_store._engine.context import CERTAIN, Links
 from flora_store._engine.parameters import FULL, UNIT, Parameters
 
+_HALF_SUPPORT = 0.3 * UNIT
+_LEAD_POWER = 4
+
 
 def is_held(links: Links, entities: Array, settled: bool) -> Array:
     """Mark the entities whose link this round cannot change."""
-    held: Array = links.rank[entities] >= (1 if settled else CERTAIN)
-    return held
+    return links.rank[entities] >= (1 if settled else CERTAIN)
 
 
 def assign(
     entities: Array, slot: Array, choices: Choices, before: Links, settled: bool, parameters: Parameters
 ) -> Links:
-    """Return the links of these entities."""
+    """Return the links of these entities.
+
+    Within the loop, the default method scores a link `min(support, lead)`: enough to weigh it as a
+    premise of its neighbours. `confidence` has the score that is published.
+    """
     own = slot[entities]
     best = choices.best[own]
     theirs = slot[best]
@@ -32,26 +38,23 @@ def assign(
         links.score[linked] = choices.strength[own]
     else:
         rival = np.maximum(choices.rival[own], choices.rival[theirs])
-        score = np.minimum(support(weight, parameters), lead(weight, rival, parameters))
+        score = np.minimum(_support(weight), _lead(rival))
         step = parameters.score_step
         links.score[linked] = np.maximum(np.rint(score * (FULL / step)), 1) * step
     return links
 
 
-def support(weight: Array, parameters: Parameters) -> Array:
+def _support(weight: Array) -> Array:
     """How far the shared facts suffice."""
-    score: Array = weight / (weight + parameters.p_half * UNIT)
-    return score
+    return weight / (weight + _HALF_SUPPORT)
 
 
-def lead(weight: Array, rival: Array, parameters: Parameters) -> Array:
+def _lead(rival: Array) -> Array:
     """How far a pair is ahead of the best rival of either end."""
-    score: Array = 1 - (rival / weight) ** parameters.p_lead
-    return score
+    return 1 - (rival / FULL) ** _LEAD_POWER
 
 
 def _coarse(weight: Array) -> Array:
     """Round down to four significant bits, so that a slight change of weight disturbs no rival."""
     shift = np.maximum(np.frexp(weight)[1] - 4, 0)
-    coarse: Array = np.maximum(weight >> shift << shift, 1)
-    return coarse
+    return np.maximum(weight >> shift << shift, 1)

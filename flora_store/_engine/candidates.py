@@ -7,6 +7,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._arrays.rows import LOW, seek
+from flora_store._engine.agreement import rank_of
 from flora_store._engine.context import (
     CERTAIN,
     Context,
@@ -32,20 +33,27 @@ class Choices(NamedTuple):
     """The candidate chosen. 0 where there is none, or two are equally good."""
     weight: Array
     strength: Array
-    """The weight of the best candidate's facts, and the strength of its entity rule."""
+    agreement: Array
+    """The best candidate's rank, the strength of its entity rule, and its agreement."""
     rival: Array
-    """The weight of the second best."""
+    rival_facts: Array
+    """The best rank, and the greatest weight of matched facts, of any other, as shares of the best one's."""
 
     @classmethod
     def blank(cls, count: int) -> "Choices":
         return cls(*(np.zeros(count, dtype) for dtype in CHOICE_TYPES))
 
 
-CHOICE_TYPES = [np.dtype((np.int32, SHORTLIST + 1)), *map(np.dtype, ("i4", "i4", "i4", "i2", "i4"))]
+CHOICE_TYPES = [
+    np.dtype((np.int32, SHORTLIST + 1)),
+    *map(np.dtype, ("i4", "i4", "i4", "i2", "i2", "i2", "i2")),
+]
 
 
 class Search(NamedTuple):
     context: Context
+    expected: Array
+    """By slot, the weight that an entity's facts should reach."""
     shortlists: Array
     bars: Array
     """The stored shortlists and bars, by slot, to find whose choice may be outdated. Empty to skip that."""
@@ -75,7 +83,13 @@ def _choose(
             leading[place] = choices.shortlist[index, place] = 0
         for found in range(gather_evidence(context, scratch, entity)):
             candidate = scratch.candidates[found]
-            evidence = scratch.evidence[candidate]
+            evidence = _tempered(
+                context.graph.by_tail.size,
+                entity,
+                candidate,
+                scratch.evidence[candidate],
+                context.parameters.resemblance_power,
+            )
             scratch.evidence[candidate] = 0
             if len(search.bars) and _watches(search, candidate, entity, evidence):
                 if watching < len(watchers):
@@ -89,7 +103,10 @@ def _choose(
                     place -= 1
                 leading[place], choices.shortlist[index, place] = evidence, candidate
         choices.bar[index] = leading[SHORTLIST]
-        _pick(context, scratch, entity, choices, index, leading)
+        if context.parameters.paper:
+            _pick_by_strength(context, scratch, entity, leading, choices, index)
+        else:
+            _pick_by_weight(search, scratch, entity, leading, choices, index)
     return watching
 
 
@@ -110,7 +127,9 @@ def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
         size = last - first
         for index in range(counterparts if size <= largest else 0):
             head2, head_score = counterpart(context.heads, head, index)
-            least = context.least_similarity if max(facts.size[head], facts.size[head2]) <= WIDEST_GUESS else 0
+            least = (
+                context.least_similarity if max(facts.size[head], facts.size[head2]) <= WIDEST_GUESS else 0
+            )
             first, end = facts.start[head2], facts.start[head2] + facts.size[head2]
             listed, listed_end = similar.start[relation], similar.start[relation] + similar.size[relation]
             while first < end:
@@ -126,9 +145,7 @@ def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
                 last = run_end(facts.values, first, end)
                 if relation_score > 0 and last - first <= largest:
                     literal, larger = slot[head] == 0, max(size, last - first)
-                    weight = fact_weight(
-                        context.weights, literal, head_score, relation_score, larger, relation, relation2
-                    )
+                    weight = fact_weight(context.weights, literal, head_score, relation_score, larger)
                     for member in range(first, last):
                         tail = facts.values[member] & LOW
                         if tail == head2 or (relation2 & 1 == 0 and slot[tail] == 0):
@@ -142,6 +159,13 @@ def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
 
 
 @subkernel
+def _tempered(degree: Array, one: int, other: int, evidence: int, resemblance_power: float) -> int:
+    """Of candidates with the same evidence, prefer those with about as many facts."""
+    ratio = min(degree[one], degree[other]) / max(degree[one], degree[other])
+    return evidence - int(evidence * resemblance_power * (1 - ratio))
+
+
+@subkernel
 def _is_open(context: Context, candidate: int, entity: int, evidence: int) -> bool:
     """Whether the entity has a chance with this candidate, against the partner that it has."""
     links = context.heads.links
@@ -149,7 +173,7 @@ def _is_open(context: Context, candidate: int, entity: int, evidence: int) -> bo
         return True
     if links.rank[candidate] and (context.settled or links.rank[candidate] == CERTAIN):
         return False
-    if evidence < context.parameters.p_taken * links.rank[candidate]:
+    if evidence < context.parameters.challenge * links.rank[candidate]:
         return False
     return not holds(context.forbidden, entity, candidate + 0)
 
@@ -165,45 +189,65 @@ def _watches(search: Search, candidate: int, entity: int, evidence: int) -> bool
 
 
 @subkernel
-def _pick(context: Context, scratch: Scratch, entity: int, choices: Choices, index: int, leading: Array) -> None:
-    """Evaluate the shortlist. The paper ranks by the rule's strength; the default method by weight."""
-    links, paper = context.heads.links, context.parameters.paper
-    held = links.partner[entity] + 0
-    best = best_weight = best_strength = 0
-    best_rank = rival_rank = 0
-    rival = 0
+def _pick_by_strength(
+    context: Context, scratch: Scratch, entity: int, leading: Array, choices: Choices, at: int
+) -> None:
+    """The paper's choice: the strongest rule, never under what the pair had before. Weight breaks ties."""
+    links = context.heads.links
+    held, best, best_rank, rival_rank = links.partner[entity], 0, 0, 0
     for place in range(SHORTLIST + 1):
-        if place < SHORTLIST:
-            candidate = choices.shortlist[index, place] + 0
-            if leading[place] <= leading[SHORTLIST] or (paper and candidate == held):
-                continue
-        elif paper and held:
-            candidate = held
-        else:
+        candidate = choices.shortlist[at, place] + 0 if place < SHORTLIST else held + 0
+        if candidate == 0 or (
+            place < SHORTLIST and (leading[place] <= leading[SHORTLIST] or candidate == held)
+        ):
             continue
-        keep = paper or context.parameters.p_str > 0
-        weight, count = match_facts(context, scratch, entity, candidate, keep)
-        strength = 0
-        if keep:
-            strength = int(strongest_rule(context, scratch.matches, count)[0] * FULL + 1e-6)
-        if paper:
-            strength -= strength % context.parameters.score_step
-            if candidate == held:
-                strength = max(strength, links.score[entity])
-            elif strength < links.score[candidate] or strength == 0:
-                continue
-            rank = strength << 32 | weight
-        else:
-            if keep:
-                weight = int(weight * (strength / FULL) ** context.parameters.p_str)
-            if candidate != held and weight < links.rank[candidate]:
-                continue
-            rank = weight
+        weight, strength = weigh(context, scratch, entity, candidate)
+        strength -= strength % context.parameters.score_step
+        if candidate == held:
+            strength = max(strength, links.score[entity])
+        if strength == 0 or strength < links.score[candidate]:
+            continue
+        rank = strength << 32 | weight
+        best = candidate if rank > best_rank else best
+        best_rank, rival_rank = max(best_rank, rank), max(rival_rank, min(best_rank, rank))
+    choices.best[at] = best if best_rank > rival_rank else 0
+    choices.weight[at], choices.strength[at] = best_rank & LOW, best_rank >> 32
+
+
+@subkernel
+def _pick_by_weight(
+    search: Search, scratch: Scratch, entity: int, leading: Array, choices: Choices, at: int
+) -> None:
+    """The default choice: all of a pair's evidence, for and against, scored afresh."""
+    context, links, slot = search.context, search.context.heads.links, search.context.graph.slot
+    best = best_rank = rival_rank = best_weight = rival_weight = 0
+    for place in range(SHORTLIST):
+        candidate = choices.shortlist[at, place] + 0
+        if leading[place] <= leading[SHORTLIST]:
+            break
+        weight, strength = weigh(context, scratch, entity, candidate)
+        rank, agreed = rank_of(
+            context,
+            entity,
+            candidate,
+            weight,
+            search.expected[slot[entity]],
+            search.expected[slot[candidate]],
+        )
+        if rank < links.rank[candidate] and links.partner[candidate] != entity:
+            continue
         if rank > best_rank:
-            rival_rank, rival = best_rank, best_weight
-            best, best_rank, best_weight, best_strength = candidate, rank, weight, strength
-        elif rank > rival_rank:
-            rival_rank, rival = rank, weight
-    choices.best[index] = best if best_rank > rival_rank else 0
-    choices.weight[index], choices.strength[index] = best_weight, best_strength
-    choices.rival[index] = rival
+            choices.strength[at], choices.agreement[at] = strength, int(agreed * FULL)
+            best, best_weight, weight = candidate, weight, best_weight
+        best_rank, rival_rank = max(best_rank, rank), max(rival_rank, min(best_rank, rank))
+        rival_weight = max(rival_weight, weight)
+    choices.best[at], choices.weight[at] = best if best_rank > rival_rank else 0, best_rank
+    choices.rival[at] = FULL * rival_rank // max(best_rank, 1)
+    choices.rival_facts[at] = min(FULL * rival_weight // max(best_weight, 1), 2 * FULL)
+
+
+@subkernel
+def weigh(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int]:
+    """Return the weight of a pair's matched facts, and the strength of its strongest entity rule."""
+    weight, count = match_facts(context, scratch, one, other)
+    return weight, int(strongest_rule(context, scratch.matches, count)[0] * FULL + 1e-6)

@@ -39,7 +39,6 @@ class Weights(NamedTuple):
     """By literal score."""
     of_size: Array
     """By the size of the larger group."""
-    of_relation: Array
 
 
 class Functionalities(NamedTuple):
@@ -60,6 +59,8 @@ class Context(NamedTuple):
     """For each relation, `relation' << 32 | r ≅ r'`."""
     least_similarity: int
     """The value of `r ≅ r'` for pairs that are not listed."""
+    recurrence: Array
+    """By predicate: how many of its facts about linked entities recur in the other graph."""
     functionalities: Functionalities
     weights: Weights
     forbidden: RowsView
@@ -116,7 +117,7 @@ def scratch_for(context: Context) -> Scratch:
 def counterpart_count(heads: Heads, head: int) -> int:
     if heads.slot[head]:
         return 1 if heads.links.partner[head] else 0
-    return heads.literals.size[head]  # type: ignore[no-any-return]
+    return heads.literals.size[head]
 
 
 @subkernel
@@ -133,4 +134,6 @@ def similarity(similar: RowsView, relation: int, other: int) -> int:
     """Return `r ≅ r'` where it is listed, else -1."""
     end = similar.start[relation] + similar.size[relation]
     position = seek(similar.values, similar.start[relation], end, other << 32)
-    return similar.values[position] & LOW if position < end and similar.values[position] >> 32 == other else -1
+    return (
+        similar.values[position] & LOW if position < end and similar.values[position] >> 32 == other else -1
+    )

@@ -61,7 +61,9 @@ def functionality(of: Functionalities, matches: Array, start: int, end: int, sid
 
 
 @subkernel
-def local_functionality(facts: RowsView, matches: Array, start: int, end: int, side: int, limit: int) -> float:
+def local_functionality(
+    facts: RowsView, matches: Array, start: int, end: int, side: int, limit: int
+) -> float:
     """`fun(R, H) = 1 / |{t | R(H, t)}|`. Where every group is over `limit`, the smallest stands for all."""
     first, last = 0, 1 << 62
     for index in range(start, end):

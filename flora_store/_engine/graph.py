@@ -102,6 +102,10 @@ class Graph:
         return self._arrays["slot"]
 
     @property
+    def digest(self) -> Array:
+        return self._arrays["digest"]
+
+    @property
     def degree(self) -> Array:
         return self.by_relation.view.size
 
@@ -141,8 +145,7 @@ class Graph:
         return np.flatnonzero(self.slot[: self.node_count])
 
     def only_entities(self, nodes: Array) -> Array:
-        entities: Array = nodes[self.slot[nodes] > 0]
-        return entities
+        return nodes[self.slot[nodes] > 0]
 
     def facts_of(self, heads: Array) -> Facts:
         owners, values = self.by_relation.gather(heads)
@@ -150,8 +153,7 @@ class Graph:
 
     def neighbours(self, nodes: Array) -> Array:
         """Return the other end of each fact of these nodes, with repeats."""
-        tails: Array = self.by_relation.gather(nodes)[1] & LOW
-        return tails
+        return self.by_relation.gather(nodes)[1] & LOW
 
     def groups(self, heads: Array, relations: Array | int) -> Facts:
         """Return the facts of each `(head, relation)`, whatever else the heads have."""
@@ -186,11 +188,15 @@ class Graph:
         heads, relations = groups >> 32, groups & LOW
         before = self.group_sizes(heads, relations)
         for rows, (high, low) in ((self.by_relation, (1, 2)), (self.by_tail, (2, 1))):
-            rows.edit(added.head, pack(added[high], added[low]), removed.head, pack(removed[high], removed[low]))
+            rows.edit(
+                added.head, pack(added[high], added[low]), removed.head, pack(removed[high], removed[low])
+            )
         after = self.group_sizes(heads, relations)
         count = self.relation_count
         self.fact_counts[:] += np.bincount(relations, after - before, count).astype(np.int64)
-        self.head_counts[:] += np.bincount(relations, np.sign(after) - np.sign(before), count).astype(np.int64)
+        self.head_counts[:] += np.bincount(relations, np.sign(after) - np.sign(before), count).astype(
+            np.int64
+        )
         self._arrays.set_value("widest", max(self.widest, int(self.degree[heads].max(initial=0))))
         self._list_heads(np.sort(pack(relations, heads)[before == 0]))
         return Regrouping(heads, relations, before, after)

@@ -15,14 +15,22 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, Rows, contains, distinct
+from flora_store._engine.agreement import expected_weights
 from flora_store._engine.assignment import assign, is_held
 from flora_store._engine.candidates import Choices, Search, choose
 from flora_store._engine.context import CERTAIN, Context, Heads, Links, Weights
 from flora_store._engine.functionality import stored_functionalities, update_functionalities
 from flora_store._engine.graph import NOTHING, Facts, Graph
 from flora_store._engine.parameters import FULL, Parameters
-from flora_store._engine.similarity import GivenRelations, update_similarities
-from flora_store._engine.spreading import Difference, Disturbance, disturbance, outdated, size_classes
+from flora_store._engine.similarity import GivenRelations, update_recurrence, update_similarities
+from flora_store._engine.spreading import (
+    Difference,
+    Disturbance,
+    disturbance,
+    outdated,
+    rarer_of,
+    size_classes,
+)
 from flora_store._engine.subrelations import Counting, Tally, count_coincidences
 from flora_store._engine.trace import Layer
 
@@ -65,6 +73,11 @@ class Engine:
         """The round at which the iteration stopped."""
         return int(self.arrays.value("last_round", 0))
 
+    @property
+    def first_lasting_round(self) -> int:
+        """No link of the result is older than this round."""
+        return 1 if self.parameters.paper else min(self.parameters.revisions, self.parameters.max_rounds)
+
     def layer(self, number: int) -> Layer:
         """Return the state after a round. Round 0 holds the seeds and anchors."""
         return Layer(self.arrays.scope(f"round{number}"), self.graph)
@@ -74,9 +87,8 @@ class Engine:
         graph, parameters = self.graph, self.parameters
         functionalities = stored_functionalities(self.arrays.scope("functionality"), graph)
         weights = Weights(
-            of_literal=np.linspace(0, 1, FULL + 1) ** parameters.p_lit,
-            of_size=size_classes(parameters) ** -parameters.p_size,
-            of_relation=(1 + functionalities.surplus) ** -parameters.p_fun,
+            of_literal=np.linspace(0, 1, FULL + 1) ** parameters.literal_power,
+            of_size=size_classes(parameters) ** -parameters.size_power,
         )
         self._forbidden.reserve(graph.node_count)
         return Context(
@@ -84,6 +96,7 @@ class Engine:
             heads=self._heads(self.layer(number - 1)),
             similar=self.layer(self._learnt_in(number - 1)).similarities.rows(graph.relation_count),
             least_similarity=parameters.theta_r if parameters.paper or number == 1 else 0,
+            recurrence=self.layer(self._learnt_in(number - 1)).recurrence,
             functionalities=functionalities,
             weights=weights,
             forbidden=self._forbidden.view,
@@ -92,12 +105,20 @@ class Engine:
             widest=graph.widest,
         )
 
+    @property
+    def literal_match_counts(self) -> Array:
+        return self._heads(self.published).literals.size
+
+    def literal_matches(self, node: int) -> list[tuple[int, int]]:
+        """Return the literals that a node matches, and the scores."""
+        return [(match >> 32, match & LOW) for match in self._literals.row(node).tolist()]
+
     def change_facts(self, added: Facts, removed: Facts) -> None:
         """Add and remove forward facts."""
         with self._recounting(self._tallied_layers(), distinct(added.head, removed.head)):
             groups = self.graph.change(added, removed)
         if self.rounds:
-            self._disturb(disturbance(self.graph, groups, self.parameters))
+            self._disturb(disturbance(self.graph, Facts.joined(added, removed), groups, self.parameters))
 
     def change_matches(self, literals: Array, counts: Array, matches: Array) -> None:
         """Give each of these literals its next `count` matches, as `literal << 32 | score`."""
@@ -112,32 +133,36 @@ class Engine:
         stored, disturbed, self._disturbed = self.rounds, self._disturbed, Disturbance()
         budget = 200 + 2 * len(disturbed.entities) if stored else math.inf
         moved = update_functionalities(self.arrays.scope("functionality"), self.graph, budget)
-        if stored and (self.parameters.paper or self.parameters.p_fun or self.parameters.p_str):
+        if stored:
             tails = self.graph.only_entities(self.graph.heads_of(moved ^ 1))
-            disturbed = disturbed._replace(entities=distinct(disturbed.entities, tails))
+            disturbed = disturbed._replace(in_lists=distinct(disturbed.in_lists, tails))
         difference = self._fix(given)
-        difference = difference._replace(relation_pairs=self._learn(0, given.relations, math.inf))
+        difference = difference._replace(relations=self._learn(0, given.relations, math.inf))
 
-        last, result, number = 0, None, 0
+        last = number = 0
+        affected: list[Array | None] = [disturbed.entities, difference.reranked]
         while number < stored or not last:
             number += 1
-            is_new = number > stored
-            if is_new and number > 1:
-                self.layer(number).start_from(self.layer(number - 1))
-            if is_new:
+            if number > stored:
+                if number > 1:
+                    self.layer(number).start_from(self.layer(number - 1))
                 disturbed, difference, budget = Disturbance(), self._since_round_before(number), math.inf
-            relations = difference.relation_pairs
-            evaluated, difference = self._round(number, disturbed, difference, is_new)
+            if number == self.first_lasting_round:
+                disturbed = disturbed._replace(entities=distinct(disturbed.entities, disturbed.in_lists))
+            relations = difference.relations
+            evaluated, difference = self._round(number, disturbed, difference, number > stored)
             if self._learnt_in(number) == number:
                 relations = self._learn(number, given.relations, budget)
-            difference = difference._replace(relation_pairs=relations)
+            difference = difference._replace(relations=relations)
+            if number >= self.first_lasting_round:
+                affected.append(evaluated)
             if not last and self._has_converged(number):
                 last = number
-                if evaluated is not None and last == self.last_round:
-                    result = distinct(evaluated, disturbed.entities, difference.reranked)
+        stops_elsewhere = self.parameters.paper and last != self.last_round
         self.arrays.set_value("rounds", number)
         self.arrays.set_value("last_round", last)
-        return result
+        known = [entities for entities in affected if entities is not None]
+        return None if stops_elsewhere or len(known) < len(affected) else distinct(*known)
 
     def relink(self, layer: Layer, entities: Array, links: Links, *, tallied: bool) -> Difference:
         """Write these entities' links, and keep the layer's tally in step."""
@@ -163,7 +188,7 @@ class Engine:
         self._disturbed = Disturbance(*map(distinct, self._disturbed, more))
 
     def _forbid(self, pairs: Array) -> None:
-        old = self.arrays["forbidden_pairs"] if self.rounds else NOTHING
+        old = self.arrays.get("forbidden_pairs")
         new = distinct(pairs, pairs >> 32 | (pairs & LOW) << 32)
         banned, freed = new[~contains(old, new)], old[~contains(new, old)]
         self._forbidden.edit(banned >> 32, banned & LOW, freed >> 32, freed & LOW)
@@ -183,14 +208,22 @@ class Engine:
         before, choices = context.heads.links, layer.choices
         # θr lapses after the first round, and links settle after the last revision.
         rules_differ = is_new and (number <= 2 or self._learnt_in(number) == number - 1)
-        entities = None if rules_differ else outdated(graph, context, choices.shortlist, disturbed, difference)
+        entities = (
+            None if rules_differ else outdated(graph, context, choices.shortlist, disturbed, difference)
+        )
+        affected = graph.entities() if entities is None else entities
+        if not self.parameters.paper:
+            open_ = affected[~is_held(before, affected, context.settled)]
+            weights = self.executor.map(expected_weights, context, self.parts(open_))
+            layer.expected[graph.slot[open_]] = np.concatenate(weights)
+        search = Search(context, layer.expected, choices.shortlist[:0], choices.bar[:0])
         if entities is None:
-            affected = graph.entities()
-            self._choose(Search(context, choices.shortlist[:0], choices.bar[:0]), choices, affected, True)
+            self._choose(search, choices, affected, True)
         else:
-            watchers = self._choose(Search(context, choices.shortlist, choices.bar), choices, entities, False)
+            watching = search._replace(shortlists=choices.shortlist, bars=choices.bar)
+            watchers = self._choose(watching, choices, entities, False)
             watchers = watchers[~contains(entities, watchers)]
-            self._choose(Search(context, choices.shortlist[:0], choices.bar[:0]), choices, watchers, True)
+            self._choose(search, choices, watchers, True)
             entities = distinct(entities, watchers)
             others = (choices.best[graph.slot[entities]], layer.links.partner[entities])
             affected = entities = graph.only_entities(distinct(entities, *others))
@@ -211,31 +244,41 @@ class Engine:
         return distinct(*(watchers for _, watchers in results))
 
     def _learn(self, number: int, given: GivenRelations, budget: float) -> Array:
-        """Apply the subrelation rule, and return the pairs of relations whose similarity changed."""
+        """Apply the subrelation rule, and return the relations whose facts now weigh differently."""
         layer = self.layer(number)
         old = layer.similarities
         new = update_similarities(old, layer.tally, given, self.graph, self.parameters, budget)
         changed = new.differences(old)
         if len(changed):
             layer.similarities = new
-        return changed
+        if self.parameters.paper:
+            return rarer_of(self.graph, changed)
+        recurring = update_recurrence(layer.recurrence, layer.tally, self.graph, budget)
+        return distinct(rarer_of(self.graph, changed), recurring)
 
     def _since_round_before(self, number: int) -> Difference:
         if number < 2:
             return Difference()
         count, new, old = self.graph.node_count, self.layer(number - 1), self.layer(number - 2)
         partner, score, rank = (a[:count] != b[:count] for a, b in zip(new.links, old.links, strict=True))
-        relations = new.similarities.differences(old.similarities)
+        predicates = self.graph.relation_count // 2
+        recurring = 2 * np.flatnonzero(new.recurrence[:predicates] != old.recurrence[:predicates])
+        relations = distinct(rarer_of(self.graph, new.similarities.differences(old.similarities)), recurring)
         learning = self._learnt_in(number - 1) == number - 1
         return Difference(
-            np.flatnonzero(partner | score), np.flatnonzero(partner | score | rank), relations if learning else NOTHING
+            np.flatnonzero(partner | score),
+            np.flatnonzero(partner | score | rank),
+            relations if learning else NOTHING,
         )
 
     def _has_converged(self, number: int) -> bool:
         """Early stopping: the round added less than ε to the total score."""
         gain = (self.layer(number).total_score - self.layer(number - 1).total_score) / (2 * FULL)
-        may_stop = self.parameters.paper or self._learnt_in(number) < number
-        return number >= self.parameters.max_rounds or (may_stop and (gain < self.parameters.epsilon or gain <= 0))
+        if self.parameters.paper:
+            is_over = gain < self.parameters.epsilon or gain <= 0
+        else:
+            is_over = gain <= 0 and number > self.parameters.revisions
+        return is_over or number >= self.parameters.max_rounds
 
     def _learnt_in(self, number: int) -> int:
         """Return the last round up to this one that revises links and relation scores."""

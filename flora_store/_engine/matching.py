@@ -16,20 +16,17 @@ from flora_store._engine.search import find_run
 
 
 @subkernel
-def fact_weight(
-    weights: Weights, literal: bool, head_score: int, relation_score: int, size: int, one: int, other: int
-) -> int:
+def fact_weight(weights: Weights, literal: bool, head_score: int, relation_score: int, size: int) -> int:
     """How much a matched fact says: `(h ≡ h') · (r ≅ r') / √(the larger group)`."""
     head = weights.of_literal[head_score] if literal else head_score / FULL
-    relations = weights.of_relation[one] * weights.of_relation[other]
-    return int(UNIT / FULL * head * relation_score * weights.of_size[min(size, LARGEST_CLASS)] * relations + 1e-6) + 1
+    return int(UNIT / FULL * head * relation_score * weights.of_size[min(size, LARGEST_CLASS)] + 1e-6) + 1
 
 
 @subkernel
-def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: bool) -> tuple[int, int]:
+def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int]:
     """Return the weight of the facts that two entities share, and how many matches were kept.
 
-    Each fact counts once, with its best match. With `keep`, the best matches are left in
+    Each fact counts once, with its best match. The best matches are left in
     `scratch.matches`, best first. The cost is that of the entity with fewer facts.
     """
     graph, facts = context.graph, context.graph.by_tail
@@ -54,25 +51,22 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: 
                     size = stop - start
                 start, stop = find_run(graph.by_relation, head2, relation2)
                 literal, larger = graph.slot[head] == 0, max(size, stop - start)
-                weight = fact_weight(
-                    context.weights, literal, head_score, relation_score, larger, relation, relation2
-                )
+                weight = fact_weight(context.weights, literal, head_score, relation_score, larger)
                 best = max(best, weight)
                 offset = position2 - facts.start[other]
                 if scratch.fact_weights[offset] == 0:
                     scratch.facts_seen[seen] = offset
                     seen += 1
                 scratch.fact_weights[offset] = max(scratch.fact_weights[offset], weight)
-                if keep:
-                    names = graph.digest[head] + graph.digest[head2]
-                    names += graph.relation_digest[relation] + graph.relation_digest[relation2]
-                    match = scratch.matches[kept]
-                    match.order = min(head_score, relation_score) << 48 | weight << 32 | int(names) & LOW
-                    match.weight, match.head_score, match.relation_score = weight, head_score, relation_score
-                    match.left_head, match.right_head = (head2, head) if graph.side[one] else (head, head2)
-                    match.left_relation = relation2 if graph.side[one] else relation
-                    match.right_relation = relation if graph.side[one] else relation2
-                    kept = _sort_in(scratch.matches, kept)
+                names = graph.digest[head] + graph.digest[head2]
+                names += graph.relation_digest[relation] + graph.relation_digest[relation2]
+                match = scratch.matches[kept]
+                match.order = min(head_score, relation_score) << 48 | weight << 32 | int(names) & LOW
+                match.weight, match.head_score, match.relation_score = weight, head_score, relation_score
+                match.left_head, match.right_head = (head2, head) if graph.side[one] else (head, head2)
+                match.left_relation = relation2 if graph.side[one] else relation
+                match.right_relation = relation if graph.side[one] else relation2
+                kept = _sort_in(scratch.matches, kept)
         total += best
     total2 = 0
     for index in range(seen):

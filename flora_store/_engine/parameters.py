@@ -29,20 +29,25 @@ class Parameters(NamedTuple):
     minimum: bool = False
     """Lists are aggregated by their minimum in place of their harmonic mean."""
     max_rounds: int = 64
-    revisions: int = 8
+    revisions: int = 6
     """The default method's rounds that may take a link back. Later ones only add."""
     largest_group: int = 100
     """A larger group proposes no candidates. It still counts for those that others propose."""
     score_step: int = 50
     """Scores are rounded to this in the loop, which keeps tiny changes from spreading."""
-    p_lit: float = 3.0
-    p_size: float = 0.5
-    p_fun: float = 0.0
-    p_str: float = 0.0
-    p_half: float = 0.3
-    p_lead: float = 2.0
-    p_smooth: float = 1.0
-    p_taken: float = 0.5
-    p_a: float = 0.0
-    p_b: float = 0.0
-    p_c: float = 0.0
+    literal_power: float = 2.0
+    """A literal match weighs as its score to this power."""
+    size_power: float = 0.65
+    """A matched fact weighs as one over its group's size to this power."""
+    agreement_power: float = 0.5
+    resemblance_power: float = 0.25
+    """How much these two count in the ranking."""
+    conflict_power: float = 0.15
+    """How much conflicting values lower the agreement."""
+    challenge: float = 0.8
+    """The share of a link's rank that a rival's evidence must reach to be looked at."""
+
+
+PAPER = Parameters(
+    paper=True, score_step=10, literal_power=1.0, size_power=0.5, resemblance_power=0.0, challenge=0.5
+)

@@ -12,6 +12,9 @@ from flora_store._engine.subrelations import ANY, SOME, Tally
 from flora_store._engine.tolerance import worth_passing_on
 
 _BEYOND_DOUBT = 0.6
+_RECURRENCE_STEP = 100
+_PRIOR_MISSES = 3
+"""Counted against every pair of relations, so that one coincidence does not make them similar."""
 
 
 class GivenRelations(NamedTuple):
@@ -29,7 +32,7 @@ class Similarities(NamedTuple):
 
     @classmethod
     def stored(cls, arrays: Arrays) -> "Similarities":
-        return cls(*(arrays[name] if name in arrays else NOTHING for name in cls._fields))
+        return cls(*(arrays.get(name) for name in cls._fields))
 
     def store(self, arrays: Arrays) -> None:
         for name, column in zip(self._fields, self, strict=True):
@@ -44,13 +47,14 @@ class Similarities(NamedTuple):
 
     def differences(self, other: "Similarities") -> Array:
         pairs = distinct(self.pairs, other.pairs)
-        differing: Array = pairs[self.of(pairs) != other.of(pairs)]
-        return differing
+        return pairs[self.of(pairs) != other.of(pairs)]
 
     def rows(self, relation_count: int) -> RowsView:
         """List each pair under both its relations and their inverses."""
         one, other = self.pairs >> 32, self.pairs & LOW
-        keys = pack(np.concatenate([one, one ^ 1, other, other ^ 1]), np.concatenate([other, other ^ 1, one, one ^ 1]))
+        keys = pack(
+            np.concatenate([one, one ^ 1, other, other ^ 1]), np.concatenate([other, other ^ 1, one, one ^ 1])
+        )
         order = np.argsort(keys)
         keys, scores = keys[order], np.tile(self.scores, 4)[order]
         size = np.bincount(keys >> 32, minlength=relation_count).astype(np.int32)
@@ -74,12 +78,17 @@ def subrelation_scores(tally: Tally, graph: Graph, parameters: Parameters) -> tu
     if parameters.paper:
         return pairs, scores / (FULL * graph.fact_counts[pairs >> 32])
     possible = tally.rows_of(pairs >> 32, ANY)
-    doubt = 1 + parameters.p_smooth / tally.facts[possible]
+    doubt = 1 + _PRIOR_MISSES / tally.facts[possible]
     return pairs, scores / (tally.scores[possible] * doubt)
 
 
 def update_similarities(
-    old: Similarities, tally: Tally, given: GivenRelations, graph: Graph, parameters: Parameters, budget: float
+    old: Similarities,
+    tally: Tally,
+    given: GivenRelations,
+    graph: Graph,
+    parameters: Parameters,
+    budget: float,
 ) -> Similarities:
     """Return the similarities that follow from a tally, each within the tolerance of one step."""
     directed, means = subrelation_scores(tally, graph, parameters)
@@ -89,7 +98,9 @@ def update_similarities(
         doubted = np.isin(unordered(directed), unordered(given.rejected)) & (means < _BEYOND_DOUBT)
         exact[doubted | np.isin(directed, given.rejected)] = 0
     pairs = unordered(np.concatenate([directed, given.accepted, given.rejected, old.pairs]))
-    exact = np.concatenate([exact, np.full(len(given.accepted), FULL), np.zeros(len(given.rejected) + len(old.pairs))])
+    exact = np.concatenate(
+        [exact, np.full(len(given.accepted), FULL), np.zeros(len(given.rejected) + len(old.pairs))]
+    )
     if not len(pairs):
         return old
     order = np.argsort(pairs)
@@ -106,3 +117,18 @@ def update_similarities(
     beyond = (drift > max(step, 25)) | (scores == 0) | (before == 0)
     scores = np.where(worth_passing_on(scores != before, beyond, costs, budget), scores, before)
     return Similarities(pairs[scores >= 0], scores[scores >= 0])
+
+
+def update_recurrence(recurrence: Array, tally: Tally, graph: Graph, budget: float) -> Array:
+    """Update how often each predicate's facts recur in the other graph. Return the relations that moved."""
+    predicates, others, count = tally.pairs >> 33, tally.pairs & LOW, graph.relation_count // 2
+    recurring, possible = (
+        np.bincount(predicates, tally.scores * (others == row), count) for row in (SOME, ANY)
+    )
+    exact, old = FULL * recurring / (possible + 0.3 * FULL), recurrence[:count]
+    new = np.rint(exact / _RECURRENCE_STEP).astype(np.int64) * _RECURRENCE_STEP
+    chosen = worth_passing_on(
+        new != old, np.abs(exact - old) > _RECURRENCE_STEP, graph.fact_counts[::2], budget
+    )
+    old[chosen] = new[chosen]
+    return 2 * np.flatnonzero(chosen)

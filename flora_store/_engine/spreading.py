@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, contains, distinct, spans
+from flora_store._arrays.rows import LOW, contains, distinct, pack, spans
 from flora_store._engine.assignment import is_held
 from flora_store._engine.context import Context
-from flora_store._engine.graph import NOTHING, Graph, Regrouping
+from flora_store._engine.graph import NOTHING, Facts, Graph, Regrouping
 from flora_store._engine.parameters import LARGEST_CLASS, WIDEST_GUESS, Parameters
 
 # Past so many facts to follow, for each entity and in all, it is cheaper to look at every entity.
@@ -23,6 +23,9 @@ class Disturbance(NamedTuple):
     """Their facts changed, or the weight of one."""
     heads: Array = NOTHING
     """Their groups changed, so a pair that one of them proposed may have lost its evidence."""
+    in_lists: Array = NOTHING
+    """The functionality of one of their relation lists changed. The default method needs that only at the
+    end."""
 
 
 class Difference(NamedTuple):
@@ -32,7 +35,9 @@ class Difference(NamedTuple):
     """Entities with another partner or score, which their neighbours feel."""
     reranked: Array = NOTHING
     """Those, and the entities with another rank, which only their rivals feel."""
-    relation_pairs: Array = NOTHING
+    relations: Array = NOTHING
+    """Forward relations whose facts weigh differently. For a change in `r ≅ r'`, the rarer of the two will
+    do."""
 
 
 def size_classes(parameters: Parameters) -> Array:
@@ -47,7 +52,7 @@ def size_classes(parameters: Parameters) -> Array:
     return np.where(sizes <= 4, sizes, steps)
 
 
-def disturbance(graph: Graph, groups: Regrouping, parameters: Parameters) -> Disturbance:
+def disturbance(graph: Graph, changed: Facts, groups: Regrouping, parameters: Parameters) -> Disturbance:
     """Return what a change of facts disturbs."""
     classes, largest = size_classes(parameters), parameters.largest_group
     before, after = (classes[np.minimum(sizes, LARGEST_CLASS)] for sizes in (groups.before, groups.after))
@@ -57,14 +62,33 @@ def disturbance(graph: Graph, groups: Regrouping, parameters: Parameters) -> Dis
     widened = heads[(graph.degree[heads] > WIDEST_GUESS) != (graph.degree[heads] - growth > WIDEST_GUESS)]
     members = graph.groups(groups.head[resized], groups.relation[resized]).tail
     entities = [heads, members, graph.neighbours(widened)]
-    if parameters.paper:
-        # The local functionality of a list counts the other members of its groups that satisfy it.
-        facts = graph.facts_of(graph.only_entities(heads))
-        facts = facts.pick(graph.group_sizes(facts.tail, facts.relation ^ 1) <= largest)
-        small = groups.after <= largest
-        entities += [graph.groups(facts.tail, facts.relation ^ 1).tail]
-        entities += [graph.groups(groups.head[small], groups.relation[small]).tail]
-    return Disturbance(graph.only_entities(distinct(*entities)), heads)
+    in_lists = _sharing_a_list(graph, changed.with_inverses(), groups, largest)
+    return Disturbance(graph.only_entities(distinct(*entities)), heads, graph.only_entities(in_lists))
+
+
+def _sharing_a_list(graph: Graph, changed: Facts, groups: Regrouping, largest: int) -> Array:
+    """Return the entities for which a changed fact may change the local functionality of a list.
+
+    They are in that fact's group. A list is counted through its smallest group, so where the fact's
+    own is large, they also share a small one with the fact's tail.
+    """
+    small = np.minimum(groups.before, groups.after) <= 2 * largest
+    members = graph.groups(groups.head[small], groups.relation[small]).tail
+    changed = changed.pick(
+        (graph.slot[changed.tail] > 0) & ~contains(pack(*groups[:2])[small], pack(*changed[:2]))
+    )
+    others = graph.facts_of(changed.tail)
+    origins = np.repeat(np.arange(len(changed.tail)), graph.degree[changed.tail])
+    sizes = graph.group_sizes(others.tail, others.relation ^ 1)
+    others, origins, sizes = others.pick(sizes <= largest), origins[sizes <= largest], sizes[sizes <= largest]
+    siblings, origins = graph.groups(others.tail, others.relation ^ 1).tail, np.repeat(origins, sizes)
+    shares_it = graph.by_relation.holds(siblings, pack(changed.relation ^ 1, changed.head)[origins])
+    return distinct(members, siblings[shares_it])
+
+
+def rarer_of(graph: Graph, pairs: Array) -> Array:
+    one, other = pairs >> 32, pairs & LOW
+    return distinct(np.where(graph.fact_counts[one] <= graph.fact_counts[other], one, other) & ~1)
 
 
 def outdated(
@@ -74,12 +98,11 @@ def outdated(
 
     Candidate search then finds the entities that see one of these differently.
     """
-    one, other = difference.relation_pairs >> 32, difference.relation_pairs & LOW
-    rarer = distinct(np.where(graph.fact_counts[one] <= graph.fact_counts[other], one, other) & ~1)
-    reach = graph.degree[difference.relinked].sum() + 2 * graph.fact_counts[rarer].sum()
+    relations = difference.relations
+    reach = graph.degree[difference.relinked].sum() + 2 * graph.fact_counts[relations].sum()
     if reach + len(disturbed.entities) > max(_LOCAL_SHARE * graph.slot_count, _ALWAYS_LOCAL):
         return None
-    ends = graph.heads_of(np.concatenate([rarer, rarer ^ 1]))
+    ends = graph.heads_of(np.concatenate([relations, relations ^ 1]))
     links = context.heads.links
     entities = distinct(disturbed.entities, ends, graph.neighbours(difference.relinked))
     entities = graph.only_entities(entities)

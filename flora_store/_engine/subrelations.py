@@ -34,7 +34,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def stored(cls, arrays: Arrays) -> "Tally":
-        return cls(*(arrays[name] if name in arrays else np.zeros(0, np.int64) for name in cls._fields))
+        return cls(*(arrays.get(name) for name in cls._fields))
 
     def store(self, arrays: Arrays) -> None:
         """Write in place where the pairs are the same, which spares the cache new files."""
@@ -88,7 +88,9 @@ def count_coincidences(counting: Counting, entities: Array) -> Tally:
 def _coincidences(counting: Counting, entities: Array, found: Array) -> int:
     facts, partner, count = counting.facts, counting.heads.links.partner, 0
     for entity in entities:
-        for position in range(facts.start[entity], facts.start[entity] + facts.size[entity] * (partner[entity] > 0)):
+        for position in range(
+            facts.start[entity], facts.start[entity] + facts.size[entity] * (partner[entity] > 0)
+        ):
             subject, relation, value = entity, facts.values[position] & LOW, facts.values[position] >> 32
             if relation & 1:
                 if partner[value] == 0 or _is_within(counting.within, value):
@@ -105,7 +107,9 @@ def _is_within(within: Array, entity: int) -> bool:
 
 
 @subkernel
-def _coincide(facts: RowsView, heads: Heads, subject: int, relation: int, value: int, found: Array, count: int) -> int:
+def _coincide(
+    facts: RowsView, heads: Heads, subject: int, relation: int, value: int, found: Array, count: int
+) -> int:
     """Append the relations with which one fact coincides, each with its best score."""
     subject2, subject_score = counterpart(heads, subject, 0)
     counterparts, first, best = counterpart_count(heads, value), count, 0

@@ -30,6 +30,16 @@ class Layer:
         return Choices(*(scope.reserve(name, self._graph.slot_count, dtype) for name, dtype in columns))
 
     @property
+    def expected(self) -> Array:
+        """By slot, the weight that an entity's facts should reach."""
+        return self._arrays.reserve("expected", self._graph.slot_count, np.int32)
+
+    @property
+    def recurrence(self) -> Array:
+        """By predicate, how many of its facts about linked entities recur in the other graph."""
+        return self._arrays.reserve("recurrence", self._graph.relation_count // 2, np.int64)
+
+    @property
     def tally(self) -> Tally:
         return Tally.stored(self._arrays.scope("tally"))
 
@@ -63,5 +73,9 @@ class Layer:
             self._arrays[name] = column.copy()
         for name, column in zip(Choices._fields, earlier.choices, strict=True):
             self._arrays.scope("choice")[name] = column.copy()
+        self._arrays["expected"], self._arrays["recurrence"] = (
+            earlier.expected.copy(),
+            earlier.recurrence.copy(),
+        )
         self.tally, self.similarities = earlier.tally, earlier.similarities
         self._arrays.set_value("total_score", earlier.total_score)

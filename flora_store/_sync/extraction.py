@@ -33,7 +33,9 @@ class Extraction:
                 self._run_for(query, subjects[first : first + _SUBJECTS_IN_A_QUERY], receive)
 
     def _run_for(self, query: str, subjects: Sequence[Subject], receive: Callable[[bytearray], None]) -> None:
-        binding = query_text("extract/subjects.rq").replace("#PLACES", " ".join(map(str, range(len(subjects)))))
+        binding = query_text("extract/subjects.rq").replace(
+            "#PLACES", " ".join(map(str, range(len(subjects))))
+        )
         functions = {_SUBJECT_FUNCTION: lambda place: subjects[int(place.value)]}
         self._run(query.replace("  #SUBJECTS\n", binding), receive, functions)
 

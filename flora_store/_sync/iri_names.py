@@ -1,20 +1,17 @@
 """Names for entities that have no label, read from their IRIs."""
 
 import re
-from urllib.parse import unquote
 
-NAME_IN_IRI = "urn:flora:vocab:nameInIri"
+from flora_store._sync.terms import local_name
+from flora_store._vocabulary import FLORA
+
+NAME_IN_IRI = f"{FLORA}nameInIri"
 """The predicate under which the engine sees such a name. It is never stored or published."""
 
-_LABEL_PREDICATE = re.compile(r"(label|name|title)s?$", re.IGNORECASE)
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _TOKEN = re.compile(r"[^\W_]+")
 _ORDINAL = re.compile(r"\d+(st|nd|rd|th|s)")
 _HEXADECIMAL = re.compile(r"[0-9a-f]{8,}|[0-9A-F]{8,}")
-
-
-def is_label_predicate(iri: str) -> bool:
-    return _LABEL_PREDICATE.search(iri) is not None
 
 
 def name_in(iri: str) -> str | None:
@@ -22,8 +19,7 @@ def name_in(iri: str) -> str | None:
 
     `Apollo_11` is lost with `item_11`: nothing in one IRI tells them apart, and a false link costs more.
     """
-    local = re.split(r"[/#]" if "/" in iri else r"[:#]", iri.rstrip("/#"))[-1]
-    name = _CAMEL_CASE.sub(" ", unquote(local)).replace("_", " ").strip()
+    name = _CAMEL_CASE.sub(" ", local_name(iri)).replace("_", " ").strip()
     tokens = _TOKEN.findall(name)
     words = [token for token in tokens if not any(map(str.isdigit, token))]
     codes = [token for token in tokens if token not in words and not token.isdigit()]

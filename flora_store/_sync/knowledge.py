@@ -34,18 +34,22 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
     """
     arrays, graph = snapshot.arrays.scope("knowledge"), snapshot.graph
     if knowledge.seeds is not None:
-        arrays["file_seeds"] = _pairs(snapshot, knowledge.seeds)
-    accepted, rejected = (_decided_pairs(snapshot, knowledge.decisions, verdict) for verdict in ("accept", "reject"))
+        arrays["file"] = _pairs(snapshot, knowledge.seeds)
+    accepted, rejected = (
+        _decided_pairs(snapshot, knowledge.decisions, verdict) for verdict in ("accept", "reject")
+    )
     touched = graph.only_entities(snapshot.touched)
     touched = graph.only_entities(distinct(touched, snapshot.numbering.twins[touched]))
-    stated = arrays["stated"] if "stated" in arrays else NOTHING
+    stated = arrays.get("stated")
     if knowledge.data_seeds:
         stated = _restated(snapshot, stated, touched)
     arrays.overwrite("stated", stated)
 
     seeds, warnings = NOTHING, []
-    for pairs, origin in ((accepted, "decisions"), (arrays["file_seeds"], "seeds"), (stated, "owl:sameAs triples")):
-        pairs = pairs[(graph.degree[pairs >> 32] > 0) & (graph.degree[pairs & LOW] > 0) & ~contains(rejected, pairs)]
+    for pairs, origin in ((accepted, "decisions"), (arrays["file"], "seeds"), (stated, "owl:sameAs triples")):
+        pairs = pairs[
+            (graph.degree[pairs >> 32] > 0) & (graph.degree[pairs & LOW] > 0) & ~contains(seeds, pairs)
+        ]
         ambiguous = _is_repeated(pairs >> 32) | _is_repeated(pairs & LOW)
         if ambiguous.any():
             example = snapshot.numbering.iris(pairs[ambiguous][:1] >> 32)[0]
@@ -54,19 +58,33 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
                 f"seeds. One is about <{example}>."
             )
         taken = distinct(seeds >> 32, seeds & LOW)
-        seeds = distinct(seeds, pairs[~ambiguous & ~contains(taken, pairs >> 32) & ~contains(taken, pairs & LOW)])
+        overruled = contains(taken, pairs >> 32) | contains(taken, pairs & LOW) | contains(rejected, pairs)
+        if overruled.any():
+            warnings.append(f"{overruled.sum()} {origin} contradict a decision or a seed, and were left out.")
+        seeds = distinct(seeds, pairs[~ambiguous & ~overruled])
 
-    old = arrays["seeds"] if "seeds" in arrays else NOTHING
+    old = arrays.get("seeds")
     arrays.overwrite("seeds", seeds)
     changed = np.setxor1d(old, seeds, assume_unique=True)
     refixed = distinct(touched, changed >> 32, changed & LOW)
     refixed = graph.only_entities(distinct(refixed, snapshot.numbering.twins[refixed]))
-    partners = _fixed_partners(snapshot, refixed, seeds)
-    return Given(refixed, partners, rejected, _given_relations(snapshot, knowledge.decisions)), warnings
+    relations = _given_relations(snapshot, knowledge.decisions)
+    for origin, pairs in (("accepted", accepted), ("rejected", rejected)):
+        arrays.overwrite(origin, pairs)
+    for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations, strict=True):
+        arrays.overwrite(origin, pairs)
+    return Given(refixed, _fixed_partners(snapshot, refixed, seeds), rejected, relations), warnings
 
 
-def decided_relations(snapshot: Snapshot, decisions: Sequence[Decision], verdict: str) -> Array:
-    """Return `sub << 32 | super` for the decisions on relations. An equivalence stands for both directions."""
+def pairs_known_from(snapshot: Snapshot, origin: str) -> Array:
+    """Return the last run's pairs that were `accepted`, `rejected`, in the seeds `file`, `stated` by the
+    data, `accepted_relations` or `rejected_relations`."""
+    return snapshot.arrays.scope("knowledge")[origin]
+
+
+def _decided_relations(snapshot: Snapshot, decisions: Sequence[Decision], verdict: str) -> Array:
+    """Return `sub << 32 | super` for the decisions on relations. An equivalence stands for both
+    directions."""
     chosen = [each for each in decisions if each.kind in RELATION_KINDS and each.verdict == verdict]
     inverse = np.array([each.inverse for each in chosen], np.int64)
     both_ways = np.array([each.kind == "equivalentProperty" for each in chosen], np.bool_)
@@ -85,7 +103,9 @@ def _given_relations(snapshot: Snapshot, decisions: Sequence[Decision]) -> Given
     left = np.flatnonzero(numbering.predicates.tags[: len(numbering.predicates)] == LEFT)[1:]
     right = numbering.predicates.find(RIGHT, numbering.predicates.texts(left))
     shared = pack(2 * left, 2 * right)[right > 0]
-    accepted, rejected = (decided_relations(snapshot, decisions, verdict) for verdict in ("accept", "reject"))
+    accepted, rejected = (
+        _decided_relations(snapshot, decisions, verdict) for verdict in ("accept", "reject")
+    )
     return GivenRelations(distinct(shared, accepted), rejected)
 
 
@@ -120,8 +140,7 @@ def _is_used(snapshot: Snapshot, nodes: Array) -> Array:
     """The node's graph has more to say of it than `owl:sameAs`."""
     graph, same_as = snapshot.graph, snapshot.roles.relation(nodes, SAME_AS)
     idle = graph.group_sizes(nodes, same_as) + graph.group_sizes(nodes, same_as + 1)
-    used: Array = graph.degree[nodes] > idle + graph.group_sizes(nodes, snapshot.naming[graph.side[nodes]])
-    return used
+    return graph.degree[nodes] > idle + graph.group_sizes(nodes, snapshot.naming[graph.side[nodes]])
 
 
 def _is_described(snapshot: Snapshot, nodes: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flora_store._engine.parameters import FULL, Parameters
+from flora_store._engine.parameters import FULL, PAPER, Parameters
 from flora_store._settings import Settings
 
 
@@ -18,7 +18,7 @@ class Method(NamedTuple):
     """Synonyms and restrictions become facts of the class that they describe."""
 
 
-_PAPER = Method(Parameters(paper=True, score_step=10, p_lit=1.0), 0.1, 0.7, 1, reads_ontologies=False)
+_PAPER = Method(PAPER, 0.1, 0.7, 1, reads_ontologies=False)
 _DEFAULT = Method(Parameters(), 0.5, 0.3, 6, reads_ontologies=True)
 
 

@@ -89,8 +89,7 @@ class Numbering:
 
     def is_iri(self, nodes: Array) -> Array:
         texts = self.nodes.texts(nodes)
-        named: Array = texts.data[texts.start] == _IRI
-        return named
+        return texts.data[texts.start] == _IRI
 
     def texts(self, nodes: Array) -> list[bytes]:
         return self.nodes.texts(nodes).as_bytes()
@@ -102,8 +101,7 @@ class Numbering:
         return _bare(self.predicates.texts(relations >> 1))
 
     def relation_sides(self, relations: Array) -> Array:
-        sides: Array = self.predicates.tags[relations >> 1]
-        return sides
+        return self.predicates.tags[relations >> 1]
 
 
 def iri_texts(iris: Iterable[str]) -> Texts:

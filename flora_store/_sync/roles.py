@@ -6,16 +6,14 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import distinct, pack
 from flora_store._engine.graph import Facts, Graph
 from flora_store._sync.numbering import SIDES, Numbering
+from flora_store._vocabulary import OWL, RDF, RDFS, XSD
 
-RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-RDFS = "http://www.w3.org/2000/01/rdf-schema#"
-OWL = "http://www.w3.org/2002/07/owl#"
-BUILT_IN = (RDF, RDFS, OWL, "http://www.w3.org/2001/XMLSchema#")
+BUILT_IN = (RDF, RDFS, OWL, XSD)
 
 TYPE, SUBCLASS_OF, SAME_AS = f"{RDF}type", f"{RDFS}subClassOf", f"{OWL}sameAs"
 
 _OBO, _SKOS_XL = "http://www.geneontology.org/formats/oboInOwl#", "http://www.w3.org/2008/05/skos-xl#"
-_TO_A_NAME_NODE = (
+TO_A_NAME_NODE = (
     *(f"{_OBO}has{kind}Synonym" for kind in ("", "Exact", "Related", "Narrow", "Broad")),
     *(f"{_SKOS_XL}{kind}Label" for kind in ("pref", "alt", "hidden")),
 )
@@ -37,13 +35,11 @@ class Roles:
 
     def is_class(self, nodes: Array) -> Array:
         in_hierarchy = self._has(nodes, (SUBCLASS_OF,), 0) | self._has(nodes, (SUBCLASS_OF, TYPE), 1)
-        found: Array = in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
-        return found
+        return in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
 
     def is_auxiliary(self, nodes: Array) -> Array:
         """A name node or a restriction. Extraction hands what it says to its owner."""
-        found: Array = self._has(nodes, _TO_A_NAME_NODE, 1) | self._has(nodes, (f"{OWL}onProperty",), 0)
-        return found
+        return self._has(nodes, TO_A_NAME_NODE, 1) | self._has(nodes, (f"{OWL}onProperty",), 0)
 
     def is_publishable(self, nodes: Array) -> Array:
         """An individual or a class, with an IRI of the data's own that the other side does not use."""
@@ -60,7 +56,7 @@ class Roles:
         """Return the entities whose extracted facts may depend on what these nodes state."""
         graph, blank = self._graph, nodes[~self._numbering.is_iri(nodes)]
         restrictions = distinct(blank, nodes[self._has(nodes, (f"{OWL}onProperty",), 0)])
-        naming = self._numbering.relations(side, _TO_A_NAME_NODE)
+        naming = self._numbering.relations(side, TO_A_NAME_NODE)
         owners = [graph.groups(nodes, relation ^ 1).tail for relation in naming[naming > 0]]
         return distinct(*owners, self.follow(restrictions, SUBCLASS_OF, inverse=True).tail)
 
@@ -71,8 +67,7 @@ class Roles:
     def relation(self, nodes: Array, predicate: str) -> Array:
         """Return the predicate's relation on each node's side, or 0."""
         by_side = np.concatenate([self._numbering.relations(side, [predicate]) for side in SIDES])
-        relations: Array = by_side[self._graph.side[nodes]]
-        return relations
+        return by_side[self._graph.side[nodes]]
 
     def _has(self, nodes: Array, predicates: tuple[str, ...], inverse: int) -> Array:
         found = np.zeros(len(nodes), np.bool_)

@@ -16,10 +16,11 @@ from flora_store._engine.iteration import Engine
 from flora_store._literals.index import LiteralIndex
 from flora_store._literals.matchers import Matcher
 from flora_store._sync.extraction import Extraction, Subject
-from flora_store._sync.iri_names import NAME_IN_IRI, is_label_predicate, name_in
+from flora_store._sync.iri_names import NAME_IN_IRI, name_in
 from flora_store._sync.method import Method
 from flora_store._sync.numbering import SIDES, Numbering, iri_texts
 from flora_store._sync.roles import Roles
+from flora_store._sync.terms import is_label_predicate
 
 _LABELLED_SHARE = 0.1
 
@@ -42,7 +43,9 @@ class Snapshot:
         self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher)
         self.roles = Roles(self.numbering, self.graph)
         self._matcher, self._executor = matcher, executor
-        self.naming = np.concatenate([self.numbering.add_relations(side, iri_texts([NAME_IN_IRI])) for side in SIDES])
+        self.naming = np.concatenate(
+            [self.numbering.add_relations(side, iri_texts([NAME_IN_IRI])) for side in SIDES]
+        )
         self.touched = NOTHING
         """The nodes whose facts changed since this object was made."""
         self.facts_added = self.facts_removed = 0
@@ -82,7 +85,9 @@ class Snapshot:
         )
         changed = index.update(added, removed)
         index.matches.reserve(self.graph.node_count)
-        self.engine.change_matches(changed, index.matches.view.size[changed], index.matches.gather(changed)[1])
+        self.engine.change_matches(
+            changed, index.matches.view.size[changed], index.matches.gather(changed)[1]
+        )
 
     def _with_owners(self, side: int, reading: Reading) -> Reading:
         if not reading.subjects or not self.method.reads_ontologies:
@@ -94,13 +99,17 @@ class Snapshot:
     def _extract(self, side: int, reading: Reading) -> Facts:
         parts: list[Facts] = []
         queries = ("facts", "synonyms", "restrictions") if self.method.reads_ontologies else ("facts",)
-        reading.extraction.read(queries, reading.subjects, lambda rows: parts.append(self.numbering.facts(side, rows)))
+        reading.extraction.read(
+            queries, reading.subjects, lambda rows: parts.append(self.numbering.facts(side, rows))
+        )
         return Facts.joined(*parts)
 
     def _subjects(self, side: int, reading: Reading) -> Array:
         if reading.subjects is None:
             return self._entities(side)
-        nodes = self.numbering.nodes.find(side, Texts.of([str(subject).encode() for subject in reading.subjects]))
+        nodes = self.numbering.nodes.find(
+            side, Texts.of([str(subject).encode() for subject in reading.subjects])
+        )
         return distinct(nodes[nodes > 0])
 
     def _entities(self, side: int) -> Array:
@@ -117,7 +126,9 @@ class Snapshot:
         graph, numbering, naming = self.graph, self.numbering, self.naming[side]
         relations = np.arange(2, graph.relation_count, 2)
         relations = relations[(numbering.relation_sides(relations) == side) & (relations != naming)]
-        labels = relations[[is_label_predicate(iri) for iri in numbering.predicate_iris(relations)] or NOTHING]
+        labels = relations[
+            [is_label_predicate(iri) for iri in numbering.predicate_iris(relations)] or NOTHING
+        ]
         most = graph.head_counts[relations].max(initial=0)
         is_labelled = bool(graph.head_counts[labels].sum() > _LABELLED_SHARE * most)
         entities = graph.only_entities(self.touched[graph.side[self.touched] == side])
@@ -128,7 +139,9 @@ class Snapshot:
         old = graph.groups(entities, naming)
         wanting = entities[self.roles.is_class(entities)] if is_labelled else entities
         facts = graph.facts_of(wanting)
-        wanting = np.setdiff1d(facts.head[facts.relation != naming], facts.head[np.isin(facts.relation, labels)])
+        wanting = np.setdiff1d(
+            facts.head[facts.relation != naming], facts.head[np.isin(facts.relation, labels)]
+        )
         wanting = wanting[numbering.is_iri(wanting)]
         new = np.setdiff1d(wanting, old.head)
         names = [str(ox.Literal(name_in(iri) or "")).encode() for iri in numbering.iris(new)]

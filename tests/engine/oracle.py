@@ -81,7 +81,10 @@ class Oracle:
     def strength(self, matches):
         """The entity rule, for one list."""
         aggregate = min if self.parameters.minimum else harmonic_mean
-        premises = [aggregate([m.heads / 1000 for m in matches]), aggregate([m.relations / 1000 for m in matches])]
+        premises = [
+            aggregate([m.heads / 1000 for m in matches]),
+            aggregate([m.relations / 1000 for m in matches]),
+        ]
         for facts in ([m.left for m in matches], [m.right for m in matches]):
             premises += [self.list_functionality([r for _, r in facts]), self.local_functionality(facts)]
         return min(premises)

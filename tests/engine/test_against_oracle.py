@@ -1,10 +1,9 @@
 import pytest
 
-from flora_store._engine.parameters import Parameters
+from flora_store._engine.parameters import PAPER
 from tests.engine.oracle import Oracle
 from tests.engine.worlds import links_after, new_engine, random_world, run
 
-PAPER = Parameters(paper=True, score_step=10, p_lit=1.0)
 VARIANTS = {
     "defaults": PAPER,
     "no lists": PAPER._replace(max_list=1),

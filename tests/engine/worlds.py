@@ -49,7 +49,11 @@ class World:
 
 
 def random_fact(rng, side):
-    tail = literal(side, rng.randrange(LITERALS)) if rng.random() < 0.4 else entity(side, rng.randrange(ENTITIES))
+    tail = (
+        literal(side, rng.randrange(LITERALS))
+        if rng.random() < 0.4
+        else entity(side, rng.randrange(ENTITIES))
+    )
     return entity(side, rng.randrange(ENTITIES)), relation(side, rng.randrange(PREDICATES)), tail
 
 
@@ -70,7 +74,9 @@ def random_world(seed):
         if rng.random() < 0.85:
             world.facts.add((head, other, tail))
     world.facts |= {random_fact(rng, rng.randrange(2)) for _ in range(4)}
-    world.matches = {(literal(0, n), literal(1, n)): rng.choice([1000, 1000, 870]) for n in range(LITERALS - 2)}
+    world.matches = {
+        (literal(0, n), literal(1, n)): rng.choice([1000, 1000, 870]) for n in range(LITERALS - 2)
+    }
     world.matches.update(random_match(rng) for _ in range(3))
     world.seeds = {(entity(0, n), entity(1, n)) for n in rng.sample(range(ENTITIES), rng.randrange(3))}
     return world

@@ -1,0 +1,100 @@
+"""The pairs on which the engine is unsure: near misses, and the queue for review."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW, contains, distinct, pack
+from flora_store._engine.confidence import final_scores
+from flora_store._engine.context import CERTAIN
+from flora_store._engine.parameters import FULL
+from flora_store._sync.knowledge import pairs_known_from
+from flora_store._sync.numbering import LEFT
+from flora_store._sync.publication import Publication
+from flora_store._sync.snapshot import Snapshot
+
+_FACTS_THAT_COUNT = 30
+_POOL = 2000
+
+
+class Pairs(NamedTuple):
+    left: Array
+    right: Array
+    score: Array
+    """From 0 to 1. For a tie, which has none of its own, one over the number of equal candidates."""
+    is_tied: Array
+    is_published: Array
+
+    def pick(self, which: Array | slice) -> "Pairs":
+        return Pairs(*(column[which] for column in self))
+
+
+def open_pairs(snapshot: Snapshot) -> Pairs:
+    """Return every pair that the rounds chose or could not choose between, but for those that were given."""
+    engine, graph = snapshot.engine, snapshot.graph
+    final, entities = engine.layer(engine.last_round), graph.entities()
+    links, choices = final.links, final.choices
+    lefts = entities[
+        (graph.side[entities] == LEFT) & (links.partner[entities] > 0) & (links.rank[entities] < CERTAIN)
+    ]
+    scores, is_tied = final_scores(engine, lefts)
+    scores = np.where(is_tied, np.minimum(scores, FULL // 2), scores)
+    chosen = Pairs(
+        lefts, links.partner[lefts], scores / FULL, is_tied, Publication(snapshot).kinds[lefts] > 0
+    )
+
+    torn = entities[(links.rank[entities] == 0) & (choices.best[graph.slot[entities]] == 0)]
+    shortlists, bars = choices.shortlist[graph.slot[torn]], choices.bar[graph.slot[torn]]
+    # A longer tie is no near miss, and its shortlist is an arbitrary part of it.
+    is_short = (shortlists[:, 1] > 0) & (choices.weight[graph.slot[torn]] > 0)
+    own, other = np.repeat(torn[is_short], 2), shortlists[is_short, :2].ravel()
+    crowded = np.repeat(bars[is_short] > 0, 2)
+    pairs = np.where(graph.side[own] == LEFT, pack(own, other), pack(other, own))
+    is_free = links.rank[other] == 0
+    unique = distinct(pairs[is_free])
+    unique = unique[~contains(pairs_known_from(snapshot, "rejected"), unique)]
+    chances = np.where(contains(distinct(pairs[crowded]), unique), 1 / 3, 1 / 2)
+    ties = Pairs(
+        unique >> 32, unique & LOW, chances, np.ones(len(unique), np.bool_), np.zeros(len(unique), np.bool_)
+    )
+    return Pairs(*map(np.concatenate, zip(chosen, ties, strict=True)))
+
+
+def near_misses(snapshot: Snapshot) -> Pairs:
+    """Return the pairs that were withheld, best first."""
+    pairs = open_pairs(snapshot)
+    pairs = _publishable(snapshot, pairs.pick(~pairs.is_published))
+    return pairs.pick(np.lexsort((snapshot.graph.digest[pairs.left], -pairs.score)))
+
+
+def review_queue(snapshot: Snapshot, length: int) -> Pairs:
+    """Return the pairs whose decision should teach most.
+
+    That is the chance that it changes what is published, times the neighbours that stand to gain:
+    those without a link of their own.
+    """
+    pairs, graph = open_pairs(snapshot), snapshot.graph
+    surprise = np.where(pairs.is_published, 1 - pairs.score, pairs.score)
+    size = max(_POOL, 4 * length)
+    if len(surprise) > size:
+        pool = np.argpartition(-surprise, size)[:size]
+        pairs, surprise = pairs.pick(pool), surprise[pool]
+    gains = np.minimum(*(_unlinked_neighbours(snapshot, end) for end in (pairs.left, pairs.right)))
+    order = np.lexsort((graph.digest[pairs.right], graph.digest[pairs.left], -surprise * np.sqrt(1 + gains)))
+    return _publishable(snapshot, pairs.pick(order)).pick(slice(length))
+
+
+def _unlinked_neighbours(snapshot: Snapshot, entities: Array) -> Array:
+    start, size, values = snapshot.graph.by_tail.view
+    places = np.arange(_FACTS_THAT_COUNT)
+    exists = places < size[entities, None]
+    neighbours = values[np.where(exists, start[entities, None] + places, 0)] >> 32
+    is_open = (snapshot.graph.slot[neighbours] > 0) & (
+        snapshot.engine.published.links.partner[neighbours] == 0
+    )
+    return (exists & is_open).sum(axis=1)
+
+
+def _publishable(snapshot: Snapshot, pairs: Pairs) -> Pairs:
+    return pairs.pick(snapshot.roles.is_publishable(pairs.left) & snapshot.roles.is_publishable(pairs.right))

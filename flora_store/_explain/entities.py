@@ -1,0 +1,146 @@
+"""Explains a pair of entities or classes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flora_store._engine.confidence import deciding_rounds, grounds_of, overlap
+from flora_store._engine.context import CERTAIN, Context
+from flora_store._engine.inspection import Assessment, assess, candidates_of
+from flora_store._engine.parameters import FULL
+from flora_store._explain.verdicts import Verdicts
+from flora_store._explain.wording import Wording
+from flora_store._results.explanations import Candidate, Explanation, MatchedFacts, Premise
+from flora_store._results.links import Link
+from flora_store._sync.publication import Publication
+from flora_store._sync.snapshot import Snapshot
+
+_RIVALS = 3
+_RULE_PREMISES = (
+    ("H ≡ H'", "the values and neighbours in the rule match"),
+    ("R ≅ R'", "the relations that lead to them are similar"),
+    ("fun(R)", "such facts usually single out one entity on the left"),
+    ("fun(R, H)", "these facts single out one entity on the left"),
+    ("fun(R')", "such facts usually single out one entity on the right"),
+    ("fun(R', H')", "these facts single out one entity on the right"),
+)
+
+
+class EntityExplainer:
+    def __init__(self, name: str, snapshot: Snapshot, wording: Wording) -> None:
+        self._name, self._snapshot, self._wording = name, snapshot, wording
+        self._engine, self._verdicts = snapshot.engine, Verdicts(snapshot, wording)
+        self._links = self._engine.layer(self._engine.last_round).links
+        self._last = self._engine.context(self._engine.last_round)
+
+    def ranking(self, entity: int, limit: int) -> list[int]:
+        """Return the entity's partner, then its other candidates, best first."""
+        partner = int(self._links.partner[entity])
+        others = [other for other in candidates_of(self._last, entity, limit).tolist() if other != partner]
+        return ([partner] * (partner > 0) + others)[:limit]
+
+    def explain_one(self, entity: int) -> Explanation:
+        best, side = self.ranking(entity, 1), self._snapshot.graph.side[entity]
+        if best:
+            return self.explain(*self._ordered(entity, best[0]))
+        term = self._wording.entity(entity)
+        return Explanation(
+            name=self._name,
+            kind="class" if self._snapshot.roles.is_class(np.array([entity]))[0] else "entity",
+            left=None if side else term,
+            right=term if side else None,
+            linked=False,
+            score=0.0,
+            reason=(
+                "It has no candidate: none of its values or neighbours points to an entity of "
+                "the other graph."
+            ),
+            links=self._subclass_links([entity]),
+        )
+
+    def explain(self, left: int, right: int) -> Explanation:
+        is_derived = self._links.partner[left] == right and self._links.rank[left] < CERTAIN
+        context = self._deciding_context(left) if is_derived else self._last
+        assessment = assess(context, left, right)
+        verdict = self._verdicts.on(left, right, shares_facts=len(assessment.matches) > 0)
+        is_given = self._links.partner[left] == right and not is_derived
+        return Explanation(
+            name=self._name,
+            kind="class" if self._snapshot.roles.is_class(np.array([left, right])).all() else "entity",
+            left=verdict.left,
+            right=verdict.right,
+            linked=verdict.linked,
+            score=verdict.score,
+            reason=verdict.reason,
+            premises=() if is_given else self._premises(left, assessment, is_derived),
+            facts=self._facts(left, right, assessment),
+            rivals=self._rivals(left, right),
+            links=self._subclass_links([left, right]),
+        )
+
+    def _deciding_context(self, entity: int) -> Context:
+        return self._engine.context(int(deciding_rounds(self._engine, np.array([entity]))[0]))
+
+    def _premises(self, left: int, assessment: Assessment, is_derived: bool) -> tuple[Premise, ...]:
+        if not assessment.rule:
+            return ()
+        rows = [(*names, score) for names, score in zip(_RULE_PREMISES, assessment.premises, strict=True)]
+        decisive = int(np.argmin(assessment.premises))
+        if not self._engine.parameters.paper:
+            rows.append(
+                ("agreement", "the facts that should match do, and no values conflict", assessment.agreement)
+            )
+        if not self._engine.parameters.paper and is_derived:
+            grounds = grounds_of(self._engine, np.array([left]))
+            rows.append(
+                ("lead", "no rival of either end comes close", 0.0 if grounds.is_tied[0] else grounds.lead[0])
+            )
+            rows.append(
+                ("overlap", "entities of these graphs usually have a counterpart", overlap(self._engine))
+            )
+            weakest = 2 if grounds.is_tied[0] else int(np.argmin(grounds.factors()))
+            decisive = len(_RULE_PREMISES) + weakest - 1 if weakest else decisive
+        return tuple(
+            Premise(name, meaning, round(float(score), 3), place == decisive)
+            for place, (name, meaning, score) in enumerate(rows)
+        )
+
+    def _facts(self, left: int, right: int, assessment: Assessment) -> tuple[MatchedFacts, ...]:
+        facts = [
+            MatchedFacts(
+                left=self._wording.fact(left, int(match["left_relation"]) ^ 1, int(match["left_head"])),
+                right=self._wording.fact(right, int(match["right_relation"]) ^ 1, int(match["right_head"])),
+                head_score=int(match["head_score"]) / FULL,
+                relation_score=int(match["relation_score"]) / FULL,
+                in_rule=place in assessment.rule,
+            )
+            for place, match in enumerate(assessment.matches)
+        ]
+        return tuple(sorted(facts, key=lambda fact: not fact.in_rule))
+
+    def _rivals(self, left: int, right: int) -> tuple[Candidate, ...]:
+        """A rival that the rounds did not choose is scored by its entity rule, scaled by its share of the
+        rank."""
+        pairs = {
+            self._ordered(own, other) for own in (left, right) for other in self.ranking(own, _RIVALS + 1)
+        }
+        assessed = {pair: assess(self._last, *pair) for pair in pairs | {(left, right)}}
+        top = max(1, *(assessment.rank for assessment in assessed.values()))
+        rivals = []
+        for pair in sorted(pairs - {(left, right)}, key=lambda pair: -assessed[pair].rank)[: 2 * _RIVALS]:
+            verdict, assessment = self._verdicts.on(*pair), assessed[pair]
+            score = verdict.score or round(assessment.strength * assessment.rank / top, 2)
+            rivals.append(replace(verdict, score=score))
+        return tuple(rivals)
+
+    def _subclass_links(self, entities: list[int]) -> tuple[Link, ...]:
+        nodes = np.array(entities)
+        if not self._snapshot.roles.is_class(nodes).any():
+            return ()
+        iris = set(self._snapshot.numbering.iris(nodes))
+        return tuple(
+            link for link in Publication(self._snapshot).schema_links() if iris & {link.subject, link.object}
+        )
+
+    def _ordered(self, one: int, other: int) -> tuple[int, int]:
+        return (other, one) if self._snapshot.graph.side[one] else (one, other)

@@ -1,0 +1,135 @@
+"""Answers questions about one alignment, from its snapshot."""
+
+from dataclasses import replace
+from urllib.parse import quote
+
+import numpy as np
+import pyoxigraph as ox
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.dictionary import Texts
+from flora_store._arrays.rows import distinct
+from flora_store._engine.parameters import FULL
+from flora_store._explain import doubts
+from flora_store._explain.entities import EntityExplainer
+from flora_store._explain.relations import RelationExplainer
+from flora_store._explain.verdicts import TIED, Verdicts
+from flora_store._explain.wording import Wording
+from flora_store._results.explanations import Candidate, Explanation
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store._sync.numbering import LEFT, RIGHT, SIDES
+from flora_store._sync.publication import KINDS, Publication
+from flora_store._sync.snapshot import Snapshot
+from flora_store.errors import NotFoundError
+
+
+class Reader:
+    def __init__(self, db: Database, record: AlignmentRecord, snapshot: Snapshot) -> None:
+        self._name, self._snapshot = record.name, snapshot
+        self._wording = Wording(db, record, snapshot)
+        self.publication = Publication(snapshot)
+
+    def explain(self, iri: str, other: str | None) -> Explanation:
+        terms = [self._locate(each) for each in (iri, other) if each is not None]
+        for is_relation in (True, False):
+            found = [term[is_relation] for term in terms]
+            if not all(any(numbers) for numbers in found):
+                continue
+            explainer = (RelationExplainer if is_relation else EntityExplainer)(
+                self._name, self._snapshot, self._wording
+            )
+            if other is None:
+                return explainer.explain_one(found[0][LEFT] or found[0][RIGHT])
+            for one, two in (found, found[::-1]):
+                if one[LEFT] and two[RIGHT]:
+                    return explainer.explain(one[LEFT], two[RIGHT])
+            side = "left" if found[0][LEFT] else "right"
+            raise NotFoundError(
+                f"<{iri}> and <{other}> are both in the {side} graph of {self._name}. Give one from each."
+            )
+        raise NotFoundError(
+            f"Of <{iri}> and <{other}>, one is a relation and the other is not, so they cannot be linked."
+        )
+
+    def rankings(self, lefts: list[str], k: int) -> list[list[str]]:
+        numbering, explainer = (
+            self._snapshot.numbering,
+            EntityExplainer(self._name, self._snapshot, self._wording),
+        )
+        rankings = (explainer.ranking(entity, k) for entity in numbering.entities(LEFT, lefts).tolist())
+        return [numbering.iris(np.array(ranking, np.int64)) for ranking in rankings]
+
+    def near_misses(self) -> list[tuple[str, str, float, str]]:
+        pairs, iris = doubts.near_misses(self._snapshot), self._snapshot.numbering.iris
+        threshold = self._snapshot.method.threshold
+        reasons = [
+            TIED
+            if is_tied
+            else "Its score is not over the threshold."
+            if score <= threshold
+            else "The instances differ."
+            for is_tied, score in zip(pairs.is_tied.tolist(), pairs.score.tolist(), strict=True)
+        ]
+        return list(
+            zip(iris(pairs.left), iris(pairs.right), pairs.score.round(2).tolist(), reasons, strict=True)
+        )
+
+    def queue(self, limit: int, offset: int) -> list[Candidate]:
+        pairs = doubts.review_queue(self._snapshot, offset + limit).pick(slice(offset, None))
+        candidates = self._candidates(pairs.left, pairs.right)
+        return [
+            replace(each, score=each.score or round(score, 2))
+            for each, score in zip(candidates, pairs.score.tolist(), strict=True)
+        ]
+
+    def browse(
+        self, search: str, kind: str | None, low: float, high: float, page: slice
+    ) -> tuple[int, list[Candidate]]:
+        links, kinds = self._snapshot.engine.published.links, self.publication.kinds
+        lefts = np.flatnonzero(kinds)
+        if search.strip():
+            found = self._search(search.strip())
+            lefts = distinct(found, links.partner[found])
+            lefts = lefts[kinds[lefts] > 0]
+        scores = links.score[lefts]
+        wanted = [code for code, name in KINDS.items() if kind in (None, name)]
+        lefts = lefts[
+            np.isin(kinds[lefts], wanted) & (scores >= round(low * FULL)) & (scores <= round(high * FULL))
+        ]
+        order = np.argsort(-links.score[lefts].astype(np.int64) << 32 | self._snapshot.graph.digest[lefts])
+        shown = lefts[order[page]]
+        return len(lefts), self._candidates(shown, links.partner[shown])
+
+    def histogram(self, bins: int) -> list[int]:
+        scores = self._snapshot.engine.published.links.score[np.flatnonzero(self.publication.kinds)].astype(
+            np.int64
+        )
+        counts: list[int] = np.bincount(np.minimum(scores * bins // FULL, bins - 1), minlength=bins).tolist()
+        return counts
+
+    def _candidates(self, lefts: Array, rights: Array) -> list[Candidate]:
+        return list(map(Verdicts(self._snapshot, self._wording).on, lefts.tolist(), rights.tolist()))
+
+    def _search(self, text: str) -> Array:
+        """Return the entities with this text in their IRI or in one of their values."""
+        numbering, graph = self._snapshot.numbering, self._snapshot.graph
+        value = numbering.value_keys([str(ox.Literal(text)).encode()])[0][1:]
+        spellings = {text.encode(), text.replace(" ", "_").encode(), quote(text).encode(), value} - {b""}
+        nodes = distinct(*(numbering.nodes.containing(spelling) for spelling in spellings))
+        return distinct(graph.only_entities(nodes), graph.neighbours(nodes[graph.slot[nodes] == 0]))
+
+    def _locate(self, iri: str) -> tuple[list[int], list[int]]:
+        """Return the term's entity on each side, and its relation on each side, or 0."""
+        numbering, graph = self._snapshot.numbering, self._snapshot.graph
+        text = Texts.of([(iri if iri.startswith("_:") else f"<{iri}>").encode(errors="replace")])
+        entities = [int(numbering.nodes.find(side, text)[0]) for side in SIDES]
+        relations = [2 * int(numbering.predicates.find(side, text)[0]) for side in SIDES]
+        entities = [entity if graph.degree[entity] else 0 for entity in entities]
+        relations = [relation if graph.fact_counts[relation] else 0 for relation in relations]
+        if not any(entities + relations):
+            raise NotFoundError(
+                f"<{iri}> was in neither graph of {self._name} at its last sync. Check the "
+                "IRI, or sync again."
+            )
+        return entities, relations

@@ -1,0 +1,73 @@
+"""One run: from the graphs in the store to a difference of links. It writes nothing to the store."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+import pyoxigraph as ox
+
+from flora_store._arrays.bag import Arrays
+from flora_store._arrays.executor import ThreadExecutor
+from flora_store._engine.inspection import assess, candidates_of
+from flora_store._literals.matchers import load_matcher
+from flora_store._progress import Progress, silent
+from flora_store._settings import Settings
+from flora_store._sync.extraction import Extraction
+from flora_store._sync.knowledge import Knowledge, given
+from flora_store._sync.method import method_for
+from flora_store._sync.publication import LinkDifference, Publication
+from flora_store._sync.snapshot import Reading, Snapshot
+
+
+class Stages:
+    """Reports each stage as it starts, and keeps its time."""
+
+    def __init__(self, progress: Progress) -> None:
+        self.announce = progress
+        self.seconds: dict[str, float] = {}
+
+    @contextmanager
+    def __call__(self, stage: str) -> Iterator[None]:
+        self.announce(stage)
+        started = time.perf_counter()
+        yield
+        self.seconds[stage] = round(time.perf_counter() - started, 4)
+
+
+class Outcome(NamedTuple):
+    difference: LinkDifference
+    """From the snapshot's last run."""
+    warnings: list[str]
+
+
+def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, stages: Stages) -> Outcome:
+    """Bring a snapshot up to date. An empty one is brought up to date too: that is a cold run."""
+    with stages("extracting facts"):
+        snapshot.read(readings)
+    with stages("matching literals"):
+        snapshot.match_literals()
+    with stages("applying the rules"):
+        known, warnings = given(snapshot, knowledge)
+        affected = snapshot.engine.run(known)
+    with stages("choosing links"):
+        return Outcome(Publication(snapshot).update(affected, knowledge.decisions), warnings)
+
+
+def rehearse() -> None:
+    """Align two tiny graphs, warm too, and inspect a link, so that every kernel is compiled or loaded."""
+    store, arrays, settings = ox.Store(), Arrays(), Settings()
+    graphs = [ox.NamedNode(f"urn:flora:rehearsal:{side}") for side in ("left", "right")]
+    for size in (2, 100):
+        for number, graph in ((number, graph) for number in range(size) for graph in graphs):
+            name = ox.Literal(f"name {number} in the {graph.value[-5:]} graph")
+            store.add(ox.Quad(ox.NamedNode(f"{graph.value}:{number}"), graph, name, graph))
+        snapshot = Snapshot(
+            arrays, method_for(settings), load_matcher(settings.literals, None), ThreadExecutor(1)
+        )
+        readings = [Reading(Extraction(store, graph), None) for graph in graphs]
+        align(snapshot, readings, Knowledge([], [], settings.data_seeds), Stages(silent))
+    context, entities = snapshot.engine.context(1), snapshot.graph.entities()
+    candidates_of(context, int(entities[0]), 1)
+    assess(context, *entities[np.argsort(snapshot.graph.side[entities])[[0, -1]]].tolist())

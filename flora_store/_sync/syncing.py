@@ -1,0 +1,168 @@
+"""Carries out a plan: a warm or a cold run, and its commit."""
+
+import time
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.metadata import entry_points
+
+from flora_store._arrays.bag import Arrays
+from flora_store._arrays.executor import Executor, ThreadExecutor
+from flora_store._literals.matchers import Matcher
+from flora_store._progress import Progress
+from flora_store._results.links import Mode, SyncReport, Verification
+from flora_store._store import catalog, decisions, links
+from flora_store._store.database import Database
+from flora_store._sync.extraction import Extraction
+from flora_store._sync.hints import why_nothing
+from flora_store._sync.keeper import Keeper
+from flora_store._sync.knowledge import Knowledge
+from flora_store._sync.method import method_for
+from flora_store._sync.plan import Plan, has_changed
+from flora_store._sync.publication import LinkDifference, Publication
+from flora_store._sync.run import Outcome, Stages, align
+from flora_store._sync.snapshot import Reading, Snapshot
+from flora_store._sync.user_query import extraction_through
+from flora_store.errors import SettingsError
+
+_LEAST_WASTE = 100_000
+
+
+class Syncing:
+    def __init__(self, db: Database, plan: Plan, matcher: Matcher, progress: Progress) -> None:
+        self._db, self._plan, self._matcher = db, plan, matcher
+        self._record, self._stages = plan.record, Stages(progress)
+
+    def sync(self, keeper: Keeper, full: bool, cluster: str | None) -> SyncReport:
+        plan, started, clock = self._plan, datetime.now(UTC), time.perf_counter()
+        why_cold = plan.why_cold() or ("a full run was asked for" if full else None)
+        arrays = None if why_cold else keeper.arrays(plan.token)
+        if arrays is not None and _is_mostly_waste(arrays):
+            arrays, why_cold = None, "most of the cache was about triples that have gone"
+        with _executor(cluster) as executor:
+            if arrays is not None:
+                keeper.release()
+            snapshot, outcome = self._run(arrays, executor)
+
+        publication, difference = Publication(snapshot), outcome.difference
+        if arrays is None or plan.links_are_suspect:
+            current = difference.added if arrays is None else publication.links()
+            difference = LinkDifference.between(links.read(self._db, self._record.name), current)
+        mode, reason = self._warm_reason(snapshot, difference)
+        if arrays is None:
+            mode, reason = "cold", why_cold or "the cache was missing, stale or damaged"
+        entities, classes, relations = publication.counts()
+        report = SyncReport(
+            name=self._record.name,
+            mode=mode,
+            reason=reason,
+            started=started,
+            seconds=time.perf_counter() - clock,
+            added=len(difference.added),
+            removed=len(difference.removed),
+            rescored=len(difference.rescored),
+            entity_links=entities,
+            class_links=classes,
+            relation_links=relations,
+            stages=self._stages.seconds,
+            warnings=tuple(outcome.warnings),
+            hints=() if entities or classes else (why_nothing(snapshot, self._record.settings),),
+        )
+        return self._commit(keeper, snapshot.arrays, difference, report)
+
+    def verify(self) -> Verification:
+        stored = links.read(self._db, self._record.name)
+        cold = self.rebuild()[1].difference.added
+        missing, extra, _ = LinkDifference.between(stored, cold)
+        total = len(stored) + len(cold)
+        return Verification(
+            name=self._record.name,
+            agreement=1 - (len(missing) + len(extra)) / max(total, 1),
+            stored=len(stored),
+            cold=len(cold),
+            missing=tuple(missing),
+            extra=tuple(extra),
+            pending=not self._plan.is_idle,
+        )
+
+    def rebuild(self) -> tuple[Snapshot, Outcome]:
+        """Run cold, and store nothing."""
+        with _executor(None) as executor:
+            return self._run(None, executor)
+
+    def _run(self, arrays: Arrays | None, executor: Executor) -> tuple[Snapshot, Outcome]:
+        db, record, is_cold = self._db, self._record, arrays is None
+        snapshot = Snapshot(arrays or Arrays(), method_for(record.settings), self._matcher, executor)
+        knowledge = Knowledge(
+            seeds=catalog.seeds(db, record.name) if is_cold or self._plan.differs("seeds") else None,
+            decisions=decisions.read(db, record.name),
+            data_seeds=record.settings.data_seeds,
+        )
+        outcome = align(snapshot, list(self._readings(is_cold)), knowledge, self._stages)
+        snapshot.arrays.set_value(
+            "facts_removed", snapshot.arrays.value("facts_removed", 0) + snapshot.facts_removed
+        )
+        snapshot.arrays.set_value("facts", int(snapshot.graph.fact_counts.sum()) // 2)
+        return snapshot, outcome
+
+    def _readings(self, is_cold: bool) -> Iterator[Reading]:
+        record, store = self._record, self._db.oxigraph
+        queries = (record.settings.left_query, record.settings.right_query)
+        sides = zip(("left", "right"), (record.left, record.right), queries, self._plan.changes, strict=True)
+        for side, iri, query, changes in sides:
+            graph = catalog.graph_node(iri)
+            if query and (is_cold or has_changed(changes)):
+                yield Reading(extraction_through(store, graph, query, side), None)
+            else:
+                yield Reading(Extraction(store, graph), None if is_cold else changes.subjects)
+
+    def _warm_reason(self, snapshot: Snapshot, difference: LinkDifference) -> tuple[Mode, str]:
+        counts = ((snapshot.facts_added, "came"), (snapshot.facts_removed, "went"))
+        causes = [f"{count:,} fact{'s' * (count > 1)} {verb}" for count, verb in counts if count]
+        causes += self._plan.other_causes()
+        if not causes and any(difference):
+            causes = ["the stored links had been altered"]
+        return ("warm", ", ".join(causes)) if causes else ("unchanged", "no fact has changed")
+
+    def _commit(
+        self, keeper: Keeper, arrays: Arrays, difference: LinkDifference, report: SyncReport
+    ) -> SyncReport:
+        """The cache is written beside the commit. If that fails, the cache's token matches no run."""
+        token = uuid.uuid4().hex
+        counts = [report.entity_links, report.class_links, report.relation_links]
+        state = self._plan.inputs | {"token": token, "counts": counts, "hints": list(report.hints)}
+        self._stages.announce("writing links")
+        with ThreadPoolExecutor(1) as pool:
+            kept = pool.submit(keeper.keep, arrays, token, is_new=report.mode == "cold")
+            report = links.commit(
+                self._db,
+                report.name,
+                **difference._asdict(),
+                position=self._plan.position,
+                state=state,
+                report=report,
+            )
+            warning = kept.result()
+        return replace(report, warnings=(*report.warnings, warning)) if warning else report
+
+
+def _is_mostly_waste(arrays: Arrays) -> bool:
+    """Terms keep their numbers for good, so only a cold run frees the room of those that have gone."""
+    return bool(arrays.value("facts_removed") > max(2 * arrays.value("facts"), _LEAST_WASTE))
+
+
+@contextmanager
+def _executor(cluster: str | None) -> Iterator[Executor]:
+    with closing(ThreadExecutor() if cluster is None else cluster_executor(cluster)) as executor:
+        yield executor
+
+
+def cluster_executor(address: str) -> Executor:
+    try:
+        executor: Executor = entry_points(group="flora_store.executors")["dask"].load()(address)
+    except ImportError as error:
+        raise SettingsError("A cluster needs Dask. Install flora-store with its [dask] extra.") from error
+    return executor

@@ -1,0 +1,54 @@
+"""A user's own extraction query, which picks the facts of one side."""
+
+import pyoxigraph as ox
+
+from flora_store._store.sparql_text import network_keyword
+from flora_store._sync.extraction import Extraction, Subject
+from flora_store._vocabulary import PREFIXES
+from flora_store.errors import QueryError
+
+_COLUMNS = ("s", "p", "o")
+
+
+def check_query(text: str, side: str) -> None:
+    """Raise a `QueryError` unless this is a `CONSTRUCT` or a `SELECT ?s ?p ?o` over one graph."""
+    _run(ox.Store(), ox.DefaultGraph(), text, side)
+
+
+def extraction_through(
+    store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
+) -> Extraction:
+    """Run the query whole. Its result then stands in for the graph."""
+    result, picked = _run(store, graph, text, side), ox.Store()
+    triples = (
+        result
+        if isinstance(result, ox.QueryTriples)
+        else ([row[name] for name in _COLUMNS] for row in result)
+    )
+    picked.bulk_extend(
+        ox.Quad(subject, predicate, value)
+        for subject, predicate, value in triples
+        if isinstance(subject, ox.NamedNode | ox.BlankNode)
+        and isinstance(predicate, ox.NamedNode)
+        and value is not None
+    )
+    return Extraction(picked, ox.DefaultGraph())
+
+
+def _run(
+    store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
+) -> ox.QuerySolutions | ox.QueryTriples:
+    if network_keyword(text, update=False):
+        raise QueryError(f"The {side} query runs over the {side} graph alone. Take SERVICE out of it.")
+    named: list[Subject] = [graph] if isinstance(graph, ox.NamedNode) else []
+    try:
+        result = store.query(text, default_graph=graph, named_graphs=named, prefixes=PREFIXES)
+    except (SyntaxError, RuntimeError) as error:
+        raise QueryError(f"The {side} query is not valid SPARQL: {error}") from error
+    if isinstance(result, ox.QueryBoolean) or (
+        isinstance(result, ox.QuerySolutions)
+        and not set(_COLUMNS) <= {each.value for each in result.variables}
+    ):
+        del result
+        raise QueryError(f"The {side} query must be a CONSTRUCT, or a SELECT that returns ?s ?p ?o.")
+    return result
