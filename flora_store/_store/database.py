@@ -18,6 +18,27 @@ from flora_store._store.transaction import Transaction, storage_errors
 from flora_store.errors import StoreError
 
 
+class WriteLock:
+    """A re-entrant lock that counts its releases, so that readers can tell when nothing was written."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self.releases = 0
+
+    def acquire(self, blocking: bool = True) -> bool:
+        return self._lock.acquire(blocking)
+
+    def release(self) -> None:
+        self.releases += 1
+        self._lock.release()
+
+    def __enter__(self) -> None:
+        self.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+
 class Database:
     """An Oxigraph store, with the lock and the records that all of flora-store's writes share."""
 
@@ -30,7 +51,7 @@ class Database:
         self.cache_dir = cache_dir
         """`None` where caches stay in memory."""
         self.sees_all_writes = sees_all_writes
-        self.write_lock = threading.RLock()
+        self.write_lock = WriteLock()
         self.records = Records(self)
         self._listeners: list[Callable[[], None]] = []
 
@@ -87,6 +108,11 @@ class Database:
         if self._store is None:
             raise StoreError("The store is closed. Open it again.")
         return self._store
+
+    @property
+    def generation(self) -> int:
+        """A number that has grown by the time any write returns. It can also grow without one."""
+        return self.write_lock.releases
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -7,10 +7,11 @@ import pyoxigraph as ox
 from flora_store._queries import query_text
 from flora_store._store import journal
 from flora_store._store.database import Database
-from flora_store._store.names import graph_node
+from flora_store._store.names import graph_node, short_name
 from flora_store._store.recovery import is_empty
 from flora_store._store.transaction import Transaction
 from flora_store._vocabulary import DEFAULT_GRAPH, is_own_graph
+from flora_store.errors import NotFoundError
 
 # Smaller graphs are counted again, so that looking at a small store writes nothing.
 _WORTH_REMEMBERING = 1000
@@ -28,25 +29,38 @@ def exists(db: Database, graph: str) -> bool:
     return graph == DEFAULT_GRAPH or db.oxigraph.contains_named_graph(graph_node(graph))
 
 
+def require(db: Database, graph: str) -> None:
+    """Raise NotFoundError unless the store has the graph."""
+    if not exists(db, graph):
+        raise NotFoundError(
+            f"The store has no graph {short_name(graph)}. `flora-store status` lists its graphs."
+        )
+
+
 def size(db: Database, graph: str) -> int:
     """Return the number of triples in a graph. A data graph is scanned only once after a large write."""
     followed = db.sees_all_writes and not is_own_graph(graph)
     if followed and (known := journal.known_size(db.records, graph)) is not None:
         return known
     before = _quiet_position(db)
-    rows = db.oxigraph.query(query_text("store/count.rq"), default_graph=graph_node(graph))
-    assert isinstance(rows, ox.QuerySolutions)
-    count = int(next(rows)["triples"].value)
-    if followed and count >= _WORTH_REMEMBERING and db.write_lock.acquire(blocking=False):
+    counted = count(db, graph)
+    if followed and counted >= _WORTH_REMEMBERING and db.write_lock.acquire(blocking=False):
         try:
             if journal.position(db) == before:
                 transaction = Transaction(db)
-                journal.note_size(transaction, graph, count)
+                journal.note_size(transaction, graph, counted)
                 with suppress(OSError):
                     transaction.commit()
         finally:
             db.write_lock.release()
-    return count
+    return counted
+
+
+def count(db: Database, graph: str) -> int:
+    """Scan a graph for its size."""
+    rows = db.oxigraph.query(query_text("store/count.rq"), default_graph=graph_node(graph))
+    assert isinstance(rows, ox.QuerySolutions)
+    return int(next(rows)["triples"].value)
 
 
 def _quiet_position(db: Database) -> int | None:

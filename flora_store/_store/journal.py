@@ -68,7 +68,7 @@ def changes(db: "Database", graph: str, since: int) -> Changes:
         known = known and touched is not None
         if known:
             subjects.update(touched or ())
-    return Changes([_subject(text) for text in sorted(subjects)] if known else None, triples, foreign)
+    return Changes([subject_of(text) for text in sorted(subjects)] if known else None, triples, foreign)
 
 
 def unknown_since(db: "Database", since: int) -> bool:
@@ -131,5 +131,5 @@ def _advance(transaction: Transaction) -> int:
     return number
 
 
-def _subject(text: str) -> Subject:
+def subject_of(text: str) -> Subject:
     return ox.BlankNode(text[2:]) if text.startswith("_:") else ox.NamedNode(text[1:-1])

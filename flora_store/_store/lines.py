@@ -32,10 +32,10 @@ def triples_of(lines: Iterable[bytes]) -> Iterator[ox.Triple]:
             yield quad.triple
 
 
-def quads_of(page: bytes, graph: str) -> Iterator[ox.Quad]:
-    """Parse a page that is known to be valid. Blank nodes keep their labels."""
+def quads_of(page: bytes, graph: str, check: bool = False) -> Iterator[ox.Quad]:
+    """Parse a page, which is taken to be valid unless `check`. Blank nodes keep their labels."""
     node = graph_node(graph)
-    for quad in ox.parse(page, ox.RdfFormat.N_TRIPLES, lenient=True):
+    for quad in ox.parse(page, ox.RdfFormat.N_TRIPLES, lenient=not check):
         yield ox.Quad(quad.subject, quad.predicate, quad.object, node)
 
 

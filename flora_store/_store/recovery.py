@@ -76,6 +76,13 @@ def guarded(start: Transaction, marker: Marker) -> Iterator[Transaction]:
         raise
 
 
+def finish_by(transaction: Transaction, marker: Marker) -> None:
+    """Commit a transaction, and with it the promise that the marker's graphs will go."""
+    marker.put(transaction)
+    transaction.commit()
+    recover(transaction.db)
+
+
 def recover(db: "Database") -> None:
     """Do what the marker says, if there is one. It can be cut short and repeated."""
     stored = db.records.get(_MARKER)

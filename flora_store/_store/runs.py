@@ -52,9 +52,7 @@ def get(db: Database, name: str, run: int) -> Run:
     """Return a run, or raise NotFoundError."""
     stored = db.records.get(f"run:{name}:{run}")
     if stored is None:
-        raise NotFoundError(
-            f"The history of {name} has no run {run}. It keeps {MOST_RUNS}; `flora-store status` lists the latest."
-        )
+        raise NotFoundError(f"The history of {name} has no run {run}. `flora-store status` lists the latest.")
     return _run(stored)
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # From here on, inserting quads directly beats writing and parsing them as SPARQL.
 _MANY_QUADS = 1000
+_MANY_BYTES = 100_000
 
 
 @contextmanager
@@ -87,7 +88,8 @@ class Transaction:
         if VERSION_QUAD not in self.db.oxigraph:
             fresh.append(VERSION_QUAD)
         try:
-            if self.operations or self.removed or len(self.added) < _MANY_QUADS:
+            is_large = len(self.added) >= _MANY_QUADS or sum(map(len, new.values())) >= _MANY_BYTES
+            if self.operations or self.removed or not is_large:
                 data = self.data_operations(chain(self.removed, stale), chain(self.added, fresh))
                 self._update([*self.operations, *data], prefixes, base)
                 records.written({key: [] if self._records[key] is None else [new[key]] for key in new})

@@ -1,0 +1,51 @@
+"""Removing an alignment or a graph, with all that the store keeps about it."""
+
+from flora_store._store import catalog, decisions, recovery, runs, sources, writes
+from flora_store._store.database import Database
+from flora_store._store.names import short_name
+from flora_store._store.transaction import Transaction
+from flora_store._vocabulary import links_graph, scores_graph
+from flora_store.errors import ConflictError
+
+
+def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> None:
+    """Remove an alignment's links, scores, settings, history and decisions. Its two graphs stay. Atomic.
+
+    Raises:
+        NotFoundError.
+        ConflictError: it has decisions, and `discard_decisions` is not set.
+    """
+    with db.writing():
+        catalog.get(db, name)
+        if not discard_decisions and (made := len(decisions.read(db, name))):
+            raise ConflictError(
+                f"The alignment {name} has decisions that people made ({made:,}). Export them first, "
+                "then drop it with --discard-decisions."
+            )
+        transaction = Transaction(db)
+        catalog.delete(transaction, name)
+        runs.delete(transaction, name)
+        own = [links_graph(name), scores_graph(name), decisions.graph(name).value]
+        recovery.finish_by(transaction, recovery.Marker(drop=own))
+
+
+def drop_graph(db: Database, graph: str) -> writes.Written:
+    """Remove a graph and forget its source. Atomic.
+
+    Raises:
+        NotFoundError, ProtectedGraphError.
+        ConflictError: an alignment uses the graph.
+    """
+    with db.writing():
+        check_unused(db, graph)
+        if sources.get(db, graph):
+            writes.create(db, graph)  # An update may have dropped the graph, and left its source.
+        return writes.clear(db, graph, drop=True, also=lambda transaction: sources.forget(transaction, graph))
+
+
+def check_unused(db: Database, graph: str) -> None:
+    """Raise ConflictError if an alignment uses the graph."""
+    if users := [record.name for record in catalog.list(db) if graph in (record.left, record.right)]:
+        raise ConflictError(
+            f"The graph {short_name(graph)} is aligned in {', '.join(users)}. Drop the alignment first."
+        )

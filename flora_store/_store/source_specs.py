@@ -1,0 +1,135 @@
+"""What `sync LEFT RIGHT` means by its arguments, and which graph each source gets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, count
+from os.path import expanduser, lexists, normpath, realpath
+from pathlib import Path
+from typing import Literal, Protocol
+
+from flora_store._formats.containers import MissingSourceError, source_stem
+from flora_store._formats.options import ReadOptions
+from flora_store._remote.sources import check_location, is_remote
+from flora_store._store import catalog, graphs, sources
+from flora_store._store.database import Database
+from flora_store._store.names import check_writable, graph_iri, short_name, slug
+from flora_store._store.recovery import is_empty
+from flora_store._store.sources import Source
+from flora_store._vocabulary import GRAPH_PREFIX, is_own_graph
+from flora_store.errors import ConflictError, SettingsError
+
+
+class SourceSpec(Protocol):
+    """A source as the user gave it."""
+
+    @property
+    def text(self) -> str:
+        """A graph's name or IRI, a URL, or a path relative to `directory`."""
+
+    @property
+    def kind(self) -> Literal["any", "graph", "path", "stream"]:
+        """`stream` is the path of a copy that lasts for this call."""
+
+    @property
+    def directory(self) -> str: ...
+
+    @property
+    def name(self) -> str | None:
+        """The graph to hold it, from `NAME=SOURCE`."""
+
+
+def resolve(db: Database, specs: Sequence[SourceSpec], options: ReadOptions | None = None) -> list[Source]:
+    """Say which graph each spec means, and where it is read from. Changes nothing.
+
+    Without `options`, a source keeps those that it had.
+
+    Raises:
+        MissingSourceError, NotFoundError: a spec is neither a file nor a graph.
+        SettingsError, ProtectedGraphError, ConflictError (two sources for one graph).
+    """
+    known = {source.graph: source for source in sources.remembered(db)}
+    named = [graph_iri(spec.name) if spec.name else _stored_graph(db, spec, known) for spec in specs]
+    resolved: list[Source] = []
+    for graph, spec in zip(named, specs, strict=True):
+        taken = {*filter(None, named), *(each.graph for each in resolved)}
+        if spec.kind == "stream":
+            source = Source(graph or _free_graph(db, "stdin", taken | known.keys()), stream=spec.text)
+        elif graph and not spec.name:
+            source = known.get(graph, Source(graph))
+        else:
+            location = _location(spec, known)
+            graph = graph or _graph_for(db, location, known, taken)
+            source = (
+                known[graph]
+                if graph in known and known[graph].location == location
+                else Source(graph, location)
+            )
+        check_writable(source.graph)
+        source = replace(source, options=options or source.options)
+        if any(each.graph == source.graph and each != source for each in resolved):
+            raise ConflictError(
+                f"Two sources are both named {short_name(source.graph)}. Give them different names."
+            )
+        resolved.append(source)
+    return resolved
+
+
+def _stored_graph(db: Database, spec: SourceSpec, known: dict[str, Source]) -> str | None:
+    """Return the graph that a spec names, unless it names a file or a URL to read."""
+    if spec.kind == "graph":
+        graph = graph_iri(spec.text)
+        graphs.require(db, graph)
+    else:
+        try:
+            graph = graph_iri(spec.text)
+        except SettingsError:
+            return None
+        if spec.kind != "any" or not (graph in known or graphs.exists(db, graph)):
+            return None
+        if lexists(_path(spec)) and not (graph in known and _same(known[graph], _path(spec))):
+            raise ConflictError(
+                f"{spec.text} is both a graph in the store and a path. Write ./{spec.text} for the path, "
+                f"or {graph} for the graph."
+            )
+    if is_own_graph(graph):
+        raise SettingsError(f"<{graph}> is flora-store's own, and cannot be aligned. Give a graph of data.")
+    return graph
+
+
+def _path(spec: SourceSpec) -> str:
+    # Links are not followed: `latest.nt` may point to another file tomorrow.
+    return normpath(Path(spec.directory, expanduser(spec.text)))  # noqa: PTH111 (it never raises)
+
+
+def _location(spec: SourceSpec, known: dict[str, Source]) -> str:
+    if is_remote(spec.text):
+        check_location(spec.text)
+        return spec.text
+    path = _path(spec)
+    if not spec.text or not (lexists(path) or any(source.location == path for source in known.values())):
+        what = "file or folder" if spec.name or spec.kind == "path" else "file, folder or graph"
+        raise MissingSourceError(
+            f"There is no {what} {spec.text!r}. Check the path; `flora-store status` lists the graphs."
+        )
+    return path
+
+
+def _same(source: Source, location: str) -> bool:
+    if source.location is None or is_remote(location):
+        return source.location == location
+    return realpath(source.location) == realpath(location)
+
+
+def _graph_for(db: Database, location: str, known: dict[str, Source], taken: set[str]) -> str:
+    """Return the graph that has this source, or else a free one that is named by its stem."""
+    own = [source for source in known.values() if source.graph not in taken and _same(source, location)]
+    if own:
+        return min(own, key=lambda source: source.location != location).graph
+    return _free_graph(db, source_stem(location), taken | known.keys())
+
+
+def _free_graph(db: Database, stem: str, taken: set[str]) -> str:
+    taken = taken | {graph for record in catalog.list(db) for graph in (record.left, record.right)}
+    first = GRAPH_PREFIX + slug(stem)
+    choices = chain([first], (f"{first}-{number}" for number in count(2)))
+    return next(graph for graph in choices if graph not in taken and is_empty(db, graph))

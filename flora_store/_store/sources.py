@@ -1,0 +1,178 @@
+"""The files, folders and URLs that graphs are read from, and their refresh."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from flora_store._formats.containers import MissingSourceError, files_in
+from flora_store._formats.options import DETECT, ReadOptions
+from flora_store._formats.rdf_input import RdfInput
+from flora_store._progress import Progress, silent
+from flora_store._remote.sources import is_remote, open_source
+from flora_store._store import staging
+from flora_store._store.baseline import Baseline
+from flora_store._store.database import Database
+from flora_store._store.difference import difference
+from flora_store._store.edits import Edit, Written, apply_edits
+from flora_store._store.names import check_writable, short_name
+from flora_store._store.transaction import Transaction
+from flora_store.errors import ConflictError, InputError
+
+
+@dataclass(frozen=True)
+class Source:
+    """A graph, and where its triples come from."""
+
+    graph: str
+    location: str | None = None
+    """An absolute path or a URL. `None` for a graph that lives in the store alone."""
+    options: ReadOptions = DETECT
+    stream: str | None = None
+    """In place of a location: the path of a copy that is read once, and not remembered."""
+
+
+@dataclass(frozen=True)
+class Refreshed(Written):
+    unsettled: tuple[str, ...] = ()
+    """The locations that were left for later, because they are still being written."""
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """A source that was read, and is yet to be written."""
+
+    edit: Edit
+    previous: dict[str, Any] | None
+    record: Callable[[Transaction], None]
+
+
+def get(db: Database, graph: str) -> Source | None:
+    """Return the source that a graph was read from."""
+    stored = db.records.get(f"source:{graph}")
+    return None if stored is None else Source(graph, stored["location"], ReadOptions(**stored["options"]))
+
+
+def remembered(db: Database) -> list[Source]:
+    return [source for graph in db.records.get("sources", []) if (source := get(db, graph))]
+
+
+def refresh(
+    db: Database, sources: Sequence[Source], *, settle: float = 0.0, progress: Progress = silent
+) -> Refreshed:
+    """Bring graphs up to date with their sources, all or none, and remember those.
+
+    A graph gets the difference between what its source held and what it holds, so edits made in the
+    store survive. A remembered file that has gone keeps its graph, with a warning. A file that has
+    changed within `settle` seconds is left for later.
+
+    Raises:
+        InputError, RemoteError: the store is left as it was.
+        ConflictError: another call refreshed or dropped one of the graphs meanwhile.
+    """
+    warnings: list[str] = []
+    unsettled: list[str] = []
+    readings: list[_Reading] = []
+    with ExitStack() as opened:
+        for source in {each.graph: each for each in sources}.values():
+            location = source.location or source.stream
+            if location is None:
+                continue
+            check_writable(source.graph)
+            try:
+                settled = _is_settled(source, settle)
+                reading = _read(db, source, opened, warnings, progress) if settled else None
+            except InputError as error:
+                if isinstance(error, MissingSourceError) and _is_remembered(db, source):
+                    warnings.append(
+                        f"{source.location} has gone. The graph {short_name(source.graph)} is kept as it is."
+                    )
+                    continue
+                if _is_settled(source, settle):
+                    raise
+                settled, reading = False, None
+            if not (settled and _is_settled(source, settle)):
+                unsettled.append(location)
+                warnings.append(f"{source.location} is still being written, and is left for a later sync.")
+            elif reading:
+                readings.append(reading)
+        written = _write(db, readings, progress) if readings else Written()
+    return Refreshed(written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled))
+
+
+def forget(transaction: Transaction, graph: str) -> None:
+    if transaction.get(f"source:{graph}") is not None:
+        Baseline(transaction.db, graph).delete(transaction)
+        transaction.put(f"source:{graph}", None)
+        transaction.put("sources", [each for each in transaction.get("sources") if each != graph])
+
+
+def _read(
+    db: Database, source: Source, opened: ExitStack, warnings: list[str], progress: Progress
+) -> _Reading | None:
+    graph, previous = source.graph, db.records.get(f"source:{source.graph}")
+    known = previous["version"] if previous and get(db, graph) == source else None
+    if source.location:
+        found = opened.enter_context(open_source(source.location, source.options, known))
+        rdf, version = found.rdf, found.version
+    else:
+        assert source.stream
+        rdf, version = RdfInput(Path(source.stream), source.options, name="standard input"), ""
+    current = {"location": source.location, "options": asdict(source.options), "version": version}
+    baseline = Baseline(db, graph)
+
+    def remember(transaction: Transaction) -> None:
+        transaction.put(f"source:{graph}", current)
+        transaction.put("sources", sorted({*transaction.get("sources", []), graph}))
+
+    if rdf is None:
+        return None if current == previous else _Reading(Edit(graph), previous, remember)
+    progress(f"reading {short_name(graph)}")
+    text = opened.enter_context(staging.staged(db, [rdf]))
+    warnings += rdf.warnings
+    with text.faults_explained():
+        changed = difference(baseline.pages, text.pages) if previous else None
+
+    def record(transaction: Transaction) -> None:
+        remember(transaction)
+        if changed is None:
+            baseline.replace(transaction, text.pages())
+        elif changed.added or changed.removed:
+            baseline.amend(transaction, changed.new_lines, changed.gone_lines)
+
+    edit = Edit(graph, whole=text) if changed is None else Edit(graph, changed.added, changed.removed)
+    return _Reading(edit, previous, record)
+
+
+def _write(db: Database, readings: list[_Reading], progress: Progress) -> Written:
+    def record(transaction: Transaction) -> None:
+        for reading in readings:
+            reading.record(transaction)
+
+    if loaded := [short_name(each.edit.graph) for each in readings if each.edit.whole]:
+        progress(f"loading {' and '.join(loaded)}")
+    with db.writing():
+        for reading in readings:
+            if db.records.get(f"source:{reading.edit.graph}") != reading.previous:
+                name = short_name(reading.edit.graph)
+                raise ConflictError(f"The graph {name} was dropped or refreshed meanwhile. Sync again.")
+        return apply_edits(db, [reading.edit for reading in readings], record)
+
+
+def _is_remembered(db: Database, source: Source) -> bool:
+    known = get(db, source.graph)
+    return known is not None and source.location is not None and known.location == source.location
+
+
+def _is_settled(source: Source, settle: float) -> bool:
+    location = source.location
+    if not settle or location is None or is_remote(location):
+        return True
+    try:
+        times = [path.stat().st_mtime for path in {Path(location), *files_in(Path(location))}]
+    except (OSError, InputError):
+        return True  # Reading it will say what is wrong.
+    # A time far in the future is a wrong clock, not a write.
+    return all(abs(time.time() - moment) >= settle for moment in times)

@@ -1,0 +1,200 @@
+"""Reads the outline of a SPARQL text, since Oxigraph does not expose its parser.
+
+Oxigraph needs no space between keywords (`INSERTDATA`, `GRAPHex:g`), and neither does this.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, NamedTuple
+
+import pyoxigraph as ox
+
+from flora_store._vocabulary import PREFIXES
+from flora_store.errors import QueryError
+
+MOST_NESTING = 200
+"""Oxigraph's parser recurses, and a deep enough text would overflow the stack."""
+
+Kind = Literal["keyword", "iri", "name", "variable", "string", "other", "mark"]
+
+_KEYWORDS = """ADD ALL ASC ASK AS BASE BIND BY CLEAR CONSTRUCT COPY CREATE DATA DEFAULT DELETE DESCRIBE DESC
+    DISTINCT DROP EXISTS FALSE FILTER FROM GRAPH GROUP HAVING INSERT INTO LATERAL LIMIT LOAD MINUS MOVE NAMED
+    NOT OFFSET OPTIONAL ORDER PREFIX REDUCED SELECT SERVICE SILENT TO TRUE UNDEF UNION USING VALUES VERSION
+    WHERE WITH"""
+_KEYWORD = re.compile("|".join(_KEYWORDS.split()), re.IGNORECASE | re.ASCII)
+_LETTER = r"[^\x00-/:-@\[-^`{-\x7f]"
+_LOCAL = rf"(?:{_LETTER}|[:%]|\\.)"
+_TOKEN = re.compile(
+    r"(?:[ \t\r\n]+|\#[^\r\n]*)*+(?:"
+    r"(?P<string>"
+    + "|".join(rf"{q * 3}(?:{q}{{0,2}}(?:[^{q}\\]++|\\.))*+{q * 3}" for q in "'\"")
+    + "".join(rf"|{q}(?:[^{q}\\\r\n]++|\\.)*+{q}" for q in "'\"")
+    + r")|(?P<iri><[^<>\"{}|^`\x00-\x20]*+>)"
+    rf"|(?P<variable>[?$]{_LETTER}++)"
+    r"|(?P<other>[0-9]++(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?|@[a-zA-Z]++(?:--?[a-zA-Z0-9]++)*+)"
+    rf"|(?P<name>(?:{_LETTER}(?:{_LETTER}|[.-]){{0,255}}+)?:(?:{_LOCAL}(?:\.*+(?:{_LOCAL}|-))*+)?)"
+    rf"|(?P<keyword>{_LETTER}++)"
+    r"|(?P<mark><<|>>|.)|\Z)",
+    re.DOTALL,
+)
+_OPENERS, _CLOSERS = ("(", "[", "{", "<<"), (")", "]", "}", ">>")
+_DECLARING = ("PREFIX", "BASE", "VERSION")
+
+
+class Token(NamedTuple):
+    kind: Kind
+    text: str
+    """In upper case for a keyword. A function's name counts as one."""
+    start: int
+    end: int
+    depth: int
+    """The brackets around it. A bracket is outside itself."""
+
+
+@dataclass(slots=True)
+class _Bracket:
+    """What `(` and `<` mean within a bracket."""
+
+    is_expression: bool = False
+    has_select: bool = False
+    clause: str = ""
+
+
+def tokens(text: str, prefixes: Mapping[str, str] = PREFIXES) -> Iterator[Token]:
+    """Yield the tokens of any text, valid or not, without comments."""
+    declared = {*prefixes, "_"}
+    brackets = [_Bracket(has_select=True)]
+    last, at = Token("mark", "", 0, 0, 0), 0
+    while (match := _TOKEN.match(text, at)) and match.lastgroup:
+        kind: Kind = match.lastgroup  # type: ignore[assignment]
+        word, start, inner = match[kind], match.start(kind), brackets[-1]
+        if word[0] == "<" and inner.is_expression and (last.kind != "mark" or last.text in (")", "}", ">>")):
+            if last.text != "DISTINCT":
+                kind, word = "mark", "<"
+        elif kind == "name" and last.text == "PREFIX":
+            declared.add(word.partition(":")[0])
+        elif kind == "keyword" or (kind == "name" and word.partition(":")[0] not in declared):
+            if glued := _KEYWORD.match(word) or re.match("a(?=(?i:true|false))", word):
+                kind, word = "keyword", glued[0]
+        at = start + len(word)
+        if (
+            kind == "mark"
+            and word in _CLOSERS
+            and len(brackets) > 1
+            and not (word == ">>" and inner.is_expression)
+        ):
+            brackets.pop()
+        last = Token(kind, word.upper() if kind == "keyword" else word, start, at, len(brackets) - 1)
+        yield last
+        if kind == "keyword" and last.text in ("FILTER", "BIND", "VALUES", "SELECT"):
+            inner.clause = last.text
+            inner.has_select |= last.text == "SELECT"
+        elif kind == "mark" and word in _OPENERS:
+            in_select = inner.has_select and inner.clause != "VALUES"
+            expects = inner.is_expression or in_select or inner.clause in ("FILTER", "BIND")
+            brackets.append(_Bracket(is_expression=word == "(" and expects))
+            if word == "{" or inner.clause != "VALUES":
+                inner.clause = ""
+
+
+def nesting_depth(text: str) -> int:
+    """Return how deep the brackets of all kinds go."""
+    return max((token.depth for token in tokens(text)), default=0)
+
+
+def check_nesting(text: str) -> None:
+    """Raise QueryError for a text that is too deeply nested to hand to Oxigraph."""
+    if sum(map(text.count, _OPENERS)) > MOST_NESTING and nesting_depth(text) > MOST_NESTING:
+        raise QueryError(f"The SPARQL is nested more than {MOST_NESTING} levels deep. Flatten it.")
+
+
+def uses_keyword(text: str, keyword: str, prefixes: Mapping[str, str] = PREFIXES) -> bool:
+    """Return whether a keyword, given in upper case, occurs outside strings, names and comments."""
+    return keyword in text.upper() and any(
+        token[:2] == ("keyword", keyword) for token in tokens(text, prefixes)
+    )
+
+
+def query_form(text: str) -> str | None:
+    """Return `SELECT`, `ASK`, `CONSTRUCT` or `DESCRIBE`, or `None` for anything else, such as an update."""
+    words = (token.text for token in tokens(text) if token.kind == "keyword")
+    first = next((word for word in words if word not in _DECLARING), None)
+    return first if first in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE") else None
+
+
+def names_dataset(text: str, prefixes: Mapping[str, str] = PREFIXES) -> bool:
+    """Return whether a query has a `FROM` or `FROM NAMED` clause."""
+    return uses_keyword(text, "FROM", prefixes)
+
+
+def statements(
+    text: str, prefixes: Mapping[str, str] = PREFIXES
+) -> Iterator[tuple[list[Token], list[Token]]]:
+    """Split an update at its semicolons. Yield each part's declarations, and its operation.
+
+    Of the tokens within the operation's braces, only the variables are kept.
+    """
+    declarations: list[Token] = []
+    operation: list[Token] = []
+    for token in tokens(text, prefixes):
+        if token.depth:
+            if token.kind == "variable":
+                operation.append(token)
+        elif token.text == ";":
+            yield declarations, operation
+            declarations, operation = [], []
+        elif not operation and (
+            token.text in _DECLARING or (declarations and token.kind in ("name", "iri", "string"))
+        ):
+            declarations.append(token)
+        else:
+            operation.append(token)
+    yield declarations, operation
+
+
+def network_keyword(text: str, update: bool) -> str | None:
+    """Return `SERVICE` or `LOAD` if the text may use it as a keyword. Check the nesting first.
+
+    Beside the tokens, Oxigraph's parser is asked, and nothing is run: to misspell the word changes
+    nothing in a string, an IRI or a name, but breaks the keyword.
+    """
+    if update and uses_keyword(text, "LOAD"):
+        return "LOAD"
+    if "SERVICE" not in text.upper():
+        return None
+    if uses_keyword(text, "SERVICE"):
+        return "SERVICE"
+    for part in _with_declarations(text) if update else [text]:
+        misspelled = re.sub("(?i)(servic)(e)", r"\1q\2", part)
+        if misspelled != part and _overrun(misspelled, update) != 0 and _overrun(part, update) >= 0:
+            return "SERVICE"
+    return None
+
+
+def _with_declarations(text: str) -> Iterator[str]:
+    prologue = ""
+    for declarations, operation in statements(text):
+        prologue += "".join(f"{token.text} " for token in declarations)
+        if operation:
+            yield prologue + text[operation[0].start : operation[-1].end]
+
+
+def _overrun(text: str, update: bool) -> int:
+    """Follow a text with a character that is never valid, and say where the parser gives up.
+
+    Negative is within the text, 0 at that character, and positive beyond it, as in an open string.
+    """
+    run = _empty_store().update if update else _empty_store().query
+    try:
+        run(f"{text}\n\x01 beyond", prefixes=PREFIXES)
+    except SyntaxError as error:
+        if place := re.match(r"error at (\d+):(\d+)", str(error)):
+            return -1 if int(place[1]) <= text.count("\n") + 1 else int(int(place[2]) > 2)
+    return 1
+
+
+@cache
+def _empty_store() -> ox.Store:
+    return ox.Store()

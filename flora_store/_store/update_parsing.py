@@ -1,0 +1,185 @@
+"""Takes a SPARQL update apart into operations whose targets are known.
+
+Oxigraph reads every IRI and every template, in a scratch store. Only a WHERE clause stays text, and
+that cannot write.
+"""
+
+import re
+import uuid
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pyoxigraph as ox
+
+from flora_store._store.sparql_text import Token, statements, tokens
+from flora_store._store.transaction import statement
+from flora_store._vocabulary import DEFAULT_GRAPH
+from flora_store.errors import QueryError
+
+VARIABLE = f"urn:flora:variable:{uuid.uuid4().hex}:"
+"""In a template, an IRI that starts like this stands for the variable whose name, in hex, ends it."""
+
+
+@dataclass(frozen=True)
+class Data:
+    """INSERT DATA or DELETE DATA."""
+
+    insert: bool
+    quads: list[ox.Quad]
+
+
+@dataclass(frozen=True)
+class Modify:
+    """DELETE and INSERT with a WHERE clause."""
+
+    deleted: list[ox.Quad]
+    inserted: list[ox.Quad]
+    using: list[str]
+    using_named: list[str]
+    with_graph: str | None
+    where: str
+
+
+@dataclass(frozen=True)
+class GraphOperation:
+    """LOAD, CLEAR, DROP, CREATE, ADD, MOVE or COPY."""
+
+    verb: str
+    silent: bool
+    target: str
+    """A graph, or `ALL` or `NAMED`."""
+    source: str | None = None
+
+
+Operation = Data | Modify | GraphOperation
+
+
+class UpdateParser:
+    """Holds the prefixes and the base, which after `parse` are those of the WHERE clauses."""
+
+    def __init__(self, text: str, prefixes: Mapping[str, str], base: str | None) -> None:
+        self._text = text
+        self.prefixes = dict(prefixes)
+        self.base = base
+        self._scratch = ox.Store()
+
+    def parse(self) -> list[Operation]:
+        """Raises SyntaxError and QueryError."""
+        operations: list[Operation] = []
+        parts = list(statements(self._text, self.prefixes))
+        has_where = False
+        for declarations, outline in parts:
+            before = dict(self.prefixes), self.base
+            self._declare(declarations)
+            if has_where and (before[0].items() - self.prefixes.items() or before[1] != self.base):
+                raise QueryError("A prefix or the base changes its meaning after a WHERE. Send two updates.")
+            if outline:
+                operations.append(self._operation([token for token in outline if not token.depth], outline))
+                has_where |= isinstance(operations[-1], Modify)
+            elif outline is not parts[-1][1]:
+                raise SyntaxError("an operation is missing before a semicolon.")
+        return operations
+
+    def _declare(self, declarations: list[Token]) -> None:
+        if not declarations:
+            return
+        self._check(declarations[0].start, declarations[-1].end, is_prologue=True)
+        for before, token in zip(declarations, declarations[1:], strict=False):
+            if before.text == "BASE":
+                self.base = self._iri(token)
+            elif before.kind == "name":
+                self.prefixes[before.text[:-1]] = self._iri(token)
+
+    def _operation(self, outline: list[Token], everything: list[Token]) -> Operation:
+        words = [token.text for token in outline]
+        # With a bracket left open, the operation runs to the end of the text.
+        start, end = (
+            outline[0].start,
+            outline[-1].end if everything[-1].text not in "{([<<" else len(self._text),
+        )
+        if words[1:] == ["DATA", "{", "}"] and words[0] in ("INSERT", "DELETE"):
+            if words[0] == "DELETE":
+                self._check(start, end)
+            try:
+                return Data(words[0] == "INSERT", self._quads(self._text[outline[2].end : outline[3].start]))
+            except SyntaxError:
+                self._check(start, end)
+                raise
+        self._check(start, end)
+        if words[0] in ("WITH", "INSERT", "DELETE") and "WHERE" in words:
+            return self._modify(outline)
+        graphs = [self._graph(token) for token in outline if token.kind != "keyword" or token.text in _PLACES]
+        if words[0] == "LOAD" and len(graphs) == 1:
+            graphs.append(DEFAULT_GRAPH)
+        if len(graphs) != _GRAPHS_NAMED.get(words[0]):
+            raise SyntaxError("put spaces between its keywords and names.")
+        return GraphOperation(words[0], "SILENT" in words, graphs[-1], graphs[0] if len(graphs) > 1 else None)
+
+    def _modify(self, outline: list[Token]) -> Modify:
+        blocks: dict[str, str] = {}
+        graphs: dict[str, list[str]] = {"WITH": [], "USING": [], "NAMED": []}
+        for place, token in enumerate(outline[1:], 1):
+            keyword = outline[place - 1].text
+            if token.text == "{":
+                blocks[keyword] = self._text[token.end : outline[place + 1].start]
+            elif keyword in graphs and token.kind != "keyword":
+                graphs[keyword].append(self._iri(token))
+        if len(blocks) == 1:
+            blocks["DELETE"] = blocks["WHERE"]
+        with_graph = next(iter(graphs["WITH"]), None)
+        deleted, inserted = (
+            self._template(blocks.get(verb, ""), with_graph) for verb in ("DELETE", "INSERT")
+        )
+        return Modify(deleted, inserted, graphs["USING"], graphs["NAMED"], with_graph, blocks["WHERE"])
+
+    def _template(self, text: str, with_graph: str | None) -> list[ox.Quad]:
+        pieces, at = [], 0
+        for token in tokens(text, self.prefixes):
+            if token.kind == "variable":
+                pieces += [text[at : token.start], f" <{VARIABLE}{token.text[1:].encode().hex()}> "]
+                at = token.end
+        default = ox.NamedNode(with_graph) if with_graph else ox.DefaultGraph()
+        return [
+            ox.Quad(quad.subject, quad.predicate, quad.object, default)
+            if isinstance(quad.graph_name, ox.DefaultGraph)
+            else quad
+            for quad in self._quads("".join(pieces) + text[at:])
+        ]
+
+    def _quads(self, block: str) -> list[ox.Quad]:
+        scratch = ox.Store()
+        scratch.update(
+            statement("write_data.ru", verb="INSERT", quads=block), prefixes=self.prefixes, base_iri=self.base
+        )
+        return list(scratch)
+
+    def _graph(self, token: Token) -> str:
+        return _PLACES[token.text] if token.kind == "keyword" else self._iri(token)
+
+    def _iri(self, token: Token) -> str:
+        if token.kind not in ("iri", "name"):
+            raise SyntaxError(f"{token.text} is no IRI.")
+        rows = self._scratch.query(
+            statement("resolve.rq", iri=token.text), prefixes=self.prefixes, base_iri=self.base
+        )
+        assert isinstance(rows, ox.QuerySolutions)
+        return str(next(rows)[0].value)
+
+    def _check(self, start: int, end: int, is_prologue: bool = False) -> None:
+        """Raise the parser's own SyntaxError for a part of the text, with its true line and column."""
+        try:
+            self._parse_only(self._text[start:end], is_prologue)
+        except SyntaxError:
+            blanks = re.sub(r"[^\n]", " ", self._text[:start])
+            self._scratch.update(blanks + self._text[start:end], prefixes=self.prefixes, base_iri=self.base)
+            raise
+
+    def _parse_only(self, text: str, is_prologue: bool = False) -> None:
+        checked = text if is_prologue else statement("parse_only.ru", operation=text)
+        with suppress(RuntimeError):
+            self._scratch.update(checked, prefixes=self.prefixes, base_iri=self.base)
+
+
+_PLACES = {"DEFAULT": DEFAULT_GRAPH, "NAMED": "NAMED", "ALL": "ALL"}
+_GRAPHS_NAMED = {"CLEAR": 1, "DROP": 1, "CREATE": 1, "LOAD": 2, "ADD": 2, "MOVE": 2, "COPY": 2}
