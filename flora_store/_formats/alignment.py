@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import cast, get_args
 from urllib.parse import urljoin
 
-from flora_store._formats.mapping import FLORA, PREFIXES, Mapping
+from flora_store._formats.mapping import Mapping
 from flora_store._formats.streams import Chunks
 from flora_store._formats.tables import number_in
 from flora_store._formats.xml_events import escape, xml_events
 from flora_store._results.links import Link, LinkKind
+from flora_store._vocabulary import FLORA, RDF
 from flora_store.errors import InputError
 
 NAMESPACE = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
@@ -86,14 +87,14 @@ def write_alignment(
     """Write links as cells. Given `in_left`, entity1 is always of the left graph."""
     yield (
         '<?xml version="1.0" encoding="utf-8"?>\n'
-        f'<rdf:RDF xmlns="{NAMESPACE}#"\n  xmlns:rdf="{PREFIXES["rdf"]}"\n  xmlns:flora="{FLORA}">\n'
+        f'<rdf:RDF xmlns="{NAMESPACE}#"\n  xmlns:rdf="{RDF}"\n  xmlns:flora="{FLORA}">\n'
         "<Alignment>\n  <xml>yes</xml>\n  <level>0</level>\n  <type>**</type>\n"
         f'  <onto1><Ontology rdf:about="{escape(left)}"/></onto1>\n'
         f'  <onto2><Ontology rdf:about="{escape(right)}"/></onto2>\n'
     )
     for link in links:
         is_inclusion = link.kind.startswith("sub")
-        backwards = is_inclusion and in_left is not None and not (in_left(link.subject))
+        backwards = is_inclusion and in_left is not None and not in_left(link.subject)
         first, second = (link.object, link.subject) if backwards else (link.subject, link.object)
         if link.inverse:
             relation = next(key for key, value in RELATIONS.items() if value == (link.kind, True, backwards))

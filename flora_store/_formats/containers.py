@@ -230,6 +230,6 @@ def _zstd(file: IO[bytes]) -> Chunks:
 _COMPRESSIONS: list[tuple[bytes, Callable[[IO[bytes]], Chunks]]] = [
     (rb"\x1f\x8b", lambda file: chunks_of(cast(IO[bytes], gzip.GzipFile(fileobj=file)))),
     (rb"BZh[1-9]", lambda file: chunks_of(bz2.BZ2File(file))),
-    (rb"\xfd7zXZ\x00", lambda file: chunks_of(lzma.LZMAFile(file))),
+    (rb"\xfd7zXZ\x00", lambda file: chunks_of(lzma.LZMAFile(file))),  # noqa: SIM115
     (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", _zstd),
 ]

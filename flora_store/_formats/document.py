@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, RdfFormat, Store, parse
+from pyoxigraph import Quad, RdfFormat, parse
 
 from flora_store._formats import syntax as syntaxes
 from flora_store._formats.containers import Member
@@ -19,11 +19,9 @@ from flora_store._formats.rejects import (
     reason_of,
     validated,
 )
-from flora_store._formats.streams import HEAD_BYTES, Chunks, as_file, as_unbuffered_file, peek
+from flora_store._formats.streams import Chunks, as_file, as_unbuffered_file, peek
 from flora_store._formats.xml_events import as_plain_xml, xml_events
 from flora_store.errors import InputError
-
-GraphName = NamedNode | BlankNode | DefaultGraph
 
 _SKIP_ADVICE = "Correct it, or pass --skip-bad to load the rest."
 
@@ -50,26 +48,14 @@ class Document:
         self._line: int | None = None
         self._json = b""
 
-        self.has_relative_iris = False
-        self._has_triples = len(head) == HEAD_BYTES
-        if self.syntax not in (RdfFormat.RDF_XML, RdfFormat.JSON_LD):
-            sample, _ = syntaxes.sample(head, self.syntax)
-            self._has_triples |= bool(sample)
-            self.has_relative_iris = self.syntax not in syntaxes.LINE_BASED and syntaxes.has_relative_iris(
-                sample
-            )
+        is_text = self.syntax not in (RdfFormat.RDF_XML, RdfFormat.JSON_LD)
+        sample = syntaxes.sample(head, self.syntax)[0] if is_text else []
+        self.is_plain_ntriples = self.syntax == RdfFormat.N_TRIPLES and bool(sample)
+        self.has_relative_iris = self.syntax not in syntaxes.LINE_BASED and syntaxes.has_relative_iris(sample)
 
-    @property
-    def is_clean_triples(self) -> bool:
-        """Whether Oxigraph can load the bytes as they are."""
-        plain = self.syntax in (RdfFormat.N_TRIPLES, RdfFormat.TURTLE)
-        return plain and self._has_triples and self._rejects is None
-
-    def bulk_load(self, store: Store, graph: GraphName) -> None:
-        """Hand a document that `is_clean_triples` to Oxigraph as a byte stream."""
-        with self._translated_errors():
-            stream = as_file(limit_triple_terms(self._chunks, self.name))
-            store.bulk_load(stream, self.syntax, base_iri=self.base, to_graph=graph)
+    def text(self) -> Chunks:
+        """Yield a document in Turtle or its kin as UTF-8 that is safe to parse."""
+        return limit_triple_terms(self._chunks, self.name)
 
     def quads(self, *, keep_labels: bool = False) -> Iterator[Quad]:
         """Yield the valid statements. Blank nodes are new ones unless `keep_labels`."""
@@ -95,7 +81,7 @@ class Document:
             self._json = b"".join(self._chunks)
             limit_json(self._json, self.name)
             return iter([self._json]), True
-        chunks = limit_triple_terms(self._chunks, self.name)
+        chunks = self.text()
         if self._rejects is None:
             return chunks, False
         if self._by_line:
@@ -103,7 +89,7 @@ class Document:
         return self._tracked(lexable_lines(chunks)), True
 
     def _tracked(self, pieces: Iterator[tuple[int, bytes]]) -> Chunks:
-        for self._line, piece in pieces:  # noqa: B020
+        for self._line, piece in pieces:
             yield piece
 
     def _valid(self, quads: Iterator[Quad]) -> Iterator[Quad]:
@@ -153,9 +139,7 @@ class Document:
         if "UTF-8" in reason:
             return ENCODING_ADVICE
         if "Unexpected end" in reason:
-            return (
-                "The file is cut off, or a quote or bracket is never closed. Get a whole copy, or correct it."
-            )
+            return "The file is cut off, or a quote or bracket is never closed. Get a whole copy."
         if "No scheme" in reason:
             return "Give relative IRIs a base with --base, or pass --skip-bad to load the rest."
         if skippable:

@@ -8,9 +8,10 @@ from dataclasses import replace
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
 from flora_store._formats.alignment import NAMESPACE, oriented
-from flora_store._formats.mapping import MEANINGS, OWL, PREDICATES, RDFS, SKOS, Mapping, meaning_of
+from flora_store._formats.mapping import MEANINGS, Mapping, meaning_of
 from flora_store._formats.tables import number_in
 from flora_store._results.links import Link
+from flora_store._vocabulary import LINK_PREDICATES, OWL, RDFS, SKOS
 
 INVERSE_OF = f"{OWL}inverseOf"
 _SCORED_LINE = re.compile(
@@ -23,7 +24,7 @@ def write_turtle(links: Iterable[Link]) -> Iterator[str]:
     """Write the triples of the links graph and no others. Scores go in comments."""
     yield f"@prefix owl: <{OWL}> .\n@prefix rdfs: <{RDFS}> .\n\n"
     for link in links:
-        predicate = PREDICATES[link.kind, False].replace(OWL, "owl:").replace(RDFS, "rdfs:")
+        predicate = LINK_PREDICATES[link.kind].replace(OWL, "owl:").replace(RDFS, "rdfs:")
         target = f"[ owl:inverseOf <{link.object}> ]" if link.inverse else f"<{link.object}>"
         support = "" if link.support is None else f", support {link.support}"
         yield f"<{link.subject}> {predicate} {target} . # score {link.score}{support}\n"

@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from flora_store._results.links import LinkKind
+from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, RDF, RDFS, SKOS
 
-OWL = "http://www.w3.org/2002/07/owl#"
-RDFS = "http://www.w3.org/2000/01/rdf-schema#"
-SKOS = "http://www.w3.org/2004/02/skos/core#"
-FLORA = "urn:flora:vocab:"
 PREFIXES = {
     "owl": OWL,
-    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdf": RDF,
     "rdfs": RDFS,
     "skos": SKOS,
     "semapv": "https://w3id.org/semapv/vocab/",
@@ -25,11 +22,7 @@ Meaning = tuple[LinkKind, bool]
 
 # Tables have no blank nodes, so a link to an inverse needs a predicate that no tool takes for the plain one.
 PREDICATES: dict[Meaning, str] = {
-    ("sameAs", False): f"{OWL}sameAs",
-    ("equivalentClass", False): f"{OWL}equivalentClass",
-    ("subClassOf", False): f"{RDFS}subClassOf",
-    ("subPropertyOf", False): f"{RDFS}subPropertyOf",
-    ("equivalentProperty", False): f"{OWL}equivalentProperty",
+    **{(kind, False): predicate for kind, predicate in LINK_PREDICATES.items()},
     ("subPropertyOf", True): f"{FLORA}subPropertyOfInverse",
     ("equivalentProperty", True): f"{OWL}inverseOf",
 }

@@ -25,7 +25,7 @@ def read_pairs(table: Table) -> list[Mapping]:
     if len(ends) != 2:
         raise table.fault(
             body[0],
-            f"{len(ends)} columns hold IRIs, so it is not clear which two are the pair. Keep just those two.",
+            f"{len(ends)} columns hold IRIs, so it is not clear which are the pair. Keep just those two.",
         )
     width = max([Counter(len(row.cells) for row in body).most_common(1)[0][0], *map(len, above)])
     score, verdict = _score_column(body, ends[1], width), _verdict_column(body, width)

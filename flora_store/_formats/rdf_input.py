@@ -1,7 +1,6 @@
 """RDF from a file, a folder, an archive or a stream, ready for a store."""
 
 import io
-import itertools
 import shutil
 import tempfile
 import weakref
@@ -10,13 +9,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import IO
 
-from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store
+from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from flora_store._formats.containers import Member, files_in, members_at, members_of, unreadable
-from flora_store._formats.document import Document, GraphName
+from flora_store._formats.document import Document
 from flora_store._formats.options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.rejects import Rejects
+from flora_store._formats.streams import Chunks
 from flora_store._formats.syntax import NotRdfError
+from flora_store._vocabulary import is_own_graph
 from flora_store.errors import InputError
 
 _DEFAULT_GRAPH = DefaultGraph()
@@ -67,33 +68,33 @@ class RdfInput:
         if not self.size:
             raise NoTriplesError(f"{self.name} is empty. Check that it was written or downloaded in full.")
 
-    def bulk_load(self, store: Store, graph: GraphName) -> None:
-        """Add the triples to a graph. Not atomic. Clean N-Triples and Turtle never pass through Python."""
-        found = False
-        for document in self._documents():
-            if document.is_clean_triples:
-                document.bulk_load(store, graph)
-                found = True
-            elif first := next(quads := self._moved(document, graph), None):
-                store.bulk_extend(itertools.chain([first], quads))
-                found = True
-        self._require(found)
+    def ntriples(self) -> Chunks:
+        """Yield the unparsed text where all of the input is N-Triples in need of no repair, else nothing.
 
-    def quads(self, graph: GraphName = _DEFAULT_GRAPH, *, keep_labels: bool = False) -> Iterator[Quad]:
-        """Yield the triples as quads of `graph`. Blank nodes are new ones unless `keep_labels`."""
+        This is the path with no work for each triple. Where the text does not parse, `quads` tells why.
+        """
+        if not self._options.skip_bad and all(document.is_plain_ntriples for document in self._documents()):
+            for number, document in enumerate(self._documents()):
+                if number:
+                    yield b"\n"
+                yield from document.text()
+
+    def quads(self, *, keep_labels: bool = False) -> Iterator[Quad]:
+        """Yield the triples as quads of the default graph. Blank nodes are new ones unless `keep_labels`."""
         found = False
         for document in self._documents():
-            quads = self._moved(document, graph, keep_labels)
-            if first := next(quads, None):
+            quads = document.quads(keep_labels=keep_labels)
+            if document.syntax.supports_datasets or document.syntax == RdfFormat.N3:
+                chosen = of_one_graph(quads, document.name, self._options.graph)
+                quads = (Quad(quad.subject, quad.predicate, quad.object) for quad in chosen)
+            if (first := next(quads, None)) is not None:
                 found = True
                 yield first
                 yield from quads
-        self._require(found)
-
-    def dataset(self) -> Iterator[Quad]:
-        """Yield every statement, in the graph that its file names."""
-        for document in self._documents():
-            yield from document.quads()
+        if not found:
+            where = f" in the graph {self._options.graph}" if self._options.graph not in (None, "all") else ""
+            advice = " ".join(self.warnings) or "Check that it is the right source, and whole."
+            raise NoTriplesError(f"{self.name} holds no triples{where}. {advice}")
 
     def _rereadable(self, source: Path | bytes | IO[bytes]) -> Path | IO[bytes]:
         if isinstance(source, bytes):
@@ -151,25 +152,6 @@ class RdfInput:
         # Prose that merely starts like Turtle, such as a README of headings, is no data.
         return None if member.among_others and member.suffix == ".md" else document
 
-    def _moved(self, document: Document, graph: GraphName, keep_labels: bool = False) -> Iterator[Quad]:
-        quads = document.quads(keep_labels=keep_labels)
-        if document.syntax.supports_datasets or document.syntax == RdfFormat.N3:
-            quads = of_one_graph(quads, document.name, self._options.graph)
-        elif graph == _DEFAULT_GRAPH:
-            return quads
-        return (Quad(quad.subject, quad.predicate, quad.object, graph) for quad in quads)
-
-    def _require(self, found: bool) -> None:
-        if not found:
-            where = f" in the graph {self._options.graph}" if self._options.graph not in (None, "all") else ""
-            advice = " ".join(self.warnings) or "Check that it is the right source, and whole."
-            raise NoTriplesError(f"{self.name} holds no triples{where}. {advice}")
-
-
-def is_bookkeeping(graph: str) -> bool:
-    """Whether a graph's IRI is that of flora-store's links, scores or records, in any store."""
-    return graph.startswith("urn:flora:") and not graph.startswith("urn:flora:graph:")
-
 
 def some_of(names: list[str]) -> str:
     """List the first few names, and count the rest."""
@@ -196,7 +178,7 @@ def of_one_graph(quads: Iterator[Quad], name: str, choice: str | None) -> Iterat
         if choice not in (None, "all"):
             if graph == choice:
                 yield quad
-        elif not is_bookkeeping(graph):
+        elif not is_own_graph(graph):
             only = only or graph
             if choice is None and graph != only:
                 raise InputError(

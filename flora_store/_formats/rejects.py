@@ -1,6 +1,7 @@
 """What `--skip-bad` leaves out, and how bad statements are told from good ones."""
 
 import itertools
+import os
 import re
 import tempfile
 from collections.abc import Iterator
@@ -62,7 +63,7 @@ class Rejects:
     def _create(self) -> IO[bytes]:
         if self._path is None:
             handle, self._path = tempfile.mkstemp(prefix="flora-rejects-", suffix=".txt")
-            return open(handle, "wb")
+            return os.fdopen(handle, "wb")
         Path(self._path).parent.mkdir(parents=True, exist_ok=True)
         return Path(self._path).open("wb")
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 from pyoxigraph import BlankNode, Quad
 
 from flora_store._formats.link_triples import INVERSE_OF
-from flora_store._formats.mapping import PREDICATES
-from flora_store._formats.rdf_input import RdfInput, is_bookkeeping
+from flora_store._formats.rdf_input import RdfInput
 from flora_store._remote.client import Client
 from flora_store._remote.endpoint import Endpoint, filled
 from flora_store._remote.locations import check_location, is_remote, url_and_graph
 from flora_store._remote.scopes import graph_scope
 from flora_store._results.links import Link
+from flora_store._vocabulary import LINK_PREDICATES, is_own_graph
 from flora_store.errors import InputError, RemoteError, SettingsError
 
 LINKS_PER_UPDATE = 20_000
@@ -47,14 +47,14 @@ def check_target(target: str) -> None:
 def publish(links: Iterable[Link], target: str, graph: str) -> Published:
     """Make the remote graph hold these links and no others. `#graph=IRI` in `target` overrides `graph`.
 
-    Atomic on the server up to `LINKS_PER_UPDATE` changes. Raises `RemoteError`; calling again finishes the work.
+    One request holds up to `LINKS_PER_UPDATE` changes. Raises `RemoteError`; another call finishes the work.
     """
     check_target(target)
     url, named = url_and_graph(target)
     graph = named or graph
     query_url, update_url = _service_urls(url)
     wanted = {
-        _Statement(f"<{link.subject}>", f"<{PREDICATES[link.kind, False]}>", f"<{link.object}>", link.inverse)
+        _Statement(f"<{link.subject}>", f"<{LINK_PREDICATES[link.kind]}>", f"<{link.object}>", link.inverse)
         for link in links
     }
     try:
@@ -102,13 +102,13 @@ def _has_taken(endpoint: Endpoint, graph: str, expected: int, wanted: set[_State
 
 def _read(endpoint: Endpoint, graph: str) -> tuple[set[_Statement], int]:
     """Return the graph's statements, and its number of triples."""
-    predicates = set(PREDICATES.values())
+    predicates = {*LINK_PREDICATES.values(), INVERSE_OF}
     statements, inverses = set(), {}
     to_blank_nodes: list[Quad] = []
     with tempfile.TemporaryFile() as copy:
         triples = endpoint.copy(graph_scope(graph), copy)
         for quad in RdfInput(copy, name=endpoint.name).quads() if triples else ():
-            if quad.predicate.value not in predicates and not is_bookkeeping(graph):
+            if quad.predicate.value not in predicates and not is_own_graph(graph):
                 raise RemoteError(
                     f"{graph} at {endpoint.name} holds other data, such as {quad}. Publish to a graph of "
                     "its own, with #graph=IRI."

@@ -1,8 +1,9 @@
 """Which of an endpoint's triples are a source's data. Links that were published there never are."""
 
-from flora_store._formats.rdf_input import is_bookkeeping, some_of
+from flora_store._formats.rdf_input import some_of
 from flora_store._remote.client import RefusedError
 from flora_store._remote.endpoint import Endpoint, Scope, filled
+from flora_store._vocabulary import is_own_graph
 from flora_store.errors import RemoteError, SettingsError
 
 
@@ -13,10 +14,10 @@ def graph_scope(graph: str) -> Scope:
 
 def source_scope(endpoint: Endpoint, graph: str | None) -> Scope:
     """Return the graph named; else the default graph; or, where that is empty, the only graph there is."""
-    if graph not in (None, "default", "all"):
-        if is_bookkeeping(graph or ""):
+    if graph and graph != "default":
+        if is_own_graph(graph):
             raise SettingsError(f"{graph} holds flora-store's own results. Name a graph of data.")
-        return graph_scope(graph or "")
+        return graph_scope(graph)
     own = filled("is_own_graph.rq")
     try:
         is_union = endpoint.select("own_triple.rq", own=own) and not endpoint.select("own_apart.rq", own=own)

@@ -58,6 +58,9 @@ def open_source(location: str, options: ReadOptions = DETECT, known: str | None 
         try:
             yield source(*fetch(location, options, before, body))
         except InputError as error:
+            # The caller's block may fail over another source, whose error keeps its type.
+            if shown(location).removeprefix("sparql+") not in str(error):
+                raise
             raise RemoteError(str(error)) from None
 
 
@@ -130,7 +133,7 @@ def _read_endpoint(
     url, graph = url_and_graph(location)
     with Client(url) as client:
         endpoint = Endpoint(client)
-        if not endpoint.copy(source_scope(endpoint, graph or options.graph), body):
+        if not endpoint.copy(source_scope(endpoint, graph), body):
             raise RemoteError(
                 f"{client.name} has no triples{f' in {graph}' if graph else ''}. Check the address and the "
                 "graph; an empty answer is never taken as a deletion."
