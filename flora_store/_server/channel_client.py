@@ -6,12 +6,12 @@ from io import BufferedIOBase
 from pathlib import Path
 from typing import Any
 
-from flora_store._server.frames import Kind, frame, raised, read_frame
+from flora_store._server.frames import Kind, Message, frame, raised, read_frame
 from flora_store._server.service_folder import socket_address, socket_path
 from flora_store._server.values import annotations, decode, encode
 from flora_store.errors import StoreError
 
-RELAYED = ("progress", "output")
+_RELAYED = ("progress", "output")
 
 
 def connect(store: Path) -> "ChannelClient | None":
@@ -36,7 +36,7 @@ class ChannelClient:
         """Run an operation in the service, and raise what it raises there."""
         if self._closed:
             raise StoreError("The store is closed. Open it again with flora_store.open.")
-        relayed = {name: kwargs.pop(name) for name in RELAYED if kwargs.get(name) is not None}
+        relayed = {name: kwargs.pop(name) for name in _RELAYED if kwargs.get(name) is not None}
         request = {"operation": function.__name__, "arguments": encode(kwargs), "relayed": list(relayed)}
         try:
             connection = _dial(self._store)
@@ -59,7 +59,7 @@ class ChannelClient:
 
     def _exchange(
         self, connection: socket.socket, incoming: BufferedIOBase, request: object
-    ) -> Iterator[tuple[Kind, Any]]:
+    ) -> Iterator[Message]:
         try:
             connection.sendall(frame(Kind.REQUEST, request))
             while True:

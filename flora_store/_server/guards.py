@@ -14,6 +14,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flora_store._server.options import Access, host_name, is_loopback
+from flora_store._server.requests import check_size
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +28,7 @@ _PREFLIGHT = {
 class Guards:
     """Refuses a foreign Host or Origin, a missing token and an oversized body.
 
-    Routes find in `scope["authorized"]` whether the caller may see data.
+    Routes find in the scope whether the caller is `authorized` to see data, and the limit `body_bytes`.
     """
 
     def __init__(self, app: ASGIApp, access: Access, body_bytes: int) -> None:
@@ -42,6 +43,7 @@ class Guards:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = Headers(scope=scope)
+        scope["body_bytes"] = self._body_bytes
         added = [(b"x-content-type-options", b"nosniff")]
 
         async def send_with_headers(message: Message) -> None:
@@ -59,7 +61,7 @@ class Guards:
                 app = Response(status_code=204, headers=_PREFLIGHT)
             else:
                 self._check_token(scope, headers)
-                self._check_size(int(headers.get("content-length", 0)))
+                check_size(int(headers.get("content-length", 0)), self._body_bytes)
         except HTTPException as refusal:
             log.warning("refused %s %s: %s", scope["method"], scope["path"][:100], refusal.detail)
             app = PlainTextResponse(refusal.detail + "\n", refusal.status_code, refusal.headers)
@@ -87,7 +89,9 @@ class Guards:
             return None
         elif _plain_origin(origin) in self._origins or "*" in self._origins:
             return origin
-        raise HTTPException(403, "Requests from another site's page are refused. --allow-origin admits a site.")
+        raise HTTPException(
+            403, "Requests from another site's page are refused. --allow-origin admits a site."
+        )
 
     def _check_token(self, scope: Scope, headers: Headers) -> None:
         scope["authorized"] = self._token is None or hmac.compare_digest(
@@ -100,14 +104,6 @@ class Guards:
                 {"WWW-Authenticate": 'Bearer realm="flora-store"'},
             )
 
-    def _check_size(self, size: int) -> None:
-        if size > self._body_bytes:
-            raise HTTPException(
-                413,
-                f"The request is larger than the limit of {self._body_bytes:,} bytes (--max-body). "
-                "Send it in parts, or use `flora-store load`.",
-            )
-
     def _counting(self, receive: Receive) -> Receive:
         """Hold a body to the limit also where it states no length."""
         received = 0
@@ -116,15 +112,10 @@ class Guards:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            self._check_size(received)
+            check_size(received, self._body_bytes)
             return message
 
         return receive_and_count
-
-
-def require_writable(access: Access) -> None:
-    if access.read_only:
-        raise HTTPException(403, "This service is read-only (--read-only).")
 
 
 def _is_page(scope: Scope) -> bool:

@@ -2,9 +2,7 @@
 
 from functools import lru_cache
 
-from starlette.exceptions import HTTPException
-
-# In order of preference. The general types come last, and pyoxigraph knows which syntax they stand for.
+# In order of preference. pyoxigraph knows which syntax each of the general types stands for.
 RESULT_TYPES = (
     "application/sparql-results+json",
     "application/sparql-results+xml",
@@ -29,12 +27,8 @@ GRAPH_TYPES = (
 
 
 @lru_cache(maxsize=64)
-def negotiate(accept: str, offered: tuple[str, ...]) -> str:
-    """Return the offered type with the highest quality; among equals, the one named first and most exactly.
-
-    Raises:
-        HTTPException: 406, where the caller accepts none.
-    """
+def negotiate(accept: str, offered: tuple[str, ...]) -> str | None:
+    """Return the offered type with the highest quality; among equals, the most exact, then the first."""
     ranges = _ranges(accept.strip() or "*/*")
 
     def rank(media_type: str) -> tuple[float, int, int]:
@@ -45,9 +39,7 @@ def negotiate(accept: str, offered: tuple[str, ...]) -> str:
         return 0, 0, 0
 
     best = max(offered, key=rank)
-    if not rank(best)[0] > 0:
-        raise HTTPException(406, f"The Accept header allows none of: {', '.join(offered)}.")
-    return best
+    return best if rank(best)[0] > 0 else None
 
 
 def _ranges(accept: str) -> dict[str, tuple[float, int]]:

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
+from flora_store._server.refusals import NotAllowedError
 from flora_store.errors import SettingsError
 
 _BYTES = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30}
@@ -41,6 +42,10 @@ class Access:
         for name in self.host_names:
             if not host_name(name):
                 raise SettingsError(f"--allow-host takes a name such as kg.example.org, not {name}.")
+
+    def require_writable(self) -> None:
+        if self.read_only:
+            raise NotAllowedError("This service is read-only (--read-only).")
 
 
 @dataclass(frozen=True, kw_only=True)

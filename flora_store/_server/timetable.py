@@ -46,7 +46,7 @@ class Cron(BaseTrigger):  # type: ignore[misc]
     and the weekday where cron takes either.
     """
 
-    def __init__(self, line: str, option: str) -> None:
+    def __init__(self, line: str, option: str = "--cron") -> None:
         self.line = _NICKNAMES.get(line.strip().lower(), line)
         advice = "It takes minute, hour, day, month and weekday, as in '0 3 * * 1' for Mondays at 03:00."
         if len(self.line.split()) != 5:

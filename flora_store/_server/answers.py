@@ -1,0 +1,72 @@
+"""Runs a query or an update of the SPARQL Protocol, in the service or in a worker."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import IO, Any
+
+import pyoxigraph as ox
+
+from flora_store._server.negotiation import GRAPH_TYPES, RESULT_TYPES, negotiate
+from flora_store._server.refusals import NotAcceptableError
+from flora_store._store import queries, updates
+from flora_store._store.database import Database
+from flora_store.errors import QueryError
+
+_LOOKUP_BYTES = 2**14
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A query or an update, with the dataset that its request names."""
+
+    text: str
+    default_graphs: list[str] | None
+    named_graphs: list[str] | None
+    base: str
+    accept: str
+
+    def apply(self, db: Database) -> None:
+        """Run it as an update."""
+        updates.update(
+            db, self.text, base=self.base, using=self.default_graphs, using_named=self.named_graphs
+        )
+
+
+def answer(store: ox.Store, query: Operation, announce: Callable[[str], None], output: IO[bytes]) -> None:
+    """Announce the result's media type, then write it. Raises `QueryError` or `NotAcceptableError`."""
+    result = queries.evaluate(store, query.text, query.default_graphs, query.named_graphs, base=query.base)
+    offered = GRAPH_TYPES if isinstance(result, ox.QueryTriples) else RESULT_TYPES
+    media_type = negotiate(query.accept, offered)
+    if media_type is None:
+        raise NotAcceptableError.among(offered)
+    announce(media_type)
+    try:
+        with queries.query_errors("query"):
+            if isinstance(result, ox.QueryTriples):
+                result.serialize(output, ox.RdfFormat.from_media_type(media_type))
+            else:
+                result.serialize(output, ox.QueryResultsFormat.from_media_type(media_type))
+    except OSError as error:
+        raise QueryError(f"The query failed: {error}") from None
+
+
+def answer_if_short(store: ox.Store, lookup: Operation) -> tuple[str, bytes] | None:
+    """Return the media type and the result of a lookup, or `None` as soon as it proves long."""
+    media_types: list[str] = []
+    output = _ShortOutput()
+    try:
+        answer(store, lookup, media_types.append, output)
+    except QueryError:
+        if output.tell() > _LOOKUP_BYTES:
+            return None
+        raise
+    return media_types[0], output.getvalue()
+
+
+class _ShortOutput(io.BytesIO):
+    def write(self, chunk: Any) -> int:
+        written = super().write(chunk)
+        if self.tell() > _LOOKUP_BYTES:
+            raise OSError("too long for a lookup")
+        return written
