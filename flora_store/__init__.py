@@ -1,1 +1,59 @@
-"""Keeps two RDF graphs aligned, with no training data."""
+"""Keeps two RDF graphs aligned, with no training data.
+
+`open` or `attach` gives a `FloraStore`, which has a method for each command. `align` links two rdflib
+graphs in one call. Every error is a `FloraError`; its kinds are in `flora_store.errors`.
+"""
+
+from flora_store import errors
+from flora_store._api.opening import align, attach, open
+from flora_store._api.options import ReadingOptions, SettingOptions, SyncOptions
+from flora_store._api.store import FloraStore
+from flora_store._literals.matchers import StringMatcher
+from flora_store._results.decisions import Decision
+from flora_store._results.evaluation import Band, Evaluation, NearMiss
+from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Premise, Term
+from flora_store._results.imports import DecisionImport
+from flora_store._results.links import Link, LinkKind, SyncReport, Verification
+from flora_store._results.status import AlignmentStatus, Dropped, GraphStatus, ReadyQuery, RunChanges, Status
+from flora_store._settings import Settings
+from flora_store._store.edits import Written
+from flora_store._store.runs import LinkChange, Run
+from flora_store.errors import FloraError
+
+__all__ = [
+    "AlignmentStatus",
+    "Band",
+    "Candidate",
+    "Decision",
+    "DecisionImport",
+    "Dropped",
+    "Evaluation",
+    "Explanation",
+    "Fact",
+    "FloraError",
+    "FloraStore",
+    "GraphStatus",
+    "Link",
+    "LinkChange",
+    "LinkKind",
+    "MatchedFacts",
+    "NearMiss",
+    "Premise",
+    "ReadingOptions",
+    "ReadyQuery",
+    "Run",
+    "RunChanges",
+    "SettingOptions",
+    "Settings",
+    "Status",
+    "StringMatcher",
+    "SyncOptions",
+    "SyncReport",
+    "Term",
+    "Verification",
+    "Written",
+    "align",
+    "attach",
+    "errors",
+    "open",
+]

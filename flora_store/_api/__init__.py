@@ -1,0 +1,1 @@
+"""The Python API: `FloraStore`, and the operations behind its methods."""

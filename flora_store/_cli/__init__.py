@@ -1,0 +1,53 @@
+"""The command line: a thin skin over `FloraStore`."""
+
+import os
+import sys
+from typing import NoReturn
+
+from flora_store._cli.terminal import tell
+from flora_store.errors import FloraError
+
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def main() -> NoReturn:
+    """Run a command. A failure ends in one message and a non-zero status, never a traceback."""
+    try:
+        status = _run()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would report the closed pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = _BROKEN_PIPE
+    except KeyboardInterrupt:
+        tell("Interrupted. The store holds whole loads and whole link sets; run the command again to finish.")
+        status = _INTERRUPTED
+    except Exception as error:
+        if os.environ.get("FLORA_DEBUG"):
+            raise
+        tell(f"Error: {_described(error)}")
+        status = 1
+    sys.exit(status)
+
+
+def _run() -> int:
+    from flora_store._cli.app import app
+
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="flora-store")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            raise KeyboardInterrupt from None
+        return int(stop.code or 0)
+    return 0
+
+
+def _described(error: Exception) -> str:
+    if isinstance(error, FloraError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Align a part of the graphs with --left-query, or use a larger machine."
+    return f"{type(error).__name__}: {error}\nThis is a fault in flora-store. FLORA_DEBUG=1 shows where."

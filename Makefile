@@ -1,0 +1,42 @@
+# `make demo` and `make test` set up what they need in .venv. They need Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+DEMO := $(BIN)/flora-store --store build/demo
+
+.PHONY: demo test lint clean
+
+demo: .venv/installed
+	@rm -rf build/demo
+	$(DEMO) sync examples/library.ttl examples/encyclopedia.ttl
+	@echo
+	$(DEMO) query --ready links
+	@echo
+	$(DEMO) query --ready relations
+	@echo
+	$(DEMO) explain http://library.example.org/author/9
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "flora-store needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12 $(MAKECMDGOALS)"; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+# torch comes first, so that sentence-transformers finds the release that the tests are known to pass with.
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check torch==2.13.0
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,embeddings,dask]'
+	@touch $@ .venv/installed

@@ -1,0 +1,81 @@
+"""Links beside a gold standard."""
+
+from flora_store._api import mappings, scoring
+from flora_store._api.arguments import PairsArgument
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._formats.mapping import ONE_TO_ONE
+from flora_store._results.evaluation import Evaluation, NearMiss
+from flora_store._store import links
+from flora_store._store.catalog import AlignmentRecord
+from flora_store.errors import InputError
+
+_RANKED = 10
+
+
+@operation
+def evaluate(
+    session: Session, name: str | None, gold: PairsArgument, complete: bool, encoding: str | None
+) -> Evaluation:
+    record = session.resolve(name)
+    pairs, warnings = _gold_pairs(session, record, gold, encoding)
+    reference = scoring.Gold(pairs, complete=complete)
+    verdicts = [
+        (link.score, reference.judge(link.subject, link.object))
+        for link in links.read(session.db, record.name)
+        if link.kind in ONE_TO_ONE
+    ]
+    bands = scoring.bands(verdicts)
+    correct, judged = sum(band.correct for band in bands), sum(band.judged for band in bands)
+    rankings = session.aligner.rankings(record.name, list(reference.partners), _RANKED)
+    ranks = [
+        scoring.reciprocal_rank(*each) for each in zip(rankings, reference.partners.values(), strict=True)
+    ]
+    near_misses = [
+        NearMiss(left=left, right=right, score=score, reason=reason, correct=reference.judge(left, right))
+        for left, right, score, reason in session.aligner.near_misses(record.name)
+    ]
+
+    def hits(within: int) -> float:
+        return sum(rank >= 1 / within for rank in ranks) / len(ranks)
+
+    return Evaluation(
+        name=record.name,
+        precision=correct / max(judged, 1),
+        recall=correct / len(reference.pairs),
+        f1=2 * correct / (judged + len(reference.pairs)),
+        hits_at_1=hits(1),
+        hits_at_5=hits(5),
+        hits_at_10=hits(10),
+        mrr=sum(ranks) / len(ranks),
+        gold=len(reference.pairs),
+        links=len(verdicts),
+        judged=judged,
+        correct=correct,
+        bands=bands,
+        near_misses=tuple(sorted(near_misses, key=lambda miss: (-miss.score, miss.left, miss.right))),
+        warnings=tuple(warnings),
+    )
+
+
+def _gold_pairs(
+    session: Session, record: AlignmentRecord, gold: PairsArgument, encoding: str | None
+) -> tuple[list[mappings.Pair], list[str]]:
+    from flora_store._formats.rdf_input import some_of
+
+    rows = mappings.read(gold, encoding)
+    found = mappings.oriented(session.db, record, rows)
+    unknown = f" No graph has {some_of(found.unknown)}." if found.unknown else ""
+    if not found.present:
+        raise InputError(
+            f"No pair of {gold.path or 'the gold'} joins the two graphs of {record.name}.{unknown} "
+            "Check that it is their gold, with full IRIs."
+        )
+    warnings = []
+    if found.absent:
+        warnings.append(
+            f"{len(found.absent):,} gold pairs do not join the two graphs, and count as missed.{unknown}"
+        )
+    if others := sum(row.negated or row.kind not in ONE_TO_ONE for row in rows):
+        warnings.append(f"{others:,} of the gold's rows equate no entities or classes, and are ignored.")
+    return found.present + found.absent, warnings

@@ -1,0 +1,105 @@
+"""Operations that only read: links, explanations, status and history."""
+
+from typing import BinaryIO
+
+from flora_store._api.mappings import mentioned_in
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._results.explanations import Explanation
+from flora_store._results.links import Link
+from flora_store._results.status import AlignmentStatus, GraphStatus, RunChanges, Status
+from flora_store._store import catalog, decisions, graphs, journal, runs, sources
+from flora_store._store import links as stored_links
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store._store.names import short_name
+from flora_store.errors import NotFoundError, SettingsError
+
+_RECENT_RUNS = 10
+
+
+@operation
+def alignments(session: Session) -> list[str]:
+    return catalog.names(session.db)
+
+
+@operation
+def links(session: Session, name: str | None) -> list[Link]:
+    return stored_links.read(session.db, session.resolve(name).name)
+
+
+@operation
+def export(session: Session, name: str | None, format: str, output: BinaryIO) -> None:
+    from flora_store._formats.exports import export_links
+
+    record = session.resolve(name)
+    for chunk in export_links(
+        stored_links.read(session.db, record.name),
+        format,
+        name=record.name,
+        left=record.left,
+        right=record.right,
+        in_left=mentioned_in(session.db, record.left),
+    ):
+        output.write(chunk)
+
+
+@operation
+def explain(session: Session, name: str | None, iri: str, other: str | None) -> Explanation:
+    return session.aligner.explain(session.resolve(name).name, iri, other)
+
+
+@operation
+def status(session: Session, name: str | None) -> Status:
+    db = session.db
+    records = catalog.list(db) if name is None else [catalog.get(db, name)]
+    shown = graphs.user_graphs(db) if name is None else dict.fromkeys([records[0].left, records[0].right])
+    return Status(
+        path=str(db.path) if db.path else None,
+        graphs=tuple(_graph_status(db, graph) for graph in shown),
+        alignments=tuple(_alignment_status(session, record) for record in records),
+    )
+
+
+def _graph_status(db: Database, graph: str) -> GraphStatus:
+    source = sources.get(db, graph)
+    location = source.location if source else None
+    return GraphStatus(name=short_name(graph), iri=graph, triples=graphs.size(db, graph), source=location)
+
+
+def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentStatus:
+    db = session.db
+    entities, classes, relations = record.state.get("counts", (0, 0, 0))
+    changes = [journal.changes(db, graph, record.position) for graph in {record.left, record.right}]
+    return AlignmentStatus(
+        name=record.name,
+        left=record.left,
+        right=record.right,
+        settings=record.settings,
+        seeds=len(catalog.seeds(db, record.name)),
+        publish=record.inputs.get("publish"),
+        entity_links=entities,
+        class_links=classes,
+        relation_links=relations,
+        decisions=len(decisions.read(db, record.name)),
+        pending=session.aligner.pending(record.name),
+        pending_triples=sum(change.triples for change in changes),
+        runs=tuple(runs.recent(db, record.name, _RECENT_RUNS)),
+    )
+
+
+@operation
+def changes(
+    session: Session, name: str | None, run: int | None, limit: int | None, offset: int
+) -> RunChanges:
+    if offset < 0 or (limit or 0) < 0:
+        raise SettingsError("The limit and the offset cannot be negative.")
+    db, name = session.db, session.resolve(name).name
+    if run is None:
+        recent = runs.recent(db, name)
+        if not recent:
+            raise NotFoundError(f"The alignment {name} has no run yet. Run `flora-store sync`.")
+        found = next((each for each in recent if each.changed), recent[0])
+    else:
+        found = runs.get(db, name, run)
+    return RunChanges(name=name, run=found, changes=tuple(runs.changes(db, name, found.id, limit, offset)))

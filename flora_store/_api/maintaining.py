@@ -1,0 +1,74 @@
+"""Looking after a store: verify, back up and drop."""
+
+from typing import Literal
+
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._progress import Progress
+from flora_store._results.links import Verification
+from flora_store._results.status import Dropped
+from flora_store._store import catalog, decisions, dropping, graphs, sources
+from flora_store._store.database import Database
+from flora_store._store.names import check_writable, graph_iri, short_name
+from flora_store._vocabulary import links_graph
+from flora_store.errors import ConflictError, NotFoundError, SettingsError
+
+
+@operation
+def verify(session: Session, name: str | None, progress: Progress) -> Verification:
+    return session.aligner.verify(session.resolve(name).name, progress)
+
+
+@operation
+def backup(session: Session, directory: str) -> None:
+    session.db.backup(directory)
+
+
+@operation
+def drop(
+    session: Session,
+    name: str,
+    kind: Literal["alignment", "graph"] | None,
+    discard_decisions: bool,
+    dry_run: bool,
+) -> Dropped:
+    db = session.db
+    with session.sync_lock:
+        if (kind or _kind_of(db, name)) == "alignment":
+            catalog.get(db, name)
+            made = len(decisions.read(db, name))
+            dropped = Dropped(
+                kind="alignment", name=name, triples=graphs.size(db, links_graph(name)), decisions=made
+            )
+            if not dry_run:
+                dropping.drop_alignment(db, name, discard_decisions)
+                session.aligner.forget(name)
+            return dropped
+        graph = graph_iri(name)
+        check_writable(graph)
+        if not _is_graph(db, name):
+            raise NotFoundError(f"The store has no graph {name}. `flora-store status` lists its graphs.")
+        dropping.check_unused(db, graph)
+        dropped = Dropped(kind="graph", name=short_name(graph), triples=graphs.size(db, graph))
+        if not dry_run:
+            dropping.drop_graph(db, graph)
+        return dropped
+
+
+def _kind_of(db: Database, name: str) -> Literal["alignment", "graph"]:
+    is_alignment, is_graph = name in catalog.names(db), _is_graph(db, name)
+    if is_alignment and is_graph:
+        raise ConflictError(
+            f"{name} is both an alignment and a graph. Say which with --kind alignment or --kind graph."
+        )
+    if not (is_alignment or is_graph):
+        raise NotFoundError(f"The store has no alignment or graph {name}. `flora-store status` lists them.")
+    return "alignment" if is_alignment else "graph"
+
+
+def _is_graph(db: Database, name: str) -> bool:
+    try:
+        graph = graph_iri(name)
+    except SettingsError:
+        return False
+    return graphs.exists(db, graph) or sources.get(db, graph) is not None

@@ -1,0 +1,85 @@
+"""The ways to get a `FloraStore`, and to align two graphs without keeping one."""
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
+
+import pyoxigraph
+
+from flora_store._api.arguments import Iri
+from flora_store._api.location import store_path
+from flora_store._api.options import SettingOptions, StrPath
+from flora_store._api.session import Session
+from flora_store._api.store import FloraStore
+from flora_store._results.links import Link
+from flora_store._server.service_folder import socket_path
+from flora_store._store.database import Database
+from flora_store._store.names import graph_iri, graph_node
+from flora_store.errors import InputError
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+def open(path: StrPath | None = None, *, create: bool = True) -> FloraStore:
+    """Open the store in a folder: `path`, else `$FLORA_STORE`, else `./flora-data`.
+
+    An existing Oxigraph directory is used in place. While `flora-store serve` holds the store, calls
+    go to the service.
+
+    Raises:
+        NotFoundError: there is no store, and `create` is false.
+        StoreLockedError, StoreVersionError, StoreError.
+    """
+    folder = store_path(path)
+    if os.path.lexists(socket_path(folder)):
+        from flora_store._server.channel_client import connect
+
+        if service := connect(folder):
+            return FloraStore(service)
+    return FloraStore(Session.open(folder, create))
+
+
+def attach(
+    store: pyoxigraph.Store, *, cache_dir: StrPath | None = None, all_writes_through_us: bool = False
+) -> FloraStore:
+    """Work on the caller's own pyoxigraph store, in memory or on disk. A sync writes only our own graphs.
+
+    A handle has no change feed, so each sync reads both graphs to find what changed, unless
+    `all_writes_through_us` promises that nothing is written on the handle itself. Caches go to
+    `cache_dir`, or stay in memory. Closing the result leaves the handle open.
+
+    Raises:
+        StoreVersionError, StoreError.
+    """
+    return FloraStore(Session(Database.attach(store, cache_dir, all_writes_through_us)))
+
+
+def align(
+    left: "rdflib.Graph",
+    right: "rdflib.Graph",
+    *,
+    seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
+    **settings: Unpack[SettingOptions],
+) -> list[Link]:
+    """Return the links between two rdflib graphs. It works in memory, and changes neither.
+
+    Raises:
+        InputError: a graph is empty, or holds a term that is not valid RDF.
+        SettingsError, QueryError.
+    """
+    from flora_store._api.rdflib_terms import quad_of
+
+    store = pyoxigraph.Store()
+    for side, graph in (("left", left), ("right", right)):
+        if not hasattr(graph, "triples"):
+            raise InputError(
+                f"align takes two rdflib graphs, not {type(graph).__name__}. `sync` takes files."
+            )
+        name = graph_node(graph_iri(side))
+        store.bulk_extend(quad_of(triple, name) for triple in graph.triples((None, None, None)))
+        if not store.contains_named_graph(name):
+            raise InputError(f"The {side} graph has no triples.")
+    with attach(store) as flora:
+        flora.sync(graph_iri("left"), graph_iri("right"), seeds=seeds, **settings)
+        return flora.links()

@@ -1,0 +1,54 @@
+"""A user's query. Its result travels as bytes, so that it is the same here and through the service."""
+
+from typing import BinaryIO
+
+import pyoxigraph as ox
+
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._queries import query_text
+from flora_store._store.queries import Result, evaluate, query_errors
+from flora_store.errors import QueryError, SettingsError
+
+_FORMATS = {
+    "csv": ox.QueryResultsFormat.CSV,
+    "tsv": ox.QueryResultsFormat.TSV,
+    "json": ox.QueryResultsFormat.JSON,
+}
+_TRIPLES = ox.RdfFormat.N_TRIPLES
+
+
+@operation
+def query(session: Session, sparql: str, format: str, output: BinaryIO) -> str:
+    return write_results(session.db.oxigraph, sparql=sparql, format=format, output=output)
+
+
+def write_results(oxigraph: ox.Store, *, sparql: str, format: str, output: BinaryIO) -> str:
+    """Write a query's result, and return its media type."""
+    if format not in _FORMATS:
+        raise SettingsError(f"There is no result format {format!r}. Use one of {', '.join(_FORMATS)}.")
+    result = evaluate(oxigraph, sparql)
+    try:
+        with query_errors("query"):
+            if isinstance(result, ox.QueryTriples):
+                result.serialize(output, _TRIPLES)
+                return _TRIPLES.media_type
+            result.serialize(output, _FORMATS[format])
+            return _FORMATS[format].media_type
+    except OSError as error:
+        # Without a number, the failure is Oxigraph's own and not the output's.
+        if type(error) is OSError and error.errno is None:
+            raise QueryError(f"The query failed: {error}") from None
+        raise
+    finally:
+        # A traceback must not keep the store locked.
+        del result, oxigraph
+
+
+def parsed(content: bytes, media_type: str) -> Result:
+    """Return what `write_results` wrote as the objects that pyoxigraph gives."""
+    if media_type != _TRIPLES.media_type:
+        return ox.parse_query_results(content, ox.QueryResultsFormat.from_media_type(media_type))
+    triples = ox.Store()
+    triples.bulk_extend(ox.parse(content, _TRIPLES, lenient=True))
+    return triples.query(query_text("commands/all_triples.rq"))

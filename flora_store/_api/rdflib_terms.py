@@ -1,0 +1,28 @@
+"""rdflib's terms as pyoxigraph's."""
+
+from typing import Any
+
+from oxrdflib._converter import to_ox
+from pyoxigraph import Quad
+
+from flora_store._store.names import GraphNode
+from flora_store.errors import InputError
+
+
+def term_of(term: Any) -> Any:
+    """Return a term, or a graph's name. Raises `InputError` for what rdflib allows and RDF does not."""
+    try:
+        return to_ox(term)
+    except ValueError as error:
+        raise InputError(f"{term!r} is not valid RDF: {error}. Correct it, or leave it out.") from None
+
+
+def quad_of(triple: tuple[Any, Any, Any], graph: GraphNode) -> Quad:
+    subject, predicate, value = map(term_of, triple)
+    try:
+        return Quad(subject, predicate, value, graph)
+    except TypeError:
+        raise InputError(
+            f"{subject} {predicate} {value} is not valid RDF: a subject is an IRI or a blank node, "
+            "and a predicate is an IRI."
+        ) from None

@@ -1,0 +1,86 @@
+"""The ready queries of `sparql/ready/`.
+
+Each file runs as it is, over any alignment. Its first line is its title. `$links`, `$scores`,
+`$leftGraph` and `$rightGraph` stand for an alignment's graphs, and `VALUES ?name { default }` is a parameter.
+"""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pyoxigraph import NamedNode, QuerySolutions
+
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._queries import SPARQL_FOLDER, query_text
+from flora_store._results.status import ReadyQuery
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._vocabulary import DEFAULT_GRAPH, PREFIXES, links_graph, scores_graph
+from flora_store.errors import SettingsError
+
+_PARAMETER = re.compile(r"VALUES \?(\w+) \{ (\S+) \}")
+_ONLY_WHEN_UNFILLED = re.compile(r"^.*# any alignment\n", re.MULTILINE)
+
+
+def unfilled() -> list[ReadyQuery]:
+    """Return the queries as their files have them."""
+    found = []
+    for file in sorted((SPARQL_FOLDER / "ready").glob("*.rq")):
+        text = query_text(f"ready/{file.name}")
+        title = text.partition("\n")[0].removeprefix("# ")
+        parameters = tuple(dict(_PARAMETER.findall(text)))
+        found.append(ReadyQuery(name=file.stem, title=title, text=text, parameters=parameters))
+    return found
+
+
+@operation
+def ready_queries(session: Session, name: str | None, parameters: dict[str, str]) -> list[ReadyQuery]:
+    record, queries = session.resolve(name), unfilled()
+    known = {parameter for query in queries for parameter in query.parameters}
+    if unknown := sorted(parameters.keys() - known):
+        raise SettingsError(f"No ready query takes {unknown[0]!r}. They take {', '.join(sorted(known))}.")
+    if "entity" not in parameters and (entity := linked_entity(session, record.name)):
+        parameters = parameters | {"entity": entity}
+    return [replace(query, text=_filled(query.text, record, parameters)) for query in queries]
+
+
+def linked_entity(session: Session, name: str) -> str | None:
+    """Return some entity or class that has a link."""
+    text = query_text("commands/linked_entity.rq")
+    rows = session.db.oxigraph.query(text, prefixes=PREFIXES, default_graph=NamedNode(links_graph(name)))
+    assert isinstance(rows, QuerySolutions)
+    return next((str(row["entity"].value) for row in rows), None)
+
+
+def _filled(text: str, record: AlignmentRecord, parameters: Mapping[str, str]) -> str:
+    text = _ONLY_WHEN_UNFILLED.sub("", text)
+    graphs = {
+        "$links": links_graph(record.name),
+        "$scores": scores_graph(record.name),
+        "$leftGraph": record.left,
+        "$rightGraph": record.right,
+    }
+    for variable, graph in graphs.items():
+        if graph == DEFAULT_GRAPH:
+            text = text.replace(f"GRAPH {variable} ", "").replace(variable, f'"{DEFAULT_GRAPH}"')
+        text = text.replace(variable, f"<{graph}>")
+
+    def set_parameter(match: re.Match[str]) -> str:
+        key, default = match.groups()
+        if key not in parameters:
+            return match.group()
+        return f"VALUES ?{key} {{ {_term(key, parameters[key], is_iri=default.startswith('<'))} }}"
+
+    return _PARAMETER.sub(set_parameter, text)
+
+
+def _term(key: str, value: str, *, is_iri: bool) -> str:
+    try:
+        if is_iri:
+            return str(NamedNode(value))
+        if math.isfinite(number := float(value)):
+            return f"{number:f}"
+    except ValueError:
+        pass
+    raise SettingsError(f"{key} must be {'an IRI' if is_iri else 'a number'}, not {value!r}.")

@@ -1,0 +1,120 @@
+"""The options that an alignment remembers, and the files that some of them came from."""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from flora_store._api import mappings
+from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
+from flora_store._api.sources import READING_FIELDS, UNSETTLED
+from flora_store._formats.mapping import Mapping as Row
+from flora_store._settings import Settings
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store.errors import SettingsError
+
+_SETTINGS = [each.name for each in fields(Settings)]
+_REMEMBERED = [*_SETTINGS, "seeds", "publish", *READING_FIELDS]
+
+
+def to_forget(names: Iterable[str]) -> list[str]:
+    """Return the options that `--reset` names."""
+    keys = [key.strip().lstrip("-").replace("-", "_") for name in names for key in name.split(",")]
+    keys = ["threshold" if key == "theta_e" else key for key in keys]
+    for key in keys:
+        if key not in (*_REMEMBERED, "all"):
+            known = ", ".join(_REMEMBERED).replace("_", "-")
+            raise SettingsError(f"No option {key!r} is remembered. --reset takes all, or one of {known}.")
+    return _REMEMBERED if "all" in keys else keys
+
+
+@dataclass
+class Revision:
+    """An alignment's record as a sync is about to change it. Nothing here writes to the store."""
+
+    record: AlignmentRecord
+    seed_rows: list[Row] | None = None
+    """The new seeds as their file has them, or `None` where they stay."""
+    warnings: list[str] = field(default_factory=list)
+
+    def forget(self, keys: list[str]) -> None:
+        defaults = {key: getattr(Settings(), key) for key in keys if key in _SETTINGS}
+        self._set(defaults, dict.fromkeys([*keys, *(f"{key}_file" for key in keys)]))
+        if "seeds" in keys:
+            self.seed_rows = []
+
+    def take_options(self, options: Mapping[str, Any], publish: str | None) -> None:
+        inputs = {
+            f"{key}_file": options.get(f"{key}_file")
+            for key in ("left_query", "right_query")
+            if key in options
+        }
+        if publish is not None:
+            from flora_store._remote.publish import check_target
+
+            check_target(publish)
+            inputs["publish"] = publish
+        self._set({key: options[key] for key in _SETTINGS if key in options}, inputs)
+
+    def take_seeds(self, seeds: PairsArgument, encoding: str | None) -> None:
+        file = None
+        if seeds.path and not is_stream_copy(seeds.path):
+            file = {"path": seeds.path, "stamp": _stamp(seeds.path), "encoding": encoding}
+        self.seed_rows = mappings.read(seeds, encoding)
+        self._set({}, {"seeds_file": file})
+
+    def reread_files(self, settle: float) -> None:
+        """Take in the changes to the files of the queries and the seeds."""
+        for key in ("left_query", "right_query"):
+            path = self.record.inputs.get(f"{key}_file")
+            if path and self._is_ready(path, settle):
+                self._set({key: read_text(path)}, {})
+        file = self.record.inputs.get("seeds_file")
+        if file and _stamp(file["path"]) != file["stamp"] and self._is_ready(file["path"], settle):
+            self.take_seeds(PairsArgument(file["path"]), file["encoding"])
+
+    def seeds(self, db: Database) -> list[mappings.Pair] | None:
+        """Return the new seeds. Those whose entities have not arrived yet are kept for when they do."""
+        if self.seed_rows is None:
+            return None
+        found = mappings.oriented(db, self.record, self.seed_rows)
+        self.warnings += [f"Seeds: {warning}" for warning in found.warnings]
+        usable, contested = _one_to_one(found.present)
+        if contested:
+            self.warnings.append(
+                f"Seeds: Left out {len(contested):,} pairs that are not one to one, such as "
+                f"{' and '.join(contested[0])}."
+            )
+        return sorted({*usable, *_one_to_one(found.present + found.absent)[0]})
+
+    def _set(self, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:
+        merged = {key: value for key, value in {**self.record.inputs, **inputs}.items() if value is not None}
+        self.record = replace(self.record, settings=replace(self.record.settings, **settings), inputs=merged)
+
+    def _is_ready(self, path: str, settle: float) -> bool:
+        if not os.path.lexists(path):
+            self.warnings.append(f"{path} has gone. What it held is kept, until --reset names its option.")
+            return False
+        if Path(path).exists() and abs(time.time() - Path(path).stat().st_mtime) < settle:
+            self.warnings.append(f"{path} is {UNSETTLED}, and is left for a later sync.")
+            return False
+        return True
+
+
+def _stamp(path: str) -> list[int] | None:
+    try:
+        status = Path(path).stat()
+    except OSError:
+        return None
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def _one_to_one(pairs: list[mappings.Pair]) -> tuple[list[mappings.Pair], list[mappings.Pair]]:
+    """Split pairs into those that share no end with another, and the rest."""
+    lefts, rights = Counter(left for left, _ in pairs), Counter(right for _, right in pairs)
+    contested = [(left, right) for left, right in pairs if lefts[left] > 1 or rights[right] > 1]
+    return sorted(set(pairs) - set(contested)), contested

@@ -1,0 +1,93 @@
+"""A store that this process holds."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Concatenate, Self
+
+from flora_store._api.runner import Arguments, Result
+from flora_store._results.links import SyncReport
+from flora_store._store import catalog
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store.errors import NotFoundError, StoreError
+
+if TYPE_CHECKING:
+    from flora_store._sync.aligner import Aligner
+
+
+class Session:
+    """The `Runner` that does the work itself. Thread-safe."""
+
+    def __init__(self, db: Database) -> None:
+        self.db = db
+        self.sync_lock = threading.RLock()
+        """Held while an alignment is made, synced or dropped. Queries and writes never wait for it."""
+        self.on_run: list[Callable[[str, SyncReport | Exception], None]] = []
+        """Called with the alignment's name after every sync, also a failed one."""
+        self.running = 0
+        """The number of calls in flight."""
+        self._aligner: Aligner | None = None
+        self._closed = False
+        self._state = threading.Condition()
+
+    @classmethod
+    def open(cls, path: Path, create: bool = True) -> Self:
+        return cls(Database.open(path, create))
+
+    @property
+    def aligner(self) -> "Aligner":
+        from flora_store._sync.aligner import Aligner
+
+        with self._state:
+            self._aligner = self._aligner or Aligner(self.db)
+            return self._aligner
+
+    def resolve(self, name: str | None) -> AlignmentRecord:
+        """Return the alignment of this name, or the only one. Raises `NotFoundError`."""
+        if name is not None:
+            return catalog.get(self.db, name)
+        names = catalog.names(self.db)
+        if not names:
+            raise NotFoundError(
+                "The store has no alignment yet. Make one with `flora-store sync LEFT RIGHT`."
+            )
+        if len(names) > 1:
+            raise NotFoundError(
+                f"The store has several alignments: {', '.join(names)}. Pick one with --name."
+            )
+        return catalog.get(self.db, names[0])
+
+    def run(
+        self,
+        function: Callable[Concatenate["Session", Arguments], Result],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result:
+        with self._counted():
+            return function(self, *args, **kwargs)
+
+    def close(self) -> None:
+        with self._state:
+            self._closed = True
+            self._state.wait_for(lambda: not self.running)
+        try:
+            if self._aligner:
+                self._aligner.close()
+        finally:
+            self.db.close()
+
+    @contextmanager
+    def _counted(self) -> Iterator[None]:
+        with self._state:
+            if self._closed:
+                raise StoreError("The store is closed. Open it again with flora_store.open.")
+            self.running += 1
+        try:
+            yield
+        finally:
+            with self._state:
+                self.running -= 1
+                self._state.notify_all()

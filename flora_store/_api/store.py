@@ -1,0 +1,378 @@
+"""The object that users hold: a method for each command."""
+
+import io
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO, Literal, Self, Unpack
+
+from pyoxigraph import QueryBoolean, QuerySolutions, QueryTriples
+
+from flora_store._api import (
+    arguments,
+    evaluating,
+    inspecting,
+    maintaining,
+    querying,
+    ready,
+    reviewing,
+    syncing,
+    writing,
+)
+from flora_store._api.arguments import Iri, Source
+from flora_store._api.options import ReadingOptions, StrPath, SyncOptions
+from flora_store._api.output import export_format, writable
+from flora_store._api.runner import Runner
+from flora_store._progress import Progress, silent
+from flora_store._results.decisions import Decision
+from flora_store._results.evaluation import Evaluation
+from flora_store._results.explanations import Explanation
+from flora_store._results.imports import DecisionImport
+from flora_store._results.links import Link, LinkKind, SyncReport, Verification
+from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
+from flora_store._store.edits import Written
+
+
+class FloraStore:
+    """RDF graphs and the alignments between them. Get one from `flora_store.open` or `attach`.
+
+    Many threads may share it: syncs take turns, and queries and writes go on during a sync. `name`
+    picks an alignment, and is needed only where there are several (`NotFoundError` otherwise). Any
+    method may raise `StoreError`.
+    """
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._run = runner.run
+
+    def close(self) -> None:
+        """Wait for running calls, then free the store for other processes."""
+        self._runner.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def sync(
+        self,
+        left: Source | None = None,
+        right: Source | None = None,
+        *,
+        name: str | None = None,
+        full: bool = False,
+        seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
+        publish: str | None = None,
+        reset: Iterable[str] = (),
+        cluster: str | None = None,
+        refresh: bool = True,
+        settle: float = 0,
+        progress: Progress = silent,
+        **options: Unpack[SyncOptions],
+    ) -> SyncReport:
+        """Refresh the sources of an alignment and bring its links up to date.
+
+        `left` and `right` make the alignment if it is new. With neither them nor `name`, every
+        alignment is synced and the report is their total. Options are remembered, `seeds` and
+        `publish` too, until `reset` names them (or `"all"`). `full` starts cold.
+        `refresh=False` reads no file or URL again, and `settle` leaves alone the files that changed in
+        the last so many seconds. The links change in one transaction.
+
+        Raises:
+            SettingsError, QueryError, InputError: before the store is changed.
+            ConflictError: `name` belongs to other graphs.
+            RemoteError: from `publish`, after the links are stored.
+        """
+        with ExitStack() as copies:
+            request = syncing.SyncRequest(
+                sources=copies.enter_context(arguments.sources(left, right)),
+                name=name,
+                full=full,
+                options=arguments.sync_options(options),
+                seeds=None if seeds is None else copies.enter_context(arguments.pairs(seeds)),
+                publish=publish,
+                reset=[reset] if isinstance(reset, str) else list(reset),
+                cluster=cluster,
+                refresh=refresh,
+                settle=settle,
+            )
+            return self._run(syncing.sync, request=request, progress=progress)
+
+    def alignments(self) -> list[str]:
+        """Return the names of the alignments."""
+        return self._run(inspecting.alignments)
+
+    def load(
+        self,
+        graph: Iri,
+        *files: Source,
+        remove: bool = False,
+        replace: bool = False,
+        progress: Progress = silent,
+        **options: Unpack[ReadingOptions],
+    ) -> Written:
+        """Add the triples of files, folders, URLs or binary streams to a graph. Atomic.
+
+        `remove` takes them out instead, and `replace` makes them the graph's whole content.
+
+        Raises:
+            InputError, ProtectedGraphError, NotFoundError (removing from no graph).
+        """
+        with arguments.sources(*files) as sources:
+            return self._run(
+                writing.load,
+                graph=arguments.iri(graph),
+                sources=sources,
+                mode=arguments.load_mode(remove=remove, replace=replace),
+                options=arguments.reading_options(options),
+                progress=progress,
+            )
+
+    def patch(
+        self,
+        graph: Iri,
+        *changes: Source,
+        added: StrPath | None = None,
+        removed: StrPath | None = None,
+        **options: Unpack[ReadingOptions],
+    ) -> Written:
+        """Apply RDF Patch files, `*.added.nt` and `*.removed.nt` files, or folders of them. Atomic.
+
+        `added` and `removed` name such a pair by other names. A triple that is in both stays.
+
+        Raises:
+            InputError, ProtectedGraphError.
+        """
+        with arguments.sources(*changes) as sources:
+            return self._run(
+                writing.patch,
+                graph=arguments.iri(graph),
+                sources=sources,
+                added=arguments.path(added) if added else None,
+                removed=arguments.path(removed) if removed else None,
+                options=arguments.reading_options(options),
+            )
+
+    def update(self, sparql: str) -> Written:
+        """Run a SPARQL update, with the usual prefixes declared. Atomic.
+
+        Raises:
+            QueryError, ProtectedGraphError.
+        """
+        return self._run(writing.update, sparql=sparql)
+
+    def query(self, sparql: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+        """Run a query over the union of all graphs, unless it names its own with `FROM`.
+
+        The usual prefixes are declared. The result is pyoxigraph's, read whole from one snapshot.
+
+        Raises:
+            QueryError.
+        """
+        output = io.BytesIO()
+        media_type = self._run(querying.query, sparql=sparql, format="json", output=output)
+        return querying.parsed(output.getvalue(), media_type)
+
+    def query_to(
+        self, output: StrPath | BinaryIO, sparql: str, *, format: Literal["csv", "tsv", "json"] = "tsv"
+    ) -> None:
+        """Stream a query's result in a W3C format, or the triples of a `CONSTRUCT` as N-Triples.
+
+        A file is replaced only once it is whole.
+
+        Raises:
+            QueryError, SettingsError (no such format).
+        """
+        with writable(output) as stream:
+            self._run(querying.query, sparql=sparql, format=format, output=stream)
+
+    def ready_queries(self, name: str | None = None, **parameters: Iri | float) -> list[ReadyQuery]:
+        """Return the ready queries, set to an alignment and to parameters such as `bound` or `entity`.
+
+        Raises:
+            SettingsError: no query has such a parameter, or its value is of the wrong kind.
+        """
+        values = {key: arguments.iri(value) for key, value in parameters.items()}
+        return self._run(ready.ready_queries, name=name, parameters=values)
+
+    def links(self, name: str | None = None) -> list[Link]:
+        """Return the published entity, class and relation links."""
+        return self._run(inspecting.links, name=name)
+
+    def export(
+        self,
+        output: StrPath | BinaryIO,
+        *,
+        format: Literal["tsv", "ttl", "sssom", "alignment"] | None = None,
+        name: str | None = None,
+    ) -> None:
+        """Write the links. Without `format`, a file's name decides, and the default is `tsv`.
+
+        A file is replaced only once it is whole.
+
+        Raises:
+            SettingsError: no such format, or the file cannot be written.
+        """
+        with writable(output) as stream:
+            self._run(inspecting.export, name=name, format=format or export_format(output), output=stream)
+
+    def explain(self, iri: Iri, other: Iri | None = None, *, name: str | None = None) -> Explanation:
+        """Say why an entity, class or relation has its link, or why two are linked or not.
+
+        Raises:
+            NotFoundError: neither graph has the IRI.
+        """
+        second = None if other is None else arguments.iri(other)
+        return self._run(inspecting.explain, name=name, iri=arguments.iri(iri), other=second)
+
+    def evaluate(
+        self,
+        gold: StrPath | Iterable[tuple[Iri, Iri]],
+        *,
+        name: str | None = None,
+        complete: bool = False,
+        encoding: str | None = None,
+    ) -> Evaluation:
+        """Score the entity and class links against gold pairs, given in either direction.
+
+        A link of which the gold has neither end is not judged, unless the gold is `complete`.
+
+        Raises:
+            InputError: the gold cannot be read, or is about other graphs.
+        """
+        with arguments.pairs(gold) as given:
+            return self._run(evaluating.evaluate, name=name, gold=given, complete=complete, encoding=encoding)
+
+    def accept(
+        self,
+        a: Iri,
+        b: Iri,
+        *,
+        name: str | None = None,
+        kind: LinkKind | None = None,
+        inverse: bool = False,
+        author: str | None = None,
+        comment: str | None = None,
+        sync: bool = True,
+    ) -> Decision:
+        """Record that a link is right, and `sync` so that it displaces its rivals and helps its neighbours.
+
+        `kind` picks `subClassOf` or `subPropertyOf`, with `a` the narrower. `inverse` means the
+        inverse of relation `b`. The decision is stored atomically, before the sync.
+
+        Raises:
+            NotFoundError: the graphs lack `a` or `b`.
+            ConflictError: an earlier decision or a seed is in the way.
+        """
+        link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
+        return self._run(
+            reviewing.decide, link=link, verdict="accept", author=author, comment=comment, sync=sync
+        )
+
+    def reject(
+        self,
+        a: Iri,
+        b: Iri,
+        *,
+        name: str | None = None,
+        kind: LinkKind | None = None,
+        inverse: bool = False,
+        author: str | None = None,
+        comment: str | None = None,
+        sync: bool = True,
+    ) -> Decision:
+        """Record that a link is wrong, so that it goes, with what stood on it. Otherwise as `accept`."""
+        link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
+        return self._run(
+            reviewing.decide, link=link, verdict="reject", author=author, comment=comment, sync=sync
+        )
+
+    def undo(
+        self,
+        a: Iri,
+        b: Iri,
+        *,
+        name: str | None = None,
+        kind: LinkKind | None = None,
+        inverse: bool = False,
+        sync: bool = True,
+    ) -> Decision:
+        """Take a decision back, atomically, and return it.
+
+        Raises:
+            NotFoundError: there is no decision on this link.
+        """
+        link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
+        return self._run(reviewing.undo, link=link, sync=sync)
+
+    def decisions(self, name: str | None = None) -> list[Decision]:
+        """Return the decisions in force, oldest first."""
+        return self._run(reviewing.decisions, name=name)
+
+    def export_decisions(self, output: StrPath | BinaryIO, *, name: str | None = None) -> int:
+        """Write the decisions as SSSOM, and return how many. A file is replaced only once it is whole."""
+        with writable(output) as stream:
+            return self._run(reviewing.export_decisions, name=name, output=stream)
+
+    def import_decisions(
+        self, file: StrPath, *, name: str | None = None, sync: bool = True
+    ) -> DecisionImport:
+        """Add the decisions of an SSSOM file, all or none.
+
+        Raises:
+            InputError, ConflictError.
+        """
+        with arguments.readable(file) as path:
+            return self._run(reviewing.import_decisions, name=name, path=path, sync=sync)
+
+    def status(self, name: str | None = None) -> Status:
+        """Return the graphs and all alignments, or one, with pending changes and recent runs."""
+        return self._run(inspecting.status, name=name)
+
+    def changes(
+        self, run: int | None = None, *, name: str | None = None, limit: int | None = None, offset: int = 0
+    ) -> RunChanges:
+        """Return the links that a run added, removed and rescored. The default is the last run that did.
+
+        Raises:
+            NotFoundError: the history has no such run.
+        """
+        return self._run(inspecting.changes, name=name, run=run, limit=limit, offset=offset)
+
+    def verify(self, name: str | None = None, *, progress: Progress = silent) -> Verification:
+        """Compare the stored links with those of a cold run. Changes nothing."""
+        return self._run(maintaining.verify, name=name, progress=progress)
+
+    def backup(self, directory: StrPath) -> Path:
+        """Make a consistent copy that opens as a store, and return where it is.
+
+        Raises:
+            StoreError: the directory is not empty, or the store is in memory.
+        """
+        target = arguments.path(directory)
+        self._run(maintaining.backup, directory=target)
+        return Path(target)
+
+    def drop(
+        self,
+        name: Iri,
+        *,
+        kind: Literal["alignment", "graph"] | None = None,
+        discard_decisions: bool = False,
+        dry_run: bool = False,
+    ) -> Dropped:
+        """Remove an alignment with its links, or a graph. `dry_run` only says what would go. Atomic.
+
+        Raises:
+            NotFoundError.
+            ConflictError: the name is both and `kind` is not given; an alignment uses the graph; or
+                the alignment has decisions and `discard_decisions` is not set.
+        """
+        return self._run(
+            maintaining.drop,
+            name=arguments.iri(name),
+            kind=kind,
+            discard_decisions=discard_decisions,
+            dry_run=dry_run,
+        )

@@ -1,0 +1,235 @@
+"""`sync`: check the request, refresh the sources, align, and publish."""
+
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from typing import Any
+
+from flora_store._api.arguments import PairsArgument, SourceArgument
+from flora_store._api.remembering import Revision, to_forget
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._api.sources import read_options
+from flora_store._progress import Progress
+from flora_store._results.links import Mode, SyncReport
+from flora_store._store import catalog, dropping, graphs, links, runs, source_specs, sources
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store._store.names import graph_slug, short_name
+from flora_store._vocabulary import links_graph
+from flora_store.errors import ConflictError, FloraError, RemoteError, SettingsError, StoreError
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyncRequest:
+    """The arguments of `FloraStore.sync`."""
+
+    sources: list[SourceArgument] = field(default_factory=list)
+    name: str | None = None
+    full: bool = False
+    options: dict[str, Any] = field(default_factory=dict)
+    seeds: PairsArgument | None = None
+    publish: str | None = None
+    reset: list[str] = field(default_factory=list)
+    cluster: str | None = None
+    refresh: bool = True
+    settle: float = 0
+
+    @property
+    def is_bare(self) -> bool:
+        """It asks for nothing that the store would remember."""
+        return not (self.sources or self.options or self.reset or self.seeds) and self.publish is None
+
+
+@operation
+def sync(session: Session, request: SyncRequest, progress: Progress) -> SyncReport:
+    if len(request.sources) == 1:
+        raise SettingsError("Give two sources, LEFT and RIGHT, or none. One alignment is picked with --name.")
+    names = catalog.names(session.db) if request.is_bare and request.name is None else []
+    if len(names) < 2:
+        with session.sync_lock:
+            return _Sync(session, request, progress).run()
+    reports, failures = [], []
+    for name in names:
+        try:
+            reports.append(sync(session, replace(request, name=name), progress))
+        except FloraError as error:
+            failures.append(type(error)(f"{name}: {error}"))
+    if failures:
+        raise failures[0]
+    return _total(reports)
+
+
+class _Sync:
+    """One sync of one alignment."""
+
+    def __init__(self, session: Session, request: SyncRequest, progress: Progress) -> None:
+        self._session, self._db, self._request, self._progress = session, session.db, request, progress
+        self._started, self._clock = datetime.now(UTC), time.perf_counter()
+        if request.sources:
+            self._sources = source_specs.resolve(self._db, request.sources)
+            record = _record_for(self._db, request.name, *(source.graph for source in self._sources))
+        else:
+            record = session.resolve(request.name)
+            self._sources = [
+                each for graph in (record.left, record.right) if (each := sources.get(self._db, graph))
+            ]
+        self._name, self._before = record.name, catalog.find(self._db, record.name)
+        self._revision = Revision(record)
+
+    def run(self) -> SyncReport:
+        if not self._request.is_bare:
+            # A mistake on the command line is no failed run.
+            self._check()
+        try:
+            if self._request.is_bare:
+                self._check()
+            report = self._published(self._aligned())
+        except Exception as error:
+            with suppress(StoreError):
+                runs.record_failure(self._db, self._name, self._started, str(error) or type(error).__name__)
+            if self._name in catalog.names(self._db):
+                self._announce(error)
+            raise
+        self._announce(report)
+        return report
+
+    def _check(self) -> None:
+        """Find every fault that shows without reading a graph."""
+        request, revision = self._request, self._revision
+        reset = to_forget(request.reset)
+        revision.forget(reset)
+        revision.take_options(request.options, request.publish)
+        self._sources = [
+            replace(
+                each, options=read_options(self._db, each.graph, request.options, place, each.options, reset)
+            )
+            for place, each in enumerate(self._sources)
+        ]
+        if request.seeds is not None:
+            revision.take_seeds(request.seeds, request.options.get("encoding"))
+        if request.refresh:
+            revision.reread_files(request.settle)
+        record = revision.record
+        if record.left == record.right and not (record.settings.left_query and record.settings.right_query):
+            raise SettingsError(
+                f"Both sides are the graph {short_name(record.left)}. Give two graphs, or pick two parts "
+                "of it with --left-query and --right-query."
+            )
+        if self._before is None or record.settings != self._before.settings:
+            self._session.aligner.check(record.settings)
+        if request.cluster is not None and self._before is None:
+            from flora_store._sync.syncing import cluster_executor
+
+            cluster_executor(request.cluster).close()
+
+    def _aligned(self) -> SyncReport:
+        db, request, revision, aligner = self._db, self._request, self._revision, self._session.aligner
+        new_graphs = {
+            each.graph for each in self._sources if request.sources and not graphs.exists(db, each.graph)
+        }
+        if self._before is None or request.full or revision.record.settings != self._before.settings:
+            aligner.warm_up(self._progress)
+        due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
+        refreshed = sources.refresh(db, due, settle=request.settle, progress=self._progress)
+        seeds = revision.seeds(db)
+        earlier_seeds = None if seeds is None else catalog.seeds(db, self._name)
+        reading = time.perf_counter() - self._clock
+        try:
+            _save(db, revision.record, seeds)
+            report = aligner.sync(
+                self._name, full=request.full, progress=self._progress, cluster=request.cluster
+            )
+        except FloraError as error:
+            # A full disk, like a kill, leaves the work for the next sync. Bad input is not remembered.
+            if not (request.is_bare or isinstance(error, StoreError)):
+                self._take_back(earlier_seeds, new_graphs)
+            raise
+        return replace(
+            report,
+            started=self._started,
+            seconds=time.perf_counter() - self._clock,
+            stages={"reading sources": reading} | report.stages,
+            warnings=(*refreshed.warnings, *revision.warnings, *report.warnings),
+        )
+
+    def _take_back(self, seeds: catalog.Pairs | None, new_graphs: set[str]) -> None:
+        if self._before:
+            _save(self._db, self._before, seeds)
+            return
+        dropping.drop_alignment(self._db, self._name)
+        self._session.aligner.forget(self._name)
+        for graph in new_graphs:
+            dropping.drop_graph(self._db, graph)
+
+    def _published(self, report: SyncReport) -> SyncReport:
+        target = self._revision.record.inputs.get("publish")
+        if target is None:
+            return report
+        from flora_store._remote.publish import publish
+
+        self._progress("publishing")
+        began = time.perf_counter()
+        try:
+            sent = publish(links.read(self._db, self._name), target, links_graph(self._name))
+        except RemoteError as error:
+            raise RemoteError(
+                f"The links are stored, but not published. {error} The next sync tries again; "
+                "--reset publish stops that."
+            ) from None
+        seconds = time.perf_counter() - began
+        return replace(
+            report,
+            seconds=report.seconds + seconds,
+            stages=report.stages | {"publishing": seconds},
+            hints=(
+                *report.hints,
+                f"Published to the endpoint: {sent.added:,} added, {sent.removed:,} removed.",
+            ),
+        )
+
+    def _announce(self, outcome: SyncReport | Exception) -> None:
+        for callback in self._session.on_run:
+            callback(self._name, outcome)
+
+
+def _save(db: Database, record: AlignmentRecord, seeds: catalog.Pairs | None) -> None:
+    # Seeds go first: the record vouches for them with their file's stamp.
+    if seeds is not None:
+        catalog.save_seeds(db, record.name, seeds)
+    catalog.save(db, record)
+
+
+def _record_for(db: Database, name: str | None, left: str, right: str) -> AlignmentRecord:
+    """Return the alignment of two graphs, or a new one that is not saved yet."""
+    usual = f"{graph_slug(left)}-{graph_slug(right)}"
+    if name is None:
+        own = [record.name for record in catalog.list(db) if (record.left, record.right) == (left, right)]
+        name = own[0] if len(own) == 1 else usual
+    catalog.check_name(name)
+    record = catalog.find(db, name) or AlignmentRecord(name=name, left=left, right=right)
+    if (record.left, record.right) != (left, right):
+        raise ConflictError(
+            f"The alignment {name} is of {short_name(record.left)} and {short_name(record.right)}, not of "
+            f"{short_name(left)} and {short_name(right)}. Give another --name, drop it first, or give "
+            f"one of its graphs a new source, as in {short_name(record.left)}=FILE."
+        )
+    return record
+
+
+def _total(reports: list[SyncReport]) -> SyncReport:
+    modes: tuple[Mode, ...] = ("cold", "warm", "unchanged")
+    counts = ("seconds", "added", "removed", "rescored", "entity_links", "class_links", "relation_links")
+    return replace(
+        reports[0],
+        name=", ".join(report.name for report in reports),
+        mode=min((report.mode for report in reports), key=modes.index),
+        reason="; ".join(f"{report.name}: {report.reason}" for report in reports),
+        stages={
+            f"{report.name}: {stage}": time for report in reports for stage, time in report.stages.items()
+        },
+        warnings=tuple(warning for report in reports for warning in report.warnings),
+        hints=tuple(hint for report in reports for hint in report.hints),
+        **{count: sum(getattr(report, count) for report in reports) for count in counts},
+    )

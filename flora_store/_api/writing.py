@@ -1,0 +1,89 @@
+"""Operations that change the data."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from flora_store._api.arguments import SourceArgument
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._api.sources import read_options
+from flora_store._progress import Progress
+from flora_store._remote.locations import is_remote
+from flora_store._store import writes
+from flora_store._store.edits import Written
+from flora_store._store.names import check_writable, graph_iri, short_name
+from flora_store._store.writes import LoadMode
+from flora_store.errors import SettingsError
+
+
+@operation
+def load(
+    session: Session,
+    graph: str,
+    sources: list[SourceArgument],
+    mode: LoadMode,
+    options: dict[str, Any],
+    progress: Progress,
+) -> Written:
+    from flora_store._formats.patches import is_change_set
+    from flora_store._formats.rdf_input import RdfInput
+    from flora_store._remote.sources import open_source
+
+    db, graph = session.db, _writable(graph)
+    if not sources:
+        raise SettingsError("Give the graph, and then at least one file to load.")
+    locations = [source.location for source in sources]
+    if mode == "add" and all(not is_remote(each) and is_change_set(Path(each)) for each in locations):
+        return patch(session, graph, sources, None, None, options)
+    progress(f"{'removing from' if mode == 'remove' else 'loading'} {short_name(graph)}")
+    with ExitStack() as opened:
+        inputs = []
+        for place, location in enumerate(locations):
+            reading = read_options(db, graph, options, place)
+            if is_remote(location):
+                rdf = opened.enter_context(open_source(location, reading)).rdf
+                assert rdf, "with no earlier version, a source is always read"
+            else:
+                rdf = RdfInput(Path(location), reading)
+            inputs.append(rdf)
+        return writes.load(db, graph, inputs, mode)
+
+
+@operation
+def patch(
+    session: Session,
+    graph: str,
+    sources: list[SourceArgument],
+    added: str | None,
+    removed: str | None,
+    options: dict[str, Any],
+) -> Written:
+    from flora_store._formats.patches import read_change_pair, read_changes
+
+    graph = _writable(graph)
+    reading = read_options(session.db, graph, options, 0)
+    if any(is_remote(source.text) for source in sources):
+        raise SettingsError("Changes are read from files. Download them first.")
+    if sources and not (added or removed):
+        changes = read_changes([Path(source.location) for source in sources], reading)
+    elif added and removed and not sources:
+        changes = read_change_pair(Path(added), Path(removed), reading)
+    else:
+        raise SettingsError("Give either patch files, or both --added and --removed.")
+    written = writes.patch(session.db, graph, changes.added, changes.removed)
+    return replace(written, warnings=(*changes.warnings, *written.warnings))
+
+
+@operation
+def update(session: Session, sparql: str) -> Written:
+    from flora_store._store import updates
+
+    return updates.update(session.db, sparql)
+
+
+def _writable(name: str) -> str:
+    graph = graph_iri(name)
+    check_writable(graph)
+    return graph

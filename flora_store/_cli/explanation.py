@@ -1,0 +1,80 @@
+"""An explanation, as a person would read it."""
+
+from collections.abc import Sequence
+
+from flora_store._cli.terminal import say, say_table
+from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Term
+from flora_store._results.links import Link
+
+_LONGEST_LABEL = 70
+_MOST_OTHER_FACTS = 6
+
+
+def show_explanation(explanation: Explanation) -> None:
+    left, right = explanation.left, explanation.right
+    if left and right:
+        verdict = "are linked" if explanation.linked else "are not linked"
+        say(f"{_named(left)} and {_named(right)} {verdict} (score {explanation.score:.2f}).")
+    elif alone := left or right:
+        say(f"{_named(alone)} is not linked.")
+    say_table([(side, term.value) for side, term in (("left", left), ("right", right)) if term], indent="  ")
+    say()
+    say(explanation.reason[:1].upper() + explanation.reason[1:])
+
+    if explanation.subjects:
+        examples = zip(explanation.subjects, explanation.facts, strict=True)
+        _section("Facts that bear it out:", [row for ends, pair in examples for row in _rows(pair, *ends)])
+    elif left and right:
+        _show_facts("The strongest rule rests on these facts:", explanation, left, right, in_rule=True)
+    premises = [
+        (f"{premise.score:.2f}", premise.name, premise.meaning + ("  <- set the result" * premise.decisive))
+        for premise in explanation.premises
+    ]
+    _section("Its premises:", premises)
+    if left and right and not explanation.subjects:
+        _show_facts("More facts that agree:", explanation, left, right, in_rule=False)
+    _section("Published links:", [link_row(link) for link in explanation.links])
+    _section("Other candidates:", [_rival_row(rival, left) for rival in explanation.rivals])
+
+
+def link_row(link: Link) -> tuple[str, ...]:
+    """Return the columns that show a link."""
+    target = f"inverse of {link.object}" if link.inverse else link.object
+    support = "" if link.support is None else f"support {link.support:,}"
+    return f"{link.score:.2f}", link.subject, link.kind, target, support
+
+
+def _section(title: str, rows: Sequence[Sequence[str]]) -> None:
+    if rows:
+        say()
+        say(title)
+        say_table(rows, indent="  ")
+
+
+def _show_facts(title: str, explanation: Explanation, left: Term, right: Term, *, in_rule: bool) -> None:
+    facts = [pair for pair in explanation.facts if pair.in_rule == in_rule]
+    shown = facts if in_rule else facts[:_MOST_OTHER_FACTS]
+    _section(title, [row for pair in shown for row in _rows(pair, left, right)])
+    if len(shown) < len(facts):
+        say(f"  and {len(facts) - len(shown)} more, which --json lists")
+
+
+def _rows(pair: MatchedFacts, left: Term, right: Term) -> list[tuple[str, str, str]]:
+    heads = "values" if pair.left.other.kind == "literal" else "entities"
+    scores = f"{heads} {pair.head_score:.2f}, relations {pair.relation_score:.2f}"
+    return [("left", _sentence(left, pair.left), ""), ("right", _sentence(right, pair.right), scores)]
+
+
+def _sentence(entity: Term, fact: Fact) -> str:
+    subject, value = (fact.other, entity) if fact.incoming else (entity, fact.other)
+    return f"{_named(subject)} -{_named(fact.relation)}-> {_named(value)}"
+
+
+def _rival_row(rival: Candidate, asked_left: Term | None) -> tuple[str, ...]:
+    other = rival.right if asked_left and rival.left.value == asked_left.value else rival.left
+    return f"{rival.score:.2f}", _named(other), other.value, rival.reason
+
+
+def _named(term: Term) -> str:
+    label = term.label if len(term.label) <= _LONGEST_LABEL else term.label[: _LONGEST_LABEL - 3] + "..."
+    return f'"{label}"' if term.kind == "literal" else label

@@ -1,0 +1,49 @@
+"""What a sync found, and what to try next."""
+
+import shlex
+from pathlib import Path
+
+from flora_store import FloraStore, SyncReport
+from flora_store._cli.terminal import counted, say, say_json, warn
+
+_MOST_LOOKED_AT = 2000
+
+
+def link_counts(entities: int, classes: int, relations: int) -> str:
+    return (
+        f"{counted(entities, 'entity link')}, {counted(classes, 'class link')}"
+        f" and {counted(relations, 'relation link')}"
+    )
+
+
+def show_report(report: SyncReport, json: bool) -> None:
+    warn(report.warnings)
+    if json:
+        say_json(report)
+        return
+    say(f"{report.name}: {link_counts(report.entity_links, report.class_links, report.relation_links)}.")
+    reason = report.reason.rstrip(".")
+    if report.mode == "unchanged":
+        say(f"Links unchanged: {reason}.")
+    else:
+        say(f"Ran {report.mode} in {report.seconds:.2f} s: {reason}.")
+        say(f"Links added {report.added:,}, removed {report.removed:,}, rescored {report.rescored:,}.")
+    for hint in report.hints:
+        say(hint)
+
+
+def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> None:
+    """Print commands that can be pasted as they are."""
+    added = (change.link for change in opened.changes(name=report.name, limit=_MOST_LOOKED_AT).changes)
+    example = next((link.subject for link in added if link.kind in ("sameAs", "equivalentClass")), "IRI")
+    where = ["--store", str(store)] if store else []
+    which = ["--name", report.name] if len(opened.alignments()) > 1 else []
+    say()
+    say("Next:")
+    for purpose, command in (
+        ("see the links", ["query", "--ready", "links"]),
+        ("see why one holds", ["explain", example]),
+        ("save them", ["export", "--output", "links.tsv"]),
+    ):
+        say(f"  {purpose:<19}  {shlex.join(['flora-store', *command, *where, *which])}")
+    say(f"  {'review in a browser':<19}  {shlex.join(['flora-store', 'serve', *where])}")

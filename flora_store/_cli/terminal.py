@@ -1,0 +1,91 @@
+"""Writing for a person at a terminal: escaped text, tables, JSON and progress."""
+
+import dataclasses
+import json
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+
+from flora_store._formats.terminal import printable
+from flora_store._progress import Progress
+
+
+def say(text: str = "") -> None:
+    """Write a line of a result to standard output."""
+    print(printable(text))
+
+
+def tell(text: str) -> None:
+    """Write progress, a warning or an error to standard error."""
+    print(printable(text, keep_lines=True), file=sys.stderr, flush=True)
+
+
+def ask(question: str) -> str:
+    """Return the answer in lower case, or nothing where standard input has none."""
+    print(printable(question), end=" ", file=sys.stderr, flush=True)
+    answer = sys.stdin.readline() if sys.stdin else ""
+    if not (answer and sys.stdin.isatty()):
+        print(file=sys.stderr)
+    return answer.strip().lower()
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def local_time(time: datetime) -> str:
+    return f"{time.astimezone():%Y-%m-%d %H:%M:%S}"
+
+
+def say_json(report: object) -> None:
+    """Write a result as one line of JSON."""
+    print(json.dumps(report, default=_plain), flush=True)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def say_table(rows: Iterable[Sequence[str]], indent: str = "") -> None:
+    """Write rows in columns. Nothing is cut or wrapped, so an IRI can be copied."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    # One very long value must not push every other row's columns off the screen.
+    widths = [min(max(map(_width, column)), 100) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+        print((indent + "  ".join(padded)).rstrip())
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    visible = [letter for letter in text if not unicodedata.combining(letter)]
+    return len(visible) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in visible)
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    """Report stages on standard error: under a bar on a terminal, and as plain lines elsewhere."""
+    if not sys.stderr.isatty():
+        yield lambda stage: tell(f"{stage} ...")
+        return
+    from rich import progress
+    from rich.console import Console
+
+    stage_column = progress.TextColumn("{task.description}", markup=False)
+    columns = (progress.BarColumn(20), progress.TimeElapsedColumn(), stage_column)
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda stage: bar.update(task, description=printable(stage), refresh=True)
