@@ -1,12 +1,16 @@
-"""rdflib's terms as pyoxigraph's."""
+"""rdflib's terms as pyoxigraph's, and back."""
 
 from typing import Any
 
-from oxrdflib._converter import to_ox
-from pyoxigraph import Quad
+import rdflib
+from oxrdflib._converter import from_ox, to_ox
+from pyoxigraph import Literal, NamedNode, Quad, Triple
 
 from flora_store._store.names import GraphNode
+from flora_store._vocabulary import XSD
 from flora_store.errors import InputError
+
+_STRING = NamedNode(f"{XSD}string")
 
 
 def term_of(term: Any) -> Any:
@@ -26,3 +30,12 @@ def quad_of(triple: tuple[Any, Any, Any], graph: GraphNode) -> Quad:
             f"{subject} {predicate} {value} is not valid RDF: a subject is an IRI or a blank node, "
             "and a predicate is an IRI."
         ) from None
+
+
+def rdflib_term(term: Any) -> Any:
+    """Return a term or a triple. A plain string stays plain, since rdflib tells it from an `xsd:string`."""
+    if isinstance(term, Triple):
+        return tuple(map(rdflib_term, term))
+    if isinstance(term, Literal) and term.datatype == _STRING:
+        return rdflib.Literal(term.value)
+    return from_ox(term)

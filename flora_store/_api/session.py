@@ -29,7 +29,7 @@ class Session:
         self.running = 0
         """The number of calls in flight."""
         self._aligner: Aligner | None = None
-        self._closed = False
+        self.is_closed = False
         self._state = threading.Condition()
 
     @classmethod
@@ -71,7 +71,7 @@ class Session:
 
     def close(self) -> None:
         with self._state:
-            self._closed = True
+            self.is_closed = True
             self._state.wait_for(lambda: not self.running)
         try:
             if self._aligner:
@@ -82,7 +82,7 @@ class Session:
     @contextmanager
     def _counted(self) -> Iterator[None]:
         with self._state:
-            if self._closed:
+            if self.is_closed:
                 raise StoreError("The store is closed. Open it again with flora_store.open.")
             self.running += 1
         try:

@@ -8,13 +8,13 @@ from flora_store._results.links import Link
 
 _LONGEST_LABEL = 70
 _MOST_OTHER_FACTS = 6
+_LEAST_RIVAL_SCORE = 0.1
 
 
 def show_explanation(explanation: Explanation) -> None:
     left, right = explanation.left, explanation.right
     if left and right:
-        verdict = "are linked" if explanation.linked else "are not linked"
-        say(f"{_named(left)} and {_named(right)} {verdict} (score {explanation.score:.2f}).")
+        say(f"{_named(left)} and {_named(right)} {_verdict(explanation, left, right)}.")
     elif alone := left or right:
         say(f"{_named(alone)} is not linked.")
     say_table([(side, term.value) for side, term in (("left", left), ("right", right)) if term], indent="  ")
@@ -34,7 +34,17 @@ def show_explanation(explanation: Explanation) -> None:
     if left and right and not explanation.subjects:
         _show_facts("More facts that agree:", explanation, left, right, in_rule=False)
     _section("Published links:", [link_row(link) for link in explanation.links])
-    _section("Other candidates:", [_rival_row(rival, left) for rival in explanation.rivals])
+    rivals = [rival for rival in explanation.rivals if rival.score >= _LEAST_RIVAL_SCORE]
+    _section("Other candidates:", [row for rival in rivals for row in _rival_rows(rival, left)])
+
+
+def _verdict(explanation: Explanation, left: Term, right: Term) -> str:
+    if explanation.linked:
+        return f"are linked, with score {explanation.score:.2f}"
+    one_contains_other = any(
+        {link.subject, link.object} == {left.value, right.value} for link in explanation.links
+    )
+    return "are not equivalent, but one contains the other" if one_contains_other else "are not linked"
 
 
 def link_row(link: Link) -> tuple[str, ...]:
@@ -67,12 +77,13 @@ def _rows(pair: MatchedFacts, left: Term, right: Term) -> list[tuple[str, str, s
 
 def _sentence(entity: Term, fact: Fact) -> str:
     subject, value = (fact.other, entity) if fact.incoming else (entity, fact.other)
-    return f"{_named(subject)} -{_named(fact.relation)}-> {_named(value)}"
+    return f"{_named(subject)} --{_named(fact.relation)}--> {_named(value)}"
 
 
-def _rival_row(rival: Candidate, asked_left: Term | None) -> tuple[str, ...]:
+def _rival_rows(rival: Candidate, asked_left: Term | None) -> list[tuple[str, str]]:
     other = rival.right if asked_left and rival.left.value == asked_left.value else rival.left
-    return f"{rival.score:.2f}", _named(other), other.value, rival.reason
+    pair = f"{_named(rival.left)} and {_named(rival.right)}: {other.value}"
+    return [(f"{rival.score:.2f}", pair), ("", rival.reason)]
 
 
 def _named(term: Term) -> str:

@@ -81,7 +81,7 @@ def _show(opened: FloraStore, text: str) -> None:
     elif isinstance(result, QuerySolutions):
         header = [variable.value for variable in result.variables]
         rows = [[_cell(term) for term in solution] for solution in result]
-        say_table([header, ["-" * len(name) for name in header], *rows])
+        say_table([header, *rows])
         sys.stdout.flush()
         tell(counted(len(rows), "row"))
     else:
