@@ -70,6 +70,11 @@ def list(db: Database) -> Records:
     return [record for name in names(db) if (record := find(db, name))]
 
 
+def users(db: Database, graph: str) -> Names:
+    """Return the names of the alignments that have a graph on either side."""
+    return [record.name for record in list(db) if graph in (record.left, record.right)]
+
+
 def check_name(name: str) -> None:
     """Raise SettingsError unless the name is safe in an IRI and as a folder's name."""
     if not is_name(name) or len(name.encode()) > _LONGEST_NAME:

@@ -1,8 +1,8 @@
 """The difference between two texts of N-Triples. Only lines that differ, and their like, are parsed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import compress
+from itertools import chain, compress
 from typing import TYPE_CHECKING
 
 from flora_store._store.blank_nodes import match_blank_nodes, nodes_in, relabelled
@@ -12,6 +12,8 @@ from flora_store._store.staging import may_have_blank_nodes
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+_BACKSLASH = ord("\\")
 
 Pages = Callable[[], Iterable[bytes]]
 """Reads a text from its start, in pieces of whole lines."""
@@ -36,15 +38,15 @@ def difference(old: Pages, new: Pages) -> Difference:
 
     old_hashes, new_hashes = _hashes(old), _hashes(new)
     is_new = np.isin(new_hashes, old_hashes, invert=True)
-    gone = _picked(old, np.isin(old_hashes, new_hashes, invert=True))
-    come = _with_old_labels(_picked(new, is_new), gone)
-    gone, come = gone - come, come - gone
+    gone = set(_picked(old, np.isin(old_hashes, new_hashes, invert=True)))
+    come = _with_old_labels(set(_picked(new, is_new)), gone)
+    relabelled_alike = gone & come
+    gone, come = gone - relabelled_alike, come - relabelled_alike
     before, after = stored_lines(gone), stored_lines(come)
-    differing = before ^ after
     # A line that stayed may spell one of these triples in another way.
-    stayed = (
-        stored_lines(_about(new, {_subject(line) for line in differing}, ~is_new)) if differing else set()
-    )
+    subjects = set(map(_subject, before ^ after))
+    kept = chain(relabelled_alike, _picked(new, ~is_new)) if subjects else ()
+    stayed = stored_lines(_about(kept, subjects))
     return Difference(after - before - stayed, before - after - stayed, come, gone)
 
 
@@ -67,26 +69,22 @@ def _hashes(text: Pages) -> "NDArray[np.int64]":
     return np.concatenate([np.empty(0, np.int64), *pages])
 
 
-def _picked(text: Pages, wanted: "NDArray[np.bool_]") -> set[bytes]:
-    found: set[bytes] = set()
+def _picked(text: Pages, wanted: "NDArray[np.bool_]") -> Iterator[bytes]:
     rest = wanted
     for page in text():
         if not rest.any():
             break
         lines = page.splitlines()
-        found.update(compress(lines, rest[: len(lines)].tolist()))
+        yield from compress(lines, rest[: len(lines)].tolist())
         rest = rest[len(lines) :]
-    return found
 
 
-def _about(text: Pages, subjects: set[bytes], wanted: "NDArray[np.bool_]") -> Iterable[bytes]:
-    """Yield the wanted lines that may have one of these subjects."""
-    flags = iter(wanted.tolist())
-    for page in text():
-        for line in compress(page.splitlines(), flags):
-            subject = line.partition(b">")[0]
-            if subject in subjects or b"\\" in subject or subject[:1] in b" \t":
-                yield line
+def _about(lines: Iterable[bytes], subjects: set[bytes]) -> Iterator[bytes]:
+    """Yield the lines that may have one of these subjects: also those with an escape or a leading space."""
+    for line in lines:
+        subject = line.partition(b">")[0]
+        if subject in subjects or _BACKSLASH in subject or (subject and subject[0] in b" \t"):
+            yield line
 
 
 def _subject(line: bytes) -> bytes:

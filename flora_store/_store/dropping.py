@@ -45,7 +45,7 @@ def drop_graph(db: Database, graph: str) -> writes.Written:
 
 def check_unused(db: Database, graph: str) -> None:
     """Raise ConflictError if an alignment uses the graph."""
-    if users := [record.name for record in catalog.list(db) if graph in (record.left, record.right)]:
+    if users := catalog.users(db, graph):
         raise ConflictError(
             f"The graph {short_name(graph)} is aligned in {', '.join(users)}. Drop the alignment first."
         )

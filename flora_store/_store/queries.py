@@ -9,7 +9,7 @@ import pyoxigraph as ox
 
 from flora_store._store.directory import SYSTEM
 from flora_store._store.names import GraphNode, graph_node
-from flora_store._store.sparql_text import check_nesting, names_dataset
+from flora_store._store.sparql_text import check_nesting, names_dataset, undeclared_prefix
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
 
@@ -41,8 +41,7 @@ def evaluate(
     default: list[GraphNode] | None = None
     named: list[ox.NamedNode | ox.BlankNode] | None = None
     union = False
-    with query_errors("query"):
-        check_nesting(text)
+    with query_errors("query"), checked_syntax(text, declared):
         if default_graphs or named_graphs:
             default = [graph_node(iri) for iri in default_graphs or ()]
             named = [ox.NamedNode(iri) for iri in named_graphs or ()]
@@ -73,11 +72,23 @@ def query_errors(what: str) -> Iterator[None]:
         raise QueryError(f"The {what} failed: {error}") from None
 
 
+@contextmanager
+def checked_syntax(text: str, prefixes: Mapping[str, str]) -> Iterator[None]:
+    """Refuse a text that would overflow the parser, and name the commonest mistake, which it does not."""
+    check_nesting(text)
+    try:
+        yield
+    except SyntaxError:
+        if (prefix := undeclared_prefix(text, prefixes)) is None:
+            raise
+        raise SyntaxError(
+            f"the prefix {prefix}: is not declared. Start with PREFIX {prefix}: <IRI>."
+        ) from None
+
+
 def _reason(message: str) -> str:
     """The parser lists every character that could have come next, which can fill a screen."""
     message = re.sub(r"^error at (\d+):(\d+):", r"at line \1, column \2,", " ".join(message.split()))
-    if "Prefix not found" in message:
-        return f"{message.partition(' expected')[0]} a prefix is not declared. Add a PREFIX line for it."
     return (
         message if len(message) <= _LONGEST_REASON else f"{message[:_LONGEST_REASON].rpartition(',')[0]}, ..."
     )

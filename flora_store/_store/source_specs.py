@@ -129,7 +129,7 @@ def _graph_for(db: Database, location: str, known: dict[str, Source], taken: set
 
 
 def _free_graph(db: Database, stem: str, taken: set[str]) -> str:
-    taken = taken | {graph for record in catalog.list(db) for graph in (record.left, record.right)}
     first = GRAPH_PREFIX + slug(stem)
     choices = chain([first], (f"{first}-{number}" for number in count(2)))
-    return next(graph for graph in choices if graph not in taken and is_empty(db, graph))
+    unused = (graph for graph in choices if graph not in taken and not catalog.users(db, graph))
+    return next(graph for graph in unused if is_empty(db, graph))

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import pyoxigraph as ox
@@ -23,7 +24,7 @@ _KEYWORDS = """ADD ALL ASC ASK AS BASE BIND BY CLEAR CONSTRUCT COPY CREATE DATA 
     DISTINCT DROP EXISTS FALSE FILTER FROM GRAPH GROUP HAVING INSERT INTO LATERAL LIMIT LOAD MINUS MOVE NAMED
     NOT OFFSET OPTIONAL ORDER PREFIX REDUCED SELECT SERVICE SILENT TO TRUE UNDEF UNION USING VALUES VERSION
     WHERE WITH"""
-_KEYWORD = re.compile("|".join(_KEYWORDS.split()), re.IGNORECASE | re.ASCII)
+_KEYWORD = re.compile("|".join([*_KEYWORDS.split(), "A(?=TRUE|FALSE)"]), re.IGNORECASE | re.ASCII)
 _LETTER = r"[^\x00-/:-@\[-^`{-\x7f]"
 _LOCAL = rf"(?:{_LETTER}|[:%]|\\.)"
 _TOKEN = re.compile(
@@ -40,6 +41,8 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _OPENERS, _CLOSERS = ("(", "[", "{", "<<"), (")", "]", "}", ">>")
+# The parser reads as many characters as a keyword has before it gives up on it.
+_LOOKAHEAD = 40
 _DECLARING = ("PREFIX", "BASE", "VERSION")
 
 
@@ -70,14 +73,15 @@ def tokens(text: str, prefixes: Mapping[str, str] = PREFIXES) -> Iterator[Token]
     while (match := _TOKEN.match(text, at)) and match.lastgroup:
         kind: Kind = match.lastgroup  # type: ignore[assignment]
         word, start, inner = match[kind], match.start(kind), brackets[-1]
-        if word[0] == "<" and inner.is_expression and (last.kind != "mark" or last.text in (")", "}", ">>")):
-            if last.text != "DISTINCT":
-                kind, word = "mark", "<"
+        follows_operand = last.text in (")", "}", ">>") if last.kind == "mark" else last.text != "DISTINCT"
+        if word[0] == "<" and inner.is_expression and follows_operand:
+            kind, word = "mark", "<"
         elif kind == "name" and last.text == "PREFIX":
             declared.add(word.partition(":")[0])
-        elif kind == "keyword" or (kind == "name" and word.partition(":")[0] not in declared):
-            if glued := _KEYWORD.match(word) or re.match("a(?=(?i:true|false))", word):
-                kind, word = "keyword", glued[0]
+        elif (kind == "keyword" or (kind == "name" and word.partition(":")[0] not in declared)) and (
+            first := _KEYWORD.match(word)
+        ):
+            kind, word = "keyword", first[0]
         at = start + len(word)
         if (
             kind == "mark"
@@ -99,14 +103,11 @@ def tokens(text: str, prefixes: Mapping[str, str] = PREFIXES) -> Iterator[Token]
                 inner.clause = ""
 
 
-def nesting_depth(text: str) -> int:
-    """Return how deep the brackets of all kinds go."""
-    return max((token.depth for token in tokens(text)), default=0)
-
-
 def check_nesting(text: str) -> None:
     """Raise QueryError for a text that is too deeply nested to hand to Oxigraph."""
-    if sum(map(text.count, _OPENERS)) > MOST_NESTING and nesting_depth(text) > MOST_NESTING:
+    if sum(map(text.count, _OPENERS)) > MOST_NESTING and any(
+        token.depth > MOST_NESTING for token in tokens(text)
+    ):
         raise QueryError(f"The SPARQL is nested more than {MOST_NESTING} levels deep. Flatten it.")
 
 
@@ -117,11 +118,19 @@ def uses_keyword(text: str, keyword: str, prefixes: Mapping[str, str] = PREFIXES
     )
 
 
-def query_form(text: str) -> str | None:
-    """Return `SELECT`, `ASK`, `CONSTRUCT` or `DESCRIBE`, or `None` for anything else, such as an update."""
-    words = (token.text for token in tokens(text) if token.kind == "keyword")
-    first = next((word for word in words if word not in _DECLARING), None)
-    return first if first in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE") else None
+def undeclared_prefix(text: str, prefixes: Mapping[str, str] = PREFIXES) -> str | None:
+    """Return the first prefix that a text uses without declaring it."""
+    declared = {*prefixes, "_"}
+    for before, token in pairwise(tokens(text, prefixes)):
+        if token.kind == "name":
+            # The start of an unknown prefix may have been read as a keyword.
+            is_glued = before.kind == "keyword" and before.end == token.start
+            prefix = token.text.partition(":")[0]
+            if before.text == "PREFIX":
+                declared.add(prefix)
+            elif prefix not in declared:
+                return text[before.start : before.end] * is_glued + prefix
+    return None
 
 
 def names_dataset(text: str, prefixes: Mapping[str, str] = PREFIXES) -> bool:
@@ -132,17 +141,13 @@ def names_dataset(text: str, prefixes: Mapping[str, str] = PREFIXES) -> bool:
 def statements(
     text: str, prefixes: Mapping[str, str] = PREFIXES
 ) -> Iterator[tuple[list[Token], list[Token]]]:
-    """Split an update at its semicolons. Yield each part's declarations, and its operation.
-
-    Of the tokens within the operation's braces, only the variables are kept.
-    """
+    """Split an update at its semicolons. Yield each part's declarations, and its tokens outside brackets."""
     declarations: list[Token] = []
     operation: list[Token] = []
     for token in tokens(text, prefixes):
         if token.depth:
-            if token.kind == "variable":
-                operation.append(token)
-        elif token.text == ";":
+            continue
+        if token.text == ";":
             yield declarations, operation
             declarations, operation = [], []
         elif not operation and (
@@ -182,16 +187,16 @@ def _with_declarations(text: str) -> Iterator[str]:
 
 
 def _overrun(text: str, update: bool) -> int:
-    """Follow a text with a character that is never valid, and say where the parser gives up.
+    """Follow a text with characters that are never valid, and say where the parser gives up.
 
-    Negative is within the text, 0 at that character, and positive beyond it, as in an open string.
+    Negative is within the text, 0 at its end, and positive beyond that, as in an open string.
     """
     run = _empty_store().update if update else _empty_store().query
     try:
-        run(f"{text}\n\x01 beyond", prefixes=PREFIXES)
+        run(f"{text}\n" + "\x01" * 2 * _LOOKAHEAD, prefixes=PREFIXES)
     except SyntaxError as error:
         if place := re.match(r"error at (\d+):(\d+)", str(error)):
-            return -1 if int(place[1]) <= text.count("\n") + 1 else int(int(place[2]) > 2)
+            return -1 if int(place[1]) <= text.count("\n") + 1 else int(int(place[2]) > _LOOKAHEAD)
     return 1
 
 

@@ -7,11 +7,12 @@ that cannot write.
 import re
 import uuid
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import pyoxigraph as ox
 
+from flora_store._queries import query_text
 from flora_store._store.sparql_text import Token, statements, tokens
 from flora_store._store.transaction import statement
 from flora_store._vocabulary import DEFAULT_GRAPH
@@ -19,6 +20,9 @@ from flora_store.errors import QueryError
 
 VARIABLE = f"urn:flora:variable:{uuid.uuid4().hex}:"
 """In a template, an IRI that starts like this stands for the variable whose name, in hex, ends it."""
+
+_PLACES = {"DEFAULT": DEFAULT_GRAPH, "NAMED": "NAMED", "ALL": "ALL"}
+_GRAPHS_NAMED = {"CLEAR": 1, "DROP": 1, "CREATE": 1, "LOAD": 2, "ADD": 2, "MOVE": 2, "COPY": 2}
 
 
 @dataclass(frozen=True)
@@ -75,29 +79,30 @@ class UpdateParser:
             if has_where and (before[0].items() - self.prefixes.items() or before[1] != self.base):
                 raise QueryError("A prefix or the base changes its meaning after a WHERE. Send two updates.")
             if outline:
-                operations.append(self._operation([token for token in outline if not token.depth], outline))
+                operations.append(self._operation(outline))
                 has_where |= isinstance(operations[-1], Modify)
             elif outline is not parts[-1][1]:
                 raise SyntaxError("an operation is missing before a semicolon.")
         return operations
 
     def _declare(self, declarations: list[Token]) -> None:
-        if not declarations:
-            return
-        self._check(declarations[0].start, declarations[-1].end, is_prologue=True)
-        for before, token in zip(declarations, declarations[1:], strict=False):
-            if before.text == "BASE":
-                self.base = self._iri(token)
-            elif before.kind == "name":
-                self.prefixes[before.text[:-1]] = self._iri(token)
+        remaining = iter(declarations)
+        for keyword in remaining:
+            match keyword.text, list(islice(remaining, 2 if keyword.text == "PREFIX" else 1)):
+                case "PREFIX", [Token(kind="name") as name, Token(kind="iri") as iri] if name.text[-1] == ":":
+                    self.prefixes[name.text[:-1]] = self._iri(iri)
+                case "BASE", [Token(kind="iri") as iri]:
+                    self.base = self._iri(iri)
+                case "VERSION", [Token(kind="string")]:
+                    pass
+                case _:
+                    line = self._text.count("\n", 0, keyword.start) + 1
+                    raise SyntaxError(f"line {line} has a declaration that is not like PREFIX name: <IRI>.")
 
-    def _operation(self, outline: list[Token], everything: list[Token]) -> Operation:
+    def _operation(self, outline: list[Token]) -> Operation:
         words = [token.text for token in outline]
-        # With a bracket left open, the operation runs to the end of the text.
-        start, end = (
-            outline[0].start,
-            outline[-1].end if everything[-1].text not in "{([<<" else len(self._text),
-        )
+        # With a brace left open, the operation runs to the end of the text.
+        start, end = outline[0].start, len(self._text) if words[-1] == "{" else outline[-1].end
         if words[1:] == ["DATA", "{", "}"] and words[0] in ("INSERT", "DELETE"):
             if words[0] == "DELETE":
                 self._check(start, end)
@@ -166,20 +171,19 @@ class UpdateParser:
         assert isinstance(rows, ox.QuerySolutions)
         return str(next(rows)[0].value)
 
-    def _check(self, start: int, end: int, is_prologue: bool = False) -> None:
+    def _check(self, start: int, end: int) -> None:
         """Raise the parser's own SyntaxError for a part of the text, with its true line and column."""
+        text = statement("parse_only.ru", operation=self._text[start:end])
         try:
-            self._parse_only(self._text[start:end], is_prologue)
-        except SyntaxError:
-            blanks = re.sub(r"[^\n]", " ", self._text[:start])
-            self._scratch.update(blanks + self._text[start:end], prefixes=self.prefixes, base_iri=self.base)
-            raise
+            self._scratch.update(text, prefixes=self.prefixes, base_iri=self.base)
+        except RuntimeError:
+            return
+        except SyntaxError as error:
+            lines_added = query_text("store/parse_only.ru").partition("$operation")[0].count("\n")
+            earlier = self._text[:start].split("\n")
 
-    def _parse_only(self, text: str, is_prologue: bool = False) -> None:
-        checked = text if is_prologue else statement("parse_only.ru", operation=text)
-        with suppress(RuntimeError):
-            self._scratch.update(checked, prefixes=self.prefixes, base_iri=self.base)
+            def moved(place: re.Match[str]) -> str:
+                line, column = int(place[1]) - lines_added, int(place[2])
+                return f"error at {line + len(earlier) - 1}:{column + (len(earlier[-1]) if line == 1 else 0)}"
 
-
-_PLACES = {"DEFAULT": DEFAULT_GRAPH, "NAMED": "NAMED", "ALL": "ALL"}
-_GRAPHS_NAMED = {"CLEAR": 1, "DROP": 1, "CREATE": 1, "LOAD": 2, "ADD": 2, "MOVE": 2, "COPY": 2}
+            raise SyntaxError(re.sub(r"^error at (\d+):(\d+)", moved, str(error))) from None

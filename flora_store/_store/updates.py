@@ -13,11 +13,9 @@ import pyoxigraph as ox
 
 from flora_store._store import catalog, graphs, journal, recovery, writes
 from flora_store._store.database import Database
-from flora_store._store.directory import SYSTEM
 from flora_store._store.edits import Written, changed_quads
 from flora_store._store.names import check_writable, graph_key, graph_node
-from flora_store._store.queries import query_errors
-from flora_store._store.sparql_text import check_nesting
+from flora_store._store.queries import checked_syntax, query_errors
 from flora_store._store.transaction import Transaction, statement
 from flora_store._store.update_parsing import Data, GraphOperation, Modify, Operation, UpdateParser
 from flora_store._store.update_templates import Template, variable_of
@@ -43,8 +41,7 @@ def update(
         QueryError, ProtectedGraphError, RemoteError (LOAD or SERVICE failed), StoreError.
     """
     parser = UpdateParser(text, PREFIXES | dict(prefixes or {}), base)
-    with query_errors("update"):
-        check_nesting(text)
+    with query_errors("update"), checked_syntax(text, parser.prefixes):
         operations = parser.parse()
         if using or using_named:
             operations = [
@@ -81,9 +78,8 @@ def _advice(db: Database, operations: list[Operation], written: Written) -> Iter
         yield "The update changed nothing." + (
             hint if in_default and recovery.is_empty(db, DEFAULT_GRAPH) else ""
         )
-    elif DEFAULT_GRAPH in written.graphs and written.added:
-        if not any(DEFAULT_GRAPH in (record.left, record.right) for record in catalog.list(db)):
-            yield f"The update wrote to the default graph, which no alignment uses. {way_on}"
+    elif DEFAULT_GRAPH in written.graphs and written.added and not catalog.users(db, DEFAULT_GRAPH):
+        yield f"The update wrote to the default graph, which no alignment uses. {way_on}"
 
 
 def _quads_of(operation: Operation) -> list[ox.Quad]:
@@ -243,8 +239,7 @@ class _WatchedUpdate:
 
     def _writable(self, graph: Any) -> Any:
         if isinstance(graph, ox.NamedNode) and is_own_graph(graph.value):
-            if graph != SYSTEM:
-                self._passed_over.add(graph.value)
+            self._passed_over.add(graph.value)
             return None
         return graph
 
