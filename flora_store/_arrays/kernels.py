@@ -25,7 +25,28 @@ def kernel(function: Function) -> Function:
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. Doing without a Python wrapper saves compile time."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return _internal(function, inline=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a short subkernel into its callers. A call would copy every array's descriptor."""
+    return _internal(function, inline=True)
+
+
+def _internal(function: Function, inline: bool) -> Function:
+    """Integer arguments are widened, or Numba would compile once more for each width and each constant."""
+    compiled = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=inline, **_OPTIONS)(
+        function
+    )
+    template_for = compiled.get_call_template
+
+    def widened(argument: Any) -> Any:
+        argument = numba.types.unliteral(argument)
+        is_narrow = isinstance(argument, numba.types.Integer) and argument.signed
+        return numba.int64 if is_narrow else argument
+
+    compiled.get_call_template = lambda arguments, named: template_for(tuple(map(widened, arguments)), named)
+    return cast(Function, compiled)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays, with_headroom
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel
 
 LOW = 0xFFFFFFFF
 
@@ -159,7 +159,7 @@ class Rows:
         self._arrays.set_value("used", len(live))
 
 
-@subkernel
+@inlined
 def seek(values: Array, start: int, end: int, wanted: int) -> int:
     """Return the first position in `[start, end)` whose value is at least `wanted`, or `end`."""
     while start < end:

@@ -30,7 +30,7 @@ def assign(
     held = is_held(before, entities, settled)
     linked = np.flatnonzero((choices.best[theirs] == entities) & ~held)
     own, theirs = own[linked], theirs[linked]
-    weight = choices.weight[own]
+    weight = np.minimum(choices.weight[own], choices.weight[theirs])
     links = Links(*(column[entities] * held for column in before))
     links.partner[linked] = best[linked]
     links.rank[linked] = _coarse(weight)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import LOW, seek
 from flora_store._engine.agreement import rank_of
 from flora_store._engine.context import (
@@ -63,9 +63,9 @@ def choose(search: Search, entities: Array) -> tuple[Choices, Array]:
     """Return the entities' choices, and the candidates whose own choice these entities may change."""
     scratch, choices = scratch_for(search.context), Choices.blank(len(entities))
     evidence = np.zeros(SHORTLIST + 1, np.int64)
-    room = 4 * len(entities) + 64
+    room = 64 * len(entities) + 4096 if len(search.bars) else 0
     while True:
-        watchers = np.zeros(room, np.int64)
+        watchers = np.empty(room, np.int64)
         count = _choose(search, scratch, entities, choices, evidence, watchers)
         if count <= room:
             return choices, watchers[:count]
@@ -78,30 +78,19 @@ def _choose(
 ) -> int:
     context, watching = search.context, 0
     for index in range(len(entities)):
-        entity = entities[index]
+        entity, shortlist = entities[index], choices.shortlist[index]
         for place in range(SHORTLIST + 1):
-            leading[place] = choices.shortlist[index, place] = 0
+            leading[place] = shortlist[place] = 0
         for found in range(gather_evidence(context, scratch, entity)):
             candidate = scratch.candidates[found]
-            evidence = _tempered(
-                context.graph.by_tail.size,
-                entity,
-                candidate,
-                scratch.evidence[candidate],
-                context.parameters.resemblance_power,
-            )
+            evidence = _tempered(context, entity, candidate, scratch.evidence[candidate])
             scratch.evidence[candidate] = 0
             if len(search.bars) and _watches(search, candidate, entity, evidence):
                 if watching < len(watchers):
                     watchers[watching] = candidate
                 watching += 1
             if evidence > leading[SHORTLIST] and _is_open(context, candidate, entity, evidence):
-                place = SHORTLIST
-                while place > 0 and leading[place - 1] < evidence:
-                    leading[place] = leading[place - 1]
-                    choices.shortlist[index, place] = choices.shortlist[index, place - 1]
-                    place -= 1
-                leading[place], choices.shortlist[index, place] = evidence, candidate
+                _enter(shortlist, leading, candidate, evidence, context.parameters.contention)
         choices.bar[index] = leading[SHORTLIST]
         if context.parameters.paper:
             _pick_by_strength(context, scratch, entity, leading, choices, index)
@@ -159,13 +148,28 @@ def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
 
 
 @subkernel
-def _tempered(degree: Array, one: int, other: int, evidence: int, resemblance_power: float) -> int:
+def _enter(shortlist: Array, leading: Array, candidate: int, evidence: int, contention: float) -> None:
+    """Put a candidate in its place, and drop those that are now out of contention."""
+    place = SHORTLIST
+    while place > 0 and leading[place - 1] < evidence:
+        leading[place], shortlist[place] = leading[place - 1], shortlist[place - 1]
+        place -= 1
+    leading[place], shortlist[place] = evidence, candidate
+    least = int(leading[0] * contention)
+    for place in range(1, SHORTLIST + 1):
+        if leading[place] <= least:
+            leading[place], shortlist[place] = least, 0
+
+
+@inlined
+def _tempered(context: Context, one: int, other: int, evidence: int) -> int:
     """Of candidates with the same evidence, prefer those with about as many facts."""
+    degree = context.graph.by_tail.size
     ratio = min(degree[one], degree[other]) / max(degree[one], degree[other])
-    return evidence - int(evidence * resemblance_power * (1 - ratio))
+    return evidence - int(evidence * context.parameters.resemblance_power * (1 - ratio))
 
 
-@subkernel
+@inlined
 def _is_open(context: Context, candidate: int, entity: int, evidence: int) -> bool:
     """Whether the entity has a chance with this candidate, against the partner that it has."""
     links = context.heads.links
@@ -175,10 +179,10 @@ def _is_open(context: Context, candidate: int, entity: int, evidence: int) -> bo
         return False
     if evidence < context.parameters.challenge * links.rank[candidate]:
         return False
-    return not holds(context.forbidden, entity, candidate + 0)
+    return not holds(context.forbidden, entity, candidate)
 
 
-@subkernel
+@inlined
 def _watches(search: Search, candidate: int, entity: int, evidence: int) -> bool:
     """Whether the entity is on the candidate's shortlist, or now belongs there."""
     context, slot = search.context, search.context.graph.slot[candidate]
@@ -196,7 +200,7 @@ def _pick_by_strength(
     links = context.heads.links
     held, best, best_rank, rival_rank = links.partner[entity], 0, 0, 0
     for place in range(SHORTLIST + 1):
-        candidate = choices.shortlist[at, place] + 0 if place < SHORTLIST else held + 0
+        candidate = choices.shortlist[at, place] if place < SHORTLIST else held
         if candidate == 0 or (
             place < SHORTLIST and (leading[place] <= leading[SHORTLIST] or candidate == held)
         ):
@@ -222,10 +226,10 @@ def _pick_by_weight(
     context, links, slot = search.context, search.context.heads.links, search.context.graph.slot
     best = best_rank = rival_rank = best_weight = rival_weight = 0
     for place in range(SHORTLIST):
-        candidate = choices.shortlist[at, place] + 0
+        candidate = choices.shortlist[at, place]
         if leading[place] <= leading[SHORTLIST]:
             break
-        weight, strength = weigh(context, scratch, entity, candidate)
+        weight, _ = match_facts(context, scratch, entity, candidate, False)
         rank, agreed = rank_of(
             context,
             entity,
@@ -237,11 +241,13 @@ def _pick_by_weight(
         if rank < links.rank[candidate] and links.partner[candidate] != entity:
             continue
         if rank > best_rank:
-            choices.strength[at], choices.agreement[at] = strength, int(agreed * FULL)
+            choices.agreement[at] = int(agreed * FULL)
             best, best_weight, weight = candidate, weight, best_weight
         best_rank, rival_rank = max(best_rank, rank), max(rival_rank, min(best_rank, rank))
         rival_weight = max(rival_weight, weight)
     choices.best[at], choices.weight[at] = best if best_rank > rival_rank else 0, best_rank
+    if best and context.is_lasting:
+        choices.strength[at] = weigh(context, scratch, entity, best)[1]
     choices.rival[at] = FULL * rival_rank // max(best_rank, 1)
     choices.rival_facts[at] = min(FULL * rival_weight // max(best_weight, 1), 2 * FULL)
 
@@ -249,5 +255,5 @@ def _pick_by_weight(
 @subkernel
 def weigh(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int]:
     """Return the weight of a pair's matched facts, and the strength of its strongest entity rule."""
-    weight, count = match_facts(context, scratch, one, other)
+    weight, count = match_facts(context, scratch, one, other, True)
     return weight, int(strongest_rule(context, scratch.matches, count)[0] * FULL + 1e-6)

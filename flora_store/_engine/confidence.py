@@ -107,8 +107,7 @@ def update_doubt(engine: Engine, entities: Array) -> bool:
     share = np.clip(overlap(engine), *_OVERLAP_RANGE)
     exact = np.log(_DOUBT_AT_HALF * ((1 - share) / share) ** _OVERLAP_POWER) / _DOUBT_STEP
     old = engine.arrays.value("doubt_steps")
-    is_cheap = graph.slot_count <= 1000 + 4 * len(entities)
-    if old is not None and (old == round(exact) or (abs(exact - old) <= 1 and not is_cheap)):
+    if old is not None and (old == round(exact) or (abs(exact - old) <= 1 and engine.was_tolerant)):
         return False
     engine.arrays.set_value("doubt_steps", round(exact))
     return not engine.parameters.paper

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, with_headroom
-from flora_store._arrays.kernels import subkernel
+from flora_store._arrays.kernels import inlined
 from flora_store._arrays.rows import LOW, RowsView, seek
 from flora_store._engine.graph import GraphView
 from flora_store._engine.parameters import Parameters
@@ -67,6 +67,8 @@ class Context(NamedTuple):
     parameters: Parameters
     settled: bool
     """Links can no longer be taken back."""
+    is_lasting: bool
+    """The round's links may be the final ones."""
     widest: int
 
 
@@ -113,23 +115,23 @@ def scratch_for(context: Context) -> Scratch:
     return kept._replace(matches=np.zeros(2 * context.parameters.max_list + 24, MATCH))
 
 
-@subkernel
+@inlined
 def counterpart_count(heads: Heads, head: int) -> int:
     if heads.slot[head]:
         return 1 if heads.links.partner[head] else 0
     return heads.literals.size[head]
 
 
-@subkernel
+@inlined
 def counterpart(heads: Heads, head: int, index: int) -> tuple[int, int]:
     """Return one of the nodes that a head matches, and the score."""
     if heads.slot[head]:
-        return heads.links.partner[head] + 0, heads.links.score[head] + 0
+        return heads.links.partner[head], heads.links.score[head]
     match = heads.literals.values[heads.literals.start[head] + index]
     return match >> 32, match & LOW
 
 
-@subkernel
+@inlined
 def similarity(similar: RowsView, relation: int, other: int) -> int:
     """Return `r ≅ r'` where it is listed, else -1."""
     end = similar.start[relation] + similar.size[relation]

@@ -6,7 +6,7 @@ The lists tried are each matched fact alone, and the best two, three, … of the
 """
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import subkernel
+from flora_store._arrays.kernels import inlined, subkernel
 from flora_store._arrays.rows import LOW, RowsView
 from flora_store._engine.context import Context, Functionalities
 from flora_store._engine.parameters import FULL
@@ -85,7 +85,7 @@ def local_functionality(
     return 1 / tails
 
 
-@subkernel
+@inlined
 def _fact(matches: Array, index: int, side: int) -> tuple[int, int]:
     match = matches[index]
     return (match.right_head, match.right_relation) if side else (match.left_head, match.left_relation)

@@ -71,7 +71,7 @@ def _assess(
     context: Context, scratch: Scratch, pair: Array, expected: Array, out: Array, premises: Array
 ) -> None:
     figures, matches, parameters = out[0], scratch.matches, context.parameters
-    weight, count = match_facts(context, scratch, pair[0], pair[1])
+    weight, count = match_facts(context, scratch, pair[0], pair[1], True)
     figures.strength, start, end = strongest_rule(context, matches, count)
     figures.weight, figures.match_count, figures.list_start, figures.list_end = weight, count, start, end
     if end > start:

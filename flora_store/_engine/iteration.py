@@ -5,7 +5,6 @@ goes through the rounds again and recomputes only the entities whose inputs diff
 ones. So it retraces the cold run: a link cannot outlive its evidence, not even in a cycle.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -15,9 +14,10 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, Rows, contains, distinct
+from flora_store._engine import tolerance
 from flora_store._engine.agreement import expected_weights
 from flora_store._engine.assignment import assign, is_held
-from flora_store._engine.candidates import Choices, Search, choose
+from flora_store._engine.candidates import Search, choose
 from flora_store._engine.context import CERTAIN, Context, Heads, Links, Weights
 from flora_store._engine.functionality import stored_functionalities, update_functionalities
 from flora_store._engine.graph import NOTHING, Facts, Graph
@@ -61,7 +61,8 @@ class Engine:
         self._forbidden = Rows(arrays.scope("forbidden"))
         self.published = Layer(arrays.scope("published"), self.graph)
         self.evaluations = 0
-        self._disturbed = Disturbance()
+        self.was_tolerant = False
+        self._disturbed, self._changed_facts = Disturbance(), 0
 
     @property
     def rounds(self) -> int:
@@ -102,6 +103,7 @@ class Engine:
             forbidden=self._forbidden.view,
             parameters=parameters,
             settled=self._learnt_in(number) < number,
+            is_lasting=number >= self.first_lasting_round,
             widest=graph.widest,
         )
 
@@ -117,13 +119,14 @@ class Engine:
         """Add and remove forward facts."""
         with self._recounting(self._tallied_layers(), distinct(added.head, removed.head)):
             groups = self.graph.change(added, removed)
+        self._changed_facts += len(added.head) + len(removed.head)
         if self.rounds:
             self._disturb(disturbance(self.graph, Facts.joined(added, removed), groups, self.parameters))
 
     def change_matches(self, literals: Array, counts: Array, matches: Array) -> None:
         """Give each of these literals its next `count` matches, as `literal << 32 | score`."""
-        entities = distinct(self.graph.neighbours(literals)) if self.rounds else NOTHING
-        with self._recounting(self._tallied_layers(), entities):
+        entities = self.graph.neighbours(literals) if self.rounds else NOTHING
+        with self._recounting(self._tallied_layers(), distinct(entities)):
             self._literals.replace(literals, counts, matches)
         self._disturb(Disturbance(entities))
 
@@ -131,13 +134,14 @@ class Engine:
         """Catch up with the changes. Return the entities whose result may differ, or `None` for all."""
         self._forbid(given.forbidden)
         stored, disturbed, self._disturbed = self.rounds, self._disturbed, Disturbance()
-        budget = 200 + 2 * len(disturbed.entities) if stored else math.inf
-        moved = update_functionalities(self.arrays.scope("functionality"), self.graph, budget)
+        facts, changed, self._changed_facts = int(self.graph.fact_counts.sum()) // 2, self._changed_facts, 0
+        tolerant = self.was_tolerant = stored > 0 and tolerance.is_tolerant(facts, changed)
+        moved = update_functionalities(self.arrays.scope("functionality"), self.graph, tolerant)
         if stored:
             tails = self.graph.only_entities(self.graph.heads_of(moved ^ 1))
             disturbed = disturbed._replace(in_lists=distinct(disturbed.in_lists, tails))
         difference = self._fix(given)
-        difference = difference._replace(relations=self._learn(0, given.relations, math.inf))
+        difference = difference._replace(relations=self._learn(0, given.relations, False))
 
         last = number = 0
         affected: list[Array | None] = [disturbed.entities, difference.reranked]
@@ -146,13 +150,15 @@ class Engine:
             if number > stored:
                 if number > 1:
                     self.layer(number).start_from(self.layer(number - 1))
-                disturbed, difference, budget = Disturbance(), self._since_round_before(number), math.inf
-            if number == self.first_lasting_round:
-                disturbed = disturbed._replace(entities=distinct(disturbed.entities, disturbed.in_lists))
+                disturbed, difference, tolerant = Disturbance(), self._since_round_before(number), False
+            if number == self.first_lasting_round and (self.parameters.paper or not tolerant):
+                disturbed = disturbed._replace(
+                    entities=np.concatenate([disturbed.entities, disturbed.in_lists])
+                )
             relations = difference.relations
-            evaluated, difference = self._round(number, disturbed, difference, number > stored)
+            evaluated, difference = self._round(number, disturbed, difference, number > stored, tolerant)
             if self._learnt_in(number) == number:
-                relations = self._learn(number, given.relations, budget)
+                relations = self._learn(number, given.relations, tolerant)
             difference = difference._replace(relations=relations)
             if number >= self.first_lasting_round:
                 affected.append(evaluated)
@@ -185,7 +191,7 @@ class Engine:
         return [*rounds, self.published] if rounds else []
 
     def _disturb(self, more: Disturbance) -> None:
-        self._disturbed = Disturbance(*map(distinct, self._disturbed, more))
+        self._disturbed = Disturbance(*map(np.concatenate, zip(self._disturbed, more, strict=True)))
 
     def _forbid(self, pairs: Array) -> None:
         old = self.arrays.get("forbidden_pairs")
@@ -193,7 +199,7 @@ class Engine:
         banned, freed = new[~contains(old, new)], old[~contains(new, old)]
         self._forbidden.edit(banned >> 32, banned & LOW, freed >> 32, freed & LOW)
         self.arrays.overwrite("forbidden_pairs", new)
-        self._disturb(Disturbance(distinct(banned >> 32, freed >> 32)))
+        self._disturb(Disturbance(overruled=distinct(banned >> 32, freed >> 32)))
 
     def _fix(self, given: Given) -> Difference:
         partners = given.partners
@@ -201,16 +207,15 @@ class Engine:
         return self.relink(self.layer(0), given.refixed, links, tallied=False)
 
     def _round(
-        self, number: int, disturbed: Disturbance, difference: Difference, is_new: bool
+        self, number: int, disturbed: Disturbance, difference: Difference, is_new: bool, tolerant: bool
     ) -> tuple[Array | None, Difference]:
         """Apply the entity rule, and return the entities looked at, and the links that changed."""
         graph, layer, context = self.graph, self.layer(number), self.context(number)
         before, choices = context.heads.links, layer.choices
         # θr lapses after the first round, and links settle after the last revision.
-        rules_differ = is_new and (number <= 2 or self._learnt_in(number) == number - 1)
-        entities = (
-            None if rules_differ else outdated(graph, context, choices.shortlist, disturbed, difference)
-        )
+        rules_differ = is_new and (number <= 2 or 0 <= number - self.first_lasting_round <= 1)
+        found = None if rules_differ else outdated(graph, context, layer, disturbed, difference, tolerant)
+        entities, bereft = (None, NOTHING) if found is None else found
         affected = graph.entities() if entities is None else entities
         if not self.parameters.paper:
             open_ = affected[~is_held(before, affected, context.settled)]
@@ -218,19 +223,19 @@ class Engine:
             layer.expected[graph.slot[open_]] = np.concatenate(weights)
         search = Search(context, layer.expected, choices.shortlist[:0], choices.bar[:0])
         if entities is None:
-            self._choose(search, choices, affected, True)
+            self._choose(search, layer, affected, True)
         else:
             watching = search._replace(shortlists=choices.shortlist, bars=choices.bar)
-            watchers = self._choose(watching, choices, entities, False)
+            watchers = distinct(self._choose(watching, layer, entities, False), bereft)
             watchers = watchers[~contains(entities, watchers)]
-            self._choose(search, choices, watchers, True)
+            self._choose(search, layer, watchers, True)
             entities = distinct(entities, watchers)
             others = (choices.best[graph.slot[entities]], layer.links.partner[entities])
             affected = entities = graph.only_entities(distinct(entities, *others))
         links = assign(affected, graph.slot, choices, before, context.settled, self.parameters)
         return entities, self.relink(layer, affected, links, tallied=not context.settled)
 
-    def _choose(self, search: Search, choices: Choices, entities: Array, skip_held: bool) -> Array:
+    def _choose(self, search: Search, layer: Layer, entities: Array, skip_held: bool) -> Array:
         """Store the entities' choices, and return the other entities that must choose again."""
         if skip_held:
             entities = entities[~is_held(search.context.heads.links, entities, search.context.settled)]
@@ -239,21 +244,22 @@ class Engine:
         results = self.executor.map(choose, search, parts)
         for part, (chosen, _) in zip(parts, results, strict=True):
             slots = self.graph.slot[part]
-            for column, values in zip(choices, chosen, strict=True):
+            layer.waiting[slots] = 0
+            for column, values in zip(layer.choices, chosen, strict=True):
                 column[slots] = values
         return distinct(*(watchers for _, watchers in results))
 
-    def _learn(self, number: int, given: GivenRelations, budget: float) -> Array:
+    def _learn(self, number: int, given: GivenRelations, tolerant: bool) -> Array:
         """Apply the subrelation rule, and return the relations whose facts now weigh differently."""
         layer = self.layer(number)
         old = layer.similarities
-        new = update_similarities(old, layer.tally, given, self.graph, self.parameters, budget)
+        new = update_similarities(old, layer.tally, given, self.graph, self.parameters, tolerant)
         changed = new.differences(old)
         if len(changed):
             layer.similarities = new
         if self.parameters.paper:
             return rarer_of(self.graph, changed)
-        recurring = update_recurrence(layer.recurrence, layer.tally, self.graph, budget)
+        recurring = update_recurrence(layer.recurrence, layer.tally, self.graph, tolerant)
         return distinct(rarer_of(self.graph, changed), recurring)
 
     def _since_round_before(self, number: int) -> Difference:

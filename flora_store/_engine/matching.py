@@ -1,7 +1,7 @@
 """Pairs up the facts of two entities."""
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import subkernel
+from flora_store._arrays.kernels import inlined, subkernel
 from flora_store._arrays.rows import LOW
 from flora_store._engine.context import (
     Context,
@@ -15,7 +15,7 @@ from flora_store._engine.parameters import FULL, LARGEST_CLASS, UNIT
 from flora_store._engine.search import find_run
 
 
-@subkernel
+@inlined
 def fact_weight(weights: Weights, literal: bool, head_score: int, relation_score: int, size: int) -> int:
     """How much a matched fact says: `(h ≡ h') · (r ≅ r') / √(the larger group)`."""
     head = weights.of_literal[head_score] if literal else head_score / FULL
@@ -23,10 +23,10 @@ def fact_weight(weights: Weights, literal: bool, head_score: int, relation_score
 
 
 @subkernel
-def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int]:
+def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: bool) -> tuple[int, int]:
     """Return the weight of the facts that two entities share, and how many matches were kept.
 
-    Each fact counts once, with its best match. The best matches are left in
+    Each fact counts once, with its best match. With `keep`, the best matches are left in
     `scratch.matches`, best first. The cost is that of the entity with fewer facts.
     """
     graph, facts = context.graph, context.graph.by_tail
@@ -58,6 +58,8 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tup
                     scratch.facts_seen[seen] = offset
                     seen += 1
                 scratch.fact_weights[offset] = max(scratch.fact_weights[offset], weight)
+                if not keep:
+                    continue
                 names = graph.digest[head] + graph.digest[head2]
                 names += graph.relation_digest[relation] + graph.relation_digest[relation2]
                 match = scratch.matches[kept]

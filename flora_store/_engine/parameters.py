@@ -44,10 +44,18 @@ class Parameters(NamedTuple):
     """How much these two count in the ranking."""
     conflict_power: float = 0.15
     """How much conflicting values lower the agreement."""
+    contention: float = 0.2
+    """A candidate with no more than this share of the first one's evidence is not looked at."""
     challenge: float = 0.8
     """The share of a link's rank that a rival's evidence must reach to be looked at."""
 
 
 PAPER = Parameters(
-    paper=True, score_step=10, literal_power=1.0, size_power=0.5, resemblance_power=0.0, challenge=0.5
+    paper=True,
+    score_step=10,
+    literal_power=1.0,
+    size_power=0.5,
+    resemblance_power=0.0,
+    challenge=0.5,
+    contention=0.0,
 )

@@ -1,11 +1,11 @@
 """Searches in sorted rows of packed pairs, `high << 32 | low`."""
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import subkernel
+from flora_store._arrays.kernels import inlined
 from flora_store._arrays.rows import LOW, RowsView, seek
 
 
-@subkernel
+@inlined
 def run_end(values: Array, start: int, end: int) -> int:
     """Return where the run of values with the same high half ends. Short runs cost least."""
     wanted = (values[start] | LOW) + 1
@@ -16,7 +16,7 @@ def run_end(values: Array, start: int, end: int) -> int:
     return seek(values, start + 1, min(start + step, end), wanted)
 
 
-@subkernel
+@inlined
 def find_run(rows: RowsView, row: int, high: int) -> tuple[int, int]:
     """Return the span of the row's values that have this high half."""
     end = rows.start[row] + rows.size[row]
@@ -26,7 +26,7 @@ def find_run(rows: RowsView, row: int, high: int) -> tuple[int, int]:
     return first, run_end(rows.values, first, end)
 
 
-@subkernel
+@inlined
 def holds(rows: RowsView, row: int, value: int) -> bool:
     end = rows.start[row] + rows.size[row]
     position = seek(rows.values, rows.start[row], end, value)

@@ -6,10 +6,10 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.rows import LOW, RowsView, distinct, pack, run_starts
+from flora_store._engine import tolerance
 from flora_store._engine.graph import NOTHING, Graph
 from flora_store._engine.parameters import FULL, Parameters
 from flora_store._engine.subrelations import ANY, SOME, Tally
-from flora_store._engine.tolerance import worth_passing_on
 
 _BEYOND_DOUBT = 0.6
 _RECURRENCE_STEP = 100
@@ -88,9 +88,9 @@ def update_similarities(
     given: GivenRelations,
     graph: Graph,
     parameters: Parameters,
-    budget: float,
+    tolerant: bool,
 ) -> Similarities:
-    """Return the similarities that follow from a tally, each within the tolerance of one step."""
+    """Return the similarities that follow from a tally."""
     directed, means = subrelation_scores(tally, graph, parameters)
     exact = np.minimum(parameters.alpha * means, 1) * FULL
     if len(given.rejected):
@@ -111,15 +111,14 @@ def update_similarities(
     scores = np.minimum(np.floor(exact / step + 0.5 + 1e-9).astype(np.int64) * step, FULL)
     scores[scores <= least] = -1
     scores[(scores < 0) & np.isin(pairs, unordered(given.rejected))] = 0
-    before = old.of(pairs)
-    drift = np.abs(np.maximum(exact, least) - np.where(before < 0, least, before))
-    costs = np.minimum(graph.fact_counts[pairs >> 32], graph.fact_counts[pairs & LOW])
-    beyond = (drift > max(step, 25)) | (scores == 0) | (before == 0)
-    scores = np.where(worth_passing_on(scores != before, beyond, costs, budget), scores, before)
+    if tolerant:
+        before = old.of(pairs)
+        drift = np.abs(np.maximum(exact, least) - np.where(before < 0, least, before))
+        scores = np.where((drift > tolerance.SIMILARITY) | (scores == 0) | (before == 0), scores, before)
     return Similarities(pairs[scores >= 0], scores[scores >= 0])
 
 
-def update_recurrence(recurrence: Array, tally: Tally, graph: Graph, budget: float) -> Array:
+def update_recurrence(recurrence: Array, tally: Tally, graph: Graph, tolerant: bool) -> Array:
     """Update how often each predicate's facts recur in the other graph. Return the relations that moved."""
     predicates, others, count = tally.pairs >> 33, tally.pairs & LOW, graph.relation_count // 2
     recurring, possible = (
@@ -127,8 +126,6 @@ def update_recurrence(recurrence: Array, tally: Tally, graph: Graph, budget: flo
     )
     exact, old = FULL * recurring / (possible + 0.3 * FULL), recurrence[:count]
     new = np.rint(exact / _RECURRENCE_STEP).astype(np.int64) * _RECURRENCE_STEP
-    chosen = worth_passing_on(
-        new != old, np.abs(exact - old) > _RECURRENCE_STEP, graph.fact_counts[::2], budget
-    )
+    chosen = np.abs(exact - old) > tolerance.RECURRENCE if tolerant else new != old
     old[chosen] = new[chosen]
     return 2 * np.flatnonzero(chosen)

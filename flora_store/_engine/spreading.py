@@ -6,10 +6,12 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack, spans
+from flora_store._engine import tolerance
 from flora_store._engine.assignment import is_held
 from flora_store._engine.context import Context
 from flora_store._engine.graph import NOTHING, Facts, Graph, Regrouping
 from flora_store._engine.parameters import LARGEST_CLASS, WIDEST_GUESS, Parameters
+from flora_store._engine.trace import Layer
 
 # Past so many facts to follow, for each entity and in all, it is cheaper to look at every entity.
 _LOCAL_SHARE = 1
@@ -20,12 +22,13 @@ class Disturbance(NamedTuple):
     """What a change of the graphs does to every round."""
 
     entities: Array = NOTHING
-    """Their facts changed, or the weight of one."""
+    """Each is here once for every fact of its own that came, went or weighs differently."""
     heads: Array = NOTHING
     """Their groups changed, so a pair that one of them proposed may have lost its evidence."""
     in_lists: Array = NOTHING
-    """The functionality of one of their relation lists changed. The default method needs that only at the
-    end."""
+    """The functionality of a list of theirs changed. The default method needs that only at the end."""
+    overruled: Array = NOTHING
+    """A pair of theirs was forbidden or allowed."""
 
 
 class Difference(NamedTuple):
@@ -61,9 +64,9 @@ def disturbance(graph: Graph, changed: Facts, groups: Regrouping, parameters: Pa
     growth = np.bincount(np.searchsorted(heads, groups.head), groups.after - groups.before, len(heads))
     widened = heads[(graph.degree[heads] > WIDEST_GUESS) != (graph.degree[heads] - growth > WIDEST_GUESS)]
     members = graph.groups(groups.head[resized], groups.relation[resized]).tail
-    entities = [heads, members, graph.neighbours(widened)]
+    entities = np.concatenate([changed.head, changed.tail, members, graph.neighbours(widened)])
     in_lists = _sharing_a_list(graph, changed.with_inverses(), groups, largest)
-    return Disturbance(graph.only_entities(distinct(*entities)), heads, graph.only_entities(in_lists))
+    return Disturbance(graph.only_entities(entities), heads, graph.only_entities(in_lists))
 
 
 def _sharing_a_list(graph: Graph, changed: Facts, groups: Regrouping, largest: int) -> Array:
@@ -92,26 +95,42 @@ def rarer_of(graph: Graph, pairs: Array) -> Array:
 
 
 def outdated(
-    graph: Graph, context: Context, shortlists: Array, disturbed: Disturbance, difference: Difference
-) -> Array | None:
+    graph: Graph,
+    context: Context,
+    layer: Layer,
+    disturbed: Disturbance,
+    difference: Difference,
+    tolerant: bool,
+) -> tuple[Array, Array] | None:
     """Return the entities whose own evidence differs, or `None` where that is most of them.
 
-    Candidate search then finds the entities that see one of these differently.
+    Candidate search from these finds the entities that see one of them differently, but for those to
+    which the last path has just gone. They are returned second.
     """
-    relations = difference.relations
+    relations, links = difference.relations, context.heads.links
     reach = graph.degree[difference.relinked].sum() + 2 * graph.fact_counts[relations].sum()
     if reach + len(disturbed.entities) > max(_LOCAL_SHARE * graph.slot_count, _ALWAYS_LOCAL):
         return None
+    entities = graph.only_entities(
+        np.concatenate([disturbed.entities, graph.neighbours(difference.relinked)])
+    )
+    if tolerant and not context.parameters.paper:
+        entities = _that_cannot_wait(entities, graph.slot, layer)
     ends = graph.heads_of(np.concatenate([relations, relations ^ 1]))
-    links = context.heads.links
-    entities = distinct(disturbed.entities, ends, graph.neighbours(difference.relinked))
-    entities = graph.only_entities(entities)
+    entities = graph.only_entities(distinct(entities, ends, disturbed.overruled))
     entities = distinct(entities[~is_held(links, entities, context.settled)], difference.reranked)
 
-    # Search from an entity misses a candidate to which its last path has just gone.
     heads = distinct(disturbed.heads, ends)
     literals = context.heads.literals
     matches = literals.values[spans(literals.start[heads], literals.size[heads])] >> 32
     suspects = graph.neighbours(distinct(links.partner[heads], matches))
-    bereft = suspects[contains(entities, shortlists[graph.slot[suspects]]).any(axis=1)]
-    return graph.only_entities(distinct(entities, bereft, links.partner[entities]))
+    bereft = suspects[contains(entities, layer.choices.shortlist[graph.slot[suspects]]).any(axis=1)]
+    return entities, graph.only_entities(distinct(bereft, links.partner[entities]))
+
+
+def _that_cannot_wait(entities: Array, slot: Array, layer: Layer) -> Array:
+    entities, counts = np.unique(entities, return_counts=True)
+    waiting, links = layer.waiting, layer.links
+    waiting[slot[entities]] += counts.astype(np.int32)
+    changes = waiting[slot[entities]].astype(np.int64)
+    return entities[~tolerance.can_wait(links.score[entities], links.rank[entities], changes)]

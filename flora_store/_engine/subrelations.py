@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel
 from flora_store._arrays.rows import LOW, RowsView, pack, run_starts, seek
 from flora_store._engine.context import Heads, counterpart, counterpart_count
 from flora_store._engine.parameters import FULL
@@ -100,13 +100,13 @@ def _coincidences(counting: Counting, entities: Array, found: Array) -> int:
     return count
 
 
-@subkernel
+@inlined
 def _is_within(within: Array, entity: int) -> bool:
     position = seek(within, 0, len(within), entity)
     return len(within) == 0 or (position < len(within) and within[position] == entity)
 
 
-@subkernel
+@inlined
 def _coincide(
     facts: RowsView, heads: Heads, subject: int, relation: int, value: int, found: Array, count: int
 ) -> int:

@@ -1,19 +1,32 @@
-"""Which of the figures that move a little with every triple are worth passing on."""
+"""What a warm run may leave slightly out of date, so that its cost stays that of the change.
 
-import numpy as np
+Functionalities and relation scores move a little with every triple, and so does the evidence of a
+hub. Each is measured from the value that was last passed on, so drift cannot add up. A run that is
+cold, on small graphs, or after a large change tolerates nothing.
+"""
 
 from flora_store._arrays.bag import Array
+from flora_store._engine.parameters import UNIT
+
+FUNCTIONALITY = 0.05
+"""Relative."""
+
+SIMILARITY = 50
+RECURRENCE = 100
+"""In thousandths."""
+
+EVIDENCE = 0.2
+"""The share of a secure link's rank that the changes not yet looked at could be worth."""
+
+_SECURE = 850
+_SMALL = 5000
+_LARGE_SHARE = 0.02
 
 
-def worth_passing_on(moved: Array, beyond_tolerance: Array, costs: Array, budget: float) -> Array:
-    """Mark the figures to update: all that are beyond tolerance, and as many others as the budget buys.
+def is_tolerant(facts: int, changed_facts: int) -> bool:
+    return facts > _SMALL and changed_facts < _LARGE_SHARE * facts
 
-    A cost is the number of facts to look at again. The budget grows with the change, so small graphs
-    and large changes get exactly the figures of a cold run. Drift is measured from the value last
-    passed on, so it cannot add up.
-    """
-    chosen: Array = moved & beyond_tolerance
-    optional = np.flatnonzero(moved & ~beyond_tolerance)
-    optional = optional[np.argsort(costs[optional], kind="stable")]
-    chosen[optional[np.cumsum(costs[optional]) <= budget]] = True
-    return chosen
+
+def can_wait(score: Array, rank: Array, changes: Array) -> Array:
+    """Mark the links that so many changed facts cannot shake. No fact weighs more than one unit."""
+    return (score >= _SECURE) & (changes * UNIT <= EVIDENCE * rank)

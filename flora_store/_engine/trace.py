@@ -35,6 +35,11 @@ class Layer:
         return self._arrays.reserve("expected", self._graph.slot_count, np.int32)
 
     @property
+    def waiting(self) -> Array:
+        """By slot, the changes to an entity's evidence since this round last looked at it."""
+        return self._arrays.reserve("waiting", self._graph.slot_count, np.int32)
+
+    @property
     def recurrence(self) -> Array:
         """By predicate, how many of its facts about linked entities recur in the other graph."""
         return self._arrays.reserve("recurrence", self._graph.relation_count // 2, np.int64)
@@ -77,5 +82,6 @@ class Layer:
             earlier.expected.copy(),
             earlier.recurrence.copy(),
         )
+        self._arrays["waiting"] = earlier.waiting.copy()
         self.tally, self.similarities = earlier.tally, earlier.similarities
         self._arrays.set_value("total_score", earlier.total_score)

@@ -19,7 +19,7 @@ class Method(NamedTuple):
 
 
 _PAPER = Method(PAPER, 0.1, 0.7, 1, reads_ontologies=False)
-_DEFAULT = Method(Parameters(), 0.5, 0.3, 6, reads_ontologies=True)
+_DEFAULT = Method(Parameters(), 0.5, 0.3, 10, reads_ontologies=True)
 
 
 def method_for(settings: Settings) -> Method:
