@@ -1,14 +1,17 @@
 """One RDF file, parsed by Oxigraph, with its faults told by file and line."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import IO
 
 from pyoxigraph import Quad, RdfFormat, parse
 
 from flora_store._formats import syntax as syntaxes
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import ENCODING_ADVICE, as_utf8
-from flora_store._formats.nesting import limit_json, limit_triple_terms
+from flora_store._formats.nesting import check_json_ld, limit_triple_terms
 from flora_store._formats.options import ReadOptions, syntax_named
 from flora_store._formats.rejects import (
     InvalidTermError,
@@ -59,38 +62,37 @@ class Document:
 
     def quads(self, *, keep_labels: bool = False) -> Iterator[Quad]:
         """Yield the valid statements. Blank nodes are new ones unless `keep_labels`."""
-        chunks, lenient = self._prepared()
+        read = partial(parse, format=self.syntax, base_iri=self.base, rename_blank_nodes=not keep_labels)
         with self._translated_errors():
-            quads = parse(
-                as_unbuffered_file(chunks) if lenient else as_file(chunks),
-                self.syntax,
-                base_iri=self.base,
-                rename_blank_nodes=not keep_labels,
-                lenient=lenient,
-            )
-            yield from self._valid(quads) if lenient else quads
+            if self.syntax == RdfFormat.RDF_XML:
+                # Oxigraph alone would accept cut-off XML, expand entities without bound, and name no line.
+                pieces = ((event.line, as_plain_xml(event)) for event in xml_events(self._chunks, self.name))
+                yield from self._valid(read(self._tracked(pieces), lenient=True))
+            elif self.syntax == RdfFormat.JSON_LD:
+                self._json = b"".join(self._chunks)
+                check_json_ld(self._json, self.name)
+                # The strict parser drops invalid terms and says nothing, so a lenient pass looks for them.
+                # That one also takes keys for predicates which the context rightly leaves out.
+                stated = (quad for quad in read(self._json, lenient=True) if ":" in quad.predicate.value)
+                deque(self._valid(stated), maxlen=0)
+                yield from read(self._json)
+            elif self._rejects is None:
+                yield from read(as_file(self.text()))
+            elif self._by_line:
+                yield from read(
+                    as_file(good_lines(self.text(), self.name, self.syntax, self.base, self._rejects))
+                )
+            else:
+                yield from self._valid(read(self._tracked(lexable_lines(self.text())), lenient=True))
 
-    def _prepared(self) -> tuple[Chunks, bool]:
-        """Return what to parse, and whether its terms are left for us to check."""
-        if self.syntax == RdfFormat.RDF_XML:
-            # Oxigraph alone would accept cut-off XML, expand entities without bound, and name no line.
-            events = xml_events(self._chunks, self.name)
-            return self._tracked((event.line, as_plain_xml(event)) for event in events), True
-        if self.syntax == RdfFormat.JSON_LD:
-            # A strict JSON-LD parser drops statements with invalid terms, and says nothing.
-            self._json = b"".join(self._chunks)
-            limit_json(self._json, self.name)
-            return iter([self._json]), True
-        chunks = self.text()
-        if self._rejects is None:
-            return chunks, False
-        if self._by_line:
-            return good_lines(chunks, self.name, self.syntax, self.base, self._rejects), False
-        return self._tracked(lexable_lines(chunks)), True
+    def _tracked(self, pieces: Iterator[tuple[int, bytes]]) -> IO[bytes]:
+        """Return numbered pieces as a file, and keep `_line` at the one being parsed."""
 
-    def _tracked(self, pieces: Iterator[tuple[int, bytes]]) -> Chunks:
-        for self._line, piece in pieces:
-            yield piece
+        def chunks() -> Chunks:
+            for self._line, piece in pieces:
+                yield piece
+
+        return as_unbuffered_file(chunks())
 
     def _valid(self, quads: Iterator[Quad]) -> Iterator[Quad]:
         folder = self.base and self.base.rpartition("/")[0]
@@ -124,8 +126,9 @@ class Document:
                 ) from None
             line = None if self.syntax == RdfFormat.RDF_XML else error.lineno
             skippable = self._by_line or (self._rejects is None and ("IRI" in reason or "tag" in reason))
+            advice = self._advice(reason, skippable)
             raise InputError(
-                f"{self._where(line)}: not valid {self.syntax.name}: {reason}. {self._advice(reason, skippable)}"
+                f"{self._where(line)}: not valid {self.syntax.name}: {reason}. {advice}"
             ) from None
         except MemoryError as error:
             if "buffer" not in str(error):
@@ -140,6 +143,8 @@ class Document:
             return ENCODING_ADVICE
         if "Unexpected end" in reason:
             return "The file is cut off, or a quote or bracket is never closed. Get a whole copy."
+        if "followed by a dot" in reason:
+            return "Correct it; on the last line, this means that the file is cut off."
         if "No scheme" in reason:
             return "Give relative IRIs a base with --base, or pass --skip-bad to load the rest."
         if skippable:

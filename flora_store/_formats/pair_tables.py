@@ -25,7 +25,7 @@ def read_pairs(table: Table) -> list[Mapping]:
     if len(ends) != 2:
         raise table.fault(
             body[0],
-            f"{len(ends)} columns hold IRIs, so it is not clear which are the pair. Keep just those two.",
+            f"{len(ends)} columns hold IRIs. Keep just the two that are the pair.",
         )
     width = max([Counter(len(row.cells) for row in body).most_common(1)[0][0], *map(len, above)])
     score, verdict = _score_column(body, ends[1], width), _verdict_column(body, width)
@@ -36,7 +36,7 @@ def read_pairs(table: Table) -> list[Mapping]:
             raise table.fault(
                 row,
                 f"columns {ends[0] + 1} and {ends[1] + 1} should each hold an IRI, but hold "
-                f"{_cell(row, ends[0])[:200]!r} and {_cell(row, ends[1])[:200]!r}. Correct or delete the row.",
+                f"{' and '.join(repr(_cell(row, end)[:200]) for end in ends)}. Correct or delete the row.",
             )
         if table.delimiter in ",;" and len(row.cells) > width:
             raise table.fault(

@@ -12,10 +12,10 @@ from flora_store._formats.containers import Member, files_in, members_at, unpack
 from flora_store._formats.encodings import as_utf8, text_of
 from flora_store._formats.nesting import limit_triple_terms
 from flora_store._formats.options import DETECT, ReadOptions
-from flora_store._formats.rdf_input import NoTriplesError, RdfInput, of_one_graph
+from flora_store._formats.rdf_input import RdfInput, of_one_graph
 from flora_store._formats.rejects import Rejects, reason_of
 from flora_store._formats.streams import peek
-from flora_store._formats.syntax import refuse_non_data
+from flora_store._formats.syntax import NoTriplesError, refuse_non_data
 from flora_store.errors import InputError
 
 _STEPS = ("removed", "clear", "added", "reinserted")

@@ -16,17 +16,13 @@ from flora_store._formats.document import Document
 from flora_store._formats.options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.rejects import Rejects
 from flora_store._formats.streams import Chunks
-from flora_store._formats.syntax import NotRdfError
+from flora_store._formats.syntax import NotRdfError, NoTriplesError
 from flora_store._vocabulary import is_own_graph
 from flora_store.errors import InputError
 
 _DEFAULT_GRAPH = DefaultGraph()
 _LEFTOVER_SUFFIXES = ("~", ".bak", ".tmp", ".part", ".orig", ".crdownload")
 _NAMES_SHOWN = 5
-
-
-class NoTriplesError(InputError):
-    """The input is empty, or valid but without a single triple."""
 
 
 class RdfInput:

@@ -1,15 +1,15 @@
 """SSSOM/TSV, for links and for decisions."""
 
 import json
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from urllib.parse import quote, unquote
 
+from flora_store._formats.curies import CurieMap, as_uri
 from flora_store._formats.mapping import PREDICATES, PREFIXES, Mapping, meaning_of
-from flora_store._formats.tables import Row, Table, iri_in, number_in
+from flora_store._formats.tables import PADDING, Row, Table, iri_in, number_in
 from flora_store._formats.terminal import printable
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
@@ -53,7 +53,7 @@ def write_decisions(decisions: Sequence[Decision], name: str) -> bytes:
 
 def _inert(text: str) -> str:
     """Return text that stays one cell of plain text. Where that changes it, `other` keeps the original."""
-    shown = printable(" ".join(text.split()))
+    shown = printable(" ".join(text.split())).strip(PADDING)
     # Some spreadsheets split at commas and semicolons too, so a formula could start after one.
     return re.sub(r'(^|[,;] ?)(?="*[=+@-])', r"\1'", shown)
 
@@ -61,46 +61,28 @@ def _inert(text: str) -> str:
 def _write(
     links: Sequence[Link | Decision], identifier: str, columns: list[str], rows: Iterable[list[str]]
 ) -> Iterator[str]:
-    namespaces = _namespaces(iri for link in links for iri in (link.subject, link.object))
-    prefixes = {namespace: prefix for prefix, namespace in PREFIXES.items()}
-    for number, namespace in enumerate(sorted(set(namespaces.values()) - set(prefixes)), 1):
-        prefixes[namespace] = f"ns{number}"
-
-    def curie(iri: str, namespace: str) -> str:
-        return f"{prefixes[namespace]}:{iri.removeprefix(namespace)}"
-
+    """Write rows under `columns`, the last of which is `other`."""
+    curies = CurieMap(iri for link in links for iri in (link.subject, link.object))
     predicates = {
-        meaning: curie(iri, next(filter(iri.startswith, PREFIXES.values())))
+        meaning: f"{prefix}:{iri.removeprefix(namespace)}"
         for meaning, iri in PREDICATES.items()
+        for prefix, namespace in PREFIXES.items()
+        if iri.startswith(namespace)
     }
     yield "#curie_map:\n"
-    for namespace, prefix in prefixes.items():
+    for namespace, prefix in curies.prefixes.items():
         is_plain = re.fullmatch(r"[\w:/.#%~=?&+-]*[^:]", namespace)
         yield f"#  {prefix}: {namespace if is_plain else json.dumps(namespace, ensure_ascii=False)}\n"
     yield f"#mapping_set_id: urn:flora:{quote(identifier, safe=':')}\n"
     yield "#license: https://w3id.org/sssom/license/unspecified\n#mapping_tool: flora-store\n"
     yield "\t".join([*_REQUIRED, *columns]) + "\n"
     for link, row in zip(links, rows, strict=True):
-        subject, object_ = (curie(iri, namespaces[_site(iri)]) for iri in (link.subject, link.object))
+        ends = {"subject_iri": link.subject, "object_iri": link.object}
+        exact = [f"{key}={iri}" for key, iri in ends.items() if curies.spelling(iri) != iri]
+        row[-1] = "|".join(filter(None, [row[-1], *exact]))
+        subject, object_ = map(curies.curie, ends.values())
         cells = ['"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in row]
         yield "\t".join([subject, predicates[link.kind, link.inverse], object_, *cells]) + "\n"
-
-
-def _site(iri: str) -> str:
-    """Return the part of an IRI that its namespace must hold at least: up to its first folder or its `#`."""
-    site = re.match(r"[^#]*#(?=.)|[^:]*://[^/]*/(?:[^/]*/(?=.))?(?=.)|[^:]*:(?://)?", iri)
-    return site[0] if site else iri
-
-
-def _namespaces(iris: Iterable[str]) -> dict[str, str]:
-    """Return for each site the longest namespace that its IRIs share."""
-    by_site = defaultdict(list)
-    for iri in iris:
-        by_site[_site(iri)].append(iri[:-1])
-    return {
-        site: max(site, re.sub(r"[^/#:]*$", "", os.path.commonprefix(shared)), key=len)  # noqa: RUF071
-        for site, shared in by_site.items()
-    }
 
 
 def header_of(table: Table) -> Row | None:
@@ -139,6 +121,10 @@ def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iter
             )
         kind, inverse = meaning_of(predicate)
         other = dict(pair.partition("=")[::2] for pair in cells["other"].split("|"))
+        subject, object_ = (
+            other[key] if as_uri(other.get(key, "")) == iri else iri
+            for key, iri in (("subject_iri", subject), ("object_iri", object_))
+        )
         originals = {column: unquote(other.get(column, "")) for column in _TEXT_COLUMNS}
         author, comment = (
             original if _inert(original) == cells[column] else cells[column]

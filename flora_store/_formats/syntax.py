@@ -26,6 +26,10 @@ class NotRdfError(InputError):
     """The file is something else altogether, or holds nothing."""
 
 
+class NoTriplesError(NotRdfError):
+    """The input is empty, or valid but without a single triple."""
+
+
 def is_xml(head: bytes) -> bool:
     """Whether a file starts as XML does, and not with an IRI."""
     return bool(_XML.match(head))
@@ -34,7 +38,7 @@ def is_xml(head: bytes) -> bool:
 def refuse_non_data(head: bytes, name: str) -> None:
     """Raise `NotRdfError` for an empty file, a web page or a binary file."""
     if not head.strip() and len(head) < HEAD_BYTES:
-        raise NotRdfError(f"{name} is empty. Check that it was written or downloaded in full.")
+        raise NoTriplesError(f"{name} is empty. Check that it was written or downloaded in full.")
     if _HTML.match(head):
         raise NotRdfError(f"{name} is an HTML page, not data. Use the address of the raw file.")
     if head.startswith(b"version https://git-lfs"):

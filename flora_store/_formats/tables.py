@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flora_store.errors import InputError
 
 _DELIMITERS = "\t;,| "
-_PADDING = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a"
+PADDING = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a"
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+._-]*:[^\x00-\x20<>\"|]+")
 _SAMPLE_CHARACTERS = 1 << 18
 
@@ -75,7 +75,7 @@ def tables_of_workbook(content: bytes, name: str) -> list[Table]:
 
 
 def _row(line: int, cells: list[str]) -> Row:
-    trimmed = [cell.strip(_PADDING) for cell in cells]
+    trimmed = [cell.strip(PADDING) for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     return Row(line, trimmed)

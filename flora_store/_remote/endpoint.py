@@ -5,7 +5,7 @@ import itertools
 from array import array
 from collections.abc import Iterator
 from string import Template
-from typing import IO, NamedTuple
+from typing import IO
 
 from flora_store._queries import query_text
 from flora_store._remote.client import Client
@@ -19,13 +19,9 @@ _GROUND = "!isBlank(?s) && !isBlank(?o)"
 _WITH_BLANK_NODE = "isBlank(?s) || isBlank(?o)"
 
 
-class Scope(NamedTuple):
-    """Which triples to read."""
-
-    dataset: str = ""
-    """FROM clauses."""
-    condition: str = ""
-    """A filter on ?s ?p ?o."""
+Scope = str
+"""A pattern that binds ?s ?p ?o to the triples to read."""
+DEFAULT_SCOPE = "?s ?p ?o ."
 
 
 class _InconsistentError(Exception):
@@ -45,9 +41,9 @@ class Endpoint:
         self.name = client.name
         self._client = client
 
-    def select(self, name: str, scope: Scope = Scope(), **parts: object) -> list[Solution]:  # noqa: B008
+    def select(self, name: str, scope: Scope = DEFAULT_SCOPE, **parts: object) -> list[Solution]:
         """Run a file of `sparql/remote/`. The reply may be capped."""
-        query = filled(name, **scope._asdict(), **parts)
+        query = filled(name, triples=scope, **parts)
         headers = {"Accept": "application/sparql-results+json", "Cache-Control": "no-cache"}
         reply = self._client.request(body := io.BytesIO(), headers, query=query)
         if "X-SQL-State" in reply.headers:
@@ -120,7 +116,7 @@ class Endpoint:
             yield from self._by_rank(scope, cap=len(first))
 
     def _window(self, scope: Scope, variable: str, offset: int, limit: int) -> str:
-        return filled("blank_window.rq", condition=scope.condition, node=variable, offset=offset, limit=limit)
+        return filled("blank_window.rq", triples=scope, node=variable, offset=offset, limit=limit)
 
     def _keeps_labels(self, scope: Scope) -> bool:
         """Whether the second blank node has the same label when it comes first in a reply."""

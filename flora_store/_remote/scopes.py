@@ -2,14 +2,15 @@
 
 from flora_store._formats.rdf_input import some_of
 from flora_store._remote.client import RefusedError
-from flora_store._remote.endpoint import Endpoint, Scope, filled
+from flora_store._remote.endpoint import DEFAULT_SCOPE, Endpoint, Scope, filled
 from flora_store._vocabulary import is_own_graph
 from flora_store.errors import RemoteError, SettingsError
 
 
 def graph_scope(graph: str) -> Scope:
     """Return the scope of one named graph."""
-    return Scope(dataset=f"FROM <{graph}>")
+    # Not FROM, which a server whose default graph is the union of all may ignore.
+    return f"GRAPH <{graph}> {{ ?s ?p ?o }}"
 
 
 def source_scope(endpoint: Endpoint, graph: str | None) -> Scope:
@@ -23,8 +24,8 @@ def source_scope(endpoint: Endpoint, graph: str | None) -> Scope:
         is_union = endpoint.select("own_triple.rq", own=own) and not endpoint.select("own_apart.rq", own=own)
     except RefusedError:
         # A store of triples alone refuses GRAPH, and cannot hold our graphs.
-        return Scope()
-    scope = Scope(condition=filled("not_only_own.rq", own=own) if is_union else "")
+        return DEFAULT_SCOPE
+    scope = filled("not_only_own.rq", own=own) if is_union else DEFAULT_SCOPE
     if graph == "default" or endpoint.select("any_triple.rq", scope):
         return scope
     graphs = [row["g"][1:-1] for row in endpoint.select("data_graphs.rq", own=own)]
