@@ -79,7 +79,7 @@ def find(
 
 
 def likely(graphs: AlignedGraphs, a: str, b: str) -> list[Claim]:
-    """Return the links published between two terms, an equivalence before its halves, then those decided on."""
+    """Return the links between two terms: those published, equivalences first, then those decided on."""
     found = [
         Claim(subject, kind, target, inverse)
         for subject, other in ((a, b), (b, a))

@@ -1,16 +1,20 @@
 """The data behind the overview, and behind the view of one run."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import decisions, journal, runs, sources
 from flora_store._store.database import Database
-from flora_store._store.names import short_name
+from flora_store._store.graphs import size
+from flora_store._store.names import graph_node, short_name
 from flora_store._sync.aligner import Aligner
 
 RECENT_RUNS = 12
+
+_SMALL_GRAPH = 5000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +62,11 @@ def overview(graphs: AlignedGraphs, aligner: Aligner) -> Overview:
     )
 
 
+def count_triples(graphs: AlignedGraphs) -> list[int]:
+    """Scan the graphs whose size is not known. The store then keeps it up to date for the overview."""
+    return [size(graphs.db, iri) for iri in (graphs.record.left, graphs.record.right)]
+
+
 def run_view(graphs: AlignedGraphs, run_id: int, offset: int) -> RunView:
     db, name, presenter = graphs.db, graphs.record.name, Presenter(graphs)
     run, changes = runs.get(db, name, run_id), runs.changes(db, name, run_id, PAGE_SIZE, offset)
@@ -69,6 +78,12 @@ def _summary(db: Database, iri: str) -> GraphSummary:
     source = sources.get(db, iri)
     # The last part is enough to know a source by. Folders and a URL's parameters are not for every reader.
     location = source and source.location and source.location.partition("?")[0].rstrip("/").rpartition("/")[2]
-    return GraphSummary(
-        title=short_name(iri), iri=iri, source=location, triples=journal.known_size(db.records, iri)
-    )
+    return GraphSummary(title=short_name(iri), iri=iri, source=location, triples=_size_at_hand(db, iri))
+
+
+def _size_at_hand(db: Database, iri: str) -> int | None:
+    if (known := journal.known_size(db.records, iri)) is not None:
+        return known
+    quads = db.oxigraph.quads_for_pattern(None, None, None, graph_node(iri))
+    seen = sum(1 for _ in islice(quads, _SMALL_GRAPH))
+    return seen if seen < _SMALL_GRAPH else None

@@ -82,7 +82,7 @@ class Ledger:
             if pair in self._seeds:
                 yield f"{seed} is a seed. Take it out of the seeds and sync again first."
             elif self._graphs.record.settings.data_seeds and self._graphs.states_same(*pair):
-                yield f"{seed} is a seed, since the data states it. Remove that triple, or sync with --no-data-seeds."
+                yield f"{seed} is a seed, stated in the data. Remove that triple, or use --no-data-seeds."
 
     @cached_property
     def _seeds(self) -> set[tuple[str, str]]:

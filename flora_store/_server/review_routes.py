@@ -17,8 +17,9 @@ from flora_store._results.links import LinkKind
 from flora_store._review import exchange, history_views, list_views
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.pair_view import pair_view
+from flora_store._server.refusals import status_of
 from flora_store._server.values import encode
-from flora_store.errors import ConflictError, FloraError, NotFoundError, StoreError
+from flora_store.errors import FloraError
 
 _PAGE = Path(__file__).parent / "page"
 # Stated here, since some systems map .js to a type that browsers refuse for modules.
@@ -32,7 +33,6 @@ _PAGE_HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache",
 }
-_STATUSES = ((NotFoundError, 404), (ConflictError, 409), (StoreError, 500), (FloraError, 400))
 
 
 class _Query(BaseModel):
@@ -121,6 +121,7 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
         *_page_routes(),
         _view("session", _Query, lambda _: {"alignments": store.alignments(), "read_only": read_only}),
         _view("overview", _Query, lambda q: history_views.overview(graphs(q), aligner)),
+        _view("sizes", _Query, lambda q: history_views.count_triples(graphs(q))),
         _view("run", _Run, lambda q: history_views.run_view(graphs(q), q.id, q.offset)),
         _view("links", _Links, lambda q: list_views.links_page(graphs(q), aligner, **_filters(q))),
         _view("schema", _Schema, lambda q: list_views.schema_page(graphs(q), aligner, **_filters(q))),
@@ -163,7 +164,7 @@ def _route(
             )
             return _failure(400, " ".join(problems))
         except FloraError as error:
-            return _failure(next(status for kind, status in _STATUSES if isinstance(error, kind)), str(error))
+            return _failure(status_of(error), str(error))
         return result if isinstance(result, Response) else JSONResponse(encode(result))
 
     async def endpoint(request: Request) -> Response:

@@ -1,7 +1,7 @@
-import { address, current } from "../address.js";
+import { address, current, redraw } from "../address.js";
 import { html } from "../dom.js";
 import { get } from "../service.js";
-import { badge, card, empty, heading, table } from "../widgets.js";
+import { badge, button, card, empty, heading, notify, table } from "../widgets.js";
 import { changeWords, count, duration, moment, number, sentence } from "../wording.js";
 
 function figure(value, title, href) {
@@ -23,10 +23,16 @@ function histogram(bins) {
   return [html("div", { class: "histogram" }, bins.map(column)), html("p", { class: "caption" }, "Entity and class links by score. Open a bar to list them.")];
 }
 
+/** Only on request, since it reads the whole graph. */
+function countTriples({ target }) {
+  target.disabled = true;
+  get("sizes").then(redraw, (error) => notify("bad", error.message));
+}
+
 function graph({ title, iri, source, triples }, side) {
   return html("div", { class: `end ${side}` }, html("span", { class: "graph" }, `${side} graph`),
     html("bdi", { class: "title" }, title), html("bdi", { class: "identifier" }, iri), source && html("bdi", { class: "identifier" }, source),
-    html("span", null, triples != null && count(triples, "triple")));
+    html("span", null, triples == null ? button("Count the triples", countTriples) : count(triples, "triple")));
 }
 
 function runs(recent) {
