@@ -162,6 +162,8 @@ def _stored(run: Run) -> dict[str, Any]:
 def _run(stored: dict[str, Any]) -> Run:
     started, report = datetime.fromisoformat(stored["started"]), stored["report"]
     if report:
-        fields = {key: tuple(value) if isinstance(value, list) else value for key, value in report.items()}
+        fields: dict[str, Any] = {
+            key: tuple(value) if isinstance(value, list) else value for key, value in report.items()
+        }
         report = SyncReport(**fields | {"started": started})
     return Run(**stored | {"started": started, "report": report})

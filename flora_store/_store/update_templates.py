@@ -34,7 +34,7 @@ class Template:
         return "\n".join(in_graph(self._graph(quad.graph_name), self._triple(quad.triple)) for quad in quads)
 
     def bindings(self, writable: ox.NamedNode, watch: ox.NamedNode) -> str:
-        """Return what follows the WHERE clause: `writable` vets each graph, and `watch` sees each solution."""
+        """Return the clauses by which `writable` vets each graph, and `watch` sees each solution."""
         lines = [
             f"BIND(BNODE() AS {name})" for term, name in self._terms.items() if isinstance(term, ox.BlankNode)
         ]
