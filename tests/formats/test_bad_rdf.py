@@ -67,14 +67,16 @@ def test_the_fault_is_named(file, name, content, message):
 
 DIRTY = {
     "a.nt": GOOD + '<a:s> <a:p> <a:b c> .\n<a:s> <a:p> "x"@en_GB .\n<a:s> <a:p> "two" .\n',
-    "a.nq": '<a:s> <a:p> "one" <a:g> .\n<a:s> <a:p> <a:b c> <a:g> .\n<a:s> <a:p> "x"@en_GB .\n<a:s> <a:p> "two" <a:g> .',
+    "a.nq": '<a:s> <a:p> "one" <a:g> .\n<a:s> <a:p> <a:b c> <a:g> .\n'
+    '<a:s> <a:p> "x"@en_GB .\n<a:s> <a:p> "two" <a:g> .',
     "dump.ttl": GOOD + '<a:s> <a:p> <a:b c> .\n<a:s> <a:p> "x"y"@en_GB .\n<a:s> <a:p> "two" .\n',
     "a.ttl": '@prefix a: <a:> . a:s a:p "one",\n <a:b c> ;\n a:p """x\n"@y_z"""@en_GB, "two" .\n',
     "a.rdf": XML.strip()
     + NODE
     + '<rdf:Description rdf:about="a:s"><a:p rdf:resource="a:b c"/>\n'
     + '<a:p xml:lang="en_GB">x</a:p><a:p xml:lang="">two</a:p></rdf:Description></rdf:RDF>',
-    "a.jsonld": '{"@id": "a:s", "a:p": ["one",\n{"@id": "a:b c"},\n{"@value": "x", "@language": "en_GB"}, "two"]}',
+    "a.jsonld": '{"@id": "a:s", "a:p": ["one",\n{"@id": "a:b c"},\n'
+    '{"@value": "x", "@language": "en_GB"}, "two"]}',
 }
 
 

@@ -54,7 +54,8 @@ FORMS = {
     "alignment without #": alignment(""),
     "ntriples": "".join(f"<{a}> <http://www.w3.org/2002/07/owl#sameAs> <{b}> .\n" for a, b in PAIRS),
     "nquads": "".join(f"<{a}> <http://www.w3.org/2002/07/owl#sameAs> <{b}> <urn:g> .\n" for a, b in PAIRS),
-    "turtle": f"PREFIX o: <http://www.w3.org/2002/07/owl#> <{A}> o:sameAs <{B}>; a o:Thing. <{C}> o:sameAs <{D}>.",
+    "turtle": f"PREFIX o: <http://www.w3.org/2002/07/owl#> "
+    f"<{A}> o:sameAs <{B}>; a o:Thing. <{C}> o:sameAs <{D}>.",
     "jsonld": "["
     + ",".join(f'{{"@id": "{a}", "http://schema.org/sameAs": {{"@id": "{b}"}}}}' for a, b in PAIRS)
     + "]",

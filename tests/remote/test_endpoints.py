@@ -75,7 +75,8 @@ def test_a_source_can_name_its_graph(oxigraph):
 
 
 def test_published_links_are_not_read_back(oxigraph):
-    own = f"GRAPH <urn:flora:alignment:x> {{ {LINK} <a:s0> <a:p> <a:s1> }} GRAPH <urn:flora:scores:x> {{ [] <a:n> 1 }}"
+    own = f"GRAPH <urn:flora:alignment:x> {{ {LINK} <a:s0> <a:p> <a:s1> }}"
+    own += " GRAPH <urn:flora:scores:x> { [] <a:n> 1 }"
     oxigraph.update(f"INSERT DATA {{ GRAPH <urn:flora:graph:left> {{ {GROUND} }} {own} }}")
     assert read(f"{oxigraph.url}/query") == graph(GROUND)
     with pytest.raises(SettingsError, match="own results"):
