@@ -87,7 +87,13 @@ def _write(
 
 def header_of(table: Table) -> Row | None:
     """Return the row of column names, if the table is SSSOM."""
-    return next((row for row in table.rows if {*_REQUIRED} <= {*map(_column_name, row.cells)}), None)
+    for row in table.rows:
+        names = {*map(_column_name, row.cells)}
+        if names & {"subject_id", "object_id"} and names & {"predicate_id", "mapping_justification"}:
+            if missing := [column for column in _REQUIRED if column not in names]:
+                raise table.fault(row, f"SSSOM needs the column {missing[0]}. Add it.")
+            return row
+    return None
 
 
 def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iterator[Mapping]:
@@ -115,6 +121,8 @@ def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iter
             continue
         cells = defaultdict(str, zip(columns, row.cells, strict=False))
         subject, predicate, object_ = (expanded(row, cells[column], column) for column in _REQUIRED)
+        if row is table.rows[-1] and "mapping_justification" in columns[len(row.cells) :]:
+            raise table.fault(row, "the last row has no mapping_justification, so the file may be cut off.")
         if cells["predicate_modifier"].lower() not in ("", "not"):
             raise table.fault(
                 row, f"predicate_modifier is {cells['predicate_modifier']!r}. Use Not, or nothing."
@@ -159,14 +167,15 @@ def _time(text: str) -> datetime | None:
 def _curie_map(metadata: str, name: str) -> dict[str, str]:
     import yaml
 
-    if "curie_map" not in metadata:
+    # Only this entry is parsed, since people put free comments among the others.
+    entry = re.search(r"^( *)curie_map:.*(?:\n+\1[ }].*)*", metadata.replace("\r", ""), re.MULTILINE)
+    if not entry:
         return {}
     try:
         # The base loader leaves prefixes such as NO and ON as text.
-        declared = yaml.load(metadata, yaml.BaseLoader)["curie_map"] or {}
+        declared = yaml.load(entry[0], yaml.BaseLoader)["curie_map"] or {}
         return {prefix: namespace.strip() for prefix, namespace in declared.items()}
-    except (yaml.YAMLError, RecursionError, TypeError, KeyError, AttributeError) as error:
-        line = getattr(getattr(error, "problem_mark", None), "line", 0) + 1
+    except (yaml.YAMLError, RecursionError, TypeError, KeyError, AttributeError):
         raise InputError(
-            f"{name}, line {line}: the SSSOM metadata is not YAML with a curie_map of prefixes. Correct it."
+            f"{name}: the SSSOM curie_map is not YAML with a prefix and its IRI on each line. Correct it."
         ) from None

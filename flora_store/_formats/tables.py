@@ -93,7 +93,7 @@ def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Iterator[Ro
                 return
             if cells and cells[-1].endswith(end_mark):
                 raise csv.Error("a quote is never closed")
-            if (row := _row(line, cells)).cells:
+            if (row := _row(line, cells)).cells and not row.cells[0].startswith("```"):
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:
