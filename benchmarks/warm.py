@@ -29,7 +29,7 @@ def apply(store: flora_store.FloraStore, split: Path, remove: bool, batches: int
         for side in (side for side in harness.SIDES if lines[side][number::batches]):
             (split / "batch.nt").write_bytes(b"".join(lines[side][number::batches]))
             store.load(side, split / "batch.nt", remove=remove)
-        assert store.sync()[0].mode != "cold"
+        assert store.sync().mode != "cold"
     return equivalences(store.links())
 
 

@@ -14,6 +14,7 @@ from flora_store._engine.context import (
     Scratch,
     counterpart,
     counterpart_count,
+    guess,
     scratch_for,
 )
 from flora_store._engine.entity_rule import strongest_rule
@@ -116,13 +117,13 @@ def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
         size = last - first
         for index in range(counterparts if size <= largest else 0):
             head2, head_score = counterpart(context.heads, head, index)
-            least = (
-                context.least_similarity if max(facts.size[head], facts.size[head2]) <= WIDEST_GUESS else 0
-            )
+            may_guess = max(facts.size[head], facts.size[head2]) <= WIDEST_GUESS
+            least = guess(context, relation) if may_guess else 0
             first, end = facts.start[head2], facts.start[head2] + facts.size[head2]
             listed, listed_end = similar.start[relation], similar.start[relation] + similar.size[relation]
             while first < end:
-                relation2, relation_score = facts.values[first] >> 32, least
+                relation2 = facts.values[first] >> 32
+                relation_score = min(least, guess(context, relation2))
                 listed = seek(similar.values, listed, listed_end, relation2 << 32)
                 if listed < listed_end and similar.values[listed] >> 32 == relation2:
                     relation_score = similar.values[listed] & LOW

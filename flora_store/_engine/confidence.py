@@ -20,6 +20,9 @@ from flora_store._engine.parameters import FULL
 RULE_POWER, AGREEMENT_POWER = 0.4, 3.0
 _DOUBT_AT_HALF, _OVERLAP_POWER = 0.018, 1.35
 _OVERLAP_RANGE = (0.08, 0.95)
+_PRIOR_UNLINKED = 10
+"""A few links in a tiny graph do not show that its other entities have counterparts."""
+
 _DOUBT_STEP = 0.15
 """In its logarithm."""
 
@@ -82,6 +85,13 @@ def final_scores(engine: Engine, entities: Array) -> tuple[Array, Array]:
     return scores, is_tied
 
 
+def unrivalled_scores(engine: Engine, rule: Array, agreement: Array) -> Array:
+    """Return, from 0 to 1, what pairs with these premises would score if they had no rival."""
+    if engine.parameters.paper:
+        return rule
+    return Grounds(rule, agreement, np.ones(len(rule)), np.zeros(len(rule))).scores(doubt(engine)) / FULL
+
+
 def doubt(engine: Engine) -> float:
     return float(np.exp(_DOUBT_STEP * engine.arrays.value("doubt_steps", 0)))
 
@@ -89,7 +99,7 @@ def doubt(engine: Engine) -> float:
 def overlap(engine: Engine) -> float:
     """The share of the smaller graph's entities that have a good link, seeds and anchors aside."""
     counts = engine.arrays.reserve("standing_counts", 6, np.int64)[:6].reshape(3, 2)
-    return float((counts[_LINKED].min() + 1) / ((counts[_OPEN] + counts[_LINKED]).min() + 2))
+    return float(counts[_LINKED].min() / ((counts[_OPEN] + counts[_LINKED]).min() + _PRIOR_UNLINKED))
 
 
 def update_doubt(engine: Engine, entities: Array) -> bool:

@@ -57,8 +57,6 @@ class Context(NamedTuple):
     heads: Heads
     similar: RowsView
     """For each relation, `relation' << 32 | r ≅ r'`."""
-    least_similarity: int
-    """The value of `r ≅ r'` for pairs that are not listed."""
     recurrence: Array
     """By predicate: how many of its facts about linked entities recur in the other graph."""
     functionalities: Functionalities
@@ -139,3 +137,14 @@ def similarity(similar: RowsView, relation: int, other: int) -> int:
     return (
         similar.values[position] & LOW if position < end and similar.values[position] >> 32 == other else -1
     )
+
+
+@inlined
+def guess(context: Context, relation: int) -> int:
+    """Return θr where it stands for this relation's pairs that are not listed, else 0.
+
+    In the paper's method it always does. In the default one it is a first guess between two relations
+    of which no fact has recurred yet, and no final link rests on it.
+    """
+    is_unexplored = context.recurrence[relation >> 1] == 0 and not context.is_lasting
+    return context.parameters.theta_r if context.parameters.paper or is_unexplored else 0

@@ -96,7 +96,6 @@ class Engine:
             graph=graph.view,
             heads=self._heads(self.layer(number - 1)),
             similar=self.layer(self._learnt_in(number - 1)).similarities.rows(graph.relation_count),
-            least_similarity=parameters.theta_r if parameters.paper or number == 1 else 0,
             recurrence=self.layer(self._learnt_in(number - 1)).recurrence,
             functionalities=functionalities,
             weights=weights,
@@ -212,8 +211,8 @@ class Engine:
         """Apply the entity rule, and return the entities looked at, and the links that changed."""
         graph, layer, context = self.graph, self.layer(number), self.context(number)
         before, choices = context.heads.links, layer.choices
-        # θr lapses after the first round, and links settle after the last revision.
-        rules_differ = is_new and (number <= 2 or 0 <= number - self.first_lasting_round <= 1)
+        # Guesses end with the last revision, and links settle after it.
+        rules_differ = is_new and (number == 1 or 0 <= number - self.first_lasting_round <= 1)
         found = None if rules_differ else outdated(graph, context, layer, disturbed, difference, tolerant)
         entities, bereft = (None, NOTHING) if found is None else found
         affected = graph.entities() if entities is None else entities

@@ -9,6 +9,7 @@ from flora_store._engine.context import (
     Weights,
     counterpart,
     counterpart_count,
+    guess,
     similarity,
 )
 from flora_store._engine.parameters import FULL, LARGEST_CLASS, UNIT
@@ -43,7 +44,7 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: 
                 relation2 = (facts.values[position2] & LOW) ^ 1
                 relation_score = similarity(context.similar, relation, relation2)
                 if relation_score < 0:
-                    relation_score = context.least_similarity
+                    relation_score = min(guess(context, relation), guess(context, relation2))
                 if relation_score == 0:
                     continue
                 if size == 0:

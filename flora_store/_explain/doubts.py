@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, contains, distinct, pack
-from flora_store._engine.confidence import final_scores
+from flora_store._arrays.rows import LOW, contains, pack
+from flora_store._engine.confidence import final_scores, unrivalled_scores
 from flora_store._engine.context import CERTAIN
 from flora_store._engine.parameters import FULL
 from flora_store._sync.knowledge import pairs_known_from
@@ -22,7 +22,7 @@ class Pairs(NamedTuple):
     left: Array
     right: Array
     score: Array
-    """From 0 to 1. For a tie, which has none of its own, one over the number of equal candidates."""
+    """From 0 to 1. Each of two tied pairs gets half of what it would score alone."""
     is_tied: Array
     is_published: Array
 
@@ -33,8 +33,7 @@ class Pairs(NamedTuple):
 def open_pairs(snapshot: Snapshot) -> Pairs:
     """Return every pair that the rounds chose or could not choose between, but for those that were given."""
     engine, graph = snapshot.engine, snapshot.graph
-    final, entities = engine.layer(engine.last_round), graph.entities()
-    links, choices = final.links, final.choices
+    links, entities = engine.layer(engine.last_round).links, graph.entities()
     lefts = entities[
         (graph.side[entities] == LEFT) & (links.partner[entities] > 0) & (links.rank[entities] < CERTAIN)
     ]
@@ -44,21 +43,25 @@ def open_pairs(snapshot: Snapshot) -> Pairs:
         lefts, links.partner[lefts], scores / FULL, is_tied, Publication(snapshot).kinds[lefts] > 0
     )
 
-    torn = entities[(links.rank[entities] == 0) & (choices.best[graph.slot[entities]] == 0)]
-    shortlists, bars = choices.shortlist[graph.slot[torn]], choices.bar[graph.slot[torn]]
-    # A longer tie is no near miss, and its shortlist is an arbitrary part of it.
-    is_short = (shortlists[:, 1] > 0) & (choices.weight[graph.slot[torn]] > 0)
-    own, other = np.repeat(torn[is_short], 2), shortlists[is_short, :2].ravel()
-    crowded = np.repeat(bars[is_short] > 0, 2)
+    return Pairs(*map(np.concatenate, zip(chosen, _ties(snapshot, entities), strict=True)))
+
+
+def _ties(snapshot: Snapshot, entities: Array) -> Pairs:
+    """Return the first two candidates of each entity that could not choose, where one alone would do."""
+    engine, graph = snapshot.engine, snapshot.graph
+    links, choices = engine.layer(engine.last_round).links, engine.layer(engine.last_round).choices
+    torn = entities[links.rank[entities] == 0]
+    slots = graph.slot[torn]
+    is_torn = (choices.best[slots] == 0) & (choices.weight[slots] > 0) & (choices.shortlist[slots, 1] > 0)
+    torn, slots = torn[is_torn], slots[is_torn]
+    alone = unrivalled_scores(engine, choices.strength[slots] / FULL, choices.agreement[slots] / FULL)
+    own, other, alone = np.repeat(torn, 2), choices.shortlist[slots, :2].ravel(), np.repeat(alone, 2)
     pairs = np.where(graph.side[own] == LEFT, pack(own, other), pack(other, own))
-    is_free = links.rank[other] == 0
-    unique = distinct(pairs[is_free])
-    unique = unique[~contains(pairs_known_from(snapshot, "rejected"), unique)]
-    chances = np.where(contains(distinct(pairs[crowded]), unique), 1 / 3, 1 / 2)
-    ties = Pairs(
-        unique >> 32, unique & LOW, chances, np.ones(len(unique), np.bool_), np.zeros(len(unique), np.bool_)
-    )
-    return Pairs(*map(np.concatenate, zip(chosen, ties, strict=True)))
+    is_open = (links.rank[other] == 0) & ~contains(pairs_known_from(snapshot, "rejected"), pairs)
+    wanted = is_open & (alone > snapshot.method.threshold)
+    pairs, first = np.unique(pairs[wanted], return_index=True)
+    is_tied = np.ones(len(pairs), np.bool_)
+    return Pairs(pairs >> 32, pairs & LOW, alone[wanted][first] / 2, is_tied, ~is_tied)
 
 
 def near_misses(snapshot: Snapshot) -> Pairs:

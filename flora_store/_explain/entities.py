@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flora_store._engine.confidence import deciding_rounds, grounds_of, overlap
+from flora_store._engine.confidence import deciding_rounds, grounds_of, overlap, unrivalled_scores
 from flora_store._engine.context import CERTAIN, Context
 from flora_store._engine.inspection import Assessment, assess, candidates_of
 from flora_store._engine.parameters import FULL
@@ -62,7 +62,8 @@ class EntityExplainer:
         is_derived = self._links.partner[left] == right and self._links.rank[left] < CERTAIN
         context = self._deciding_context(left) if is_derived else self._last
         assessment = assess(context, left, right)
-        verdict = self._verdicts.on(left, right, shares_facts=len(assessment.matches) > 0)
+        rivals = self._contest(left, right)
+        verdict = rivals.pop((left, right))
         is_given = self._links.partner[left] == right and not is_derived
         return Explanation(
             name=self._name,
@@ -74,7 +75,7 @@ class EntityExplainer:
             reason=verdict.reason,
             premises=() if is_given else self._premises(left, assessment, is_derived),
             facts=self._facts(left, right, assessment),
-            rivals=self._rivals(left, right),
+            rivals=tuple(rivals.values()),
             links=self._subclass_links([left, right]),
         )
 
@@ -118,20 +119,23 @@ class EntityExplainer:
         ]
         return tuple(sorted(facts, key=lambda fact: not fact.in_rule))
 
-    def _rivals(self, left: int, right: int) -> tuple[Candidate, ...]:
-        """A rival that the rounds did not choose is scored by its entity rule, scaled by its share of the
-        rank."""
+    def _contest(self, left: int, right: int) -> dict[tuple[int, int], Candidate]:
+        """Return the pair and its rivals, best first.
+
+        One that the rounds did not choose gets what it would score alone, times its share of all their ranks.
+        """
         pairs = {
             self._ordered(own, other) for own in (left, right) for other in self.ranking(own, _RIVALS + 1)
         }
-        assessed = {pair: assess(self._last, *pair) for pair in pairs | {(left, right)}}
-        top = max(1, *(assessment.rank for assessment in assessed.values()))
-        rivals = []
-        for pair in sorted(pairs - {(left, right)}, key=lambda pair: -assessed[pair].rank)[: 2 * _RIVALS]:
-            verdict, assessment = self._verdicts.on(*pair), assessed[pair]
-            score = verdict.score or round(assessment.strength * assessment.rank / top, 2)
-            rivals.append(replace(verdict, score=score))
-        return tuple(rivals)
+        assessed = {pair: assess(self._last, *pair) for pair in sorted(pairs | {(left, right)})}
+        total, contest = max(sum(each.rank for each in assessed.values()), 1), {}
+        for pair, each in sorted(assessed.items(), key=lambda item: -item[1].rank):
+            verdict = self._verdicts.on(*pair, shares_facts=len(each.matches) > 0)
+            if self._links.partner[pair[0]] != pair[1]:
+                alone = unrivalled_scores(self._engine, np.array([each.strength]), np.array([each.agreement]))
+                verdict = replace(verdict, score=round(float(alone[0]) * each.rank / total, 2))
+            contest[pair] = verdict
+        return contest
 
     def _subclass_links(self, entities: list[int]) -> tuple[Link, ...]:
         nodes = np.array(entities)

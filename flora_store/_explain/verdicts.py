@@ -3,7 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.rows import contains
-from flora_store._engine.confidence import final_scores, grounds_of
+from flora_store._engine.confidence import doubt, final_scores, grounds_of
 from flora_store._engine.context import CERTAIN
 from flora_store._engine.parameters import FULL
 from flora_store._explain.wording import Wording
@@ -55,7 +55,14 @@ class Verdicts:
             return next(
                 reason for origin, reason in _GIVEN.items() if self._is_known_from(origin, left, right)
             )
-        return "Each is the other's best candidate."
+        engine = self._snapshot.engine
+        if engine.parameters.paper:
+            return "Each is the other's best candidate."
+        evidence = np.prod(grounds_of(engine, np.array([left])).factors())
+        return (
+            f"Each is the other's best candidate. The premises multiply to evidence of {evidence:.2g}, "
+            f"against a doubt of {doubt(engine):.2g}."
+        )
 
     def _why_withheld(self, left: int, right: int, score: float, is_tied: bool) -> str:
         snapshot, lefts = self._snapshot, np.array([left])
@@ -81,7 +88,8 @@ class Verdicts:
         for entity in (left, right):
             if links.partner[entity]:
                 own, partner = self._wording.entity(entity), self._wording.quoted(int(links.partner[entity]))
-                return f"“{own.label}” has a better partner: {partner}."
+                role = "partner" if self._snapshot.engine.published.links.partner[entity] else "candidate"
+                return f"“{own.label}” has a better {role}: {partner}."
             if links.rank[entity] == CERTAIN:
                 return f"{self._wording.quoted(entity)} only stands for, or describes, another entity."
         for entity, other in ((left, right), (right, left)):

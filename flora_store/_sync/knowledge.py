@@ -159,6 +159,10 @@ def _fixed_partners(snapshot: Snapshot, entities: Array, seeds: Array) -> Array:
         partners[snapshot.roles.is_auxiliary(entities)] = UNLINKED
     is_anchor = (graph.degree[entities] > 0) & (graph.degree[twins] > 0)
     partners[is_anchor] = np.where(contains(seeded, twins), UNLINKED, twins)[is_anchor]
+    # An IRI of the other graph that is here only as the target of owl:sameAs is no entity of this one.
+    is_used, twin_is_used = (_is_used(snapshot, nodes[is_anchor]) for nodes in (entities, twins))
+    partners[np.flatnonzero(is_anchor)[is_used & ~twin_is_used]] = 0
+    partners[np.flatnonzero(is_anchor)[~is_used & twin_is_used]] = UNLINKED
     is_seed = contains(seeded, entities)
     partners[is_seed] = both_ways[np.searchsorted(seeded, entities[is_seed])] & LOW
     return partners

@@ -5,7 +5,8 @@ import io
 LEFT, RIGHT = "http://left.example.org/", "http://right.example.org/"
 PREFIXES = f"""
 @prefix l: <{LEFT}> . @prefix r: <{RIGHT}> . @prefix x: <http://shared.example.org/> .
-@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 @prefix obo: <http://www.geneontology.org/formats/oboInOwl#> .
 """
@@ -40,7 +41,7 @@ class Pair:
     def __init__(self, store, left, right, **options):
         self.store = store
         self.add(left, right)
-        [self.first] = store.sync("left", "right", **options)
+        self.first = store.sync("left", "right", **options)
 
     def add(self, left="", right="", **mode):
         for graph, text in (("left", left), ("right", right)):
@@ -51,8 +52,7 @@ class Pair:
         self.add(left, right, remove=True)
 
     def sync(self, **options):
-        [report] = self.store.sync(**options)
-        return report
+        return self.store.sync(**options)
 
     def links(self, kind="sameAs"):
         return {

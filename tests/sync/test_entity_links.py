@@ -133,7 +133,7 @@ def test_a_users_query_picks_the_facts_also_after_a_change(store):
 
 @pytest.mark.parametrize(
     ("query", "cause"),
-    [("SELECT ?s { ?s ?p ?o }", r"\?s \?p \?o"), ("ASK {}", "CONSTRUCT"), ("SELEKT", "valid")],
+    [("SELECT ?s { ?s ?p ?o }", r"\?s \?p \?o"), ("ASK {}", "CONSTRUCT"), ("SELECT { ?s ?p }", "valid")],
 )
 def test_an_unfit_extraction_query_is_refused(store, query, cause):
     with pytest.raises(QueryError, match=cause):

@@ -71,7 +71,8 @@ def random_triple(rng, side):
             f"{subject} owl:sameAs {'r' if side == 'l' else 'l'}:e{number} ."
             if number < 3
             else f"{subject} a x:Thing .",
-            f'{subject} obo:hasExactSynonym {side}:s{number} . {side}:s{number} rdfs:label "{rng.choice(RIVERS)}" .',
+            f"{subject} obo:hasExactSynonym {side}:s{number} ."
+            f' {side}:s{number} rdfs:label "{rng.choice(RIVERS)}" .',
         ]
     )
 
@@ -118,7 +119,7 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, damage, file):
     DAMAGES[damage](next((tmp_path / "store" / "flora").rglob(file)))
     with flora_store.open(tmp_path / "store") as store:
         assert store.explain(before[0].subject).linked
-        [report] = store.sync()
+        report = store.sync()
         assert (report.mode, report.reason) == ("cold", "the cache was missing, stale or damaged")
         assert store.links() == before
 
