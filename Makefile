@@ -33,10 +33,12 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@$(BIN)/python -m compileall -q flora_store plugins
 	@touch $@
 
 # torch comes first, so that sentence-transformers finds the release that the tests are known to pass with.
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check torch==2.13.0
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,embeddings,dask]'
+	@$(BIN)/python -m compileall -q flora_store plugins
 	@touch $@ .venv/installed

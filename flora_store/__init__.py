@@ -4,21 +4,57 @@
 graphs in one call. Every error is a `FloraError`; its kinds are in `flora_store.errors`.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from flora_store import errors
-from flora_store._api.opening import align, attach, open
-from flora_store._api.options import ReadingOptions, SettingOptions, SyncOptions
-from flora_store._api.store import FloraStore
-from flora_store._literals.matchers import StringMatcher
-from flora_store._results.decisions import Decision
-from flora_store._results.evaluation import Band, Evaluation, NearMiss
-from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Premise, Term
-from flora_store._results.imports import DecisionImport
-from flora_store._results.links import Link, LinkKind, SyncReport, Verification
-from flora_store._results.status import AlignmentStatus, Dropped, GraphStatus, ReadyQuery, RunChanges, Status
-from flora_store._settings import Settings
-from flora_store._store.edits import Written
-from flora_store._store.runs import LinkChange, Run
 from flora_store.errors import FloraError
+
+if TYPE_CHECKING:
+    from flora_store._api.opening import align, attach, open
+    from flora_store._api.options import ReadingOptions, SettingOptions, SyncOptions
+    from flora_store._api.store import FloraStore
+    from flora_store._literals.matchers import StringMatcher
+    from flora_store._results.decisions import Decision
+    from flora_store._results.evaluation import Band, Evaluation, NearMiss
+    from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Premise, Term
+    from flora_store._results.imports import DecisionImport
+    from flora_store._results.links import Link, LinkKind, SyncReport, Verification
+    from flora_store._results.status import (
+        AlignmentStatus,
+        Dropped,
+        GraphStatus,
+        ReadyQuery,
+        RunChanges,
+        Status,
+    )
+    from flora_store._settings import Settings
+    from flora_store._store.edits import Written
+    from flora_store._store.runs import LinkChange, Run
+
+else:
+
+    def __getattr__(name):
+        """Import late: workers and `--help` need little or none of the API."""
+        if name in __all__:
+            for home in _HOMES:
+                if name in (found := vars(import_module(f"flora_store.{home}"))):
+                    return found[name]
+        raise AttributeError(f"module 'flora_store' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__
+
+
+_HOMES = (
+    "_api.opening",
+    "_api.store",
+    "_api.options",
+    "_results.status",
+    "_results.evaluation",
+    "_results.explanations",
+    "_literals.matchers",
+)
 
 __all__ = [
     "AlignmentStatus",

@@ -13,6 +13,9 @@ import flora_store
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
+# No test may reach for a model hub. The library reads this once, when it is imported.
+os.environ["HF_HUB_OFFLINE"] = "1"
+
 
 @pytest.fixture(autouse=True)
 def _no_store_from_the_environment(monkeypatch: pytest.MonkeyPatch) -> None:

@@ -40,9 +40,6 @@ def write_results(oxigraph: ox.Store, *, sparql: str, format: str, output: Binar
         if type(error) is OSError and error.errno is None:
             raise QueryError(f"The query failed: {error}") from None
         raise
-    finally:
-        # A traceback must not keep the store locked.
-        del result, oxigraph
 
 
 def parsed(content: bytes, media_type: str) -> Result:

@@ -5,6 +5,7 @@ arguments are relayed instead: `progress`, and `output`, a binary stream.
 """
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 if TYPE_CHECKING:
@@ -40,5 +41,6 @@ def operation(function: Function) -> Function:
 
 
 def operations() -> dict[str, Callable[..., Any]]:
-    """Return every operation by name. Importing `flora_store` has registered them all."""
+    """Return every operation by name."""
+    import_module("flora_store._api.store")  # It imports, and so registers, them all.
     return _OPERATIONS

@@ -1,6 +1,7 @@
 """A store that this process holds."""
 
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,7 @@ from flora_store._results.links import SyncReport
 from flora_store._store import catalog
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store.errors import NotFoundError, StoreError
+from flora_store.errors import FloraError, NotFoundError, StoreError
 
 if TYPE_CHECKING:
     from flora_store._sync.aligner import Aligner
@@ -67,7 +68,11 @@ class Session:
         **kwargs: Arguments.kwargs,
     ) -> Result:
         with self._counted():
-            return function(self, *args, **kwargs)
+            try:
+                return function(self, *args, **kwargs)
+            except FloraError as error:
+                _clear_frames(error)
+                raise
 
     def close(self) -> None:
         with self._state:
@@ -91,3 +96,10 @@ class Session:
             with self._state:
                 self.running -= 1
                 self._state.notify_all()
+
+
+def _clear_frames(error: BaseException | None) -> None:
+    """An error that the caller keeps must not keep the handle, and so the store's lock, in its frames."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__

@@ -4,7 +4,6 @@ import os
 import sys
 from typing import NoReturn
 
-from flora_store._cli.terminal import tell
 from flora_store.errors import FloraError
 
 _INTERRUPTED = 130
@@ -21,23 +20,25 @@ def main() -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = _BROKEN_PIPE
     except KeyboardInterrupt:
-        tell("Interrupted. The store holds whole loads and whole link sets; run the command again to finish.")
+        print("\nInterrupted. No write is left half done; run the command again to finish.", file=sys.stderr)
         status = _INTERRUPTED
     except Exception as error:
         if os.environ.get("FLORA_DEBUG"):
             raise
+        from flora_store._cli.terminal import tell
+
         tell(f"Error: {_described(error)}")
         status = 1
     sys.exit(status)
 
 
 def _run() -> int:
-    from flora_store._cli.app import app
+    from flora_store._cli.app import make_app
 
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="flora-store")
+        make_app(sys.argv[1:])(prog_name="flora-store")
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             raise KeyboardInterrupt from None
@@ -46,8 +47,13 @@ def _run() -> int:
 
 
 def _described(error: Exception) -> str:
-    if isinstance(error, FloraError | OSError):
+    if isinstance(error, FloraError):
         return str(error)
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return (
+            f"{where}{error.strerror or error}. Check the paths, their permissions and the free disk space."
+        )
     if isinstance(error, MemoryError):
         return "Out of memory. Align a part of the graphs with --left-query, or use a larger machine."
     return f"{type(error).__name__}: {error}\nThis is a fault in flora-store. FLORA_DEBUG=1 shows where."

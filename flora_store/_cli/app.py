@@ -1,19 +1,36 @@
 """The commands, in the order in which `--help` lists them."""
 
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from flora_store._cli import deciding, inspecting, maintaining, querying, serve, syncing, writing
+_MODULES = {
+    "sync": "syncing",
+    "query": "querying",
+    **dict.fromkeys(("explain", "export", "evaluate"), "inspecting"),
+    **dict.fromkeys(("load", "patch", "update"), "writing"),
+    **dict.fromkeys(("accept", "reject", "undo", "decisions"), "deciding"),
+    **dict.fromkeys(("status", "changes", "verify", "backup", "drop"), "maintaining"),
+    "serve": "serve",
+}
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Start with: flora-store sync LEFT.ttl RIGHT.ttl",
-)
+
+def make_app(arguments: Sequence[str] = ()) -> typer.Typer:
+    """Return the program. Where the arguments start with a command, it has only that, and starts sooner."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+        epilog="Start with: flora-store sync LEFT.ttl RIGHT.ttl",
+    )
+    app.callback()(_before_any_command)
+    for command in [first for first in arguments[:1] if first in _MODULES] or _MODULES:
+        app.command()(getattr(import_module(f"flora_store._cli.{_MODULES[command]}"), command))
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -24,8 +41,7 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
-def _flora_store(
+def _before_any_command(
     context: typer.Context,
     store: Annotated[
         str | None, typer.Option(metavar="DIR", help="The store's folder. It may follow the command too.")
@@ -37,26 +53,3 @@ def _flora_store(
     """Keep two RDF graphs aligned, with no training data."""
     if store and context.invoked_subcommand:
         context.default_map = {context.invoked_subcommand: {"store": store}}
-
-
-for _command in (
-    syncing.sync,
-    querying.query,
-    inspecting.explain,
-    inspecting.export,
-    inspecting.evaluate,
-    writing.load,
-    writing.patch,
-    writing.update,
-    deciding.accept,
-    deciding.reject,
-    deciding.undo,
-    deciding.decisions,
-    maintaining.status,
-    maintaining.changes,
-    maintaining.verify,
-    maintaining.backup,
-    maintaining.drop,
-    serve.serve,
-):
-    app.command()(_command)

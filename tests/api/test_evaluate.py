@@ -1,0 +1,62 @@
+"""`evaluate`, on golds whose measures can be worked out by hand."""
+
+import pytest
+
+from flora_store import errors
+from flora_store._api import scoring
+from tests.api.names import (
+    DUMAS,
+    DUMAS_FATHER,
+    DUMAS_SON,
+    ELIOT,
+    ENCYCLOPEDIA,
+    EVANS,
+    LIBRARY,
+    pairs,
+)
+
+AUSTEN, DICKENS_ENTRY = f"{LIBRARY}author/1", f"{ENCYCLOPEDIA}entry/E102"
+# One link is right. Two are wrong, Austen's and Dickens's, and one pair is about no known entity.
+GOLD = [(ELIOT, EVANS), (AUSTEN, DICKENS_ENTRY), ("urn:x:unknown", "urn:x:other")]
+
+
+@pytest.mark.parametrize("gold", [GOLD, [pair[::-1] for pair in GOLD]])
+def test_only_links_with_an_end_in_the_gold_are_judged(aligned, gold):
+    result = aligned.evaluate(gold)
+    assert (result.gold, result.judged, result.correct) == (3, 3, 1)
+    assert (result.precision, result.recall, result.f1) == pytest.approx((1 / 3, 1 / 3, 1 / 3))
+    assert result.hits_at_1 == pytest.approx(1 / 3)
+    assert "urn:x:unknown" in result.warnings[0]
+    assert sum(band.links for band in result.bands) == result.links == len(pairs(aligned.links()))
+
+
+def test_a_complete_gold_judges_every_link(aligned):
+    result = aligned.evaluate(GOLD, complete=True)
+    assert result.precision == 1 / result.links
+    assert result.f1 == 2 / (result.links + 3)
+
+
+def test_near_misses_say_what_restraint_cost(aligned, examples):
+    result = aligned.evaluate(examples / "gold.tsv")
+    verdicts = {(miss.left, miss.right): miss.correct for miss in result.near_misses}
+    assert (verdicts[DUMAS, DUMAS_FATHER], verdicts[DUMAS, DUMAS_SON]) == (True, False)
+    assert result.recall < result.hits_at_5 == 1
+
+
+def test_the_gold_of_other_graphs_is_refused(aligned):
+    with pytest.raises(errors.InputError, match="urn:x:a"):
+        aligned.evaluate([("urn:x:a", "urn:x:b")])
+
+
+def test_a_band_includes_its_lower_bound():
+    bands = scoring.bands([(1.0, True), (0.9, False), (0.7, True), (0.699, None)])
+    assert [(band.low, band.links, band.precision) for band in bands] == [
+        (0.9, 2, 0.5),
+        (0.7, 1, 1),
+        (0.6, 1, None),
+    ]
+
+
+def test_the_reciprocal_rank_is_of_the_first_right_candidate():
+    assert scoring.reciprocal_rank(["a", "b", "c"], {"c", "b"}) == 1 / 2
+    assert scoring.reciprocal_rank(["a"], {"b"}) == 0
