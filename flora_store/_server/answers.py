@@ -21,8 +21,8 @@ class Operation:
     """A query or an update, with the dataset that its request names."""
 
     text: str
-    default_graphs: list[str] | None
-    named_graphs: list[str] | None
+    default_graphs: list[str]
+    named_graphs: list[str]
     base: str
     accept: str
 

@@ -1,6 +1,8 @@
 """The SPARQL 1.1 Graph Store Protocol at `/store`."""
 
+import io
 import uuid
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -12,8 +14,12 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from flora_store._api.session import Session
+from flora_store._formats.containers import members_of
+from flora_store._formats.document import Document
 from flora_store._formats.options import ReadOptions
-from flora_store._formats.rdf_input import NoTriplesError, RdfInput
+from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.rejects import Rejects
+from flora_store._formats.syntax import NoTriplesError
 from flora_store._server.frames import Emit, Kind, output_stream
 from flora_store._server.negotiation import DATASET_TYPES, GRAPH_TYPES, negotiate
 from flora_store._server.options import Access
@@ -26,6 +32,7 @@ from flora_store._store.names import check_writable, graph_node
 from flora_store._vocabulary import DEFAULT_GRAPH, SYSTEM_GRAPH
 from flora_store.errors import NotFoundError
 
+_BODY = "The request"
 _METHODS = ["GET", "PUT", "POST", "DELETE"]
 _ARCHIVES = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"PK")
 
@@ -49,7 +56,7 @@ class GraphRoutes:
             check_writable(graph)
         elif request.method != "POST":
             raise NotAllowedError(
-                "That would remove the graphs that flora-store maintains. Name one, with ?graph=IRI or ?default."
+                "That would remove the graphs that flora-store maintains. Name one: ?graph=IRI or ?default."
             )
         if graph is not None and request.method == "DELETE":
             await run_in_threadpool(writes.clear, self._db, graph, drop=graph != DEFAULT_GRAPH)
@@ -83,9 +90,9 @@ class GraphRoutes:
             raise HTTPException(415, "Send the RDF as it is, or as gzip with `Content-Encoding: gzip`.")
         base = base_iri(request) if graph in (None, DEFAULT_GRAPH) else graph
         options = ReadOptions(base=base, format=syntax.file_extension)
-        rdf = RdfInput(body, options, name="The request") if body.strip() else None
+        rdf = RdfInput(body, options, name=_BODY) if body.strip() else None
         if graph is None and syntax.supports_datasets:
-            writes.change(self._db, added=rdf.dataset() if rdf else ())
+            writes.change(self._db, added=_quads(body, options, syntax) if rdf else ())
             return Response(status_code=204)
         location = {} if graph else {"Location": f"{base_iri(request).rstrip('/')}/{uuid.uuid4()}"}
         graph = graph or location["Location"]
@@ -114,6 +121,11 @@ def _target(request: Request) -> str | None:
     if len(named) > 1:
         raise HTTPException(400, "Name one graph: with ?graph=IRI, with ?default, or by its own address.")
     return named[0] if named else None
+
+
+def _quads(body: bytes, options: ReadOptions, syntax: ox.RdfFormat) -> Iterator[ox.Quad]:
+    for member in members_of(io.BytesIO(body), _BODY, None):
+        yield from Document(member, options, Rejects(None), syntax).quads()
 
 
 def _syntax(request: Request) -> ox.RdfFormat:

@@ -1,12 +1,14 @@
 """Looks at a caller's SPARQL before it runs."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from flora_store._server import shapes
 from flora_store._server.answers import Operation
 from flora_store._server.refusals import NotAllowedError
 from flora_store._store import sparql_text
+from flora_store._store.queries import query_errors
+from flora_store._store.update_parsing import GraphOperation, Modify, UpdateParser
+from flora_store._vocabulary import PREFIXES
 
 _PLAIN_KEYWORDS = frozenset(
     {"A", "ALL", "BASE", "CLEAR", "CREATE", "DATA", "DEFAULT", "DELETE", "DROP", "FALSE", "GRAPH"}
@@ -17,18 +19,36 @@ _PLAIN_NESTING = 8
 
 def screen(operation: Operation, allowed: Collection[str], *, update: bool) -> None:
     """Raise `QueryError` for too deep a nesting, and `NotAllowedError` for SERVICE or LOAD."""
-    # The parser is asked, and must see the text as valid where the store would.
-    text = f"BASE <{operation.base}> {operation.text}"
-    sparql_text.check_nesting(text)
-    if "LOAD" in allowed:
-        # Only the first keyword found is reported, so an allowed one must not hide the other.
-        text = re.sub("(?i)(l)(oad)", r"\1q\2", text)
-    keyword = sparql_text.network_keyword(text, update)
-    if keyword and keyword not in allowed:
-        raise NotAllowedError(
-            f"{keyword} is refused, because it makes this service fetch a URL. "
-            f"Its operator can start it with --allow-{keyword.lower()}."
-        )
+    sparql_text.check_nesting(operation.text)
+    text = operation.text.upper()
+    suspects = {keyword for keyword in ("SERVICE", "LOAD") if keyword not in allowed and keyword in text}
+    if not suspects:
+        return
+    for keyword in _in_update(operation) if update else _in_query(operation.text, operation.base):
+        if keyword in suspects:
+            raise NotAllowedError(
+                f"{keyword} is refused, because it makes this service fetch a URL. "
+                f"Its operator can start it with --allow-{keyword.lower()}."
+            )
+
+
+def _in_query(text: str, base: str | None) -> Iterator[str]:
+    # Oxigraph's parser is asked, so the text must be valid for it wherever it is for the store.
+    if keyword := sparql_text.network_keyword(f"BASE <{base}> {text}", update=False):
+        yield keyword
+
+
+def _in_update(update: Operation) -> Iterator[str]:
+    """The store runs the operations that this parser finds, and no others."""
+    parser = UpdateParser(update.text, PREFIXES, update.base)
+    with query_errors("update"):
+        operations = parser.parse()
+    prologue = "".join(f"PREFIX {name}: <{iri}> " for name, iri in parser.prefixes.items())
+    for operation in operations:
+        if isinstance(operation, GraphOperation):
+            yield operation.verb
+        elif isinstance(operation, Modify):
+            yield from _in_query(f"{prologue} ASK {{ {operation.where}\n}}", parser.base)
 
 
 def is_plain_update(text: str) -> bool:

@@ -104,9 +104,8 @@ async def _read(request: Request) -> tuple[Verb, Operation]:
         )
     verb, text = texts[0]
     default, named = (_graphs(parameters, name) for name in _DATASET[verb])
-    # Either parameter replaces the whole dataset.
-    dataset = (default, named) if default or named else (None, None)
-    return verb, Operation(text, *dataset, base_iri(request), request.headers.get("accept", ""))
+    accept = request.headers.get("accept", "")
+    return verb, Operation(text, default, named, base_iri(request), accept)
 
 
 def _graphs(parameters: Parameters, name: str) -> list[str]:

@@ -66,5 +66,7 @@ def _fits(plain: Any, annotation: Any) -> bool:
     if origin in (dict, Mapping):
         return isinstance(plain, dict)
     if dataclasses.is_dataclass(annotation):
-        return isinstance(plain, dict) and plain.keys() == annotations(annotation).keys()
+        return isinstance(plain, dict) and set(plain) == {
+            field.name for field in dataclasses.fields(annotation)
+        }
     return annotation is not NoneType and not isinstance(plain, list | dict)

@@ -107,7 +107,9 @@ def test_service_and_load_are_refused_however_spelled(service: Service, elsewher
         f"INSERT DATA{{}};loadsilent<{url}>",
         f"PREFIX LOADx: <{url}> PREFIX x: <{url}> LOADx:",
     ):
-        assert service.update(update).status_code == 403, update
+        assert service.update(update).status_code in (400, 403), update
+    assert "--allow-load" in service.update(f"LOAD <{url}>").text
+    assert "--allow-service" in service.query(f"ASK {{ SERVICE <{url}> {{ }} }}").text
     assert elsewhere.requests == 0
 
 
@@ -188,7 +190,10 @@ def test_deep_nesting_is_refused_and_long_chains_cannot_crash_the_service(servic
 def test_work_past_the_time_limit_really_stops(strict: Service) -> None:
     for send, text in (
         (strict.query, f"SELECT * {RUNAWAY}"),
-        (strict.update, f"INSERT DATA {{ <urn:x:late> a 1 }}; INSERT {{ ?a ?b ?c }} WHERE {RUNAWAY}"),
+        (
+            strict.update,
+            f"INSERT DATA {{ <urn:x:late> a 1 }}; INSERT {{ ?a ?b ?c }} WHERE {{ GRAPH ?in {RUNAWAY} }}",
+        ),
     ):
         reply = send(text)
         assert (reply.status_code, "stopped" in reply.text) == (503, True)

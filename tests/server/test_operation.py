@@ -112,9 +112,10 @@ def test_python_reaches_a_served_store_under_a_long_path(folder: Path, tmp_path:
             store.explain("urn:x:unknown")
         with pytest.raises(QueryError):
             store.query_to(io.BytesIO(), "SELECT nonsense")
+        links = set(store.links())
         store.backup(tmp_path / "copy")
     with flora_store.open(tmp_path / "copy") as copy:
-        assert set(copy.links()) == set(alone[0])
+        assert set(copy.links()) == links
 
 
 def test_sigterm_ends_it_cleanly(folder: Path) -> None:
