@@ -12,6 +12,9 @@ from flora_store._engine.search import find_run, run_end
 _WIDEST_PROFILE = 64
 """Entities with more facts are compared by their number of facts alone."""
 
+_LEAST_RECURRENCE = 250
+"""Of a value. Otherwise unrelated entities, none of whose values recur, would agree perfectly."""
+
 _SURE = 0.95
 """Even the most reliable of values is sometimes wrong."""
 
@@ -33,6 +36,8 @@ def _expect(context: Context, entities: Array, weights: Array) -> None:
             head, relation = facts.values[position] & LOW, (facts.values[position] >> 32) ^ 1
             score = context.heads.links.score[head] if context.graph.slot[head] else FULL
             recurrence = context.recurrence[relation >> 1]
+            if context.graph.slot[head] == 0:
+                recurrence = max(recurrence, _LEAST_RECURRENCE)
             if score and recurrence and head != entity:
                 first, last = find_run(facts, head, relation)
                 rarity = context.weights.of_size[min(last - first, LARGEST_CLASS)]

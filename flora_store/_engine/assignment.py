@@ -21,7 +21,7 @@ def assign(
 ) -> Links:
     """Return the links of these entities.
 
-    Within the loop, the default method scores a link `min(support, lead)`: enough to weigh it as a
+    Within the loop, the default method scores a link `min(rule, support, lead)`, to weigh it as a
     premise of its neighbours. `confidence` has the score that is published.
     """
     own = slot[entities]
@@ -39,6 +39,7 @@ def assign(
     else:
         rival = np.maximum(choices.rival[own], choices.rival[theirs])
         score = np.minimum(_support(weight), _lead(rival))
+        score = np.minimum(score, choices.strength[own] / FULL)
         step = parameters.score_step
         links.score[linked] = np.maximum(np.rint(score * (FULL / step)), 1) * step
     return links

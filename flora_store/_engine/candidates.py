@@ -206,7 +206,7 @@ def _pick_by_strength(
             place < SHORTLIST and (leading[place] <= leading[SHORTLIST] or candidate == held)
         ):
             continue
-        weight, strength = weigh(context, scratch, entity, candidate)
+        weight, strength = weigh(context, scratch, entity, candidate, True)
         strength -= strength % context.parameters.score_step
         if candidate == held:
             strength = max(strength, links.score[entity])
@@ -230,7 +230,7 @@ def _pick_by_weight(
         candidate = choices.shortlist[at, place]
         if leading[place] <= leading[SHORTLIST]:
             break
-        weight, _ = match_facts(context, scratch, entity, candidate, False)
+        weight, strength = weigh(context, scratch, entity, candidate, place == 0)
         rank, agreed = rank_of(
             context,
             entity,
@@ -242,19 +242,20 @@ def _pick_by_weight(
         if rank < links.rank[candidate] and links.partner[candidate] != entity:
             continue
         if rank > best_rank:
-            choices.agreement[at] = int(agreed * FULL)
+            choices.strength[at], choices.agreement[at] = strength, int(agreed * FULL)
             best, best_weight, weight = candidate, weight, best_weight
         best_rank, rival_rank = max(best_rank, rank), max(rival_rank, min(best_rank, rank))
         rival_weight = max(rival_weight, weight)
     choices.best[at], choices.weight[at] = best if best_rank > rival_rank else 0, best_rank
-    if best and context.is_lasting:
-        choices.strength[at] = weigh(context, scratch, entity, best)[1]
+    if best and best != choices.shortlist[at, 0]:
+        choices.strength[at] = weigh(context, scratch, entity, best, True)[1]
     choices.rival[at] = FULL * rival_rank // max(best_rank, 1)
     choices.rival_facts[at] = min(FULL * rival_weight // max(best_weight, 1), 2 * FULL)
 
 
 @subkernel
-def weigh(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int]:
-    """Return the weight of a pair's matched facts, and the strength of its strongest entity rule."""
-    weight, count = match_facts(context, scratch, one, other, True)
+def weigh(context: Context, scratch: Scratch, one: int, other: int, with_rule: bool) -> tuple[int, int]:
+    """Return the weight of a pair's matched facts and, if asked, the strength of its strongest entity
+    rule."""
+    weight, count = match_facts(context, scratch, one, other, with_rule)
     return weight, int(strongest_rule(context, scratch.matches, count)[0] * FULL + 1e-6)

@@ -138,7 +138,9 @@ class Engine:
         moved = update_functionalities(self.arrays.scope("functionality"), self.graph, tolerant)
         if stored:
             tails = self.graph.only_entities(self.graph.heads_of(moved ^ 1))
-            disturbed = disturbed._replace(in_lists=distinct(disturbed.in_lists, tails))
+            disturbed = disturbed._replace(entities=np.concatenate([disturbed.entities, tails]))
+        if self.parameters.paper or not tolerant:
+            disturbed = disturbed._replace(entities=np.concatenate([disturbed.entities, disturbed.in_lists]))
         difference = self._fix(given)
         difference = difference._replace(relations=self._learn(0, given.relations, False))
 
@@ -150,10 +152,6 @@ class Engine:
                 if number > 1:
                     self.layer(number).start_from(self.layer(number - 1))
                 disturbed, difference, tolerant = Disturbance(), self._since_round_before(number), False
-            if number == self.first_lasting_round and (self.parameters.paper or not tolerant):
-                disturbed = disturbed._replace(
-                    entities=np.concatenate([disturbed.entities, disturbed.in_lists])
-                )
             relations = difference.relations
             evaluated, difference = self._round(number, disturbed, difference, number > stored, tolerant)
             if self._learnt_in(number) == number:
@@ -310,5 +308,7 @@ class Engine:
                 layer.tally = Tally.sum(layer.tally, counted.negated(), self._count(layer, group, group))
 
     def _count(self, layer: Layer, entities: Array, within: Array) -> Tally:
-        counting = Counting(self.graph.by_tail.view, self._heads(layer), within)
+        counting = Counting(
+            self.graph.by_tail.view, self._heads(layer), self.parameters.least_literal, within
+        )
         return Tally.sum(*self.executor.map(count_coincidences, counting, self.parts(entities)))

@@ -46,6 +46,8 @@ class Parameters(NamedTuple):
     """How much conflicting values lower the agreement."""
     contention: float = 0.2
     """A candidate with no more than this share of the first one's evidence is not looked at."""
+    least_literal: int = 600
+    """Literals that match less well propose and support links, but teach nothing about relations."""
     challenge: float = 0.8
     """The share of a link's rank that a rival's evidence must reach to be looked at."""
 
@@ -58,4 +60,5 @@ PAPER = Parameters(
     resemblance_power=0.0,
     challenge=0.5,
     contention=0.0,
+    least_literal=0,
 )

@@ -26,7 +26,7 @@ class Disturbance(NamedTuple):
     heads: Array = NOTHING
     """Their groups changed, so a pair that one of them proposed may have lost its evidence."""
     in_lists: Array = NOTHING
-    """The functionality of a list of theirs changed. The default method needs that only at the end."""
+    """Another entity now satisfies one of their relation lists, or no longer does."""
     overruled: Array = NOTHING
     """A pair of theirs was forbidden or allowed."""
 

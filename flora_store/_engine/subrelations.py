@@ -62,6 +62,8 @@ class Tally(NamedTuple):
 class Counting(NamedTuple):
     facts: RowsView
     heads: Heads
+    least_literal: int
+    """Literals that match less well do not make facts coincide."""
     within: Array
     """All the entities whose facts are counted, sorted. Empty where those are all that there are."""
 
@@ -96,7 +98,7 @@ def _coincidences(counting: Counting, entities: Array, found: Array) -> int:
                 if partner[value] == 0 or _is_within(counting.within, value):
                     continue
                 subject, relation, value = value, relation ^ 1, entity
-            count = _coincide(facts, counting.heads, subject, relation, value, found, count)
+            count = _coincide(counting, subject, relation, value, found, count)
     return count
 
 
@@ -107,10 +109,9 @@ def _is_within(within: Array, entity: int) -> bool:
 
 
 @inlined
-def _coincide(
-    facts: RowsView, heads: Heads, subject: int, relation: int, value: int, found: Array, count: int
-) -> int:
+def _coincide(counting: Counting, subject: int, relation: int, value: int, found: Array, count: int) -> int:
     """Append the relations with which one fact coincides, each with its best score."""
+    facts, heads = counting.facts, counting.heads
     subject2, subject_score = counterpart(heads, subject, 0)
     counterparts, first, best = counterpart_count(heads, value), count, 0
     if counterparts == 0 and heads.slot[value]:
@@ -119,6 +120,8 @@ def _coincide(
     possible = min(subject_score, heads.links.score[value] if heads.slot[value] else FULL)
     for index in range(counterparts):
         value2, value_score = counterpart(heads, value, index)
+        if value_score < counting.least_literal and heads.slot[value] == 0:
+            continue
         start, end = find_run(facts, subject2, value2)
         for position in range(start, end):
             key, score = (row | facts.values[position] & LOW) << _SCORE_BITS, min(subject_score, value_score)

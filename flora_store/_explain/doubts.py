@@ -54,7 +54,9 @@ def _ties(snapshot: Snapshot, entities: Array) -> Pairs:
     slots = graph.slot[torn]
     is_torn = (choices.best[slots] == 0) & (choices.weight[slots] > 0) & (choices.shortlist[slots, 1] > 0)
     torn, slots = torn[is_torn], slots[is_torn]
-    alone = unrivalled_scores(engine, choices.strength[slots] / FULL, choices.agreement[slots] / FULL)
+    alone = unrivalled_scores(
+        engine, choices.strength[slots] / FULL, choices.agreement[slots] / FULL, choices.weight[slots]
+    )
     own, other, alone = np.repeat(torn, 2), choices.shortlist[slots, :2].ravel(), np.repeat(alone, 2)
     pairs = np.where(graph.side[own] == LEFT, pack(own, other), pack(other, own))
     is_open = (links.rank[other] == 0) & ~contains(pairs_known_from(snapshot, "rejected"), pairs)

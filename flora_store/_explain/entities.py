@@ -132,7 +132,9 @@ class EntityExplainer:
         for pair, each in sorted(assessed.items(), key=lambda item: -item[1].rank):
             verdict = self._verdicts.on(*pair, shares_facts=len(each.matches) > 0)
             if self._links.partner[pair[0]] != pair[1]:
-                alone = unrivalled_scores(self._engine, np.array([each.strength]), np.array([each.agreement]))
+                alone = unrivalled_scores(
+                    self._engine, *np.array([[each.strength], [each.agreement], [each.rank]])
+                )
                 verdict = replace(verdict, score=round(float(alone[0]) * each.rank / total, 2))
             contest[pair] = verdict
         return contest

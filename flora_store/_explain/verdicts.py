@@ -58,10 +58,11 @@ class Verdicts:
         engine = self._snapshot.engine
         if engine.parameters.paper:
             return "Each is the other's best candidate."
-        evidence = np.prod(grounds_of(engine, np.array([left])).factors())
+        grounds = grounds_of(engine, np.array([left]))
         return (
-            f"Each is the other's best candidate. The premises multiply to evidence of {evidence:.2g}, "
-            f"against a doubt of {doubt(engine):.2g}."
+            "Each is the other's best candidate. The premises multiply to evidence of "
+            f"{np.prod(grounds.factors()):.2g}, "
+            f"against a doubt of {grounds.doubts(doubt(engine))[0]:.2g}."
         )
 
     def _why_withheld(self, left: int, right: int, score: float, is_tied: bool) -> str:
