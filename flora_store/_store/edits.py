@@ -1,7 +1,7 @@
 """Applies edits of any size to several graphs, all or none: in one transaction, or under a marker."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ import pyoxigraph as ox
 
 from flora_store._store import journal, recovery
 from flora_store._store.database import Database
-from flora_store._store.lines import in_pages, line_of, quads_of, stored_lines
+from flora_store._store.lines import as_quads, in_pages, line_of, quads_of, stored_lines
 from flora_store._store.names import graph_key
 from flora_store._store.staging import Staged
 from flora_store._store.transaction import Transaction
@@ -56,8 +56,8 @@ def apply_edits(
 
     def complete(transaction: Transaction) -> None:
         for edit in direct:
-            transaction.added += _quads(edit.added, edit.graph)
-            transaction.removed += _quads(edit.removed, edit.graph)
+            transaction.added += as_quads(edit.added, edit.graph)
+            transaction.removed += as_quads(edit.removed, edit.graph)
         if touches:
             journal.append(transaction, touches)
         if also:
@@ -90,13 +90,12 @@ def apply_edits(
 
 def changed_quads(added: Iterable[ox.Quad], removed: Iterable[ox.Quad]) -> dict[str, journal.Touch]:
     """Return the journal entry for quads that really are added and removed."""
-    subjects: dict[str, set[journal.Subject]] = defaultdict(set)
+    subjects: dict[str, set[str]] = defaultdict(set)
     signs: dict[str, list[int]] = defaultdict(list)
     for sign, quads in ((1, added), (-1, removed)):
         for quad in quads:
-            graph, subject = graph_key(quad.graph_name), quad.subject
-            assert not isinstance(subject, ox.Triple)
-            subjects[graph].add(subject)
+            graph = graph_key(quad.graph_name)
+            subjects[graph].add(str(quad.subject))
             signs[graph].append(sign)
     return {graph: journal.Touch(subjects[graph], len(each), sum(each)) for graph, each in signs.items()}
 
@@ -112,29 +111,19 @@ def _effective(db: Database, edit: Edit) -> Edit:
             edit = replace(edit, added=stored_lines(edit.whole.each_line()))
 
     def those(lines: Iterable[bytes], held: bool) -> list[bytes]:
-        return [line_of(quad.triple) for quad in _quads(lines, edit.graph) if (quad in db.oxigraph) == held]
+        return [line_of(quad.triple) for quad in as_quads(lines, edit.graph) if (quad in db.oxigraph) == held]
 
     return Edit(edit.graph, added=those(edit.added, held=False), removed=those(edit.removed, held=True))
 
 
 def _touch(edit: Edit) -> journal.Touch:
-    subjects = {line[: line.index(b" ")] for lines in (edit.added, edit.removed) for line in lines}
-    listed = (
-        [journal.subject_of(text.decode()) for text in subjects]
-        if len(subjects) <= journal.MOST_SUBJECTS
-        else None
-    )
-    return journal.Touch(listed, len(edit.added) + len(edit.removed), len(edit.added) - len(edit.removed))
-
-
-def _quads(lines: Iterable[bytes], graph: str) -> Iterator[ox.Quad]:
-    for page in in_pages(lines):
-        yield from quads_of(page, graph)
+    subjects = {line[: line.index(b" ")].decode() for lines in (edit.added, edit.removed) for line in lines}
+    return journal.Touch(subjects, len(edit.added) + len(edit.removed), len(edit.added) - len(edit.removed))
 
 
 def _write_in_batches(db: Database, edit: Edit) -> None:
     if edit.added:
-        db.oxigraph.bulk_extend(_quads(edit.added, edit.graph))
+        db.oxigraph.bulk_extend(as_quads(edit.added, edit.graph))
     for page in in_pages(edit.removed):
         batch = Transaction(db)
         batch.removed += quads_of(page, edit.graph)

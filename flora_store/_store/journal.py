@@ -3,14 +3,16 @@
 Entries are numbered and read by number, so no call scans the journal or what was deleted from it.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
+from flora_store._store.lines import as_quads
 from flora_store._store.records import Records
 from flora_store._store.transaction import Transaction
+from flora_store._vocabulary import DEFAULT_GRAPH
 
 if TYPE_CHECKING:
     from flora_store._store.database import Database
@@ -38,7 +40,8 @@ class Changes:
 class Touch:
     """What one write did to one graph."""
 
-    subjects: Collection[Subject] | None = None
+    subjects: Collection[str] | None = None
+    """As N-Triples spells them."""
     triples: int = 0
     growth: int | None = None
     """The change in the graph's size, where it is known."""
@@ -68,7 +71,7 @@ def changes(db: "Database", graph: str, since: int) -> Changes:
         known = known and touched is not None
         if known:
             subjects.update(touched or ())
-    return Changes([subject_of(text) for text in sorted(subjects)] if known else None, triples, foreign)
+    return Changes(_parsed(subjects) if known else None, triples, foreign)
 
 
 def unknown_since(db: "Database", since: int) -> bool:
@@ -82,7 +85,7 @@ def append(transaction: Transaction, touches: Mapping[str, Touch]) -> None:
     entry = {}
     for graph, touch in touches.items():
         listed = touch.subjects is not None and len(touch.subjects) <= MOST_SUBJECTS
-        entry[graph] = [list(map(str, touch.subjects or ())) if listed else None, touch.triples]
+        entry[graph] = [list(touch.subjects or ()) if listed else None, touch.triples]
         size = known_size(transaction, graph)
         size = None if size is None or touch.growth is None else size + touch.growth
         transaction.put(f"graph:{graph}", {"changed": number, "size": size, "counted": number})
@@ -131,5 +134,7 @@ def _advance(transaction: Transaction) -> int:
     return number
 
 
-def subject_of(text: str) -> Subject:
-    return ox.BlankNode(text[2:]) if text.startswith("_:") else ox.NamedNode(text[1:-1])
+def _parsed(texts: Iterable[str]) -> list[Subject]:
+    """Parse subjects as N-Triples spells them, also IRIs that only a lenient load would accept."""
+    lines = (f"{text} <urn:p> <urn:o> .".encode() for text in sorted(texts))
+    return [quad.subject for quad in as_quads(lines, DEFAULT_GRAPH) if isinstance(quad.subject, Subject)]

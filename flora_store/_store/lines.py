@@ -1,12 +1,11 @@
 """Triples as lines of N-Triples, the compact form in which large writes are held and compared."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import pyoxigraph as ox
 
-from flora_store._store.names import graph_node
-from flora_store._vocabulary import XSD
+from flora_store._vocabulary import DEFAULT_GRAPH, XSD
 
 PAGE_BYTES = 1 << 22
 
@@ -32,11 +31,15 @@ def triples_of(lines: Iterable[bytes]) -> Iterator[ox.Triple]:
             yield quad.triple
 
 
-def quads_of(page: bytes, graph: str, check: bool = False) -> Iterator[ox.Quad]:
-    """Parse a page, which is taken to be valid unless `check`. Blank nodes keep their labels."""
-    node = graph_node(graph)
-    for quad in ox.parse(page, ox.RdfFormat.N_TRIPLES, lenient=not check):
-        yield ox.Quad(quad.subject, quad.predicate, quad.object, node)
+def quads_of(page: bytes, graph: str) -> Iterator[ox.Quad]:
+    """Parse a page of valid lines, spelled as by `line_of`. Blank nodes keep their labels."""
+    # Several times as quick as making each quad in Python.
+    text = page if graph == DEFAULT_GRAPH else page.replace(b" .\n", f" <{graph}> .\n".encode())
+    return ox.parse(text, ox.RdfFormat.N_QUADS, lenient=True)
+
+
+def as_quads(lines: Iterable[bytes], graph: str) -> Iterator[ox.Quad]:
+    return chain.from_iterable(quads_of(page, graph) for page in in_pages(lines))
 
 
 def stored_forms(triples: Iterable[ox.Triple]) -> Iterator[ox.Triple]:
@@ -52,7 +55,8 @@ def stored_forms(triples: Iterable[ox.Triple]) -> Iterator[ox.Triple]:
         if len(typed) >= _LINES_IN_A_PAGE:
             yield from _through_a_store(typed)
             typed = []
-    yield from _through_a_store(typed)
+    if typed:
+        yield from _through_a_store(typed)
 
 
 def stored_lines(lines: Iterable[bytes]) -> set[bytes]:

@@ -3,27 +3,22 @@
 import hashlib
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import pyoxigraph as ox
 
-from flora_store._queries import query_text
 from flora_store._results.links import Link, LinkKind, SyncReport
 from flora_store._store import catalog, journal, recovery, runs
 from flora_store._store.database import Database
-from flora_store._store.transaction import Transaction
+from flora_store._store.lines import as_quads
+from flora_store._store.transaction import Transaction, statement
 from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, XSD, links_graph, scores_graph
 
-_PREDICATES = {kind: ox.NamedNode(iri) for kind, iri in LINK_PREDICATES.items()}
 _KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
 _ONE_TO_ONE = ("sameAs", "equivalentClass")
-_INVERSE_OF = ox.NamedNode(f"{OWL}inverseOf")
-_SCORE = ox.NamedNode(f"{FLORA}score")
-_SUPPORT = ox.NamedNode(f"{FLORA}support")
-_DECIMAL = ox.NamedNode(f"{XSD}decimal")
 
 # From here on, a first write of scores is quicker by bulk load.
 _MANY_SCORES = 3000
@@ -34,9 +29,9 @@ def read(db: Database, name: str) -> list[Link]:
     scores: dict[str, float] = {}
     supports: dict[str, int] = {}
     found = []
-    text = query_text("store/links.rq")
-    text = text.replace("$links", f"<{links_graph(name)}>").replace("$scores", f"<{scores_graph(name)}>")
-    rows = db.oxigraph.query(text)
+    rows = db.oxigraph.query(
+        statement("links.rq", links=f"<{links_graph(name)}>", scores=f"<{scores_graph(name)}>")
+    )
     assert isinstance(rows, ox.QuerySolutions)
     for subject, predicate, target, inverse, score, support in rows:
         with suppress(ValueError):
@@ -71,8 +66,7 @@ def commit(
 ) -> SyncReport:
     """Write a run's difference, its cursor and its history, atomically. `rescored` holds (old, new).
 
-    The report that is returned has the counts of the difference and the time of the whole write. The
-    stored one cannot include the transaction that stores it, unless that is long enough to correct it.
+    The report that is stored and returned gets the counts of the difference, and the time of the write.
 
     Raises:
         NotFoundError: the alignment was dropped meanwhile.
@@ -96,10 +90,13 @@ def commit(
         repair, run = suspect(db, name), runs.next_id(db, name)
         graphs = links_graph(name), scores_graph(name)
         if len(added) >= _MANY_SCORES and all(recovery.is_empty(db, graph) for graph in graphs):
-            with recovery.guarded(Transaction(db), recovery.Marker(drop=[scores_graph(name)])) as transaction:
-                db.oxigraph.bulk_extend(_score_quads(name, added))
-                transaction.added += _link_quads(name, added)
+            marker = recovery.Marker(drop=[scores_graph(name)])
+            with recovery.guarded(Transaction(db), marker) as transaction, ThreadPoolExecutor(1) as pool:
+                scores = b"\n".join(_score_lines(name, added))
+                load = pool.submit(_bulk_load, db, scores, scores_graph(name))
+                transaction.added += as_quads(_link_lines(name, added), links_graph(name))
                 record(transaction)
+                load.result()
         else:
             transaction = Transaction(db)
             old, new = [*removed, *(pair[0] for pair in rescored)], [*added, *(pair[1] for pair in rescored)]
@@ -128,46 +125,42 @@ def _repair(db: Database, name: str, old: list[Link], new: list[Link]) -> tuple[
     return held, _quads(name, kept + new)
 
 
+def _bulk_load(db: Database, text: bytes, graph: str) -> None:
+    db.oxigraph.bulk_load(text, ox.RdfFormat.N_TRIPLES, to_graph=ox.NamedNode(graph), lenient=True)
+
+
 def _quads(name: str, links: list[Link]) -> set[ox.Quad]:
-    return {*_link_quads(name, links), *_score_quads(name, links)}
+    linking = as_quads(_link_lines(name, links), links_graph(name))
+    return {*linking, *as_quads(_score_lines(name, links), scores_graph(name))}
 
 
-def _link_quads(name: str, links: Iterable[Link]) -> Iterator[ox.Quad]:
-    graph = ox.NamedNode(links_graph(name))
+def _link_lines(name: str, links: Iterable[Link]) -> Iterator[bytes]:
     for link in links:
-        subject, predicate = ox.NamedNode(link.subject), _PREDICATES[link.kind]
+        target = f"<{link.object}>"
         if link.inverse:
             node = _link_node(name, link.subject, link.kind, link.object, True)
-            inverse = ox.BlankNode(f"inverse{node.rpartition(':')[2]}")
-            yield ox.Quad(subject, predicate, inverse, graph)
-            yield ox.Quad(inverse, _INVERSE_OF, ox.NamedNode(link.object), graph)
-        else:
-            yield ox.Quad(subject, predicate, ox.NamedNode(link.object), graph)
+            target = f"_:inverse{node.rpartition(':')[2]}"
+            yield f"{target} <{OWL}inverseOf> <{link.object}> .".encode()
+        yield f"<{link.subject}> <{LINK_PREDICATES[link.kind]}> {target} .".encode()
 
 
-def _score_quads(name: str, links: Iterable[Link]) -> Iterator[ox.Quad]:
-    graph = ox.NamedNode(scores_graph(name))
+def _score_lines(name: str, links: Iterable[Link]) -> Iterator[bytes]:
+    """Literals are spelled as Oxigraph gives them back."""
     for link in links:
-        if link.kind in _ONE_TO_ONE:
-            node = ox.NamedNode(link.subject)
-        else:
-            node = ox.NamedNode(_link_node(name, link.subject, link.kind, link.object, link.inverse))
-            yield ox.Quad(node, ox.NamedNode(f"{FLORA}subject"), ox.NamedNode(link.subject), graph)
-            yield ox.Quad(node, ox.NamedNode(f"{FLORA}predicate"), _PREDICATES[link.kind], graph)
-            yield ox.Quad(node, ox.NamedNode(f"{FLORA}object"), ox.NamedNode(link.object), graph)
-            if link.inverse:
-                yield ox.Quad(node, ox.NamedNode(f"{FLORA}inverse"), ox.Literal(True), graph)
-        yield ox.Quad(node, _SCORE, _decimal(link.score), graph)
+        node, digits = link.subject, f"{link.score:.15f}".rstrip("0").rstrip(".")
+        values = {"score": f'"{digits}"^^<{XSD}decimal>'}
         if link.support is not None:
-            yield ox.Quad(node, _SUPPORT, ox.Literal(int(link.support)), graph)
+            values["support"] = f'"{int(link.support)}"^^<{XSD}integer>'
+        if link.kind not in _ONE_TO_ONE:
+            node = _link_node(name, link.subject, link.kind, link.object, link.inverse)
+            ends = {"subject": link.subject, "predicate": LINK_PREDICATES[link.kind], "object": link.object}
+            values |= {term: f"<{iri}>" for term, iri in ends.items()}
+            if link.inverse:
+                values["inverse"] = f'"true"^^<{XSD}boolean>'
+        for term, value in values.items():
+            yield f"<{node}> <{FLORA}{term}> {value} .".encode()
 
 
 def _link_node(name: str, subject: str, kind: LinkKind, target: str, inverse: bool) -> str:
     digest = hashlib.sha256(f"{name} {subject} {kind} {target} {int(inverse)}".encode()).hexdigest()
     return f"urn:flora:link:{digest[:24]}"
-
-
-@lru_cache(maxsize=16_384)
-def _decimal(score: float) -> ox.Literal:
-    """Spell a score as Oxigraph gives it back."""
-    return ox.Literal(f"{score:.15f}".rstrip("0").rstrip("."), datatype=_DECIMAL)

@@ -18,6 +18,7 @@ from flora_store._store.database import Database
 from flora_store._store.difference import difference
 from flora_store._store.edits import Edit, Written, apply_edits
 from flora_store._store.names import check_writable, short_name
+from flora_store._store.recovery import is_empty
 from flora_store._store.transaction import Transaction
 from flora_store.errors import ConflictError, InputError
 
@@ -99,6 +100,12 @@ def refresh(
             elif reading:
                 readings.append(reading)
         written = _write(db, readings, progress) if readings else Written()
+    warnings += [
+        f"The graph {short_name(each.graph)} was emptied in the store, and edits there outlast a refresh. "
+        f"To fill it again, run `flora-store load {short_name(each.graph)} FILE`."
+        for each in sources
+        if each.location and _is_remembered(db, each) and is_empty(db, each.graph)
+    ]
     return Refreshed(written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled))
 
 

@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING
 import pyoxigraph as ox
 
 from flora_store._store.database import Database
-from flora_store._store.lines import PAGE_BYTES, quads_of
+from flora_store._store.lines import PAGE_BYTES, as_quads, line_of, triples_of
 from flora_store._store.names import graph_node
 from flora_store._store.transaction import storage_errors
 from flora_store.errors import InputError
@@ -47,8 +47,8 @@ class Staged:
         with self.faults_explained():
             if self.has_blank_nodes:
                 # bulk_load would give them new labels.
-                pages = (quads_of(page, graph, check=bool(self.unchecked)) for page in self.pages())
-                db.oxigraph.bulk_extend(quad for page in pages for quad in page)
+                lines = map(line_of, triples_of(self.each_line())) if self.unchecked else self.each_line()
+                db.oxigraph.bulk_extend(as_quads(lines, graph))
             else:
                 syntax, node = ox.RdfFormat.N_TRIPLES, graph_node(graph)
                 db.oxigraph.bulk_load(

@@ -43,11 +43,6 @@ def in_graph(graph: object, triples: str) -> str:
     return f"{triples} ." if isinstance(graph, ox.DefaultGraph) else f"GRAPH {graph} {{ {triples} }}"
 
 
-def triple_text(triple: ox.Triple | ox.Quad) -> str:
-    """Return a triple as N-Triples and SPARQL write it, without the dot."""
-    return str(triple.triple if isinstance(triple, ox.Quad) else triple)
-
-
 class Transaction:
     """Collects writes until `commit`. The caller holds the write lock from the first call to the last."""
 
@@ -59,6 +54,7 @@ class Transaction:
         self.operations: list[str] = []
         self.functions: dict[ox.NamedNode, Callable[..., Any]] = {}
         self._records: dict[str, Any] = {}
+        self._has_invalid_terms = False
 
     def get(self, key: str, default: Any = None) -> Any:
         """Return a record as it will be after the commit."""
@@ -100,6 +96,12 @@ class Transaction:
             with suppress(OSError):
                 self._update(self.data_operations(stale + nulls, ()))
             records.forget()
+        except SyntaxError:
+            if self._has_invalid_terms or self.operations:
+                raise
+            # Another program may have loaded IRIs that SPARQL cannot spell either.
+            self._has_invalid_terms = True
+            self.commit()
         except BaseException:
             records.forget()  # An interrupt can arrive after the write.
             raise
@@ -115,8 +117,8 @@ class Transaction:
         plain: dict[object, list[str]] = {}
         blank: dict[object, list[ox.Quad]] = {}
         for quad in quads:
-            text, graph = triple_text(quad), quad.graph_name
-            if "_:" in text or isinstance(graph, ox.BlankNode):
+            text, graph = str(quad.triple), quad.graph_name
+            if "_:" in text or isinstance(graph, ox.BlankNode) or self._has_invalid_terms:
                 blank.setdefault(graph, []).append(quad)
             else:
                 plain.setdefault(graph, []).append(text)

@@ -7,15 +7,18 @@ form, a function watches each solution go by, which tells exactly what the updat
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import pyoxigraph as ox
 
 from flora_store._store import catalog, graphs, journal, recovery, writes
 from flora_store._store.database import Database
+from flora_store._store.directory import SYSTEM
 from flora_store._store.edits import Written, changed_quads
 from flora_store._store.names import check_writable, graph_key, graph_node
 from flora_store._store.queries import checked_syntax, query_errors
+from flora_store._store.sparql_text import tokens
 from flora_store._store.transaction import Transaction, statement
 from flora_store._store.update_parsing import Data, GraphOperation, Modify, Operation, UpdateParser
 from flora_store._store.update_templates import Template, variable_of
@@ -233,6 +236,7 @@ class _WatchedUpdate:
                 inserted=template.text(operation.inserted),
                 dataset=" ".join(dataset),
                 where=operation.where,
+                filters=_without_bookkeeping(operation.where),
                 bindings=bindings,
             )
         )
@@ -242,6 +246,13 @@ class _WatchedUpdate:
             self._passed_over.add(graph.value)
             return None
         return graph
+
+
+def _without_bookkeeping(where: str) -> str:
+    """Return filters that keep `GRAPH ?g` from matching the system graph, as in a query."""
+    pairs = pairwise(tokens(where)) if "GRAPH" in where.upper() else ()
+    names = {after.text for before, after in pairs if before.text == "GRAPH" and after.kind == "variable"}
+    return " ".join(f"FILTER(!BOUND({name}) || !sameTerm({name}, {SYSTEM}))" for name in sorted(names))
 
 
 def _place(graph: str) -> str:

@@ -4,5 +4,6 @@ $graph
 DELETE { $deleted } INSERT { $inserted } $dataset WHERE {
   { $where
   }
+  $filters
   $bindings
 }

@@ -13,7 +13,7 @@ from flora_store._store import catalog, decisions, dropping, graphs, links, runs
 from flora_store._store.database import Database
 from flora_store._vocabulary import links_graph, scores_graph
 from flora_store.errors import ConflictError, NotFoundError, SettingsError
-from tests.store.shorthand import EX, LEFT, align, commit, content, quad, same_as
+from tests.store.shorthand import EX, LEFT, align, commit, content, quad, same_as, touched
 
 EVERY_KIND = [
     Link(f"{EX}Author", "equivalentClass", f"{EX}Writer", 1.0),
@@ -124,3 +124,14 @@ def test_drop_leaves_nothing_behind_but_asks_before_it_discards_decisions(db):
         commit(db, [same_as(2)])
     assert dropping.drop_graph(db, LEFT).removed == 1
     assert graphs.user_graphs(db) == []
+
+
+def test_an_iri_that_only_a_lenient_load_accepts_can_be_linked_and_removed(db):
+    db.oxigraph.bulk_load(f'<{EX}a|b> <{EX}p> "x" .', ox.RdfFormat.N_TRIPLES, lenient=True)
+    align(db)
+    odd = replace(same_as(1), subject=f"{EX}a|b")
+    commit(db, [odd])
+    assert links.read(db, "pair") == [odd]
+    commit(db, removed=[odd])
+    writes.change(db, removed=content(db, "default"))
+    assert (links.read(db, "pair"), touched(db, 0, "default")) == ([], {"a|b"})

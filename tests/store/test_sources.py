@@ -216,3 +216,10 @@ def test_a_dropped_graph_forgets_its_source(db, left):
     dropping.drop_graph(db, LEFT)
     assert sources.remembered(db) == []
     assert refresh(db, left).added == 3
+
+
+def test_a_graph_that_an_update_emptied_stays_empty_with_a_warning(db, left):
+    refresh(db, left)
+    update(db, "DROP ALL")
+    assert "emptied" in refresh(db, left).warnings[0]
+    assert not content(db)

@@ -194,3 +194,10 @@ def test_load_is_journalled_and_its_document_cannot_name_our_graphs(db):
         None,
         set(),
     )
+
+
+def test_an_update_over_all_graphs_copies_no_bookkeeping(linked):
+    update(linked, "INSERT { GRAPH <urn:all> { ?s ?p ?o } } WHERE { GRAPH ?g { ?s ?p ?o } }")
+    subjects = {each.subject.value for each in content(linked, "urn:all")}
+    assert f"{EX}a" in subjects
+    assert not [subject for subject in subjects if subject.startswith("urn:flora:")]
