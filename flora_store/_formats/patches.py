@@ -102,7 +102,7 @@ def _is_patch(file: Path) -> bool:
 def _net_effect(steps: list[tuple[str, Path]], options: ReadOptions) -> Changes:
     present: dict[Triple, bool] = {}
     warnings: list[str] = []
-    rejects = Rejects(options.rejects)
+    rejects = Rejects(options.rejects, [file for _, file in steps])
     try:
         for step, file in steps:
             if step == "patch":

@@ -115,7 +115,7 @@ class RdfInput:
     def _documents(self) -> Iterator[Document]:
         self.warnings = []
         passed_over, relative = [], []
-        with closing(Rejects(self._options.rejects)) as rejects:
+        with closing(Rejects(self._options.rejects, [self.name, self._source])) as rejects:
             for member in self._members():
                 if document := self._document(member, self._shared_rejects or rejects):
                     yield document

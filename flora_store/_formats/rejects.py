@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote, unquote
@@ -29,7 +29,9 @@ _TURTLE_TOKEN = re.compile(
 class Rejects:
     """The file of statements left out, each under a comment with its place and its fault."""
 
-    def __init__(self, path: str | None) -> None:
+    def __init__(self, path: str | None, sources: Iterable[object] = ()) -> None:
+        """Sources can share a file: only what it says of these `sources` is replaced."""
+        self._own = tuple(f"# {source}{end}".encode(errors="replace") for source in sources for end in ",:/")
         self._path = path
         self._file: IO[bytes] | None = None
         self._first = ""
@@ -64,8 +66,12 @@ class Rejects:
         if self._path is None:
             handle, self._path = tempfile.mkstemp(prefix="flora-rejects-", suffix=".txt")
             return os.fdopen(handle, "wb")
-        Path(self._path).parent.mkdir(parents=True, exist_ok=True)
-        return Path(self._path).open("wb")
+        path = Path(self._path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        entries = re.split(rb"(?m)^(?=# )", path.read_bytes()) if path.is_file() else []
+        file = path.open("wb")
+        file.writelines(entry for entry in entries if not entry.startswith(self._own))
+        return file
 
 
 def reason_of(error: SyntaxError) -> str:

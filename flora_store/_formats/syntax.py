@@ -59,15 +59,16 @@ def detect_syntax(head: bytes, name: str, hint: RdfFormat | None) -> RdfFormat:
     if _JSON.match(head):
         return RdfFormat.JSON_LD
     hinted = [hint] if hint in (*_TEXT_SYNTAXES, RdfFormat.N3) else []
-    progress = {}
+    best, most, furthest = RdfFormat.N_TRIPLES, -2, 0
     # N3 accepts much that is a mistake in Turtle, so it is tried only where nothing else is expected.
     for syntax in (*hinted, *_TEXT_SYNTAXES, *([] if hinted else [RdfFormat.N3])):
         quads, error_line = sample(head, syntax)
         if error_line is None:
             return syntax
-        progress[syntax] = (len(quads), syntax == hint, error_line)
-    best = max(progress, key=progress.__getitem__)
-    if progress[best][0] or hinted or _TURTLE_START.match(head):
+        # One statement more proves nothing: some parsers yield a bad one before they see its fault.
+        if len(quads) > most + 1 or (not hinted and not most and error_line > furthest):
+            best, most, furthest = syntax, len(quads), error_line
+    if most or hinted or _TURTLE_START.match(head):
         return best
     if hint:
         return hint

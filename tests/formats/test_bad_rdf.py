@@ -48,6 +48,7 @@ FAULTS = [
     ("cut.rdf", XML + NODE, "line 3.*cut off"),
     ("cut.jsonld", '{"@id": "a:s",\n"a:p": "on', "line 2.*cut off"),
     ("first.nt", "<a:s> oops .\n" + GOOD, "line 1.*--skip-bad"),
+    ("tag.nt", GOOD + '<a:s> <a:p> "two"@en_GB .\n', "line 2: not valid N-Triples"),
     ("late.nt", GOOD * 9000 + "<a:s> <a:p> <a:b c> .\n", "line 9001.*--skip-bad"),
     ("tag.ttl", GOOD + '<a:s> <a:p> "two"@en_GB .', "line 2.*--skip-bad"),
     ("prefix.ttl", GOOD + "b:s <a:p> 1 .", "line 2.*prefix b:"),
@@ -87,6 +88,12 @@ def test_skip_bad_loads_the_rest_with_one_summary_and_the_rejects(file, tmp_path
     (summary,) = rdf.warnings
     assert "2 bad statements" in summary and str(rejects) in summary and "line 2" in summary
     assert "<a:b c>" in rejects.read_text() and "@en_gb" in rejects.read_text().lower()
+
+
+def test_sources_that_share_a_rejects_file_each_replace_their_own_part(file, tmp_path):
+    for name, bad in ("a.nt", "first"), ("b.nt", "second"), ("a.nt", "third"):
+        list(file(name, f"{GOOD}{bad} .\n", skip_bad=True, rejects=str(tmp_path / "rejects")).quads())
+    assert (tmp_path / "rejects").read_text().splitlines()[1::2] == ["second .", "third ."]
 
 
 def test_skip_bad_keeps_blank_nodes_together_across_bad_lines(file, tmp_path):
