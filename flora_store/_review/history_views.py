@@ -14,6 +14,7 @@ from flora_store._sync.aligner import Aligner
 
 RECENT_RUNS = 12
 
+_BINS = 20
 _SMALL_GRAPH = 5000
 
 
@@ -56,7 +57,7 @@ def overview(graphs: AlignedGraphs, aligner: Aligner) -> Overview:
     return Overview(
         graphs={"left": _summary(db, record.left), "right": _summary(db, record.right)},
         counts=counts | {"decisions": len(decisions.read(db, record.name))},
-        histogram=aligner.histogram(record.name) if record.state else [0],
+        histogram=aligner.histogram(record.name, _BINS) if record.state else [0] * _BINS,
         pending=aligner.pending(record.name),
         runs=history[:RECENT_RUNS],
     )

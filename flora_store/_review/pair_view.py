@@ -11,7 +11,7 @@ from flora_store._review import claims
 from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
-from flora_store._store import catalog, decisions
+from flora_store._store import catalog
 from flora_store._store.names import short_name
 from flora_store._sync.aligner import Aligner
 from flora_store._sync.terms import describe
@@ -38,32 +38,39 @@ class PairView:
     unmatched: dict[str, OtherFacts]
 
 
-def pair_view(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str | None) -> PairView:
+def pair_view(
+    graphs: AlignedGraphs, aligner: Aligner, a: str, b: str | None, *, equivalence: bool
+) -> PairView:
+    """With `equivalence`, that is the link in question even where a weaker one is published."""
     record, presenter = graphs.record, Presenter(graphs)
     explanation = aligner.explain(record.name, a, b)
     left, right = explanation.left, explanation.right
-    claim, related = None, {Claim.of(link): link for link in explanation.links[:MOST_RELATED]}
-    decided: list[Claim] = []
-    if left and right and left.kind == right.kind == "iri" and left.value != right.value:
-        inverse = explanation.kind == "relation" and any(
-            each.left.incoming != each.right.incoming for each in explanation.facts
-        )
-        equivalence = Claim(left.value, claims.EQUIVALENCE[explanation.kind], right.value, inverse)
-        claim = [*claims.likely(graphs, left.value, right.value), equivalence][0]
-        decided = [
-            Claim.of(each) for each in decisions.between(graphs.db, record.name, left.value, right.value)
-        ]
-    others = [related.get(each, each) for each in dict.fromkeys([*related, *decided]) if each != claim]
+    between = _links_between(graphs, explanation, equivalence)
+    published = {Claim.of(link): link for link in explanation.links}
+    in_order = list(dict.fromkeys([*between, *published]))[:MOST_RELATED]
+    links = [presenter.link(published.get(each, each)) for each in in_order]
     return PairView(
         explanation=explanation,
         graphs={"left": short_name(record.left), "right": short_name(record.right)},
-        link=claim and presenter.link(claim),
-        related=[presenter.link(each) for each in others],
+        link=links.pop(0) if between else None,
+        related=links,
         unmatched={
             "left": _other_facts(graphs, record.left, left, (each.left for each in explanation.facts)),
             "right": _other_facts(graphs, record.right, right, (each.right for each in explanation.facts)),
         },
     )
+
+
+def _links_between(graphs: AlignedGraphs, explanation: Explanation, equivalence_first: bool) -> list[Claim]:
+    """Return the links between the two ends that a person may decide on, the likeliest first."""
+    left, right = explanation.left, explanation.right
+    if not (left and right and left.kind == right.kind == "iri" and left.value != right.value):
+        return []
+    crossed = any(each.left.incoming != each.right.incoming for each in explanation.facts)
+    inverse = explanation.kind == "relation" and crossed
+    same = Claim(left.value, claims.EQUIVALENCE[explanation.kind], right.value, inverse)
+    likely = claims.likely(graphs, left.value, right.value)
+    return [same, *likely] if equivalence_first else [*likely, same]
 
 
 def _other_facts(

@@ -56,9 +56,9 @@ def test_a_bar_of_the_histogram_lists_its_links(page: Page, url: str) -> None:
 def test_premises_lead_back_to_the_literals(page: Page, url: str) -> None:
     visit(page, url, link(*TWAIN))
     expect(page.locator(".premises .decisive")).to_have_count(1)
-    page.locator(".rule a").first.click()
+    page.locator(".rule a[aria-label*=Adventures]").first.click()
+    expect(page.locator(".ends .left")).to_contain_text("Adventures")
     expect(page.locator(".rule .box.literal").first).to_be_visible()
-    expect(page.locator(".match", has_text="Adventures of").first).to_be_visible()
 
 
 def test_the_queue_is_worked_from_the_keyboard(page: Page, url: str, client: httpx.Client) -> None:

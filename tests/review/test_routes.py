@@ -54,6 +54,17 @@ def test_each_fact_is_either_matched_or_listed_as_other(client: httpx.Client) ->
     assert not matched & others
 
 
+def test_a_subclass_link_and_the_equivalence_are_separate_questions(client: httpx.Client) -> None:
+    for equivalence, kinds in (
+        (False, ["subClassOf", "equivalentClass"]),
+        (True, ["equivalentClass", "subClassOf"]),
+    ):
+        view = client.get(
+            "link", params={"a": terms.WORK, "b": terms.NOVEL, "equivalence": equivalence}
+        ).json()
+        assert [view["link"]["kind"], view["related"][0]["kind"]] == kinds
+
+
 def test_a_decision_answers_with_its_effects(client: httpx.Client) -> None:
     answer = client.post("reject", json=ON_AUSTEN | {"comment": "No"}).json()
     assert answer["decision"]["subject"] == AUSTEN[0]

@@ -9,7 +9,8 @@ const SHOWN_AT_FIRST = 10;
 function fact({ relation, other, incoming }, side, subject) {
   const value = other.kind !== "literal" ? html("a", { href: pairAddress(other) }, label(other)) : label(other);
   return html("div", { class: `fact ${side}` },
-    html("span", { class: "relation" }, subject && [label(subject), " · "], incoming ? ["is ", label(relation), " of"] : label(relation)),
+    subject && html("span", { class: "subject" }, label(subject)),
+    html("span", { class: "relation" }, incoming && html("span", { role: "img", "aria-label": "incoming", title: "This fact points here" }, "← "), label(relation)),
     value);
 }
 
@@ -21,7 +22,7 @@ function match(facts, subjects = []) {
     : text;
   const title = `The values match at ${text}, the relations at ${facts.relation_score.toFixed(2)}`;
   return html("div", { class: "match" }, fact(facts.left, "left", subjects[0]),
-    html("div", { class: "tie", title }, tie, facts.in_rule && html("small", null, "in rule")),
+    html("div", { class: "tie", title }, tie, facts.in_rule && !subjects.length && html("small", null, "in rule")),
     fact(facts.right, "right", subjects[1]));
 }
 

@@ -56,6 +56,6 @@ export function onKey(event) {
   event.preventDefault();
   if (!control) KEYS[key]();
   else if (control.matches("input")) control.focus();
-  // A key that is held down must not decide on pair after pair.
-  else if (!event.repeat) control.click();
+  // A key that is held down, or pressed too early, must not act on a pair that nobody has seen.
+  else if (!event.repeat && !control.closest("[aria-busy]")) control.click();
 }

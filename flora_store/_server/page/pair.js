@@ -6,7 +6,7 @@ import { factsCard } from "./facts.js";
 import { rulePicture } from "./rule.js";
 import { session } from "./service.js";
 import { LINK_COLUMNS, badge, card, label, linkCells, score, table, verdictBadge } from "./widgets.js";
-import { kindWords, number, sentence } from "./wording.js";
+import { count, kindWords, number, sentence } from "./wording.js";
 
 function end(term, side, graph) {
   return html("div", { class: `end ${side}` }, html("span", { class: "graph" }, graph),
@@ -14,11 +14,19 @@ function end(term, side, graph) {
     term && html("bdi", { class: "identifier" }, term.value));
 }
 
-export function pairCard({ explanation, graphs, link }, controls) {
-  const { left, right, linked, reason } = explanation;
+/** The explanation of two classes is about their equivalence, so a subclass link has its own standing. */
+function standing({ explanation, link }) {
+  if (link?.kind !== "subClassOf") return explanation;
+  const linked = link.score != null;
+  const grounds = linked ? `${count(link.support, "linked instance")} of the one ${link.support === 1 ? "is" : "are"} in the other. ` : "";
+  return { linked, score: link.score, reason: `${grounds}The rule below is about whether they are the same class.` };
+}
+
+export function pairCard(pair, controls) {
+  const { explanation: { left, right }, graphs, link } = pair, { linked, score: result, reason } = standing(pair);
   return html("section", { class: "card pair" },
     html("div", { class: "ends" }, end(left, "left", graphs.left),
-      html("div", { class: "verdict" }, left && right && html("strong", null, explanation.score.toFixed(2)),
+      html("div", { class: "verdict" }, left && right && result != null && html("strong", null, result.toFixed(2)),
         linked ? badge("linked", "good") : badge("not linked", "warn")),
       end(right, "right", graphs.right)),
     html("p", { class: "reason" },
@@ -46,10 +54,10 @@ function ruleCard({ kind, left, right, linked, score: result, facts, subjects, p
     html("li", { class: decisive && "decisive" },
       html("span", null, sentence(meaning), " ", html("small", null, name), " ", decisive && badge("sets the result", "warn")), score(value));
   const leadsOn = rule.rungs.some((each) => each.left.other.kind !== "literal");
-  return card(linked ? "The rule that fired" : "The strongest rule", html("div", { class: "rule-layout" },
-    rule.rungs.length > 0 && html("div", null, rulePicture(rule), html("p", { class: "caption" },
+  return card(linked ? "The rule that fired" : "The strongest rule",
+    rule.rungs.length > 0 && html("figure", null, rulePicture(rule), html("figcaption", { class: "caption" },
       isExample && "One example. ", leadsOn ? "Open a pair of rounded boxes to see why it matches in turn." : "This rule stands on literals.")),
-    html("ul", { class: "premises", "aria-label": "Premises" }, premises.map(premise))));
+    premises.length > 0 && html("ul", { class: "premises", "aria-label": "Premises" }, premises.map(premise)));
 }
 
 function rivalsCard({ kind, rivals }) {
@@ -64,11 +72,11 @@ function rivalsCard({ kind, rivals }) {
 }
 
 function relatedCard(links) {
-  const row = (link) => [...linkCells(link), link.support == null ? "" : number(link.support), html("div", { class: "buttons" },
+  const row = (link) => [...linkCells(link), link.score == null ? badge("not linked") : number(link.support), html("div", { class: "buttons" },
     link.decision ? [verdictBadge(link.decision.verdict), undoButton(link)] : !session.read_only && verdictControls(link, redraw, { withKeys: false }))];
   return links.length > 0 && card("Related links", table([...LINK_COLUMNS, ["Support", "figure"], ["Decision"]], links.map(row)));
 }
 
 export function evidence(pair) {
-  return [ruleCard(pair.explanation), factsCard(pair), rivalsCard(pair.explanation), relatedCard(pair.related)];
+  return [factsCard(pair), ruleCard(pair.explanation), rivalsCard(pair.explanation), relatedCard(pair.related)];
 }

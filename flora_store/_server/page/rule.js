@@ -2,23 +2,36 @@
 import { pairAddress } from "./address.js";
 import { fill, html, svg } from "./dom.js";
 
-const BOX = 34, RUNG = 74, TRUNK = 14, INDENT = 38;
+const BOX = 36, RUNG = 70, TRUNK = 14, INDENT = 38;
 const ruler = document.createElement("canvas").getContext("2d");
 
-function shortened(text, width, font) {
+/** Return as much of the text's start as fits. */
+function fitting(text, width, font) {
   ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
   const letters = [...text.slice(0, 200)];
-  if (ruler.measureText(text.slice(0, 200)).width <= width) return text;
-  while (letters.length && ruler.measureText(`${letters.join("")}…`).width > width) letters.pop();
-  return `${letters.join("")}…`;
+  while (letters.length && ruler.measureText(letters.join("")).width > width) letters.pop();
+  return letters.join("");
 }
 
-function box(term, side, x, y, width, font) {
-  const isLiteral = term.kind === "literal";
-  const text = shortened(isLiteral ? `“${term.label}”` : term.label, width - 16, font);
+function shortened(text, width, font) {
+  return fitting(text, width, font) === text ? text : `${fitting(text, width - 12, font).trimEnd()}…`;
+}
+
+function twoLines(text, width, font) {
+  const start = fitting(text, width, font);
+  if (start === text) return [text];
+  const end = start.lastIndexOf(" ") + 1 || start.length;
+  return [text.slice(0, end).trimEnd(), shortened(text.slice(end), width, font)];
+}
+
+function box(term, side, x, y, width, weight) {
+  const isLiteral = term.kind === "literal", text = isLiteral ? `“${term.label}”` : term.label;
+  const fits = fitting(text, width - 16, `${weight} 13px`) === text;
+  const lines = fits ? [text] : twoLines(text, width - 16, `${weight} 11.5px`);
+  const line = (words, place) =>
+    svg("text", { x: x + width / 2, y: y + BOX / 2 + 13 * (place - (lines.length - 1) / 2), class: !fits && "small" }, words);
   return svg("g", { class: `box ${side} ${term.kind}` }, svg("title", null, term.value),
-    svg("rect", { x, y, width, height: BOX, rx: isLiteral ? 4 : BOX / 2 }),
-    svg("text", { x: x + width / 2, y: y + BOX / 2 }, text));
+    svg("rect", { x, y, width, height: BOX, rx: isLiteral ? 3 : 14 }), lines.map(line));
 }
 
 function tie(from, to, y, text, style) {
@@ -30,11 +43,10 @@ function tie(from, to, y, text, style) {
 /** The arrow of one fact. `at` turns a distance from the side's own edge into an x. */
 function edge(fact, side, at, y, room) {
   const [tip, tail] = fact.incoming ? [TRUNK + 5, TRUNK + 13] : [INDENT, INDENT - 8];
-  const name = fact.incoming ? `is ${fact.relation.label} of` : fact.relation.label;
   return svg("g", { class: `edge ${side}` }, svg("title", null, fact.relation.value),
     svg("path", { d: `M${at(TRUNK)} ${y - RUNG}V${y}H${at(INDENT)}` }),
     svg("path", { class: "head", d: `M${at(tip)} ${y}L${at(tail)} ${y - 4.5}v9z` }),
-    svg("text", { x: at(INDENT + 2), y: y - BOX / 2 - 10 }, shortened(name, room, "12px")));
+    svg("text", { x: at(INDENT + 2), y: y - BOX / 2 - 10 }, shortened(fact.relation.label, room, "12px")));
 }
 
 function ladder({ left, right, conclusion, holds, rungs }, width) {
@@ -48,8 +60,8 @@ function ladder({ left, right, conclusion, holds, rungs }, width) {
     const [one, other, y] = [facts.left.other, facts.right.other, heights[place]];
     const parts = [
       tie(half, half + gap, y, facts.head_score.toFixed(2), "premise"),
-      box(one, "left", INDENT, y - BOX / 2, half - INDENT, "13px"),
-      box(other, "right", half + gap, y - BOX / 2, half - INDENT, "13px"),
+      box(one, "left", INDENT, y - BOX / 2, half - INDENT, 400),
+      box(other, "right", half + gap, y - BOX / 2, half - INDENT, 400),
     ];
     if (one.kind === "literal") return parts;
     return svg("a", { href: pairAddress(one, other), "aria-label": `Why ${one.label} matches ${other.label}` }, parts);
@@ -58,7 +70,7 @@ function ladder({ left, right, conclusion, holds, rungs }, width) {
   return svg("svg", { viewBox: `-1 0 ${width + 2} ${height}`, height, role: "group", "aria-label": "Picture of the rule" },
     edges, premises,
     svg("g", { class: "conclusion" }, tie(half, half + gap, top, conclusion, holds ? "holds" : "fails"),
-      box(left, "left", 0, 1, half, "600 13px"), box(right, "right", half + gap, 1, half, "600 13px")));
+      box(left, "left", 0, 1, half, 600), box(right, "right", half + gap, 1, half, 600)));
 }
 
 /** Laid out anew for each width, so that its text never shrinks. */

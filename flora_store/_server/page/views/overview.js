@@ -8,17 +8,20 @@ function figure(value, title, href) {
   return html("a", { class: "card total", href }, html("strong", null, number(value)), title);
 }
 
-function histogram(bins) {
+/** Ten bars: of the upper half of the scale where the lower is empty, or else of all of it. */
+function histogram(twentieths) {
+  const start = twentieths.slice(0, 10).some(Boolean) ? 0 : 0.5;
+  const bins = twentieths.slice(10).map((upper, place) => (start ? upper : twentieths[2 * place] + twentieths[2 * place + 1]));
   const most = Math.max(...bins);
   if (!most) return empty("No links", "The last run says why.");
   const column = (links, place) => {
-    const [low, high] = [place / bins.length, (place + 1) / bins.length];
+    const [low, high] = [place, place + 1].map((edge) => +(start + ((1 - start) * edge) / 10).toFixed(2));
     const bar = html("span", { class: "column" });
     bar.style.height = `${links ? Math.max((150 * links) / most, 2) : 0}px`;
     // Bounds are inclusive, and a score on a boundary belongs to the bin above it.
-    const href = address("links", { low, high: high < 1 ? +(high - 0.0001).toFixed(4) : 1 });
+    const href = address("links", { low, high: high < 1 ? +(high - 0.001).toFixed(3) : 1 });
     return html("a", { href, "aria-label": `${count(links, "link")} from ${low} to ${high}` },
-      html("small", null, links ? links.toLocaleString("en", { notation: "compact" }) : ""), bar, html("small", { class: "tick" }, low.toFixed(1)));
+      html("small", null, links ? links.toLocaleString("en", { notation: "compact" }) : ""), bar, html("small", { class: "tick" }, low.toFixed(2)));
   };
   return [html("div", { class: "histogram" }, bins.map(column)), html("p", { class: "caption" }, "Entity and class links by score. Open a bar to list them.")];
 }

@@ -4,7 +4,7 @@ import { html } from "../dom.js";
 import { decisionControls, evidence, pairCard } from "../pair.js";
 import { get, session } from "../service.js";
 import { button, card, empty, heading, label, score } from "../widgets.js";
-import { count, sentence } from "../wording.js";
+import { count } from "../wording.js";
 
 const UP_NEXT = 6;
 
@@ -59,11 +59,10 @@ export default async function queue({ a, b }) {
     return [top, card(null, empty("The queue is empty", advice))];
   }
 
-  const pair = await get("link", shown);
+  const pair = await get("link", { ...shown, equivalence: true });
   if (current().view === "queue") remember("queue", shown);
-  const why = candidates.find((each) => isSame(ends(each), shown))?.reason;
   const controls = decisionControls(pair, () => decided.push({ link: pair.link, shown }) && show());
   return [top, html("div", { class: "queue" },
-    html("div", null, why && why !== pair.explanation.reason && html("p", { class: "why" }, sentence(why)), pairCard(pair, controls), evidence(pair)),
+    html("div", null, pairCard(pair, controls), evidence(pair)),
     upNext(candidates.filter((each) => !isSame(ends(each), shown)).slice(0, UP_NEXT)))];
 }

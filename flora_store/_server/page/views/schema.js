@@ -14,7 +14,7 @@ function rows(links) {
 
 export default async function schema(params) {
   return [
-    heading("Relations and classes", "How the two vocabularies fit. Read each row from left to right: its subject may be in either graph."),
+    heading("Relations and classes", "A row's subject may be in either graph. An equivalence stands for the two subproperty links that are published with it."),
     await filteredList("schema", params, [
       field("Search", html("input", { type: "search", name: "search", placeholder: "Label or IRI", value: params.search })),
       field("Kind", choice(KINDS, params.kind, { name: "kind" })),
