@@ -1,5 +1,6 @@
 """Plain log lines on standard error."""
 
+import asyncio
 import logging
 
 from flora_store._formats.terminal import printable
@@ -23,11 +24,16 @@ class _Formatter(logging.Formatter):
         return text.replace(self._token, "***") if self._token else text
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """uvicorn takes a reply that we cut short, or one cancelled as we stop, for a fault."""
+    cancelled = record.exc_info is not None and record.exc_info[0] is asyncio.CancelledError
+    return not (cancelled or "without completing response" in str(record.msg))
+
+
 def start_logging(token: str | None) -> None:
     """Log our own events, and only the warnings of libraries."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter(token))
-    # That is how a reply is cut short on purpose, and the route has logged why.
-    handler.addFilter(lambda record: "without completing response" not in str(record.msg))
+    handler.addFilter(_is_news)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("flora_store").setLevel(logging.INFO)

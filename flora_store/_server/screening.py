@@ -15,6 +15,8 @@ _PLAIN_KEYWORDS = frozenset(
     | {"INSERT", "NAMED", "PREFIX", "SILENT", "TRUE", "WITH"}
 )
 _PLAIN_NESTING = 8
+_PLAIN_TOKENS = 4_000_000
+_PLAIN_EXPANSION = 2**30
 
 
 def screen(operation: Operation, allowed: Collection[str], *, update: bool) -> None:
@@ -54,7 +56,16 @@ def _in_update(update: Operation) -> Iterator[str]:
 def is_plain_update(text: str) -> bool:
     """Whether an update costs no more than its own length, one subject's triples, or the graphs it drops."""
     keywords = _PLAIN_KEYWORDS | {"WHERE"} if shapes.edits_one_subject(text) else _PLAIN_KEYWORDS
-    return all(
-        token.depth <= _PLAIN_NESTING and (token.kind != "keyword" or token.text in keywords)
-        for token in sparql_text.tokens(text)
-    )
+    longest_iri = 0
+    for count, token in enumerate(sparql_text.tokens(text)):
+        if token.kind == "iri":
+            # Through a prefix or the base, any later token can stand for an IRI this long.
+            longest_iri = max(longest_iri, len(token.text))
+        if (
+            token.depth > _PLAIN_NESTING
+            or (token.kind == "keyword" and token.text not in keywords)
+            or count > _PLAIN_TOKENS
+            or count * longest_iri > _PLAIN_EXPANSION
+        ):
+            return False
+    return True

@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 import stat
 from collections.abc import Callable
 from pathlib import Path
@@ -118,11 +119,15 @@ def test_python_reaches_a_served_store_under_a_long_path(folder: Path, tmp_path:
         assert set(copy.links()) == links
 
 
-def test_sigterm_ends_it_cleanly(folder: Path) -> None:
+@needs_proc
+def test_sigterm_ends_it_cleanly_also_during_a_query(folder: Path) -> None:
     with running(folder) as service, flora_store.open(folder) as store:
         service.update(f"INSERT DATA {IN_GRAPH}").raise_for_status()
-        service.process.terminate()
-        assert service.process.wait(60) == 0
+        with service.asking(f"SELECT * {RUNAWAY}"):
+            workers = service.workers()
+            service.process.terminate()
+            assert service.process.wait(60) == 0
+        eventually(lambda: not any(map(is_alive, workers)), patience=10)
         assert "Traceback" not in service.log
         assert not (folder / "flora/service").exists()
         with pytest.raises(StoreError, match="stopped"):
@@ -141,6 +146,16 @@ def test_after_kill_9_no_worker_lives_and_no_write_is_lost(folder: Path, cli: Cl
     assert "Gaskell" in cli("query", f"SELECT * {{ <{HER_ENTRY}> ?p ?o }}").stdout
     with running(folder) as service:
         assert eventually(lambda: her_link(service)) == [HER_ENTRY]
+
+
+def test_the_cache_folder_may_be_deleted_under_it(folder: Path, cli: Cli) -> None:
+    with running(folder, "--pause", "off") as service:
+        count = "SELECT (COUNT(*) AS ?n) { ?a owl:sameAs ?b }"
+        before = service.values(count)
+        shutil.rmtree(folder / "flora")
+        assert service.values(count) == before
+        eventually((folder / "flora/service/socket").exists)
+        assert cli("status").returncode == 0
 
 
 def test_bad_options_fail_before_a_store_is_made(cli: Cli, tmp_path: Path, service: Service) -> None:
