@@ -169,7 +169,8 @@ class RdflibStore(OxigraphStore):
     def _quads(self, pattern: Any, context: Any) -> Iterator[ox.Quad]:
         try:
             graph = None if context is None else _graph_name(context)
-            quads = self._db.oxigraph.quads_for_pattern(*map(term_of, pattern), graph)  # type: ignore[call-arg,arg-type]
+            subject, predicate, value = map(term_of, pattern)
+            quads = self._db.oxigraph.quads_for_pattern(subject, predicate, value, graph)
         except (TypeError, InputError):
             return iter(())  # What is not valid RDF matches nothing.
         return (quad for quad in quads if quad.graph_name != SYSTEM)
@@ -185,7 +186,11 @@ class _NativeIo:
         quads = ox.parse(**source, rename_blank_nodes=True)
         default = ox.DefaultGraph()
         writes.change(
-            self._db, added=(ox.Quad(*q.triple, to_graph) if q.graph_name == default else q for q in quads)
+            self._db,
+            added=(
+                ox.Quad(q.subject, q.predicate, q.object, to_graph) if q.graph_name == default else q
+                for q in quads
+            ),
         )
 
     bulk_load = load

@@ -65,6 +65,6 @@ def mentioned_in(db: Database, graph: str) -> Callable[[str], bool]:
         except ValueError:
             return False
         patterns = ((node, None, None), (None, None, node), (None, node, None))
-        return any(next(db.oxigraph.quads_for_pattern(*each, where), None) is not None for each in patterns)
+        return any(next(db.oxigraph.quads_for_pattern(s, p, o, where), None) for s, p, o in patterns)
 
     return is_mentioned

@@ -25,7 +25,7 @@ _A = Annotated[str, Argument(help="An entity, class or relation of one graph.")]
 _B = Annotated[str, Argument(help="One of the other graph.")]
 _Kind = Annotated[
     LinkKind | None,
-    Option(metavar="KIND", help="Such as subClassOf or subPropertyOf, where A is the narrower."),
+    Option("--kind", metavar="KIND", help="Such as subClassOf or subPropertyOf, where A is the narrower."),
 ]
 _Inverse = Annotated[bool, Option("--inverse", help="The link is to the inverse of relation B.")]
 _Sync = Annotated[bool, Option(help="Bring the links up to date at once.")]

@@ -1,5 +1,6 @@
 """The commands that look after a store: `status`, `changes`, `verify`, `backup` and `drop`."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
@@ -117,7 +118,8 @@ def verify(
     """Compare the stored links with a cold run. Changes nothing."""
     agrees = True
     with options.existing_store(store) as opened:
-        for each in [name] if name else opened.alignments() or [None]:
+        every: Sequence[str | None] = [] if name else opened.alignments()
+        for each in every or [name]:
             with showing_progress() as progress:
                 result = opened.verify(each, progress=progress)
             (say_json if json else _show_verification)(result)

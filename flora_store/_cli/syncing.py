@@ -1,5 +1,6 @@
 """The `sync` command."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, cast
 
@@ -91,7 +92,7 @@ def sync(
     )
     changes_settings = bool(seeds or publish or reset) or any(value is not None for value in given.values())
     with options.store_to_fill(store) if left else options.existing_store(store) as opened:
-        every = [] if left or name or changes_settings else opened.alignments()
+        every: Sequence[str | None] = [] if left or name or changes_settings else opened.alignments()
         failed = False
         for each in every or [name]:
             try:
