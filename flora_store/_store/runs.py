@@ -3,9 +3,9 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime
-from itertools import chain, islice
+from operator import attrgetter
 from typing import Any, Literal
 
 from flora_store._results.links import Link, SyncReport
@@ -63,7 +63,7 @@ def changes(db: Database, name: str, run: int, limit: int | None = None, offset:
     found = []
     for page in range(offset // _PAGE, _pages(end)):
         stored = db.records.get(f"run:{name}:{run}:{page}")
-        rows = json.loads(unpack(stored)) if stored else []
+        rows = list(zip(*json.loads(unpack(stored)), strict=True)) if stored else []
         wanted = rows[max(offset - page * _PAGE, 0) : end - page * _PAGE]
         found += [LinkChange(change, Link(*link), old_score) for change, old_score, *link in wanted]
     return found
@@ -112,13 +112,15 @@ def put_changes(
     removed: Sequence[Link],
     rescored: Sequence[tuple[Link, Link]],
 ) -> None:
-    rows = chain(
-        (("added", None, *_row(link)) for link in added),
-        (("removed", None, *_row(link)) for link in removed),
-        (("rescored", old.score, *_row(new)) for old, new in rescored),
-    )
-    for page in range(_pages(len(added) + len(removed) + len(rescored))):
-        transaction.put(f"run:{name}:{run}:{page}", pack(json.dumps(list(islice(rows, _PAGE))).encode()))
+    """Store a run's changes in pages, each by column, which takes no Python for each link."""
+    links = [*added, *removed, *(new for _, new in rescored)]
+    kinds = ["added"] * len(added) + ["removed"] * len(removed) + ["rescored"] * len(rescored)
+    old_scores = [None] * (len(added) + len(removed)) + [old.score for old, _ in rescored]
+    for page in range(_pages(len(links))):
+        part = slice(page * _PAGE, (page + 1) * _PAGE)
+        columns = [list(map(attrgetter(field.name), links[part])) for field in fields(Link)]
+        text = json.dumps([kinds[part], old_scores[part], *columns])
+        transaction.put(f"run:{name}:{run}:{page}", pack(text.encode()))
 
 
 def delete(transaction: Transaction, name: str) -> None:
@@ -148,10 +150,6 @@ def _delete_run(transaction: Transaction, name: str, run: int) -> None:
     transaction.put(f"run:{name}:{run}", None)
 
 
-def _row(link: Link) -> tuple[object, ...]:
-    return link.subject, link.kind, link.object, link.score, link.inverse, link.support
-
-
 def _stored(run: Run) -> dict[str, Any]:
     stored = asdict(run) | {"started": run.started.isoformat()}
     if run.report:
@@ -162,8 +160,8 @@ def _stored(run: Run) -> dict[str, Any]:
 def _run(stored: dict[str, Any]) -> Run:
     started, report = datetime.fromisoformat(stored["started"]), stored["report"]
     if report:
-        fields: dict[str, Any] = {
+        values: dict[str, Any] = {
             key: tuple(value) if isinstance(value, list) else value for key, value in report.items()
         }
-        report = SyncReport(**fields | {"started": started})
+        report = SyncReport(**values | {"started": started})
     return Run(**stored | {"started": started, "report": report})
