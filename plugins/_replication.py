@@ -47,7 +47,7 @@ class _Mirror:
 
 
 class Mirrors:
-    """Works out what the workers lack. Which mirror stands for an array is a guess, that decides only the cost."""
+    """Works out what the workers lack. A wrong guess at an array's mirror only costs traffic."""
 
     def __init__(self) -> None:
         self.stage = 0

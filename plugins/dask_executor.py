@@ -5,21 +5,22 @@ their part, and run wherever Dask likes. One that lands on a worker without the 
 is sent again once that worker has caught up.
 """
 
+import asyncio
 import pickle
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
-from distributed import Client, KilledWorker, get_worker, wait
+from distributed import Client, KilledWorker, get_worker
+from flora_store.plugins._replication import PICKLE_PROTOCOL, Mirrors, Replica, Update
 
 from flora_store._arrays.executor import Part, Result, Shared
 from flora_store.errors import RemoteError
-from flora_store.plugins._replication import PICKLE_PROTOCOL, Mirrors, Replica, Update
 
 _CONNECT_SECONDS = 4
 _ABANDONED_SECONDS = 6 * 3600
@@ -121,14 +122,18 @@ class DaskExecutor:
     def _run_all(self, stage: int, parts: dict[int, bytes]) -> dict[int, bytes]:
         """Return the answers of the workers that were up to date."""
         futures = self._client.map(_run, list(parts.values()), session=self._session, stage=stage, pure=False)
+
+        async def gather() -> Any:
+            return await self._client.gather(futures, asynchronous=True)
+
+        # Dask would wait for ever once the last worker has gone.
+        gathering = asyncio.run_coroutine_threadsafe(gather(), self._client.loop.asyncio_loop)
         try:
-            while True:
-                with suppress(TimeoutError):
-                    wait(futures, timeout=1)
-                    answers = self._client.gather(futures)
-                    break
+            while wait([gathering], timeout=1).not_done:
                 self._threads()
+            answers = gathering.result()
         finally:
+            gathering.cancel()
             for future in futures:
                 future.release()
         for worker in {answer for answer in answers if isinstance(answer, str)}:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import threading
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache, partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -78,7 +79,7 @@ class EmbeddingMatcher:
 
 
 def _source(name: str) -> str:
-    """Return the model's folder or its name on the hub, refusing what can be refused without loading torch."""
+    """Return the model's folder or its name on the hub. Plain mistakes fail here, before torch loads."""
     if missing := [module for module in ("sentence_transformers", "usearch") if not find_spec(module)]:
         raise MatcherError(
             f"{name!r} is neither lexical, exact nor a plugin, so it is taken for a model, which needs "
@@ -106,15 +107,30 @@ def _load(source: str) -> tuple[Any, _Model]:
         try:
             transformer = SentenceTransformer(source, local_files_only=True)
         except OSError:
+            if Path(source).is_dir():
+                raise
+            _reach_hub(source)
             transformer = SentenceTransformer(source)
         dimensions = transformer.encode([""], show_progress_bar=False).shape[1]
     except Exception as error:
-        reason = (str(error).strip() or repr(error)).splitlines()[0]
+        reason = (str(error).strip() or repr(error)).splitlines()[0].rstrip(".")
         raise MatcherError(
-            f"The model {source} cannot be loaded: {reason} "
+            f"The model {source} cannot be loaded: {reason}. "
             "Give --literals a model's name or folder, pearl, labse, lexical or exact."
         ) from error
     return transformer, _Model(source, _fingerprint(transformer), dimensions)
+
+
+def _reach_hub(name: str) -> None:
+    """Ask once. A download from a hub that is out of reach would retry every file, loudly, for minutes."""
+    from huggingface_hub import model_info
+    from huggingface_hub.errors import HfHubHTTPError
+
+    try:
+        with suppress(HfHubHTTPError):
+            model_info(name, timeout=5)
+    except Exception as error:
+        raise OSError(f"it is not on this machine, and the model hub cannot be asked ({error})") from error
 
 
 def _fingerprint(transformer: Any) -> str:

@@ -51,7 +51,8 @@ _LONGEST = 60
 def canonical_date(text: str, *, declared: bool) -> str | None:
     """Return a month, a day or an instant as ISO 8601 writes it, or `None` for anything else.
 
-    `20010105` is a number unless its datatype has `declared` it a date, and `05/01/2001` could be two days.
+    `20010105` is a number unless its datatype has `declared` it a date, and `5/1/2001`, which could be
+    either of two days, keeps its order.
     """
     if len(text) > _LONGEST or not _FOUR_DIGITS.search(text):
         return None
@@ -69,12 +70,12 @@ def canonical_date(text: str, *, declared: bool) -> str | None:
     return None
 
 
-def _written_out(parts: dict[str, str]) -> str:
+def _written_out(parts: dict[str, str]) -> str | None:
     year = int(parts["year"])
     if "either" in parts:
         month, day = sorted((int(parts["either"]), int(parts["other"])))
         if month != day <= 12:
-            raise ValueError("day and month could be swapped")
+            return f"{parts['either']:0>2}/{parts['other']:0>2}/{year:04}" if not parts["hour"] else None
     else:
         month, day = _MONTHS.get(parts["month"]) or int(parts["month"]), int(parts.get("day") or 1)
     date(2000, month, day)  # Only checks: a leap year, since other calendars have other leap years.

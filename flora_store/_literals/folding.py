@@ -16,10 +16,10 @@ _ASCII = bytes.maketrans(
 _ANY_SIGN = re.compile(r"[-+#<>]")
 # What is left tells C++ from C, A- from A, -5 from 5 and <5 from >5.
 _IDLE_SIGN = re.compile(
-    r"(?<![^ ])(?:[+#]+|-(?!\d))|(?<=[^ ])-(?!$)|(?<=\w\w\w\w)-|[+#](?=\w\w)|<(?! *\d)|>(?! *\d)"
+    r"(?<![^ ])(?:[+#]+|-(?!\d))|(?<=[^ ])-(?!$)|(?<=\w\w\w\w)-|(?<!\+)[+#](?=\w\w)|<(?! *\d)|>(?! *\d)"
 )
 _IDEOGRAPH = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
-# Accents, and the vowel points of Hebrew and Arabic. The marks of other scripts are letters in their own right.
+# Accents, and the vowel points of Hebrew and Arabic. Other scripts' marks are letters in their own right.
 _OPTIONAL_MARK = re.compile("[\u0300-\u036f\u0591-\u05c7\u0610-\u061a\u064b-\u065f\u0670\ufe00-\ufe0f]")
 
 
@@ -65,7 +65,7 @@ def fold(text: str) -> str:
 
 def romanise(folded: bytes) -> bytes:
     """Spell a folded string in ASCII, so that it can resemble one in another script."""
-    return folded if folded.isascii() else fold(anyascii(folded.decode())).encode()
+    return folded if folded.isascii() else fold(anyascii(folded.decode())).encode() or folded
 
 
 def has_ideographs(folded: bytes) -> bool:

@@ -86,7 +86,7 @@ def _write_keys(texts: Texts, keys: Keys) -> int:
 
 @subkernel
 def _features(texts: Texts, index: int, length: int, features: Array) -> int:
-    """List a string's grams of `length` and one more, its stems and its numerals, each as often as it weighs."""
+    """List a string's grams of `length` and one more, stems and numerals, each as often as it weighs."""
     shorter, longer = (1 << 8 * length) - 1, (1 << 8 * length + 8) - 1
     shift, slots = 64 - _SLOT_BITS, (1 << _SLOT_BITS) - 1
     window, word, letters, count, is_numeral = _SPACE, 0, 0, 0, False

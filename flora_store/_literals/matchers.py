@@ -101,7 +101,8 @@ class PluginMatcher:
 
     def _failure(self, call: str, error: Exception) -> MatcherError:
         return MatcherError(
-            f"The matcher {self._name!r} failed in {call[:200]}: {error!r}. Mend it, or use --literals lexical."
+            f"The matcher {self._name!r} failed in {call[:200]}: {error!r}. "
+            "Mend it, or use --literals lexical."
         )
 
 

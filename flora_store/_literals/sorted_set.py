@@ -71,7 +71,7 @@ class SortedSet:
         for name in ("least", "start", "size"):
             capacity = len(self._arrays.reserve(name, room, np.int64))
         if "values" not in self._arrays or len(self._arrays["values"]) < capacity * LEAF:
-            old = self._arrays["values"] if "values" in self._arrays else np.zeros(0, np.int64)  # noqa: SIM401
+            old = self._arrays["values"] if "values" in self._arrays else np.zeros(0, np.int64)
             self._arrays["values"] = np.zeros(capacity * LEAF, np.int64)
             self._arrays["values"][: len(old)] = old
         self._arrays.set_value("leaves", leaves)

@@ -14,7 +14,8 @@ STRING, DATE, INTEGER, DECIMAL, CODE = b"s", b"d", b"i", b"f", b"c"
 TOLERANCE = 1e-9
 
 _DIGIT = re.compile(r"\d")
-_NUMBER = re.compile(r"[-+]?(?:(?P<whole>[0-9]+)|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?P<power>[eE][-+]?[0-9]+)?)")
+_NUMBER = re.compile(r"[-+]?(?:(?P<whole>[0-9]+)|(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 _DIGITS_AND_PUNCTUATION = re.compile(r"[\d\s\-+.,:;/\\()\[\]#*_'\u2010-\u2015]+")
 _YEAR = re.compile(r"(-?\d{4,})(?:Z|[-+]\d\d:\d\d)")
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)")
@@ -22,7 +23,7 @@ _ESCAPED = {"t": "\t", "n": "\n", "r": "\r", "b": "\b", "f": "\f"}
 _FRACTIONAL_TYPES = ("#decimal>", "#double>", "#float>")
 _DATE_TYPES = ("#date>", "#dateTime>", "#dateTimeStamp>", "#gYear>", "#gYearMonth>", "/W3CDTF>")
 _FEWEST_DIGITS = 4
-"""`1,234` and `555-0100` are also written bare, but `1/2` is not twelve."""
+"""`555-0100` is also written bare, but `1/2` is not twelve."""
 
 
 def value_keys(terms: list[bytes], matcher: Matcher) -> list[bytes]:
@@ -37,7 +38,7 @@ def _value_key(term: str, normalise: Callable[[str], str]) -> bytes:
     if "\\" in text:
         text = _ESCAPE.sub(_unescape, text)
     if _DIGIT.search(text):
-        if key := _quantity(text.strip(), suffix if quoted else "#double>" * ("e" in term.lower())):
+        if key := _quantity(text.strip(), suffix if quoted else ""):
             return key
     elif suffix.endswith(_FRACTIONAL_TYPES) and text == "NaN":
         return b""
@@ -57,6 +58,8 @@ def _quantity(text: str, datatype: str) -> bytes | None:
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     if is_date and (year := _YEAR.fullmatch(text)):
         text = year[1]
+    if _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
     number = _NUMBER.fullmatch(text)
     if (is_date or not number) and (date := canonical_date(text, declared=is_date)):
         return DATE + date.encode()

@@ -1,0 +1,152 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import concurrent.futures
+import json
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from flora_store._literals.matchers import load_matcher
+from flora_store.errors import RemoteError
+from tests.literals.sides import model_folder, scores
+from tests.literals.tasks import Table, total, total_or_die
+
+distributed = pytest.importorskip("distributed", reason="needs the extra [dask]")
+dask_executor = pytest.importorskip("flora_store.plugins.dask_executor")
+DaskExecutor = dask_executor.DaskExecutor
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+PARTS = [slice(first, first + 25_000) for first in range(0, 200_000, 25_000)]
+
+
+class Cluster:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.workers, file = folder, [], folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", str(file))
+        while not (file.exists() and file.read_text().endswith("}")):
+            assert self.scheduler.poll() is None, (folder / "log").read_text()
+            time.sleep(0.05)
+        self.address = json.loads(file.read_text())["address"]
+
+    def staff(self) -> None:
+        """Replace dead workers, up to two."""
+        self.workers = [worker for worker in self.workers if worker.poll() is None]
+        options = ["--nthreads", "1", "--no-nanny", "--local-directory", str(self.folder)]
+        self.workers += [self._start("worker", self.address, *options) for _ in range(2 - len(self.workers))]
+        with distributed.Client(self.address) as client:
+            client.wait_for_workers(2, timeout=120)
+
+    def close(self) -> None:
+        for process in [*self.workers, self.scheduler]:
+            process.kill()
+            process.wait()
+
+    def _start(self, *arguments: str) -> subprocess.Popen:
+        with (self.folder / "log").open("ab") as log:
+            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+            return subprocess.Popen(command, cwd=Path(__file__).parents[2], stdout=log, stderr=log)
+
+
+@pytest.fixture(scope="module")
+def shared_cluster(tmp_path_factory):
+    with closing(Cluster(tmp_path_factory.mktemp("cluster"))) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(shared_cluster):
+    shared_cluster.staff()
+    return shared_cluster
+
+
+@pytest.fixture
+def executor(cluster):
+    with closing(DaskExecutor(cluster.address)) as executor:
+        yield executor
+
+
+def locally(table):
+    return [total(table, part) for part in PARTS]
+
+
+def test_an_array_travels_once_and_then_only_its_changes(executor):
+    table = Table(np.arange(200_000), 2)
+    assert executor.map(total, table, PARTS) == locally(table)
+    once = executor.bytes_sent
+    assert 2 * table.values.nbytes < once < 2.1 * table.values.nbytes
+    table.values[::5000] = -1
+    assert executor.map(total, table, PARTS) == locally(table)
+    executor.map(total, Table(np.ones(9), 1), PARTS)
+    table = Table(table.values.copy(), 3)
+    table.values[7] = 0
+    assert executor.map(total, table, PARTS) == locally(table)
+    assert executor.bytes_sent - once < 10_000
+
+
+def test_a_worker_may_die_in_a_task_and_another_may_join(cluster, executor, tmp_path):
+    table = Table(np.arange(200_000), 1)
+    assert executor.map(total_or_die, table, [(part, tmp_path / "died") for part in PARTS]) == locally(table)
+    assert (tmp_path / "died").exists()
+    cluster.staff()
+    table.values[0] = 99
+    assert executor.map(total, table, PARTS) == locally(table)
+
+
+def test_a_task_raises_what_it_would_raise_locally(executor):
+    with pytest.raises(IndexError):
+        executor.map(total, Table(np.arange(3), 1), [7])
+
+
+def test_a_worker_with_another_release_is_named(executor, monkeypatch):
+    monkeypatch.setattr(dask_executor, "_RELEASE", "0.0.1")
+    with pytest.raises(RemoteError, match=r"worker tcp://127.0.0.1.*Install flora-store 0.0.1"):
+        executor.map(total, Table(np.arange(3), 1), PARTS)
+
+
+def test_workers_encode_and_search_as_this_machine_does(executor):
+    model = model_folder()
+    left, right = ([f"{word} {number}" for number in "ABCDEFGH"] for word in ("physician", "doctor"))
+    found = scores(left, right, matcher=load_matcher(model, None), executor=executor)
+    assert found == scores(left, right, matcher=load_matcher(model, None)) != {}
+
+
+@pytest.mark.parametrize("kill", [False, True], ids=["whole", "worker killed"])
+def test_a_sync_gives_the_links_of_a_local_run(aligned, cluster, monkeypatch, kill):
+    local, stages = aligned.links(), count(1)
+
+    def wait(futures, timeout):
+        if next(stages) == 3 and kill:
+            cluster.workers[0].kill()
+            cluster.workers[0].wait()
+        return concurrent.futures.wait(futures, timeout)
+
+    monkeypatch.setattr(dask_executor, "wait", wait)
+    assert aligned.sync(full=True, cluster=cluster.address).mode == "cold"
+    assert next(stages) > 4
+    assert aligned.links() == local != []
+
+
+def test_a_cluster_without_workers_or_scheduler_is_a_clear_error(tmp_path):
+    with closing(Cluster(tmp_path)) as cluster:
+        with pytest.raises(RemoteError, match="no worker"):
+            DaskExecutor(cluster.address, patience=0.2)
+        cluster.staff()
+        with closing(DaskExecutor(cluster.address)) as executor:
+            cluster.close()
+            with pytest.raises(RemoteError, match="was lost"):
+                executor.map(total, Table(np.arange(3), 1), PARTS)
+
+
+def test_an_address_where_nothing_listens_is_a_clear_error():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        for address in ("", f"tcp://127.0.0.1:{reserved.getsockname()[1]}"):
+            with pytest.raises(RemoteError, match="No Dask scheduler answers"):
+                DaskExecutor(address)
