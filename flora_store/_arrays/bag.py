@@ -64,6 +64,11 @@ class Arrays:
         else:
             self[name] = array.copy()
 
+    def copy_from(self, other: "Arrays") -> None:
+        """Take a copy of each array in another scope."""
+        for name in [name for name in other.arrays if name.startswith(other._prefix)]:
+            self[name.removeprefix(other._prefix)] = other.arrays[name].copy()
+
     def value(self, name: str, default: Any = None) -> Any:
         return self.values.get(self._prefix + name, default)
 

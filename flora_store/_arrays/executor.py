@@ -3,11 +3,18 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import Protocol, TypeVar
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
 
 Shared = TypeVar("Shared")
 Part = TypeVar("Part")
 Result = TypeVar("Result")
+
+_LEAST_WORK, _MOST_WORK = 2000, 1 << 20
 
 
 class Executor(Protocol):
@@ -47,6 +54,16 @@ class ThreadExecutor:
 
     def close(self) -> None:
         self._pool.shutdown()
+
+
+def parts_by_work(work: Array, workers: int) -> list[slice]:
+    """Split items into parts of about equal work, counted in facts: a few for each worker, and at least
+    one."""
+    done = np.cumsum(work, dtype=np.int64)
+    total = int(done[-1]) if len(done) else 0
+    count = max(min(total // _LEAST_WORK, 6 * workers), total // _MOST_WORK, 1)
+    cuts = np.searchsorted(done, np.arange(1, count) * total // count).tolist()
+    return [slice(start, end) for start, end in pairwise([0, *cuts, len(done)])]
 
 
 def _usable_cores() -> int:

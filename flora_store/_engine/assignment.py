@@ -3,9 +3,9 @@
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.candidates import Choices
 from flora_store._engine.context import CERTAIN, Links
 from flora_store._engine.parameters import FULL, UNIT, Parameters
+from flora_store._engine.trace import Choices
 
 _HALF_SUPPORT = 0.3 * UNIT
 _LEAD_POWER = 4
@@ -30,7 +30,7 @@ def assign(
     held = is_held(before, entities, settled)
     linked = np.flatnonzero((choices.best[theirs] == entities) & ~held)
     own, theirs = own[linked], theirs[linked]
-    weight = np.minimum(choices.weight[own], choices.weight[theirs])
+    weight = np.minimum(choices.rank[own], choices.rank[theirs])
     links = Links(*(column[entities] * held for column in before))
     links.partner[linked] = best[linked]
     links.rank[linked] = _coarse(weight)

@@ -1,4 +1,4 @@
-"""Candidate search: each entity's shortlist, and its choice among them."""
+"""Candidate search: the few entities of the other graph that share most with an entity."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import LOW, seek
-from flora_store._engine.agreement import rank_of
 from flora_store._engine.context import (
     CERTAIN,
     Context,
@@ -17,86 +16,65 @@ from flora_store._engine.context import (
     guess,
     scratch_for,
 )
-from flora_store._engine.entity_rule import strongest_rule
-from flora_store._engine.matching import fact_weight, match_facts
-from flora_store._engine.parameters import FULL, SHORTLIST, WIDEST_GUESS
+from flora_store._engine.matching import fact_weight
+from flora_store._engine.parameters import SHORTLIST, WIDEST_GUESS
 from flora_store._engine.search import find_run, holds, run_end
-
-
-class Choices(NamedTuple):
-    """By entity, what it made of its candidates in a round."""
-
-    shortlist: Array
-    """The candidates with most evidence, and after them the best one left out."""
-    bar: Array
-    """The evidence of that last one. A candidate with less changes nothing."""
-    best: Array
-    """The candidate chosen. 0 where there is none, or two are equally good."""
-    weight: Array
-    strength: Array
-    agreement: Array
-    """The best candidate's rank, the strength of its entity rule, and its agreement."""
-    rival: Array
-    rival_facts: Array
-    """The best rank, and the greatest weight of matched facts, of any other, as shares of the best one's."""
-
-    @classmethod
-    def blank(cls, count: int) -> "Choices":
-        return cls(*(np.zeros(count, dtype) for dtype in CHOICE_TYPES))
-
-
-CHOICE_TYPES = [
-    np.dtype((np.int32, SHORTLIST + 1)),
-    *map(np.dtype, ("i4", "i4", "i4", "i2", "i2", "i2", "i2")),
-]
 
 
 class Search(NamedTuple):
     context: Context
-    expected: Array
-    """By slot, the weight that an entity's facts should reach."""
     shortlists: Array
     bars: Array
-    """The stored shortlists and bars, by slot, to find whose choice may be outdated. Empty to skip that."""
+    """The stored shortlists and bars, by slot, to find whose may be outdated. Empty to skip that."""
 
 
-def choose(search: Search, entities: Array) -> tuple[Choices, Array]:
-    """Return the entities' choices, and the candidates whose own choice these entities may change."""
-    scratch, choices = scratch_for(search.context), Choices.blank(len(entities))
-    evidence = np.zeros(SHORTLIST + 1, np.int64)
-    room = 64 * len(entities) + 4096 if len(search.bars) else 0
+class Shortlists(NamedTuple):
+    """By entity."""
+
+    candidates: Array
+    """Those with most evidence, and after them the best one left out."""
+    bars: Array
+    """A candidate with no more evidence than this changes nothing."""
+    contenders: Array
+    """How many are over the bar. Those that tie with one left out are not."""
+    watchers: Array
+    """The candidates whose own shortlist these entities may change."""
+
+
+def draw_up_shortlists(search: Search, entities: Array) -> Shortlists:
+    scratch, count = scratch_for(search.context), len(entities)
+    room = 64 * count + 4096 if len(search.bars) else 0
     while True:
+        candidates, evidence = np.zeros((2, count, SHORTLIST + 1), np.int32)
         watchers = np.empty(room, np.int64)
-        count = _choose(search, scratch, entities, choices, evidence, watchers)
-        if count <= room:
-            return choices, watchers[:count]
-        room = count
+        found = _draw_up(search, scratch, entities, candidates, evidence, watchers)
+        if found <= room:
+            bars = evidence[:, SHORTLIST]
+            return Shortlists(candidates, bars, (evidence > bars[:, None]).sum(axis=1), watchers[:found])
+        room = found
 
 
 @kernel
-def _choose(
-    search: Search, scratch: Scratch, entities: Array, choices: Choices, leading: Array, watchers: Array
+def _draw_up(
+    search: Search, scratch: Scratch, entities: Array, shortlists: Array, leading: Array, watchers: Array
 ) -> int:
     context, watching = search.context, 0
+    contention = context.parameters.contention if context.is_lasting else context.parameters.early_contention
     for index in range(len(entities)):
-        entity, shortlist = entities[index], choices.shortlist[index]
-        for place in range(SHORTLIST + 1):
-            leading[place] = shortlist[place] = 0
+        entity = entities[index]
         for found in range(gather_evidence(context, scratch, entity)):
             candidate = scratch.candidates[found]
-            evidence = _tempered(context, entity, candidate, scratch.evidence[candidate])
+            evidence = scratch.evidence[candidate]
             scratch.evidence[candidate] = 0
+            if evidence <= leading[index, SHORTLIST] and len(search.bars) == 0:
+                continue
+            evidence = _tempered(context, entity, candidate, evidence)
             if len(search.bars) and _watches(search, candidate, entity, evidence):
                 if watching < len(watchers):
                     watchers[watching] = candidate
                 watching += 1
-            if evidence > leading[SHORTLIST] and _is_open(context, candidate, entity, evidence):
-                _enter(shortlist, leading, candidate, evidence, context.parameters.contention)
-        choices.bar[index] = leading[SHORTLIST]
-        if context.parameters.paper:
-            _pick_by_strength(context, scratch, entity, leading, choices, index)
-        else:
-            _pick_by_weight(search, scratch, entity, leading, choices, index)
+            if evidence > leading[index, SHORTLIST] and _is_open(context, candidate, entity, evidence):
+                _enter(shortlists[index], leading[index], candidate, evidence, contention)
     return watching
 
 
@@ -191,71 +169,3 @@ def _watches(search: Search, candidate: int, entity: int, evidence: int) -> bool
         if search.shortlists[slot, place] == entity:
             return True
     return evidence > search.bars[slot] and _is_open(context, entity, candidate, evidence)
-
-
-@subkernel
-def _pick_by_strength(
-    context: Context, scratch: Scratch, entity: int, leading: Array, choices: Choices, at: int
-) -> None:
-    """The paper's choice: the strongest rule, never under what the pair had before. Weight breaks ties."""
-    links = context.heads.links
-    held, best, best_rank, rival_rank = links.partner[entity], 0, 0, 0
-    for place in range(SHORTLIST + 1):
-        candidate = choices.shortlist[at, place] if place < SHORTLIST else held
-        if candidate == 0 or (
-            place < SHORTLIST and (leading[place] <= leading[SHORTLIST] or candidate == held)
-        ):
-            continue
-        weight, strength = weigh(context, scratch, entity, candidate, True)
-        strength -= strength % context.parameters.score_step
-        if candidate == held:
-            strength = max(strength, links.score[entity])
-        if strength == 0 or strength < links.score[candidate]:
-            continue
-        rank = strength << 32 | weight
-        best = candidate if rank > best_rank else best
-        best_rank, rival_rank = max(best_rank, rank), max(rival_rank, min(best_rank, rank))
-    choices.best[at] = best if best_rank > rival_rank else 0
-    choices.weight[at], choices.strength[at] = best_rank & LOW, best_rank >> 32
-
-
-@subkernel
-def _pick_by_weight(
-    search: Search, scratch: Scratch, entity: int, leading: Array, choices: Choices, at: int
-) -> None:
-    """The default choice: all of a pair's evidence, for and against, scored afresh."""
-    context, links, slot = search.context, search.context.heads.links, search.context.graph.slot
-    best = best_rank = rival_rank = best_weight = rival_weight = 0
-    for place in range(SHORTLIST):
-        candidate = choices.shortlist[at, place]
-        if leading[place] <= leading[SHORTLIST]:
-            break
-        weight, strength = weigh(context, scratch, entity, candidate, place == 0)
-        rank, agreed = rank_of(
-            context,
-            entity,
-            candidate,
-            weight,
-            search.expected[slot[entity]],
-            search.expected[slot[candidate]],
-        )
-        if rank < links.rank[candidate] and links.partner[candidate] != entity:
-            continue
-        if rank > best_rank:
-            choices.strength[at], choices.agreement[at] = strength, int(agreed * FULL)
-            best, best_weight, weight = candidate, weight, best_weight
-        best_rank, rival_rank = max(best_rank, rank), max(rival_rank, min(best_rank, rank))
-        rival_weight = max(rival_weight, weight)
-    choices.best[at], choices.weight[at] = best if best_rank > rival_rank else 0, best_rank
-    if best and best != choices.shortlist[at, 0]:
-        choices.strength[at] = weigh(context, scratch, entity, best, True)[1]
-    choices.rival[at] = FULL * rival_rank // max(best_rank, 1)
-    choices.rival_facts[at] = min(FULL * rival_weight // max(best_weight, 1), 2 * FULL)
-
-
-@subkernel
-def weigh(context: Context, scratch: Scratch, one: int, other: int, with_rule: bool) -> tuple[int, int]:
-    """Return the weight of a pair's matched facts and, if asked, the strength of its strongest entity
-    rule."""
-    weight, count = match_facts(context, scratch, one, other, with_rule)
-    return weight, int(strongest_rule(context, scratch.matches, count)[0] * FULL + 1e-6)

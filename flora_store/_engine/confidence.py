@@ -78,7 +78,7 @@ def grounds_of(engine: Engine, entities: Array) -> Grounds:
         chosen, choices = rounds == number, engine.layer(number).choices
         own, theirs = slot[entities[chosen]], slot[partners[chosen]]
         rule[chosen], agreement[chosen] = choices.strength[own], choices.agreement[own]
-        weight[chosen] = choices.weight[own]
+        weight[chosen] = choices.rank[own]
         rival[chosen] = np.maximum(choices.rival[own], choices.rival[theirs])
         rival_facts[chosen] = np.maximum(choices.rival_facts[own], choices.rival_facts[theirs])
     return Grounds(rule / FULL, agreement / FULL, 1 - rival / FULL, weight / UNIT, rival_facts >= FULL)

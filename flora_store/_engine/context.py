@@ -99,6 +99,9 @@ class Scratch(NamedTuple):
     matches: Array
 
 
+_SPARE_MATCHES = 14
+"""Some of the best matches repeat a fact, and are dropped."""
+
 _threads = threading.local()
 
 
@@ -110,7 +113,7 @@ def scratch_for(context: Context) -> Scratch:
         nodes, facts = with_headroom(nodes), with_headroom(facts)
         columns = (np.zeros(size, np.int32) for size in (nodes, nodes, facts, facts))
         kept = _threads.scratch = Scratch(*columns, np.zeros(0, MATCH))  # type: ignore[call-arg]
-    return kept._replace(matches=np.zeros(2 * context.parameters.max_list + 24, MATCH))
+    return kept._replace(matches=np.zeros(context.parameters.max_list + _SPARE_MATCHES, MATCH))
 
 
 @inlined

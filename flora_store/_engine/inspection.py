@@ -6,25 +6,17 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
-from flora_store._engine.agreement import expected_weights, rank_of
+from flora_store._engine.agreement import expected_weights
 from flora_store._engine.candidates import gather_evidence
 from flora_store._engine.context import Context, Scratch, scratch_for
 from flora_store._engine.entity_rule import functionality, list_scores, local_functionality, strongest_rule
-from flora_store._engine.matching import match_facts
-
-_FIGURES = np.dtype(
-    [
-        *((name, np.int64) for name in ("weight", "rank", "match_count", "list_start", "list_end")),
-        ("strength", np.float64),
-        ("agreement", np.float64),
-    ]
-)
+from flora_store._engine.parameters import FULL
+from flora_store._engine.rating import Pairs, rate_in
 
 
 class Assessment(NamedTuple):
     """One pair's evidence."""
 
-    weight: int
     rank: int
     strength: float
     agreement: float
@@ -38,17 +30,19 @@ class Assessment(NamedTuple):
 
 def assess(context: Context, left: int, right: int) -> Assessment:
     pair = np.array([left, right], np.int64)
-    scratch, figures, premises = scratch_for(context), np.zeros(1, _FIGURES), np.zeros(6)
-    _assess(context, scratch, pair, expected_weights(context, pair), figures, premises)
-    weight, rank, count, start, end, strength, agreement = figures[0].tolist()
+    scratch, expected = scratch_for(context), expected_weights(context, pair)
+    ratings, count = rate_in(
+        context, scratch, Pairs(pair[:1], pair[1:], expected[:1], expected[1:], np.ones(1, np.bool_))
+    )
+    premises = np.zeros(6)
+    start, end = _premises(context, scratch.matches, count, premises)
     return Assessment(
-        weight,
-        rank,
-        strength,
-        agreement,
-        scratch.matches[:count],
-        range(start, end),
-        tuple(premises.tolist()),
+        rank=int(ratings.rank[0]),
+        strength=ratings.strength[0] / FULL,
+        agreement=ratings.agreement[0] / FULL,
+        matches=scratch.matches[:count],
+        rule=range(start, end),
+        premises=tuple(premises.tolist()),
     )
 
 
@@ -67,17 +61,14 @@ def _gather(context: Context, scratch: Scratch, entity: int) -> int:
 
 
 @kernel
-def _assess(
-    context: Context, scratch: Scratch, pair: Array, expected: Array, out: Array, premises: Array
-) -> None:
-    figures, matches, parameters = out[0], scratch.matches, context.parameters
-    weight, count = match_facts(context, scratch, pair[0], pair[1], True)
-    figures.strength, start, end = strongest_rule(context, matches, count)
-    figures.weight, figures.match_count, figures.list_start, figures.list_end = weight, count, start, end
+def _premises(context: Context, matches: Array, count: int, premises: Array) -> tuple[int, int]:
+    _, start, end = strongest_rule(context, matches, count)
+    facts, parameters = context.graph.by_relation, context.parameters
     if end > start:
-        figures.rank, figures.agreement = rank_of(context, pair[0], pair[1], weight, expected[0], expected[1])
         premises[0], premises[1] = list_scores(matches, start, end, parameters.minimum)
         for side in range(2):
-            facts, limit = context.graph.by_relation, parameters.largest_group
             premises[2 + 2 * side] = functionality(context.functionalities, matches, start, end, side)
-            premises[3 + 2 * side] = local_functionality(facts, matches, start, end, side, limit)
+            premises[3 + 2 * side] = local_functionality(
+                facts, matches, start, end, side, parameters.largest_group
+            )
+    return start, end

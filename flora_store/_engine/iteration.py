@@ -5,8 +5,6 @@ goes through the rounds again and recomputes only the entities whose inputs diff
 ones. So it retraces the cold run: a link cannot outlive its evidence, not even in a cycle.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +13,8 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, Rows, contains, distinct
 from flora_store._engine import tolerance
-from flora_store._engine.agreement import expected_weights
 from flora_store._engine.assignment import assign, is_held
-from flora_store._engine.candidates import Search, choose
+from flora_store._engine.choosing import Chooser
 from flora_store._engine.context import CERTAIN, Context, Heads, Links, Weights
 from flora_store._engine.functionality import stored_functionalities, update_functionalities
 from flora_store._engine.graph import NOTHING, Facts, Graph
@@ -31,13 +28,11 @@ from flora_store._engine.spreading import (
     rarer_of,
     size_classes,
 )
-from flora_store._engine.subrelations import Counting, Tally, count_coincidences
+from flora_store._engine.tallying import Tallier
 from flora_store._engine.trace import Layer
 
 UNLINKED = -1
 """As a fixed partner: the entity is to have none."""
-
-_FACTS_IN_A_PART = 4000
 
 
 class Given(NamedTuple):
@@ -60,7 +55,7 @@ class Engine:
         self._literals = Rows(arrays.scope("literals"))
         self._forbidden = Rows(arrays.scope("forbidden"))
         self.published = Layer(arrays.scope("published"), self.graph)
-        self.evaluations = 0
+        self._tallier = Tallier(self.graph, self._heads, parameters.least_literal, executor)
         self.was_tolerant = False
         self._disturbed, self._changed_facts = Disturbance(), 0
 
@@ -116,7 +111,7 @@ class Engine:
 
     def change_facts(self, added: Facts, removed: Facts) -> None:
         """Add and remove forward facts."""
-        with self._recounting(self._tallied_layers(), distinct(added.head, removed.head)):
+        with self._tallier.recounting(self._tallied_layers(), distinct(added.head, removed.head)):
             groups = self.graph.change(added, removed)
         self._changed_facts += len(added.head) + len(removed.head)
         if self.rounds:
@@ -125,7 +120,7 @@ class Engine:
     def change_matches(self, literals: Array, counts: Array, matches: Array) -> None:
         """Give each of these literals its next `count` matches, as `literal << 32 | score`."""
         entities = self.graph.neighbours(literals) if self.rounds else NOTHING
-        with self._recounting(self._tallied_layers(), distinct(entities)):
+        with self._tallier.recounting(self._tallied_layers(), distinct(entities)):
             self._literals.replace(literals, counts, matches)
         self._disturb(Disturbance(entities))
 
@@ -172,16 +167,9 @@ class Engine:
         old = layer.links
         relinked = (old.partner[entities] != links.partner) | (old.score[entities] != links.score)
         reranked = relinked | (old.rank[entities] != links.rank)
-        with self._recounting([layer] if tallied else [], entities[relinked]):
+        with self._tallier.recounting([layer] if tallied else [], entities[relinked]):
             layer.write_links(entities[reranked], Links(*(column[reranked] for column in links)))
         return Difference(entities[relinked], entities[reranked])
-
-    def parts(self, entities: Array) -> list[Array]:
-        """Split entities into parts of about equal work, a few for each worker."""
-        work = np.cumsum(self.graph.degree[entities], dtype=np.int64)
-        total = int(work[-1]) if len(work) else 0
-        count = max(min(total // _FACTS_IN_A_PART, 4 * self.executor.workers), total >> 20, 1)
-        return np.split(entities, np.searchsorted(work, np.arange(1, count) * (total / count)))
 
     def _tallied_layers(self) -> list[Layer]:
         rounds = [self.layer(number) for number in range(1, self._learnt_in(self.rounds) + 1)]
@@ -212,39 +200,26 @@ class Engine:
         # Guesses end with the last revision, and links settle after it.
         rules_differ = is_new and (number == 1 or 0 <= number - self.first_lasting_round <= 1)
         found = None if rules_differ else outdated(graph, context, layer, disturbed, difference, tolerant)
-        entities, bereft = (None, NOTHING) if found is None else found
-        affected = graph.entities() if entities is None else entities
-        if not self.parameters.paper:
-            open_ = affected[~is_held(before, affected, context.settled)]
-            weights = self.executor.map(expected_weights, context, self.parts(open_))
-            layer.expected[graph.slot[open_]] = np.concatenate(weights)
-        search = Search(context, layer.expected, choices.shortlist[:0], choices.bar[:0])
-        if entities is None:
-            self._choose(search, layer, affected, True)
+        chooser = Chooser(context, layer, self.executor)
+        if found is None:
+            affected = graph.entities()
+            choosing = affected[~is_held(before, affected, context.settled)]
+            chooser.expect(choosing)
+            chooser.shortlist(choosing)
+            chooser.choose(choosing)
         else:
-            watching = search._replace(shortlists=choices.shortlist, bars=choices.bar)
-            watchers = distinct(self._choose(watching, layer, entities, False), bereft)
-            watchers = watchers[~contains(entities, watchers)]
-            self._choose(search, layer, watchers, True)
-            entities = distinct(entities, watchers)
-            others = (choices.best[graph.slot[entities]], layer.links.partner[entities])
-            affected = entities = graph.only_entities(distinct(entities, *others))
+            entities, bereft = found
+            chooser.expect(entities)
+            watchers = distinct(chooser.shortlist(entities, find_watchers=True), bereft)
+            watchers = watchers[~contains(entities, watchers) & ~is_held(before, watchers, context.settled)]
+            chooser.shortlist(watchers)
+            affected = distinct(entities, watchers)
+            chooser.choose(affected[~is_held(before, affected, context.settled)])
+            others = (choices.best[graph.slot[affected]], layer.links.partner[affected])
+            affected = graph.only_entities(distinct(affected, *others))
         links = assign(affected, graph.slot, choices, before, context.settled, self.parameters)
-        return entities, self.relink(layer, affected, links, tallied=not context.settled)
-
-    def _choose(self, search: Search, layer: Layer, entities: Array, skip_held: bool) -> Array:
-        """Store the entities' choices, and return the other entities that must choose again."""
-        if skip_held:
-            entities = entities[~is_held(search.context.heads.links, entities, search.context.settled)]
-        self.evaluations += len(entities)
-        parts = self.parts(entities)
-        results = self.executor.map(choose, search, parts)
-        for part, (chosen, _) in zip(parts, results, strict=True):
-            slots = self.graph.slot[part]
-            layer.waiting[slots] = 0
-            for column, values in zip(layer.choices, chosen, strict=True):
-                column[slots] = values
-        return distinct(*(watchers for _, watchers in results))
+        difference = self.relink(layer, affected, links, tallied=not context.settled)
+        return None if found is None else affected, difference
 
     def _learn(self, number: int, given: GivenRelations, tolerant: bool) -> Array:
         """Apply the subrelation rule, and return the relations whose facts now weigh differently."""
@@ -290,25 +265,3 @@ class Engine:
     def _heads(self, layer: Layer) -> Heads:
         self._literals.reserve(self.graph.node_count)
         return Heads(self.graph.slot, self._literals.view, layer.links)
-
-    @contextmanager
-    def _recounting(self, layers: list[Layer], entities: Array) -> Iterator[None]:
-        """Keep tallies right across a change to the facts or the links of these entities."""
-        if not len(entities):
-            yield
-        elif 3 * len(entities) > self.graph.slot_count:
-            yield
-            for layer in layers:
-                layer.tally = self._count(layer, self.graph.entities(), NOTHING)
-        else:
-            groups = [distinct(entities, layer.links.partner[entities]) for layer in layers]
-            old = [self._count(layer, group, group) for layer, group in zip(layers, groups, strict=True)]
-            yield
-            for layer, group, counted in zip(layers, groups, old, strict=True):
-                layer.tally = Tally.sum(layer.tally, counted.negated(), self._count(layer, group, group))
-
-    def _count(self, layer: Layer, entities: Array, within: Array) -> Tally:
-        counting = Counting(
-            self.graph.by_tail.view, self._heads(layer), self.parameters.least_literal, within
-        )
-        return Tally.sum(*self.executor.map(count_coincidences, counting, self.parts(entities)))

@@ -29,7 +29,7 @@ class Parameters(NamedTuple):
     minimum: bool = False
     """Lists are aggregated by their minimum in place of their harmonic mean."""
     max_rounds: int = 64
-    revisions: int = 6
+    revisions: int = 7
     """The default method's rounds that may take a link back. Later ones only add."""
     largest_group: int = 100
     """A larger group proposes no candidates. It still counts for those that others propose."""
@@ -45,7 +45,11 @@ class Parameters(NamedTuple):
     conflict_power: float = 0.15
     """How much conflicting values lower the agreement."""
     contention: float = 0.2
-    """A candidate with no more than this share of the first one's evidence is not looked at."""
+    early_contention: float = 0.4
+    """A candidate with no more than this share of the first one's evidence is not looked at.
+
+    Before the last revision, distant rivals make no difference.
+    """
     least_literal: int = 600
     """Literals that match less well propose and support links, but teach nothing about relations."""
     challenge: float = 0.8

@@ -1,15 +1,37 @@
 """The state after each round. Keeping all of them is what lets a warm run retrace a cold one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
-from flora_store._engine.candidates import CHOICE_TYPES, Choices
 from flora_store._engine.context import Links
 from flora_store._engine.graph import Graph
+from flora_store._engine.parameters import SHORTLIST
 from flora_store._engine.similarity import Similarities
 from flora_store._engine.subrelations import Tally
 
 _LINK_TYPES = (np.int32, np.int16, np.int32)
+_CHOICE_TYPES = (
+    np.dtype((np.int32, SHORTLIST + 1)),
+    *map(np.dtype, ("i4", "i4", "i4", "i2", "i2", "i2", "i2")),
+)
+
+
+class Choices(NamedTuple):
+    """By slot, what an entity made of its candidates in a round."""
+
+    shortlist: Array
+    bar: Array
+    best: Array
+    """The candidate chosen. 0 where there is none, or two are equally good."""
+    rank: Array
+    strength: Array
+    agreement: Array
+    """Of the best candidate, also where it ties."""
+    rival: Array
+    rival_facts: Array
+    """The best rank, and the greatest weight of matched facts, of any other, as shares of the best one's."""
 
 
 class Layer:
@@ -26,13 +48,18 @@ class Layer:
     @property
     def choices(self) -> Choices:
         """By slot."""
-        columns, scope = zip(Choices._fields, CHOICE_TYPES, strict=True), self._arrays.scope("choice")
+        columns, scope = zip(Choices._fields, _CHOICE_TYPES, strict=True), self._arrays.scope("choice")
         return Choices(*(scope.reserve(name, self._graph.slot_count, dtype) for name, dtype in columns))
 
     @property
     def expected(self) -> Array:
         """By slot, the weight that an entity's facts should reach."""
         return self._arrays.reserve("expected", self._graph.slot_count, np.int32)
+
+    @property
+    def contenders(self) -> Array:
+        """By slot, how much of an entity's shortlist is evaluated."""
+        return self._arrays.reserve("contenders", self._graph.slot_count, np.int8)
 
     @property
     def waiting(self) -> Array:
@@ -74,14 +101,5 @@ class Layer:
 
     def start_from(self, earlier: "Layer") -> None:
         """Become a copy, so that the round has only to work out what differs from the one before."""
-        for name, column in zip(Links._fields, earlier.links, strict=True):
-            self._arrays[name] = column.copy()
-        for name, column in zip(Choices._fields, earlier.choices, strict=True):
-            self._arrays.scope("choice")[name] = column.copy()
-        self._arrays["expected"], self._arrays["recurrence"] = (
-            earlier.expected.copy(),
-            earlier.recurrence.copy(),
-        )
-        self._arrays["waiting"] = earlier.waiting.copy()
-        self.tally, self.similarities = earlier.tally, earlier.similarities
+        self._arrays.copy_from(earlier._arrays)
         self._arrays.set_value("total_score", earlier.total_score)

@@ -52,10 +52,10 @@ def _ties(snapshot: Snapshot, entities: Array) -> Pairs:
     links, choices = engine.layer(engine.last_round).links, engine.layer(engine.last_round).choices
     torn = entities[links.rank[entities] == 0]
     slots = graph.slot[torn]
-    is_torn = (choices.best[slots] == 0) & (choices.weight[slots] > 0) & (choices.shortlist[slots, 1] > 0)
+    is_torn = (choices.best[slots] == 0) & (choices.rank[slots] > 0) & (choices.shortlist[slots, 1] > 0)
     torn, slots = torn[is_torn], slots[is_torn]
     alone = unrivalled_scores(
-        engine, choices.strength[slots] / FULL, choices.agreement[slots] / FULL, choices.weight[slots]
+        engine, choices.strength[slots] / FULL, choices.agreement[slots] / FULL, choices.rank[slots]
     )
     own, other, alone = np.repeat(torn, 2), choices.shortlist[slots, :2].ravel(), np.repeat(alone, 2)
     pairs = np.where(graph.side[own] == LEFT, pack(own, other), pack(other, own))

@@ -1,0 +1,41 @@
+"""Keeps each round's tally of coinciding facts in step with its links and with the graphs."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.executor import Executor, parts_by_work
+from flora_store._arrays.rows import distinct
+from flora_store._engine.context import Heads
+from flora_store._engine.graph import NOTHING, Graph
+from flora_store._engine.subrelations import Counting, Tally, count_coincidences
+from flora_store._engine.trace import Layer
+
+
+class Tallier(NamedTuple):
+    graph: Graph
+    heads_of: Callable[[Layer], Heads]
+    least_literal: int
+    executor: Executor
+
+    @contextmanager
+    def recounting(self, layers: list[Layer], entities: Array) -> Iterator[None]:
+        """Wrap a change to the facts or the links of these entities."""
+        if not len(entities):
+            yield
+        elif 3 * len(entities) > self.graph.slot_count:
+            yield
+            for layer in layers:
+                layer.tally = self._count(layer, self.graph.entities(), NOTHING)
+        else:
+            groups = [distinct(entities, layer.links.partner[entities]) for layer in layers]
+            old = [self._count(layer, group, group) for layer, group in zip(layers, groups, strict=True)]
+            yield
+            for layer, group, counted in zip(layers, groups, old, strict=True):
+                layer.tally = Tally.sum(layer.tally, counted.negated(), self._count(layer, group, group))
+
+    def _count(self, layer: Layer, entities: Array, within: Array) -> Tally:
+        counting = Counting(self.graph.by_tail.view, self.heads_of(layer), self.least_literal, within)
+        parts = [entities[span] for span in parts_by_work(self.graph.degree[entities], self.executor.workers)]
+        return Tally.sum(*self.executor.map(count_coincidences, counting, parts))
