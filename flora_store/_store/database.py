@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shutil
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -68,12 +67,13 @@ class Database:
         db = cls(store, path, path / directory.OWN_FOLDER, sees_all_writes=True)
         del store
         try:
+            directory.check_version(db.oxigraph)
+            directory.remove_leftovers(path)
             db._take_over(visited)
         except BaseException:
             db.close()
             raise
         directory.note_visit(path)
-        shutil.rmtree(path / directory.OWN_FOLDER / "staging", ignore_errors=True)
         return db
 
     @classmethod
@@ -91,11 +91,11 @@ class Database:
         if not isinstance(handle, ox.Store):
             raise StoreError(f"attach takes a pyoxigraph.Store, not {type(handle).__name__}.")
         db = cls(handle, None, Path(cache_dir).absolute() if cache_dir else None, all_writes_through_us)
+        directory.check_version(handle)
         db._take_over(visited=False)
         return db
 
     def _take_over(self, visited: bool) -> None:
-        directory.check_version(self.oxigraph)
         with self.writing():
             if visited and directory.VERSION_QUAD in self.oxigraph:
                 transaction = Transaction(self)

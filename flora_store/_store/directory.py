@@ -11,6 +11,7 @@ from flora_store.errors import NotFoundError, StoreError, StoreLockedError, Stor
 
 FORMAT_VERSION = 1
 OWN_FOLDER = "flora"
+STAGING_FOLDER = Path(OWN_FOLDER, "staging")
 SYSTEM = ox.NamedNode(SYSTEM_GRAPH)
 VERSION_QUAD = ox.Quad(SYSTEM, ox.NamedNode(f"{FLORA}formatVersion"), ox.Literal(FORMAT_VERSION), SYSTEM)
 
@@ -47,6 +48,13 @@ def note_visit(path: Path) -> None:
     with suppress(OSError):
         (path / OWN_FOLDER).mkdir(exist_ok=True)
         _note(path).write_text(json.dumps(_visit(path)), encoding="utf-8")
+
+
+def remove_leftovers(path: Path) -> None:
+    """Delete the files of a load that was killed. The caller has just opened the store."""
+    for file in (*path.glob("bulk-*.sst"), *(path / STAGING_FOLDER).glob("*")):
+        with suppress(OSError):
+            file.unlink()
 
 
 def check_version(store: ox.Store) -> None:

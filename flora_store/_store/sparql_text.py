@@ -26,17 +26,19 @@ _KEYWORDS = """ADD ALL ASC ASK AS BASE BIND BY CLEAR CONSTRUCT COPY CREATE DATA 
     WHERE WITH"""
 _KEYWORD = re.compile("|".join([*_KEYWORDS.split(), "A(?=TRUE|FALSE)"]), re.IGNORECASE | re.ASCII)
 _LETTER = r"[^\x00-/:-@\[-^`{-\x7f]"
-_LOCAL = rf"(?:{_LETTER}|[:%]|\\.)"
+_IN_LOCAL = rf"(?:{_LETTER}|[:%-]|\\.)"
+# Oxigraph ends a local name before its second run of dots.
+_LOCAL = rf"(?!-){_IN_LOCAL}++(?:\.++{_IN_LOCAL}++)?"
 _TOKEN = re.compile(
     r"(?:[ \t\r\n]+|\#[^\r\n]*)*+(?:"
     r"(?P<string>"
     + "|".join(rf"{q * 3}(?:{q}{{0,2}}(?:[^{q}\\]++|\\.))*+{q * 3}" for q in "'\"")
-    + "".join(rf"|{q}(?:[^{q}\\\r\n]++|\\.)*+{q}" for q in "'\"")
+    + "".join(rf"|(?!{q * 3}){q}(?:[^{q}\\\r\n]++|\\.)*+{q}" for q in "'\"")
     + r")|(?P<iri><[^<>\"{}|^`\x00-\x20]*+>)"
     rf"|(?P<variable>[?$]{_LETTER}++)"
     r"|(?P<other>[0-9]++(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?|@[a-zA-Z]++(?:--?[a-zA-Z0-9]++)*+)"
-    rf"|(?P<name>(?:{_LETTER}(?:{_LETTER}|[.-]){{0,255}}+)?:(?:{_LOCAL}(?:\.*+(?:{_LOCAL}|-))*+)?)"
-    rf"|(?P<keyword>{_LETTER}++)"
+    rf"|(?P<name>(?:{_LETTER}(?:{_LETTER}|[.-]){{0,255}}+)?:(?:{_LOCAL})?)"
+    rf"|(?P<keyword>{_LETTER}{{1,64}}+)"
     r"|(?P<mark><<|>>|.)|\Z)",
     re.DOTALL,
 )
@@ -66,13 +68,18 @@ class _Bracket:
 
 
 def tokens(text: str, prefixes: Mapping[str, str] = PREFIXES) -> Iterator[Token]:
-    """Yield the tokens of any text, valid or not, without comments."""
+    """Yield the tokens of a text, valid or not, without comments. Raises QueryError for an open string."""
     declared = {*prefixes, "_"}
     brackets = [_Bracket(has_select=True)]
     last, at = Token("mark", "", 0, 0, 0), 0
     while (match := _TOKEN.match(text, at)) and match.lastgroup:
         kind: Kind = match.lastgroup  # type: ignore[assignment]
         word, start, inner = match[kind], match.start(kind), brackets[-1]
+        if word in ("'", '"'):
+            line = text.count("\n", 0, start) + 1
+            raise QueryError(
+                f"The SPARQL is not valid: the string that starts in line {line} is never closed."
+            )
         follows_operand = last.text in (")", "}", ">>") if last.kind == "mark" else last.text != "DISTINCT"
         if word[0] == "<" and inner.is_expression and follows_operand:
             kind, word = "mark", "<"

@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING
 import pyoxigraph as ox
 
 from flora_store._store.database import Database
+from flora_store._store.directory import STAGING_FOLDER
 from flora_store._store.lines import PAGE_BYTES, as_quads, line_of, triples_of
 from flora_store._store.names import graph_node
 from flora_store._store.transaction import storage_errors
@@ -125,7 +126,7 @@ def _copy_plain(chunks: Iterable[bytes], file: IO[bytes]) -> int:
 @contextmanager
 def _spool(db: Database) -> Iterator[IO[bytes]]:
     """Give a temporary file beside the store, where the next open clears what a crash left."""
-    folder = db.cache_dir / "staging" if db.path and db.cache_dir else None
+    folder = db.path / STAGING_FOLDER if db.path else None
     with storage_errors():
         if folder:
             folder.mkdir(parents=True, exist_ok=True)

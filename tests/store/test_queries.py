@@ -80,3 +80,9 @@ def test_only_real_brackets_count_as_nesting():
     sparql_text.check_nesting("ASK { ?s ?p '" + "(" * 500 + "' " + "FILTER(?a<(1)) " * 500 + "}")
     with pytest.raises(QueryError, match="nested"):
         sparql_text.check_nesting("ASK { FILTER(1<" + "(" * 500 + "1" + ")" * 500 + "&&2>1) }")
+
+
+@pytest.mark.parametrize("string", ["'a", "'''a\n'", '"' + '\\"' * 100_000], ids=["short", "long", "escapes"])
+def test_a_string_that_is_never_closed_is_named(db, string):
+    with pytest.raises(QueryError, match="line 2 is never closed"):
+        evaluate(db.oxigraph, f"ASK {{\n ?s ?p {string} }}")
