@@ -12,6 +12,7 @@ from flora_store._server.checkpoints import Checkpoints
 from flora_store._server.frames import CHUNK_BYTES, Kind, frame, raised, receive_frame
 from flora_store._server.refusals import OverLimitError
 from flora_store._server.relay import Messages
+from flora_store.errors import StoreError
 
 MOST_WORKERS = max(8, os.cpu_count() or 1)
 _IDLE_SECONDS = 120
@@ -79,13 +80,13 @@ class Workers:
             process, _ = self._idle.pop()
             if process.returncode is None:
                 return process
-        return await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "flora_store._server.worker", str(self._memory_bytes)),
-            stdin=PIPE,
-            stdout=PIPE,
-            stderr=DEVNULL,
-            limit=4 * CHUNK_BYTES,
-        )
+        command = (sys.executable, "-P", "-m", "flora_store._server.worker", str(self._memory_bytes))
+        try:
+            return await asyncio.create_subprocess_exec(
+                *command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, limit=4 * CHUNK_BYTES
+            )
+        except OSError as error:
+            raise StoreError(f"No worker process can be started for queries: {error}") from None
 
     def _kill(self, process: Process) -> None:
         with suppress(ProcessLookupError):
