@@ -36,10 +36,13 @@ def decide(
     """
     graphs = AlignedGraphs(db, name)
     claim = claims.find(graphs, aligner, a, b, kind, inverse, claims.likely(graphs, a, b))
-    notes = {"author": _text("author", author), "comment": _text("comment", comment)}
+    author, comment = _text("author", author), _text("comment", comment)
+    made = Decision(
+        **claim._asdict(), verdict=verdict, time=datetime.now(UTC), author=author, comment=comment
+    )
     with db.write_lock:
         ledger = Ledger(graphs)
-        decision = ledger.add(Decision(**claim._asdict(), verdict=verdict, time=datetime.now(UTC), **notes))
+        decision = ledger.add(made)
         ledger.commit()
     return decision
 

@@ -77,8 +77,9 @@ def run_view(graphs: AlignedGraphs, run_id: int, offset: int) -> RunView:
 
 def _summary(db: Database, iri: str) -> GraphSummary:
     source = sources.get(db, iri)
+    whole = (source.location or "") if source else ""
     # The last part is enough to know a source by. Folders and a URL's parameters are not for every reader.
-    location = source and source.location and source.location.partition("?")[0].rstrip("/").rpartition("/")[2]
+    location = whole.partition("?")[0].rstrip("/").rpartition("/")[2] or None
     return GraphSummary(title=short_name(iri), iri=iri, source=location, triples=_size_at_hand(db, iri))
 
 

@@ -49,7 +49,7 @@ def links_page(
     )
     for each in found:
         decision = presenter.decision(Claim(each.left.value, "sameAs", each.right.value, False))
-        rows.append(LinkRow(each.left, each.right, each.score, decision and decision.verdict))
+        rows.append(LinkRow(each.left, each.right, each.score, decision.verdict if decision else None))
     return Page(rows, total, offset)
 
 

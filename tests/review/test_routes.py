@@ -27,6 +27,11 @@ def test_the_overview_agrees_with_the_lists(client: httpx.Client) -> None:
     assert sum(overview["histogram"]) == client.get("links").json()["total"]
 
 
+def test_graphs_are_counted_on_request(client: httpx.Client) -> None:
+    graphs = client.get("overview").json()["graphs"]
+    assert client.get("sizes").json() == [graphs["left"]["triples"], graphs["right"]["triples"]]
+
+
 def test_links_are_searched_and_filtered(client: httpx.Client) -> None:
     assert AUSTEN in ends(client.get("links?search=jane aus").json()["rows"])
     assert client.get("links?search=nothing like it").json()["total"] == 0

@@ -14,7 +14,14 @@ import sparql from "./views/sparql.js";
 import { badge, button, card, choice, empty, failure, field } from "./widgets.js";
 
 const VIEWS = new Map(Object.entries({ overview, links, schema, queue, decisions, sparql, link, run }));
-const TABS = { overview: "Overview", links: "Links", schema: "Relations and classes", queue: "Queue", decisions: "Decisions", sparql: "SPARQL" };
+const TABS = {
+  overview: "Overview",
+  links: "Links",
+  schema: "Relations and classes",
+  queue: "Queue",
+  decisions: "Decisions",
+  sparql: "SPARQL",
+};
 const PARENTS = { link: "links", run: "overview" };
 
 const main = document.querySelector("main");
@@ -23,15 +30,25 @@ let latest = 0;
 function drawFrame() {
   const { view, params } = current();
   const tab = ([name, title], place) =>
-    html("a", { href: address(name), "aria-keyshortcuts": place + 1, "aria-current": name === (PARENTS[view] ?? view) && "page" }, title);
+    html(
+      "a",
+      {
+        href: address(name),
+        "aria-keyshortcuts": place + 1,
+        "aria-current": name === (PARENTS[view] ?? view) && "page",
+      },
+      title,
+    );
   fill(document.getElementById("views"), Object.entries(TABS).map(tab));
   const onchange = (event) => (location.hash = address(PARENTS[view] ?? view, { name: event.target.value }));
   const names = session.alignments.map((name) => [name, name]);
-  fill(document.getElementById("tools"),
+  fill(
+    document.getElementById("tools"),
     names.length > 1 && choice(names, params.name, { "aria-label": "Alignment", onchange }),
     names.length > 0 && session.read_only && badge("read-only"),
     button("Theme", switchTheme, { class: "plain" }),
-    button("Keys", showHelp, { class: "plain" }));
+    button("Keys", showHelp, { class: "plain" }),
+  );
 }
 
 function switchTheme() {
@@ -44,17 +61,30 @@ function switchTheme() {
 function askForToken() {
   const wasWrong = token.get() !== null;
   token.forget();
-  const input = html("input", { type: "password", required: true, autofocus: true, pattern: "[ -~]+", autocomplete: "off" });
+  const input = html("input", {
+    type: "password",
+    required: true,
+    autofocus: true,
+    pattern: "[ -~]+",
+    autocomplete: "off",
+  });
   const onsubmit = (event) => {
     event.preventDefault();
     token.set(input.value.trim());
     redraw();
   };
-  return html("form", { class: "gate", onsubmit }, card(null,
-    html("h1", null, "This service needs a token"),
-    html("p", { class: "muted" }, "Whoever runs the service has it. It is kept until you close this tab."),
-    wasWrong && failure({ message: "The service did not accept that token." }),
-    field("Token", input), html("button", { class: "primary" }, "Continue")));
+  return html(
+    "form",
+    { class: "gate", onsubmit },
+    card(
+      null,
+      html("h1", null, "This service needs a token"),
+      html("p", { class: "muted" }, "Whoever runs the service has it. It is kept until you close this tab."),
+      wasWrong && failure({ message: "The service did not accept that token." }),
+      field("Token", input),
+      html("button", { class: "primary" }, "Continue"),
+    ),
+  );
 }
 
 async function content(isLatest) {
@@ -62,22 +92,41 @@ async function content(isLatest) {
   Object.assign(session, await get("session"));
   if (!isLatest()) return null;
   if (!params.name && session.alignments.length) remember(view, { ...params, name: session.alignments[0] });
-  if (!VIEWS.has(view)) return empty("There is no such view", html("a", { href: address("overview") }, "Go to the overview"));
+  if (!VIEWS.has(view))
+    return empty("There is no such view", html("a", { href: address("overview") }, "Go to the overview"));
   if (!session.alignments.length && view !== "sparql") {
-    return empty("Nothing is aligned yet", "Run ", html("code", null, "flora-store sync LEFT RIGHT"), " on this store, then reload.");
+    return empty(
+      "Nothing is aligned yet",
+      "Run ",
+      html("code", null, "flora-store sync LEFT RIGHT"),
+      " on this store, then reload.",
+    );
   }
   return VIEWS.get(view)(params);
 }
 
 function trouble(error) {
   if (error.status === 401) return askForToken();
-  return html("div", { class: "gate" }, card(null,
-    html("h1", null, error.status === 404 ? "Not found" : "This view could not be shown"), failure(error),
-    html("div", { class: "buttons" }, button("Try again", redraw), html("a", { class: "button", href: "#/overview" }, "Overview"))));
+  return html(
+    "div",
+    { class: "gate" },
+    card(
+      null,
+      html("h1", null, error.status === 404 ? "Not found" : "This view could not be shown"),
+      failure(error),
+      html(
+        "div",
+        { class: "buttons" },
+        button("Try again", redraw),
+        html("a", { class: "button", href: "#/overview" }, "Overview"),
+      ),
+    ),
+  );
 }
 
 async function draw(event) {
-  const turn = ++latest, moved = event?.type !== "redraw";
+  const turn = ++latest,
+    moved = event?.type !== "redraw";
   main.setAttribute("aria-busy", "true");
   if (moved) fill(document.getElementById("notice"));
   const drawn = await content(() => turn === latest).catch(trouble);

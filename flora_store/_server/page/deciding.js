@@ -2,7 +2,7 @@
 import { address, redraw } from "./address.js";
 import { html } from "./dom.js";
 import { post, session } from "./service.js";
-import { button, notify } from "./widgets.js";
+import { button, label, notify } from "./widgets.js";
 import { changeWords, moment } from "./wording.js";
 
 const DONE = { accept: "Accepted", reject: "Rejected", undo: "Took back the decision on" };
@@ -13,10 +13,20 @@ export async function decide(action, link, comment) {
   if (main.hasAttribute("aria-busy")) return false;
   main.setAttribute("aria-busy", "true");
   const { subject, kind, object, inverse } = link;
-  const notes = action === "undo" ? {} : { author: localStorage.getItem("author") || null, comment: comment || null };
+  const notes =
+    action === "undo" ? {} : { author: localStorage.getItem("author") || null, comment: comment || null };
   try {
-    const { report, sync_error } = await post(action, JSON.stringify({ a: subject.value, b: object.value, kind, inverse, ...notes }));
-    const what = [`${DONE[action]} `, html("bdi", null, subject.label), " and ", html("bdi", null, object.label), ". "];
+    const { report, sync_error } = await post(
+      action,
+      JSON.stringify({ a: subject.value, b: object.value, kind, inverse, ...notes }),
+    );
+    const what = [
+      `${DONE[action]} `,
+      html("q", null, label(subject)),
+      " and ",
+      html("q", null, label(object)),
+      ". ",
+    ];
     if (sync_error) notify("bad", what, `The links could not be brought up to date: ${sync_error}`);
     else notify("good", what, html("a", { href: address("overview") }, `Links: ${changeWords(report)}`));
     return true;
@@ -30,22 +40,46 @@ export async function decide(action, link, comment) {
 }
 
 export function signature({ time, author, comment }) {
-  return [moment(time), author && [" by ", html("bdi", null, author)], comment && [": ", html("q", null, comment)]];
+  return [
+    moment(time),
+    author && [" by ", html("bdi", null, author)],
+    comment && [": ", html("q", null, comment)],
+  ];
 }
 
 export function undoButton(link, attributes) {
-  return !session.read_only && button("Undo", async () => (await decide("undo", link)) && redraw(), attributes);
+  return (
+    !session.read_only && button("Undo", async () => (await decide("undo", link)) && redraw(), attributes)
+  );
 }
 
 /** Accept and reject, with a comment and the name to record. `then` is called after a decision. */
 export function verdictControls(link, then, { withKeys = true } = {}) {
-  const onkeydown = (event) => event.key === "Enter" && document.querySelector("main").focus({ preventScroll: true });
-  const comment = html("input", { placeholder: "Comment", "aria-label": "Comment", "aria-keyshortcuts": "c", class: "comment", onkeydown });
+  const onkeydown = (event) =>
+    event.key === "Enter" && document.querySelector("main").focus({ preventScroll: true });
+  const comment = html("input", {
+    placeholder: "Comment",
+    "aria-label": "Comment",
+    "aria-keyshortcuts": "c",
+    class: "comment",
+    onkeydown,
+  });
   const author = html("input", {
-    placeholder: "Your name", "aria-label": "Your name", value: localStorage.getItem("author"), class: "author", onkeydown,
+    placeholder: "Your name",
+    "aria-label": "Your name",
+    value: localStorage.getItem("author"),
+    class: "author",
+    onkeydown,
     oninput: () => localStorage.setItem("author", author.value.trim()),
   });
   const verdict = (text, action, style) =>
-    button(text, async () => (await decide(action, link, comment.value.trim())) && then(), { class: style, key: withKeys && action[0] });
-  return [verdict("Accept", "accept", "good"), verdict("Reject", "reject", "bad"), withKeys && [comment, author]];
+    button(text, async () => (await decide(action, link, comment.value.trim())) && then(), {
+      class: style,
+      key: withKeys && action[0],
+    });
+  return [
+    verdict("Accept", "accept", "good"),
+    verdict("Reject", "reject", "bad"),
+    withKeys && [comment, author],
+  ];
 }

@@ -9,9 +9,11 @@ const PAUSE_MS = 180;
 export async function filteredList(view, params, fields, drawRows) {
   const draw = (page, filters) => [drawRows(page.rows), page.total > 0 && pager(view, filters, page)];
   const results = html("div", null, draw(await get(view, params), params));
-  let timer, latest = 0;
+  let timer,
+    latest = 0;
   async function update() {
-    const turn = ++latest, filters = Object.fromEntries(new FormData(form));
+    const turn = ++latest,
+      filters = Object.fromEntries(new FormData(form));
     const drawn = await get(view, filters).then((page) => draw(page, filters), failure);
     if (turn !== latest || !form.isConnected) return;
     remember(view, filters);
@@ -27,6 +29,11 @@ export async function filteredList(view, params, fields, drawRows) {
     await update();
     results.querySelector(".row-link")?.focus();
   };
-  const form = html("form", { class: "filters", role: "search", novalidate: true, oninput, onsubmit }, fields, html("button", { hidden: true }));
+  const form = html(
+    "form",
+    { class: "filters", role: "search", novalidate: true, oninput, onsubmit },
+    fields,
+    html("button", { hidden: true }),
+  );
   return card(null, form, results);
 }

@@ -4,22 +4,58 @@ import { fill, html } from "./dom.js";
 import { button } from "./widgets.js";
 
 const HELP = [
-  ["Anywhere", [["1 … 6", "Go to a view"], ["/", "Search the links"], ["Esc", "Leave a text field"], ["?", "Show these keys"]]],
-  ["In a list", [["J K", "Next and previous row"], ["Enter", "Open the row"], ["N P", "Next and previous page"]]],
-  ["On a link", [["A", "Accept"], ["R", "Reject"], ["U", "Undo"], ["C", "Write a comment"]]],
-  ["In the queue", [["J K", "Skip, and go back"], ["U", "Undo the last decision"]]],
+  [
+    "Anywhere",
+    [
+      ["1 … 6", "Go to a view"],
+      ["/", "Search the links"],
+      ["Esc", "Leave a text field"],
+      ["?", "Show these keys"],
+    ],
+  ],
+  [
+    "In a list",
+    [
+      ["J K", "Next and previous row"],
+      ["Enter", "Open the row"],
+      ["N P", "Next and previous page"],
+    ],
+  ],
+  [
+    "On a link",
+    [
+      ["A", "Accept"],
+      ["R", "Reject"],
+      ["U", "Undo"],
+      ["C", "Write a comment"],
+    ],
+  ],
+  [
+    "In the queue",
+    [
+      ["J K", "Skip, and go back"],
+      ["U", "Undo the last decision"],
+    ],
+  ],
   ["In the SPARQL box", [["Ctrl Enter", "Run the query"]]],
 ];
 
 export function showHelp() {
   const dialog = document.getElementById("help");
   const line = ([keys, meaning]) => [
-    html("dt", null, keys.split(" ").map((key) => (key === "…" ? key : html("kbd", null, key)))),
+    html(
+      "dt",
+      null,
+      keys.split(" ").map((key) => (key === "…" ? key : html("kbd", null, key))),
+    ),
     html("dd", null, meaning),
   ];
-  fill(dialog, html("h2", { id: "help-title" }, "Keys"),
+  fill(
+    dialog,
+    html("h2", { id: "help-title" }, "Keys"),
     HELP.map(([title, lines]) => [html("h3", null, title), html("dl", null, lines.map(line))]),
-    button("Close", () => dialog.close())).showModal();
+    button("Close", () => dialog.close()),
+  ).showModal();
 }
 
 function moveInList(step) {

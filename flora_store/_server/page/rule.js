@@ -2,7 +2,10 @@
 import { pairAddress } from "./address.js";
 import { fill, html, svg } from "./dom.js";
 
-const BOX = 36, RUNG = 70, TRUNK = 14, INDENT = 38;
+const BOX = 36,
+  RUNG = 70,
+  TRUNK = 14,
+  INDENT = 38;
 const ruler = document.createElement("canvas").getContext("2d");
 
 /** Return as much of the text's start as fits. */
@@ -25,32 +28,53 @@ function twoLines(text, width, font) {
 }
 
 function box(term, side, x, y, width, weight) {
-  const isLiteral = term.kind === "literal", text = isLiteral ? `“${term.label}”` : term.label;
+  const isLiteral = term.kind === "literal",
+    text = isLiteral ? `“${term.label}”` : term.label;
   const fits = fitting(text, width - 16, `${weight} 13px`) === text;
   const lines = fits ? [text] : twoLines(text, width - 16, `${weight} 11.5px`);
   const line = (words, place) =>
-    svg("text", { x: x + width / 2, y: y + BOX / 2 + 13 * (place - (lines.length - 1) / 2), class: !fits && "small" }, words);
-  return svg("g", { class: `box ${side} ${term.kind}` }, svg("title", null, term.value),
-    svg("rect", { x, y, width, height: BOX, rx: isLiteral ? 3 : 14 }), lines.map(line));
+    svg(
+      "text",
+      { x: x + width / 2, y: y + BOX / 2 + 13 * (place - (lines.length - 1) / 2), class: !fits && "small" },
+      words,
+    );
+  return svg(
+    "g",
+    { class: `box ${side} ${term.kind}` },
+    svg("title", null, term.value),
+    svg("rect", { x, y, width, height: BOX, rx: isLiteral ? 3 : 14 }),
+    lines.map(line),
+  );
 }
 
 function tie(from, to, y, text, style) {
   const middle = (from + to) / 2;
-  return svg("g", { class: `tie ${style}` }, svg("path", { d: `M${from} ${y}H${to}` }),
-    svg("rect", { x: middle - 21, y: y - 11, width: 42, height: 22, rx: 11 }), svg("text", { x: middle, y }, text));
+  return svg(
+    "g",
+    { class: `tie ${style}` },
+    svg("path", { d: `M${from} ${y}H${to}` }),
+    svg("rect", { x: middle - 21, y: y - 11, width: 42, height: 22, rx: 11 }),
+    svg("text", { x: middle, y }, text),
+  );
 }
 
 /** The arrow of one fact. `at` turns a distance from the side's own edge into an x. */
 function edge(fact, side, at, y, room) {
   const [tip, tail] = fact.incoming ? [TRUNK + 5, TRUNK + 13] : [INDENT, INDENT - 8];
-  return svg("g", { class: `edge ${side}` }, svg("title", null, fact.relation.value),
+  return svg(
+    "g",
+    { class: `edge ${side}` },
+    svg("title", null, fact.relation.value),
     svg("path", { d: `M${at(TRUNK)} ${y - RUNG}V${y}H${at(INDENT)}` }),
     svg("path", { class: "head", d: `M${at(tip)} ${y}L${at(tail)} ${y - 4.5}v9z` }),
-    svg("text", { x: at(INDENT + 2), y: y - BOX / 2 - 10 }, shortened(fact.relation.label, room, "12px")));
+    svg("text", { x: at(INDENT + 2), y: y - BOX / 2 - 10 }, shortened(fact.relation.label, room, "12px")),
+  );
 }
 
 function ladder({ left, right, conclusion, holds, rungs }, width) {
-  const gap = Math.max(50, Math.min(130, width * 0.15)), half = (width - gap) / 2, top = BOX / 2 + 1;
+  const gap = Math.max(50, Math.min(130, width * 0.15)),
+    half = (width - gap) / 2,
+    top = BOX / 2 + 1;
   const heights = rungs.map((_, place) => top + (place + 1) * RUNG);
   const edges = rungs.map((facts, place) => [
     edge(facts.left, "left", (x) => x, heights[place], half - INDENT + gap / 3),
@@ -64,22 +88,38 @@ function ladder({ left, right, conclusion, holds, rungs }, width) {
       box(other, "right", half + gap, y - BOX / 2, half - INDENT, 400),
     ];
     if (one.kind === "literal") return parts;
-    return svg("a", { href: pairAddress(one, other), "aria-label": `Why ${one.label} matches ${other.label}` }, parts);
+    return svg(
+      "a",
+      { href: pairAddress(one, other), "aria-label": `Why ${one.label} matches ${other.label}` },
+      parts,
+    );
   });
   const height = rungs.length * RUNG + BOX + 2;
-  return svg("svg", { viewBox: `-1 0 ${width + 2} ${height}`, height, role: "group", "aria-label": "Picture of the rule" },
-    edges, premises,
-    svg("g", { class: "conclusion" }, tie(half, half + gap, top, conclusion, holds ? "holds" : "fails"),
-      box(left, "left", 0, 1, half, 600), box(right, "right", half + gap, 1, half, 600)));
+  return svg(
+    "svg",
+    { viewBox: `-1 0 ${width + 2} ${height}`, height, role: "group", "aria-label": "Picture of the rule" },
+    edges,
+    premises,
+    svg(
+      "g",
+      { class: "conclusion" },
+      tie(half, half + gap, top, conclusion, holds ? "holds" : "fails"),
+      box(left, "left", 0, 1, half, 600),
+      box(right, "right", half + gap, 1, half, 600),
+    ),
+  );
 }
 
 /** Laid out anew for each width, so that its text never shrinks. */
 export function rulePicture(rule) {
   const frame = html("div", { class: "rule" });
   let drawn = 0;
-  new ResizeObserver(() => requestAnimationFrame(() => {
-    if (frame.clientWidth && frame.clientWidth !== drawn) fill(frame, ladder(rule, (drawn = frame.clientWidth) - 2));
-  })).observe(frame);
+  new ResizeObserver(() =>
+    requestAnimationFrame(() => {
+      if (frame.clientWidth && frame.clientWidth !== drawn)
+        fill(frame, ladder(rule, (drawn = frame.clientWidth) - 2));
+    }),
+  ).observe(frame);
   frame.style.height = `${rule.rungs.length * RUNG + BOX + 2}px`;
   return frame;
 }

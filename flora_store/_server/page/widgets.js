@@ -4,9 +4,12 @@ import { fill, html } from "./dom.js";
 import { KINDS, kindWords, number } from "./wording.js";
 
 export function heading(title, lead, ...tools) {
-  return html("div", { class: "heading" },
+  return html(
+    "div",
+    { class: "heading" },
     html("div", null, html("h1", null, title), lead && html("p", { class: "muted" }, lead)),
-    tools.length > 0 && html("div", { class: "buttons" }, tools));
+    tools.length > 0 && html("div", { class: "buttons" }, tools),
+  );
 }
 
 export function card(title, ...content) {
@@ -30,8 +33,12 @@ export function verdictBadge(verdict) {
 }
 
 export function button(text, onclick, { key, ...attributes } = {}) {
-  return html("button", { type: "button", onclick, "aria-keyshortcuts": key, ...attributes },
-    text, key && html("kbd", { "aria-hidden": "true" }, key.toUpperCase()));
+  return html(
+    "button",
+    { type: "button", onclick, "aria-keyshortcuts": key, ...attributes },
+    text,
+    key && html("kbd", { "aria-hidden": "true" }, key.toUpperCase()),
+  );
 }
 
 export function field(label, control) {
@@ -39,13 +46,22 @@ export function field(label, control) {
 }
 
 export function choice(options, chosen, attributes) {
-  return html("select", attributes, options.map(([value, text]) => html("option", { value, selected: value === chosen }, text)));
+  return html(
+    "select",
+    attributes,
+    options.map(([value, text]) => html("option", { value, selected: value === chosen }, text)),
+  );
 }
 
 export function score(value) {
   const bar = html("span");
   bar.style.width = `${100 * value}%`;
-  return html("span", { class: "score" }, html("span", { class: "bar", "aria-hidden": "true" }, bar), value.toFixed(2));
+  return html(
+    "span",
+    { class: "score" },
+    html("span", { class: "bar", "aria-hidden": "true" }, bar),
+    value.toFixed(2),
+  );
 }
 
 export function label(term) {
@@ -54,20 +70,43 @@ export function label(term) {
 
 /** A term's label over its IRI. With a target, it is the link of its row. */
 export function named(term, target) {
-  return html("div", { class: "named" },
+  return html(
+    "div",
+    { class: "named" },
     target ? html("a", { href: target, class: "row-link" }, label(term)) : label(term),
-    html("bdi", { class: "identifier" }, term.value));
+    html("bdi", { class: "identifier" }, term.value),
+  );
 }
 
 /** A column is [title, class]. On a narrow screen, the rows of a `stacked` table become blocks. */
 export function table(columns, rows, style = "stacked") {
-  const cells = (row) => row.map((cell, place) => html("td", { class: columns[place][1], "data-title": columns[place][0] }, cell));
-  return html("table", { class: style },
-    html("thead", null, html("tr", null, columns.map(([title, kind]) => html("th", { scope: "col", class: kind }, title)))),
-    html("tbody", null, rows.map((row) => html("tr", null, cells(row)))));
+  const cells = (row) =>
+    row.map((cell, place) => html("td", { class: columns[place][1], "data-title": columns[place][0] }, cell));
+  return html(
+    "table",
+    { class: style },
+    html(
+      "thead",
+      null,
+      html(
+        "tr",
+        null,
+        columns.map(([title, kind]) => html("th", { scope: "col", class: kind }, title)),
+      ),
+    ),
+    html(
+      "tbody",
+      null,
+      rows.map((row) => html("tr", null, cells(row))),
+    ),
+  );
 }
 
-export const LINK_COLUMNS = [["Subject", "wide"], ["Link", "kind"], ["Object", "wide"]];
+export const LINK_COLUMNS = [
+  ["Subject", "wide"],
+  ["Link", "kind"],
+  ["Object", "wide"],
+];
 
 export function linkCells(link) {
   const kind = [html("b", { "aria-hidden": "true" }, KINDS[link.kind].sign), " ", kindWords(link)];
@@ -76,12 +115,16 @@ export function linkCells(link) {
 
 export function pager(view, params, { total, offset, limit }) {
   const step = (text, rel, to, possible) =>
-    possible && html("a", { class: "button", rel, href: address(view, { ...params, offset: to || null }) }, text);
+    possible &&
+    html("a", { class: "button", rel, href: address(view, { ...params, offset: to || null }) }, text);
   const range = offset < total ? `${number(offset + 1)}–${number(Math.min(offset + limit, total))}` : "None";
-  return html("nav", { class: "pager", "aria-label": "Pages" },
+  return html(
+    "nav",
+    { class: "pager", "aria-label": "Pages" },
     html("span", { class: "muted", role: "status" }, `${range} of ${number(total)}`),
     step("Previous", "prev", Math.max(Math.min(offset, total) - limit, 0), offset > 0),
-    step("Next", "next", offset + limit, offset + limit < total));
+    step("Next", "next", offset + limit, offset + limit < total),
+  );
 }
 
 /** Say what just happened, until the next notice or view. */

@@ -7,7 +7,14 @@ export default async function link({ a, b }) {
   const pair = await get("link", { a, b });
   const { left, right } = pair.explanation;
   return [
-    html("h1", { class: "unseen" }, [left, right].filter(Boolean).map((term) => term.label).join(" and ")),
+    html(
+      "h1",
+      { class: "unseen" },
+      [left, right]
+        .filter(Boolean)
+        .map((term) => term.label)
+        .join(" and "),
+    ),
     pairCard(pair, decisionControls(pair, redraw, { undoKey: "u" })),
     evidence(pair),
   ];

@@ -3,23 +3,46 @@ import { html } from "../dom.js";
 import { filteredList } from "../filters.js";
 import { choice, empty, field, heading, named, score, table, verdictBadge } from "../widgets.js";
 
-const KINDS = [["", "Entities and classes"], ["sameAs", "Entities"], ["equivalentClass", "Classes"]];
+const KINDS = [
+  ["", "Entities and classes"],
+  ["sameAs", "Entities"],
+  ["equivalentClass", "Classes"],
+];
 
 function rows(links) {
   if (!links.length) return empty("No links here", "Try fewer letters, or a wider range of scores.");
-  const row = (link) => [named(link.left, pairAddress(link.left, link.right)), named(link.right), score(link.score), verdictBadge(link.verdict)];
+  const row = (link) => [
+    named(link.left, pairAddress(link.left, link.right)),
+    named(link.right),
+    score(link.score),
+    verdictBadge(link.verdict),
+  ];
   return table([["Left", "wide"], ["Right", "wide"], ["Score"], ["Decision"]], links.map(row));
 }
 
 export default async function links(params) {
-  const bound = (name, placeholder) => html("input", { type: "number", name, min: 0, max: 1, step: 0.05, placeholder, value: params[name] });
+  const bound = (name, placeholder) =>
+    html("input", { type: "number", name, min: 0, max: 1, step: 0.05, placeholder, value: params[name] });
   return [
     heading("Links", "The published links between entities, and between classes that are the same."),
-    await filteredList("links", params, [
-      field("Search", html("input", { type: "search", name: "search", placeholder: "Label or IRI", value: params.search })),
-      field("Kind", choice(KINDS, params.kind, { name: "kind" })),
-      field("Score from", bound("low", "0")),
-      field("Score to", bound("high", "1")),
-    ], rows),
+    await filteredList(
+      "links",
+      params,
+      [
+        field(
+          "Search",
+          html("input", {
+            type: "search",
+            name: "search",
+            placeholder: "Label or IRI",
+            value: params.search,
+          }),
+        ),
+        field("Kind", choice(KINDS, params.kind, { name: "kind" })),
+        field("Score from", bound("low", "0")),
+        field("Score to", bound("high", "1")),
+      ],
+      rows,
+    ),
   ];
 }

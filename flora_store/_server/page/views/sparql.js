@@ -10,7 +10,7 @@ const MOST_ROWS = 500;
 async function firstLines(response) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let text = "";
-  for (let lines = 0; lines <= MOST_ROWS + 1; ) {
+  for (let lines = 0; lines <= MOST_ROWS + 1;) {
     const { value, done } = await reader.read();
     if (done) break;
     text += value;
@@ -22,12 +22,17 @@ async function firstLines(response) {
 
 function cell(text) {
   const iri = text.match(/^<([^<>]*)>$/)?.[1];
-  return iri ? html("a", { href: address("link", { a: iri }) }, html("bdi", null, iri)) : html("bdi", null, text);
+  return iri
+    ? html("a", { href: address("link", { a: iri }) }, html("bdi", null, iri))
+    : html("bdi", null, text);
 }
 
 async function answer(query, signal) {
   const started = performance.now();
-  const headers = { "Content-Type": "application/sparql-query", Accept: "text/tab-separated-values, application/n-triples" };
+  const headers = {
+    "Content-Type": "application/sparql-query",
+    Accept: "text/tab-separated-values, application/n-triples",
+  };
   const response = await request("query", { method: "POST", body: query, headers, signal });
   const lines = await firstLines(response);
   const isGraph = response.headers.get("Content-Type").includes("n-triples");
@@ -37,9 +42,20 @@ async function answer(query, signal) {
   const terms = (line) => (isGraph ? line.match(/^(\S+) (\S+) (.*) \.$/s).slice(1) : line.split("\t"));
   const size = lines.length > MOST_ROWS ? `The first ${MOST_ROWS} rows` : count(lines.length, "row");
   return [
-    html("p", { class: "muted", role: "status" }, `${size}, in ${duration((performance.now() - started) / 1000)}`),
-    html("div", { class: "scrolling", tabindex: 0, role: "region", "aria-label": "Results" },
-      table(names.map((name) => [name]), lines.slice(0, MOST_ROWS).map((line) => terms(line).map(cell)), "results")),
+    html(
+      "p",
+      { class: "muted", role: "status" },
+      `${size}, in ${duration((performance.now() - started) / 1000)}`,
+    ),
+    html(
+      "div",
+      { class: "scrolling", tabindex: 0, role: "region", "aria-label": "Results" },
+      table(
+        names.map((name) => [name]),
+        lines.slice(0, MOST_ROWS).map((line) => terms(line).map(cell)),
+        "results",
+      ),
+    ),
   ];
 }
 
@@ -52,20 +68,44 @@ export default async function sparql({ query }) {
     const { signal } = (running = new AbortController());
     remember("sparql", { query: editor.value });
     results.hidden = false;
-    fill(results, html("p", { class: "muted" }, "Running… ", button("Stop", () => (running.abort(), (results.hidden = true)))));
+    fill(
+      results,
+      html(
+        "p",
+        { class: "muted" },
+        "Running… ",
+        button("Stop", () => (running.abort(), (results.hidden = true))),
+      ),
+    );
     const drawn = await answer(editor.value, signal).catch(failure);
     if (!signal.aborted) fill(results, drawn);
   }
   const onkeydown = (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run();
-  const editor = html("textarea", { rows: 15, spellcheck: "false", onkeydown }, query ?? ready[0]?.text ?? "SELECT * { ?s ?p ?o } LIMIT 10");
+  const editor = html(
+    "textarea",
+    { rows: 15, spellcheck: "false", onkeydown },
+    query ?? ready[0]?.text ?? "SELECT * { ?s ?p ?o } LIMIT 10",
+  );
   const onchange = (event) => {
     if (event.target.value) editor.value = ready.find((each) => each.name === event.target.value).text;
   };
   const options = [["", "Choose…"], ...ready.map((each) => [each.name, each.title])];
   return [
-    heading("SPARQL", "Queries run over all graphs unless they name their own. The usual prefixes are declared."),
-    card(null, ready.length > 0 && field("Ready queries", choice(options, query ? "" : ready[0].name, { onchange })), field("Query", editor),
-      html("div", { class: "buttons" }, button("Run", run, { class: "primary" }), html("span", { class: "muted" }, html("kbd", null, "Ctrl"), html("kbd", null, "Enter")))),
+    heading(
+      "SPARQL",
+      "Queries run over all graphs unless they name their own. The usual prefixes are declared.",
+    ),
+    card(
+      null,
+      ready.length > 0 && field("Ready queries", choice(options, query ? "" : ready[0].name, { onchange })),
+      field("Query", editor),
+      html(
+        "div",
+        { class: "buttons" },
+        button("Run", run, { class: "primary" }),
+        html("span", { class: "muted" }, html("kbd", null, "Ctrl"), html("kbd", null, "Enter")),
+      ),
+    ),
     results,
   ];
 }
