@@ -1,8 +1,8 @@
-// A list under a form of filters, which follows the typing and keeps the address up to date.
+// A list under a search box and further filters. It follows the typing, and so does the address.
 import { remember } from "./address.js";
 import { fill, html } from "./dom.js";
 import { get } from "./service.js";
-import { card, failure, pager } from "./widgets.js";
+import { card, failure, field, pager } from "./widgets.js";
 
 const PAUSE_MS = 180;
 
@@ -32,6 +32,10 @@ export async function filteredList(view, params, fields, drawRows) {
   const form = html(
     "form",
     { class: "filters", role: "search", novalidate: true, oninput, onsubmit },
+    field(
+      "Search",
+      html("input", { type: "search", name: "search", placeholder: "Label or IRI", value: params.search }),
+    ),
     fields,
     html("button", { hidden: true }),
   );

@@ -29,15 +29,6 @@ export default async function links(params) {
       "links",
       params,
       [
-        field(
-          "Search",
-          html("input", {
-            type: "search",
-            name: "search",
-            placeholder: "Label or IRI",
-            value: params.search,
-          }),
-        ),
         field("Kind", choice(KINDS, params.kind, { name: "kind" })),
         field("Score from", bound("low", "0")),
         field("Score to", bound("high", "1")),

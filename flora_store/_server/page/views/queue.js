@@ -59,7 +59,8 @@ function upNext(candidates) {
 }
 
 export default async function queue({ a, b }) {
-  const { name } = current().params;
+  const { name } = current().params,
+    opened = location.hash;
   if (!sittings.has(name)) sittings.set(name, { skipped: [], decided: [] });
   const { skipped, decided } = sittings.get(name);
   const candidates = await waiting(skipped);
@@ -83,7 +84,7 @@ export default async function queue({ a, b }) {
   }
 
   const pair = await get("link", { ...shown, equivalence: true });
-  if (current().view === "queue") remember("queue", shown);
+  if (location.hash === opened) remember("queue", shown);
   const controls = decisionControls(pair, () => decided.push({ link: pair.link, shown }) && show());
   return [
     top,

@@ -1,4 +1,3 @@
-import { html } from "../dom.js";
 import { filteredList } from "../filters.js";
 import {
   LINK_COLUMNS,
@@ -42,22 +41,6 @@ export default async function schema(params) {
       "Relations and classes",
       "A row's subject may be in either graph. An equivalence stands for the two subproperty links that are published with it.",
     ),
-    await filteredList(
-      "schema",
-      params,
-      [
-        field(
-          "Search",
-          html("input", {
-            type: "search",
-            name: "search",
-            placeholder: "Label or IRI",
-            value: params.search,
-          }),
-        ),
-        field("Kind", choice(KINDS, params.kind, { name: "kind" })),
-      ],
-      rows,
-    ),
+    await filteredList("schema", params, [field("Kind", choice(KINDS, params.kind, { name: "kind" }))], rows),
   ];
 }
