@@ -17,10 +17,11 @@ from importlib.metadata import version
 from typing import Any
 
 from distributed import Client, KilledWorker, get_worker
-from flora_store.plugins._replication import PICKLE_PROTOCOL, Mirrors, Replica, Update
 
 from flora_store._arrays.executor import Part, Result, Shared
 from flora_store.errors import RemoteError
+
+from ._replication import PICKLE_PROTOCOL, Mirrors, Replica, Update
 
 _CONNECT_SECONDS = 4
 _ABANDONED_SECONDS = 6 * 3600

@@ -103,7 +103,7 @@ def _load(source: str) -> tuple[Any, _Model]:
         from sentence_transformers import SentenceTransformer
         from transformers.utils.logging import disable_progress_bar
 
-        disable_progress_bar()
+        disable_progress_bar()  # type: ignore[no-untyped-call, unused-ignore]
         try:
             transformer = SentenceTransformer(source, local_files_only=True)
         except OSError:

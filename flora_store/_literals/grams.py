@@ -71,13 +71,13 @@ def _write_keys(texts: Texts, keys: Keys) -> int:
             key = state = 0
             for offset in range(len(_BITS_AT_LENGTH)):
                 position, bits = first + offset, _BITS_AT_LENGTH[offset]
-                state = _mixed(state, np.int64(texts.data[position] if start <= position < end else _SPACE))
+                state = _mixed(state, texts.data[position] if start <= position < end else _SPACE)
                 key = key << bits | (state >> 40) & ((1 << bits) - 1)
             # Sampling by content picks the same places in two strings.
             if (key >> IGNORED_BITS[-1] & 255) * (end - start) < 256 * _KEYS_OF_A_LONG_STRING:
                 keys.owner[count], keys.key[count] = owner, key
                 count += 1
-            character = np.int64(texts.data[first + 1])
+            character = texts.data[first + 1]
             words, word = (words + word, 0) if character == _SPACE else (words, _mixed(word, character))
         keys.owner[count], keys.key[count] = owner, (words + word) & 0xFFFFFFFF
         count += 1
@@ -92,7 +92,7 @@ def _features(texts: Texts, index: int, length: int, features: Array) -> int:
     window, word, letters, count, is_numeral = _SPACE, 0, 0, 0, False
     end = texts.end[index]
     for position in range(texts.start[index], end + 1):
-        character = np.int64(texts.data[np.uint64(position)] if position < end else _SPACE)
+        character = texts.data[np.uint64(position)] if position < end else _SPACE
         window = window << 8 | character
         features[np.uint64(count)] = (window & shorter) * _MIX >> shift & slots
         features[np.uint64(count + 1)] = (window & longer) * _MIX >> shift & slots
@@ -114,7 +114,7 @@ def _compare(texts: Texts, pairs: Pairs, scratch: _Scratch, scores: Array) -> No
     unmatched, own, others = scratch
     loaded, own_count = -1, 0
     for index in range(len(scores)):
-        node, other = np.int64(pairs.node[index]), np.int64(pairs.other[index])
+        node, other = pairs.node[index], pairs.other[index]
         # Any two long texts share most of their bigrams.
         size = min(texts.end[node] - texts.start[node], texts.end[other] - texts.start[other])
         length = 2 + (size > _SHORT) + 2 * (size > _MEDIUM)

@@ -5,6 +5,7 @@ import zlib
 import numpy as np
 import pytest
 
+import flora_store
 from flora_store._arrays.executor import ThreadExecutor
 from flora_store._literals.matchers import load_matcher
 from flora_store.errors import MatcherError
@@ -79,6 +80,26 @@ def test_a_model_that_cannot_be_loaded_is_named(tmp_path):
         load_matcher(str(tmp_path), None)
     with pytest.raises(MatcherError, match=r"lexcal cannot be loaded: it is not on this machine.*lexical"):
         load_matcher("lexcal", None)
+
+
+def test_a_warm_sync_with_a_model_encodes_only_new_strings(model, encoded, tmp_path, monkeypatch):
+    monkeypatch.setattr("flora_store._literals.vector_search.MOST_RECENT", 5)
+    names = [f"{colour} {thing}" for colour in ("red", "green", "blue") for thing in ("door", "fish", "lamp")]
+
+    def write(side, names):
+        triples = (f'<urn:{side}:{n}> <urn:p:name> "{name}" .\n' for n, name in enumerate(names))
+        (tmp_path / f"{side}.nt").write_text("".join(triples))
+        return tmp_path / f"{side}.nt"
+
+    with flora_store.open(tmp_path / "store") as store:
+        store.sync(write("left", names), write("right", names), literals=model)
+    encoded.clear()
+    with flora_store.open(tmp_path / "store") as store:
+        write("left", [*names, "automobile"])
+        write("right", [*names, "car"])
+        assert store.sync().mode == "warm"
+        assert ("urn:left:9", "urn:right:9") in {(link.subject, link.object) for link in store.links()}
+    assert sorted(encoded) == ["automobile", "car"]
 
 
 class NoisyVectors:
