@@ -32,8 +32,6 @@ class Changes:
     """`None` means unknown or very many: read the whole graph and diff."""
     triples: int
     """How many were added or removed, as far as that is known."""
-    foreign: bool = False
-    """The store may have been written to behind our back. Perhaps nothing has changed."""
 
 
 @dataclass(frozen=True)
@@ -56,9 +54,8 @@ def position(db: "Database") -> int:
 def changes(db: "Database", graph: str, since: int) -> Changes:
     """Return what was written to a graph after a position."""
     head = _head(db.records)
-    foreign = unknown_since(db, since)
     last = db.records.get(f"graph:{graph}", {}).get("changed", 0)
-    known = not foreign and since <= head["position"]
+    known = not unknown_since(db, since) and since <= head["position"]
     subjects: set[str] = set()
     triples = 0
     if since < min(last, head["trimmed"]):
@@ -71,7 +68,7 @@ def changes(db: "Database", graph: str, since: int) -> Changes:
         known = known and touched is not None
         if known:
             subjects.update(touched or ())
-    return Changes(_parsed(subjects) if known else None, triples, foreign)
+    return Changes(_parsed(subjects) if known else None, triples)
 
 
 def unknown_since(db: "Database", since: int) -> bool:

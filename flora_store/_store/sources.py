@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -36,12 +36,6 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Refreshed(Written):
-    unsettled: tuple[str, ...] = ()
-    """The locations that were left for later, because they are still being written."""
-
-
-@dataclass(frozen=True)
 class _Reading:
     """A source that was read, and is yet to be written."""
 
@@ -62,7 +56,7 @@ def remembered(db: Database) -> list[Source]:
 
 def refresh(
     db: Database, sources: Sequence[Source], *, settle: float = 0.0, progress: Progress = silent
-) -> Refreshed:
+) -> Written:
     """Bring graphs up to date with their sources, all or none, and remember those.
 
     A graph gets the difference between what its source held and what it holds, so edits made in the
@@ -74,12 +68,10 @@ def refresh(
         ConflictError: another call refreshed or dropped one of the graphs meanwhile.
     """
     warnings: list[str] = []
-    unsettled: list[str] = []
     readings: list[_Reading] = []
     with ExitStack() as opened:
         for source in {each.graph: each for each in sources}.values():
-            location = source.location or source.stream
-            if location is None:
+            if not (source.location or source.stream):
                 continue
             check_writable(source.graph)
             try:
@@ -95,7 +87,6 @@ def refresh(
                     raise
                 settled, reading = False, None
             if not (settled and _is_settled(source, settle)):
-                unsettled.append(location)
                 warnings.append(f"{source.location} is still being written, and is left for a later sync.")
             elif reading:
                 readings.append(reading)
@@ -106,7 +97,7 @@ def refresh(
         for each in sources
         if each.location and _is_remembered(db, each) and is_empty(db, each.graph)
     ]
-    return Refreshed(written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled))
+    return replace(written, warnings=tuple(warnings))
 
 
 def forget(transaction: Transaction, graph: str) -> None:

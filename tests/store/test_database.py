@@ -85,7 +85,7 @@ def test_another_programs_write_stays_noticed_until_the_next_commit(tmp_path, ca
         shutil.rmtree(tmp_path / "flora")
     Database.open(tmp_path).close()
     with Database.open(tmp_path) as db:
-        assert journal.changes(db, LEFT, position) == journal.Changes(None, 0, foreign=True)
+        assert touched(db, position) is None
         assert links.suspect(db, "pair")
         commit(db)
         assert not links.suspect(db, "pair")

@@ -62,7 +62,7 @@ def test_a_named_source_or_a_stream_takes_the_place_of_the_old_one(db, left, tmp
     (tmp_path / "new.nt").write_text(ntriples([2, 3, 4]))
     spec = Spec(str(tmp_path / "new.nt"), "left", kind="stream")
     assert counts(sources.refresh(db, source_specs.resolve(db, [spec]))) == (1, 1)
-    assert sources.refresh(db, sources.remembered(db)) == sources.Refreshed()
+    assert sources.refresh(db, sources.remembered(db)) == writes.Written()
 
 
 def test_edits_in_the_store_survive_a_refresh_even_without_the_caches(db, left):
@@ -205,7 +205,7 @@ def test_a_source_that_has_gone_keeps_its_graph(db, left):
 def test_a_file_that_is_being_written_is_left_for_later(db, left):
     refresh(db, left)
     left.write_text(ntriples([1]) + "<http://exa")
-    assert refresh(db, left, settle=60).unsettled == (str(left),)
+    assert "still being written" in refresh(db, left, settle=60).warnings[0]
     left.write_text(ntriples([1]))
     os.utime(left, (0, 0))
     assert counts(refresh(db, left, settle=60)) == (0, 2)
