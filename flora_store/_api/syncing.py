@@ -1,6 +1,7 @@
 """`sync`: check the request, refresh the sources, align, and publish."""
 
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -11,12 +12,13 @@ from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._api.sources import read_options
+from flora_store._formats.containers import source_stem
 from flora_store._progress import Progress
 from flora_store._results.links import Mode, SyncReport
 from flora_store._store import catalog, dropping, graphs, links, runs, source_specs, sources
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import graph_slug, short_name
+from flora_store._store.names import graph_slug, short_name, slug
 from flora_store._vocabulary import links_graph
 from flora_store.errors import ConflictError, FloraError, RemoteError, SettingsError, StoreError
 
@@ -151,8 +153,24 @@ class _Sync:
             started=self._started,
             seconds=time.perf_counter() - self._clock,
             stages={"reading sources": reading} | report.stages,
-            warnings=(*refreshed.warnings, *revision.warnings, *report.warnings),
+            warnings=(
+                *self._renamings(new_graphs),
+                *refreshed.warnings,
+                *revision.warnings,
+                *report.warnings,
+            ),
         )
+
+    def _renamings(self, new_graphs: set[str]) -> Iterator[str]:
+        """Tell of each new graph that could not be named by its source's stem."""
+        for given, source in zip(self._request.sources, self._sources, strict=False):
+            if source.graph in new_graphs and source.location and not given.name:
+                stem, name = slug(source_stem(source.location)), short_name(source.graph)
+                if name != stem:
+                    yield (
+                        f"{given.text} is the graph {name}, since another is named {stem}. "
+                        "NAME=SOURCE picks the name, or gives a graph a source that has moved."
+                    )
 
     def _take_back(self, seeds: catalog.Pairs | None, new_graphs: set[str]) -> None:
         if self._before:

@@ -7,6 +7,7 @@ from flora_store._results.explanations import Candidate, Explanation, Fact, Matc
 from flora_store._results.links import Link
 
 _LONGEST_LABEL = 70
+_LONGEST_REPEATED_LABEL = 28
 _MOST_OTHER_FACTS = 6
 _LEAST_RIVAL_SCORE = 0.1
 
@@ -14,9 +15,9 @@ _LEAST_RIVAL_SCORE = 0.1
 def show_explanation(explanation: Explanation) -> None:
     left, right = explanation.left, explanation.right
     if left and right:
-        say(f"{_named(left)} and {_named(right)} {_verdict(explanation, left, right)}.")
+        say(f"“{_named(left)}” and “{_named(right)}” {_verdict(explanation, left, right)}.")
     elif alone := left or right:
-        say(f"{_named(alone)} is not linked.")
+        say(f"“{_named(alone)}” is not linked.")
     say_table([(side, term.value) for side, term in (("left", left), ("right", right)) if term], indent="  ")
     say()
     say(explanation.reason[:1].upper() + explanation.reason[1:])
@@ -76,16 +77,18 @@ def _rows(pair: MatchedFacts, left: Term, right: Term) -> list[tuple[str, str, s
 
 
 def _sentence(entity: Term, fact: Fact) -> str:
-    subject, value = (fact.other, entity) if fact.incoming else (entity, fact.other)
-    return f"{_named(subject)} --{_named(fact.relation)}--> {_named(value)}"
+    # The entity's name recurs in every row, so it gets less room.
+    ends = _named(entity, _LONGEST_REPEATED_LABEL), _named(fact.other)
+    subject, value = ends[::-1] if fact.incoming else ends
+    return f"{subject} --{_named(fact.relation)}--> {value}"
 
 
 def _rival_rows(rival: Candidate, asked_left: Term | None) -> list[tuple[str, str]]:
     other = rival.right if asked_left and rival.left.value == asked_left.value else rival.left
-    pair = f"{_named(rival.left)} and {_named(rival.right)}: {other.value}"
+    pair = f"“{_named(rival.left)}” and “{_named(rival.right)}”: {other.value}"
     return [(f"{rival.score:.2f}", pair), ("", rival.reason)]
 
 
-def _named(term: Term) -> str:
-    label = term.label if len(term.label) <= _LONGEST_LABEL else term.label[: _LONGEST_LABEL - 3] + "..."
+def _named(term: Term, longest: int = _LONGEST_LABEL) -> str:
+    label = term.label if len(term.label) <= longest else term.label[: longest - 3] + "..."
     return f'"{label}"' if term.kind == "literal" else label

@@ -170,7 +170,9 @@ def test_other_files_of_the_same_names_never_take_over_an_alignment(aligned, exa
     sources = others / "library.ttl", others / "encyclopedia.ttl"
     with pytest.raises(errors.ConflictError):
         aligned.sync(*sources, name="library-encyclopedia")
-    assert aligned.sync(*sources).name == "library-2-encyclopedia-2"
+    report = aligned.sync(*sources)
+    assert report.name == "library-2-encyclopedia-2"
+    assert "is the graph library-2" in report.warnings[0]
 
 
 def test_with_several_alignments_sync_takes_all_and_other_calls_need_a_name(aligned):

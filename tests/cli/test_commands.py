@@ -129,7 +129,7 @@ def test_ready_queries_are_listed_and_take_parameters(synced):
 
 def test_explain_shows_facts_premises_and_rivals(synced):
     text = synced("explain", f"<{EVANS}>").stdout
-    assert text.startswith("George Eliot and Mary Ann Evans are linked")
+    assert text.startswith("“George Eliot” and “Mary Ann Evans” are linked")
     assert (
         "Middlemarch --writtenBy--> George Eliot" in text
         and "Mary Ann Evans --created--> Middlemarch" in text
