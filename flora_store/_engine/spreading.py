@@ -66,7 +66,8 @@ def disturbance(graph: Graph, changed: Facts, groups: Regrouping, parameters: Pa
     members = graph.groups(groups.head[resized], groups.relation[resized]).tail
     entities = np.concatenate([changed.head, changed.tail, members, graph.neighbours(widened)])
     in_lists = _sharing_a_list(graph, changed.with_inverses(), groups, largest)
-    return Disturbance(graph.only_entities(entities), heads, graph.only_entities(in_lists))
+    proposing = distinct(groups.head[np.minimum(groups.before, groups.after) <= largest], widened)
+    return Disturbance(graph.only_entities(entities), proposing, graph.only_entities(in_lists))
 
 
 def _sharing_a_list(graph: Graph, changed: Facts, groups: Regrouping, largest: int) -> Array:
@@ -114,8 +115,8 @@ def outdated(
     entities = graph.only_entities(
         np.concatenate([disturbed.entities, graph.neighbours(difference.relinked)])
     )
-    if tolerant and not context.parameters.paper:
-        entities = _that_cannot_wait(entities, graph.slot, layer)
+    if tolerant:
+        entities = _that_cannot_wait(entities, graph, layer, context.parameters.paper)
     ends = graph.heads_of(np.concatenate([relations, relations ^ 1]))
     entities = graph.only_entities(distinct(entities, ends, disturbed.overruled))
     entities = distinct(entities[~is_held(links, entities, context.settled)], difference.reranked)
@@ -128,9 +129,12 @@ def outdated(
     return entities, graph.only_entities(distinct(bereft, links.partner[entities]))
 
 
-def _that_cannot_wait(entities: Array, slot: Array, layer: Layer) -> Array:
+def _that_cannot_wait(entities: Array, graph: Graph, layer: Layer, paper: bool) -> Array:
     entities, counts = np.unique(entities, return_counts=True)
-    waiting, links = layer.waiting, layer.links
-    waiting[slot[entities]] += counts.astype(np.int32)
-    changes = waiting[slot[entities]].astype(np.int64)
-    return entities[~tolerance.can_wait(links.score[entities], links.rank[entities], changes)]
+    slots, links = graph.slot[entities], layer.links
+    layer.waiting[slots] += counts.astype(np.int32)
+    changes = layer.waiting[slots].astype(np.int64)
+    can_wait = changes <= tolerance.HUB_FACTS * graph.degree[entities]
+    if not paper:
+        can_wait |= tolerance.is_unshaken(links.score[entities], links.rank[entities], changes)
+    return entities[~can_wait]

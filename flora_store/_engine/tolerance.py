@@ -18,6 +18,10 @@ RECURRENCE = 100
 EVIDENCE = 0.2
 """The share of a secure link's rank that the changes not yet looked at could be worth."""
 
+HUB_FACTS = 0.002
+"""The share of any entity's facts that may have changed. It spares a large class a visit for each
+instance."""
+
 _SECURE = 850
 _SMALL = 5000
 _LARGE_SHARE = 0.02
@@ -27,6 +31,6 @@ def is_tolerant(facts: int, changed_facts: int) -> bool:
     return facts > _SMALL and changed_facts < _LARGE_SHARE * facts
 
 
-def can_wait(score: Array, rank: Array, changes: Array) -> Array:
+def is_unshaken(score: Array, rank: Array, changes: Array) -> Array:
     """Mark the links that so many changed facts cannot shake. No fact weighs more than one unit."""
     return (score >= _SECURE) & (changes * UNIT <= EVIDENCE * rank)

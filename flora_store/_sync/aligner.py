@@ -12,7 +12,7 @@ from flora_store._results.links import Link, SyncReport, Verification
 from flora_store._settings import Settings
 from flora_store._store import catalog
 from flora_store._store.database import Database
-from flora_store._sync.plan import Plan
+from flora_store._sync.plan import Plan, settings_digest
 from flora_store._sync.warm_up import get_ready, start_getting_ready
 from flora_store.errors import NotFoundError
 
@@ -131,8 +131,11 @@ class Aligner:
             record = catalog.get(self._db, name)
             if "token" not in record.state:
                 raise NotFoundError(f"The alignment {name} has no finished run yet. Run `flora-store sync`.")
-            stand_in = f"stand-in for {record.state['token']}"
-            arrays = keeper.held(stand_in) or keeper.arrays(record.state["token"])
+            token, settings = record.state["token"], settings_digest(record)
+            stand_in = f"stand-in for {token} with {settings}"
+            arrays = keeper.held(stand_in)
+            if arrays is None and settings == record.state["settings"]:
+                arrays = keeper.arrays(token)
             if arrays is None:
                 # The graphs may have moved on since the last run, so no sync may start from this.
                 arrays = self._syncing(Plan.of(self._db, name), silent).rebuild()[0].arrays

@@ -30,12 +30,9 @@ class Plan:
     def of(cls, db: Database, name: str) -> "Plan":
         record, position = catalog.get(db, name), journal.position(db)
         changes = tuple(journal.changes(db, graph, record.position) for graph in (record.left, record.right))
-        settings = asdict(record.settings)
         inputs = {
-            "threshold": str(settings.pop("threshold")),
-            "settings": hashlib.sha256(
-                json.dumps([record.left, record.right, settings]).encode()
-            ).hexdigest()[:16],
+            "threshold": str(record.settings.threshold),
+            "settings": settings_digest(record),
             "seeds": str(record.seeds_digest),
             "decisions": decisions.digest(db, name),
         }
@@ -69,3 +66,9 @@ class Plan:
 
 def has_changed(changes: Changes) -> bool:
     return changes.subjects is None or len(changes.subjects) > 0
+
+
+def settings_digest(record: AlignmentRecord) -> str:
+    """Of all that a snapshot is built for. A change of it means a cold run."""
+    settings = asdict(record.settings) | {"threshold": None}
+    return hashlib.sha256(json.dumps([record.left, record.right, settings]).encode()).hexdigest()[:16]

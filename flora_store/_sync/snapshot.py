@@ -138,11 +138,11 @@ class Snapshot:
 
         old = graph.groups(entities, naming)
         wanting = entities[self.roles.is_class(entities)] if is_labelled else entities
-        facts = graph.facts_of(wanting)
-        wanting = np.setdiff1d(
-            facts.head[facts.relation != naming], facts.head[np.isin(facts.relation, labels)]
-        )
-        wanting = wanting[numbering.is_iri(wanting)]
+        wanting = wanting[
+            numbering.is_iri(wanting) & (graph.degree[wanting] > graph.group_sizes(wanting, naming))
+        ]
+        for label in labels:
+            wanting = wanting[graph.group_sizes(wanting, label) == 0]
         new = np.setdiff1d(wanting, old.head)
         names = [str(ox.Literal(name_in(iri) or "")).encode() for iri in numbering.iris(new)]
         tails = numbering.add_literals(side, numbering.value_keys(names))
