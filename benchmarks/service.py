@@ -145,15 +145,21 @@ def measure_latency(port: int, count: int) -> None:
     print(f"longest {times[-1]:.2f} s ({len(times)} updates)")
 
 
-def memory_in_mib(pid: int) -> float:
-    """Return the memory of a process and its workers, with shared pages counted once."""
-    total = 0.0
-    with suppress(OSError):
-        rollup = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
-        total += sum(int(line.split()[1]) for line in rollup if line.startswith("Pss:")) / 1024
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-        total += sum(memory_in_mib(int(child)) for child in children)
-    return total
+def memory_in_mib(pid: int) -> dict[str, float]:
+    """Mapped caches become resident as they are touched, and can be dropped, so they are listed apart."""
+
+    def share(process: object, kind: str) -> float:
+        with suppress(OSError):
+            rollup = Path(f"/proc/{process}/smaps_rollup").read_text().splitlines()
+            return sum(int(line.split()[1]) for line in rollup if line.startswith(f"{kind}:")) / 1024
+        return 0
+
+    workers = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return {
+        "the service's heap": share(pid, "Pss_Anon"),
+        "its mapped files": share(pid, "Pss_File"),
+        "its workers": sum(share(worker, "Pss") for worker in workers),
+    }
 
 
 @dataclass
@@ -209,7 +215,8 @@ class Soak:
             thread.join()
         print(f"soak of {seconds:g} s, {READERS} readers and {WRITERS} writers: ", end="")
         print(f"{next(self.reads):,} reads, {len(self.acknowledged):,} writes, {len(self.errors)} errors")
-        print("  MiB, with workers, at each eighth:", *(f"{each:.0f}" for each in memory))
+        for part in memory[0]:
+            print(f"  MiB of {part} at each eighth:", *(f"{sample[part]:.0f}" for sample in memory))
         for error in sorted(set(self.errors))[:5]:
             print(f"  {error}")
 
