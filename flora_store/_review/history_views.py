@@ -15,7 +15,7 @@ from flora_store._sync.aligner import Aligner
 RECENT_RUNS = 12
 
 _BINS = 20
-_SMALL_GRAPH = 5000
+_SMALL_GRAPH = 1000
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -45,7 +45,7 @@ def client(url: str) -> Iterator[httpx.Client]:
             client.post("undo", json=ends).raise_for_status()
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         choices = (playwright.chromium.executable_path, "chromium", "chromium-browser", "google-chrome")

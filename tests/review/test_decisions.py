@@ -52,6 +52,22 @@ def test_a_rejection_gives_the_next_best_its_chance(aligned: FloraStore) -> None
     assert (DUMAS, "sameAs", DUMAS_FATHER) in published(aligned)
 
 
+def test_an_accepted_link_helps_a_neighbour_that_goes_when_it_is_rejected(aligned: FloraStore) -> None:
+    book, work = "http://library.example.org/book/99", "http://encyclopedia.example.org/entry/E220"
+    aligned.update(
+        f"""INSERT DATA {{ GRAPH <urn:flora:graph:library> {{
+            <{book}> a <{NOVEL}> ; <{WRITTEN_BY}> <urn:example:unnamed> .
+            <urn:example:unnamed> a <{AUTHOR[0]}> }} }}"""
+    )
+    aligned.sync()
+    assert (book, "sameAs", work) not in published(aligned)
+    aligned.accept("urn:example:unnamed", DUMAS_SON)
+    assert (book, "sameAs", work) in published(aligned)
+    aligned.undo("urn:example:unnamed", DUMAS_SON, sync=False)
+    aligned.reject("urn:example:unnamed", DUMAS_SON)
+    assert (book, "sameAs", work) not in published(aligned)
+
+
 def test_the_sync_can_be_put_off(aligned: FloraStore) -> None:
     before = published(aligned)
     aligned.reject(*AUSTEN, sync=False)

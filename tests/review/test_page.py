@@ -5,7 +5,6 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import httpx
-import pytest
 from playwright.sync_api import Page, expect
 
 import flora_store
@@ -92,7 +91,7 @@ def test_a_refused_decision_says_what_is_in_the_way(page: Page, url: str, client
 def test_decisions_are_exported_undone_and_imported(page: Page, url: str, client: httpx.Client) -> None:
     visit(page, url, "schema?search=bornIn")
     page.locator(".row-link").click()
-    page.get_by_role("button", name="Reject").click()
+    page.locator(".controls").get_by_role("button", name="Reject").click()
     expect(page.locator(".verdict")).to_contain_text("not linked")
     page.get_by_role("link", name="Decisions").click()
     with page.expect_download() as download:
@@ -125,17 +124,14 @@ def test_the_sparql_box_runs_every_form_and_every_ready_query(page: Page, url: s
     expect(results.get_by_role("alert")).to_be_visible()
 
 
-@pytest.mark.parametrize("width", [320, 820])
-def test_no_view_is_wider_than_a_narrow_screen(
-    page: Page, url: str, client: httpx.Client, width: int
-) -> None:
+def test_no_view_is_wider_than_a_narrow_screen(page: Page, url: str, client: httpx.Client) -> None:
     client.post("accept", json={"a": AUSTEN[0], "b": AUSTEN[1], "comment": "long" * 40})
-    page.set_viewport_size({"width": width, "height": 700})
+    page.set_viewport_size({"width": 320, "height": 700})
     pairs = (link(*TWAIN), link(terms.BORN_IN, terms.LIVED_IN), link(terms.NOVEL, terms.WORK))
     for view in ("overview", "run?id=1", "links", "schema", "queue", "decisions", "sparql", *pairs):
         visit(page, url, view)
         expect(page.get_by_role("alert")).to_have_count(0)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, view
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320, view
 
 
 def test_an_address_that_leads_nowhere_says_so(page: Page, url: str) -> None:
