@@ -165,7 +165,8 @@ class FloraStore:
     def query(self, sparql: str) -> QuerySolutions | QueryBoolean | QueryTriples:
         """Run a query over the union of all graphs, unless it names its own with `FROM`.
 
-        The usual prefixes are declared. The result is pyoxigraph's, read whole from one snapshot.
+        The usual prefixes are declared. The result is pyoxigraph's, read whole from one snapshot,
+        and belongs to the calling thread.
 
         Raises:
             QueryError.

@@ -38,6 +38,7 @@ def test_closing_frees_the_store_though_results_and_errors_live_on(aligned, tmp_
     with flora_store.open(tmp_path / "store") as again:
         assert again.sync().entity_links == len(list(rows))
     assert "not valid SPARQL" in str(kept.value)
+    del rows  # `kept` ties this frame in a cycle, and only this thread may drop a result.
 
 
 def test_writes_on_an_attached_handle_are_noticed_and_its_graphs_are_left_alone(examples):
