@@ -15,7 +15,7 @@ from flora_store._store.database import Database
 from flora_store.errors import FloraError, NotFoundError, StoreError
 
 if TYPE_CHECKING:
-    from flora_store._sync.aligner import Aligner
+    from flora_store._aligner import Aligner
 
 
 class Session:
@@ -39,7 +39,7 @@ class Session:
 
     @property
     def aligner(self) -> "Aligner":
-        from flora_store._sync.aligner import Aligner
+        from flora_store._aligner import Aligner
 
         with self._state:
             self._aligner = self._aligner or Aligner(self.db)

@@ -16,6 +16,8 @@ from flora_store._sync.snapshot import Snapshot
 
 _FACTS_THAT_COUNT = 30
 _POOL = 2000
+_REFUTED = 0.1
+"""The chance that two classes are equivalent although their instances differ."""
 
 
 class Pairs(NamedTuple):
@@ -81,6 +83,7 @@ def review_queue(snapshot: Snapshot, length: int) -> Pairs:
     """
     pairs, graph = open_pairs(snapshot), snapshot.graph
     surprise = np.where(pairs.is_published, 1 - pairs.score, pairs.score)
+    surprise[contains(Publication(snapshot).refuted_classes, pairs.left)] = _REFUTED
     size = max(_POOL, 4 * length)
     if len(surprise) > size:
         pool = np.argpartition(-surprise, size)[:size]

@@ -4,11 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from flora_store._engine.confidence import deciding_rounds, grounds_of, overlap, unrivalled_scores
+from flora_store._engine.confidence import (
+    AGREEMENT_POWER,
+    RULE_POWER,
+    deciding_rounds,
+    grounds_of,
+    overlap,
+    unrivalled_scores,
+)
 from flora_store._engine.context import CERTAIN, Context
 from flora_store._engine.inspection import Assessment, assess, candidates_of
 from flora_store._engine.parameters import FULL
-from flora_store._explain.verdicts import Verdicts
+from flora_store._explain.verdicts import TIED, Verdicts
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation, MatchedFacts, Premise
 from flora_store._results.links import Link
@@ -24,6 +31,9 @@ _RULE_PREMISES = (
     ("fun(R')", "such facts usually single out one entity on the right"),
     ("fun(R', H')", "these facts single out one entity on the right"),
 )
+_AGREEMENT = ("agreement", "the facts that should match do, and no values conflict")
+_LEAD = ("lead", "no rival of either end comes close")
+_OVERLAP = ("overlap", "entities of these graphs usually have a counterpart")
 
 
 class EntityExplainer:
@@ -64,6 +74,9 @@ class EntityExplainer:
         assessment = assess(context, left, right)
         rivals = self._contest(left, right)
         verdict = rivals.pop((left, right))
+        lead = 0.0 if verdict.reason == TIED else None
+        if is_derived and lead is None and not self._engine.parameters.paper:
+            lead = float(grounds_of(self._engine, np.array([left])).lead[0])
         is_given = self._links.partner[left] == right and not is_derived
         return Explanation(
             name=self._name,
@@ -73,7 +86,7 @@ class EntityExplainer:
             linked=verdict.linked,
             score=verdict.score,
             reason=verdict.reason,
-            premises=() if is_given else self._premises(left, assessment, is_derived),
+            premises=() if is_given else self._premises(assessment, lead),
             facts=self._facts(left, right, assessment),
             rivals=tuple(rivals.values()),
             links=self._subclass_links([left, right]),
@@ -82,27 +95,22 @@ class EntityExplainer:
     def _deciding_context(self, entity: int) -> Context:
         return self._engine.context(int(deciding_rounds(self._engine, np.array([entity]))[0]))
 
-    def _premises(self, left: int, assessment: Assessment, is_derived: bool) -> tuple[Premise, ...]:
+    def _premises(self, assessment: Assessment, lead: float | None) -> tuple[Premise, ...]:
         if not assessment.rule:
             return ()
         rows = [(*names, score) for names, score in zip(_RULE_PREMISES, assessment.premises, strict=True)]
-        decisive = int(np.argmin(assessment.premises))
+        # Of the entity rule's premises, only the weakest bears on the score.
+        effects = [2.0] * len(rows)
+        effects[np.argmin(assessment.premises)] = assessment.strength**RULE_POWER
         if not self._engine.parameters.paper:
-            rows.append(
-                ("agreement", "the facts that should match do, and no values conflict", assessment.agreement)
-            )
-        if not self._engine.parameters.paper and is_derived:
-            grounds = grounds_of(self._engine, np.array([left]))
-            rows.append(
-                ("lead", "no rival of either end comes close", 0.0 if grounds.is_tied[0] else grounds.lead[0])
-            )
-            rows.append(
-                ("overlap", "entities of these graphs usually have a counterpart", overlap(self._engine))
-            )
-            weakest = 2 if grounds.is_tied[0] else int(np.argmin(grounds.factors()))
-            decisive = len(_RULE_PREMISES) + weakest - 1 if weakest else decisive
+            rows.append((*_AGREEMENT, assessment.agreement))
+            effects.append(assessment.agreement**AGREEMENT_POWER)
+        if not self._engine.parameters.paper and lead is not None:
+            rows += [(*_LEAD, lead), (*_OVERLAP, overlap(self._engine))]
+            effects.append(lead)
+        decisive = np.argmin(effects)
         return tuple(
-            Premise(name, meaning, round(float(score), 3), place == decisive)
+            Premise(name, meaning, round(float(score), 3), bool(place == decisive))
             for place, (name, meaning, score) in enumerate(rows)
         )
 

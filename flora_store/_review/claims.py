@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple, get_args
 
+from flora_store._aligner import Aligner
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link, LinkKind
 from flora_store._review.graphs import AlignedGraphs, Presence, Role
 from flora_store._store import decisions
-from flora_store._sync.aligner import Aligner
 from flora_store.errors import NotFoundError, SettingsError
 
 ONE_TO_ONE = ("sameAs", "equivalentClass")

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from typing import Literal
 
+from flora_store._aligner import Aligner
 from flora_store._results.decisions import Decision
 from flora_store._results.links import LinkKind
 from flora_store._review import claims
@@ -10,7 +11,6 @@ from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.ledger import Ledger
 from flora_store._store import decisions
 from flora_store._store.database import Database
-from flora_store._sync.aligner import Aligner
 from flora_store.errors import NotFoundError, SettingsError
 
 

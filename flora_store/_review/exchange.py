@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
+from flora_store._aligner import Aligner
 from flora_store._formats.mappings import read_decisions
 from flora_store._formats.sssom import write_decisions
 from flora_store._results.imports import DecisionImport
@@ -12,7 +13,6 @@ from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.ledger import Ledger
 from flora_store._store import decisions
 from flora_store._store.database import Database
-from flora_store._sync.aligner import Aligner
 from flora_store.errors import InputError, NotFoundError, SettingsError
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import islice
 
+from flora_store._aligner import Aligner
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._review.shown import Presenter, ShownLink
@@ -10,7 +11,6 @@ from flora_store._store import decisions, journal, runs, sources
 from flora_store._store.database import Database
 from flora_store._store.graphs import size
 from flora_store._store.names import graph_node, short_name
-from flora_store._sync.aligner import Aligner
 
 RECENT_RUNS = 12
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from flora_store._aligner import Aligner
 from flora_store._results.explanations import Term
 from flora_store._results.links import Link
 from flora_store._review.claims import OF_RELATIONS, Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import decisions
-from flora_store._sync.aligner import Aligner
 
 PAGE_SIZE = 50
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 import pyoxigraph as ox
 
+from flora_store._aligner import Aligner
 from flora_store._results.explanations import Explanation, Fact, Term
 from flora_store._review import claims
 from flora_store._review.claims import Claim
@@ -13,7 +14,6 @@ from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import catalog
 from flora_store._store.names import short_name
-from flora_store._sync.aligner import Aligner
 from flora_store._sync.terms import describe
 
 MOST_FACTS = 100

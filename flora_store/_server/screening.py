@@ -36,8 +36,8 @@ def screen(operation: Operation, allowed: Collection[str], *, update: bool) -> N
 
 def _in_query(text: str, base: str | None) -> Iterator[str]:
     # Oxigraph's parser is asked, so the text must be valid for it wherever it is for the store.
-    if keyword := sparql_text.network_keyword(f"BASE <{base}> {text}", update=False):
-        yield keyword
+    if sparql_text.calls_a_service(f"BASE <{base}> {text}"):
+        yield "SERVICE"
 
 
 def _in_update(update: Operation) -> Iterator[str]:

@@ -166,41 +166,27 @@ def statements(
     yield declarations, operation
 
 
-def network_keyword(text: str, update: bool) -> str | None:
-    """Return `SERVICE` or `LOAD` if the text may use it as a keyword. Check the nesting first.
+def calls_a_service(query: str) -> bool:
+    """Return whether a query may use `SERVICE` as a keyword. Check the nesting first.
 
     Beside the tokens, Oxigraph's parser is asked, and nothing is run: to misspell the word changes
     nothing in a string, an IRI or a name, but breaks the keyword.
     """
-    if update and uses_keyword(text, "LOAD"):
-        return "LOAD"
-    if "SERVICE" not in text.upper():
-        return None
-    if uses_keyword(text, "SERVICE"):
-        return "SERVICE"
-    for part in _with_declarations(text) if update else [text]:
-        misspelled = re.sub("(?i)(servic)(e)", r"\1q\2", part)
-        if misspelled != part and _overrun(misspelled, update) != 0 and _overrun(part, update) >= 0:
-            return "SERVICE"
-    return None
+    if "SERVICE" not in query.upper():
+        return False
+    misspelled = re.sub("(?i)(servic)(e)", r"\1q\2", query)
+    return uses_keyword(query, "SERVICE") or (
+        misspelled != query and _overrun(misspelled) != 0 and _overrun(query) >= 0
+    )
 
 
-def _with_declarations(text: str) -> Iterator[str]:
-    prologue = ""
-    for declarations, operation in statements(text):
-        prologue += "".join(f"{token.text} " for token in declarations)
-        if operation:
-            yield prologue + text[operation[0].start : operation[-1].end]
-
-
-def _overrun(text: str, update: bool) -> int:
+def _overrun(text: str) -> int:
     """Follow a text with characters that are never valid, and say where the parser gives up.
 
     Negative is within the text, 0 at its end, and positive beyond that, as in an open string.
     """
-    run = _empty_store().update if update else _empty_store().query
     try:
-        run(f"{text}\n" + "\x01" * 2 * _LOOKAHEAD, prefixes=PREFIXES)
+        _empty_store().query(f"{text}\n" + "\x01" * 2 * _LOOKAHEAD, prefixes=PREFIXES)
     except SyntaxError as error:
         if place := re.match(r"error at (\d+):(\d+)", str(error)):
             return -1 if int(place[1]) <= text.count("\n") + 1 else int(int(place[2]) > _LOOKAHEAD)

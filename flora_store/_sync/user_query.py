@@ -2,7 +2,7 @@
 
 import pyoxigraph as ox
 
-from flora_store._store.sparql_text import network_keyword
+from flora_store._store.sparql_text import calls_a_service, check_nesting
 from flora_store._sync.extraction import Extraction, Subject
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
@@ -38,7 +38,8 @@ def extraction_through(
 def _run(
     store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
 ) -> ox.QuerySolutions | ox.QueryTriples:
-    if network_keyword(text, update=False):
+    check_nesting(text)
+    if calls_a_service(text):
         raise QueryError(f"The {side} query runs over the {side} graph alone. Take SERVICE out of it.")
     named: list[Subject] = [graph] if isinstance(graph, ox.NamedNode) else []
     try:

@@ -52,15 +52,12 @@ def test_a_syntax_error_is_short_and_has_its_place(db):
     ],
 )
 def test_service_is_found_however_it_is_spelled(pattern):
-    assert sparql_text.network_keyword(f"SELECT * {{ {pattern} }}", update=False) == "SERVICE"
-    text = f"CLEAR ALL ; PREFIX a: <urn:a> INSERT {{}} WHERE {{ {pattern} }}"
-    assert sparql_text.network_keyword(text, update=True) == "SERVICE"
+    assert sparql_text.calls_a_service(f"SELECT * {{ {pattern} }}")
 
 
 def test_a_declared_prefix_does_not_hide_a_keyword():
     text = "PREFIX : <urn:x> PREFIX service: <urn:y> ASK { service:x {} }"
-    assert sparql_text.network_keyword(text, update=False) == "SERVICE"
-    assert sparql_text.network_keyword("PREFIX : <urn:x> load:x", update=True) == "LOAD"
+    assert sparql_text.calls_a_service(text)
 
 
 @pytest.mark.parametrize(
@@ -72,8 +69,7 @@ def test_a_declared_prefix_does_not_hide_a_keyword():
     ],
 )
 def test_the_words_are_fine_in_strings_names_and_comments(pattern):
-    for update, form in ((False, "ASK"), (True, "INSERT {} WHERE")):
-        assert sparql_text.network_keyword(f"PREFIX service: <urn:s> {form} {{ {pattern} }}", update) is None
+    assert not sparql_text.calls_a_service(f"PREFIX service: <urn:s> ASK {{ {pattern} }}")
 
 
 def test_only_real_brackets_count_as_nesting():
