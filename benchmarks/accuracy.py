@@ -10,11 +10,13 @@ from harness import Tools, aligned, equivalences, row
 BANDS = (0.0, 0.25, 0.5, 0.7, 0.9, 0.97, 1.0)
 
 
-def by_method(tools: Tools, pairs: list[Path], literals: str, complete: bool = False) -> None:
-    row("pair", "paper P", "R", "F1", "default P", "R", "F1")
+def by_method(
+    tools: Tools, pairs: list[Path], literals: str, methods: list[str], complete: bool = False
+) -> None:
+    row("pair", *(f"{method} {figure}" for method in methods for figure in ("P", "R", "F1")))
     for pair in pairs:
         figures: list[float] = []
-        for method in ("paper", "default"):
+        for method in methods:
             with aligned(pair, method=method, literals=literals) as store:
                 figures += tools.score(equivalences(store.links()), pair, complete)
         row(pair.name, *figures)
@@ -50,6 +52,7 @@ def unrelated(left: Path, right: Path, folder: Path) -> None:
 def main() -> None:
     parser = harness.parser(__doc__)
     parser.add_argument("data", nargs="*", type=Path, help="pairs, or folders of pairs")
+    parser.add_argument("--methods", nargs="+", default=["paper", "default"])
     parser.add_argument("--literals", default="lexical", help="the matcher")
     parser.add_argument("--bands", action="store_true", help="precision by band of score, in place of F1")
     parser.add_argument(
@@ -67,7 +70,7 @@ def main() -> None:
             if pairs and arguments.bands:
                 by_band(tools, pairs, complete)
             elif pairs:
-                by_method(tools, pairs, arguments.literals, complete)
+                by_method(tools, pairs, arguments.literals, arguments.methods, complete)
         if arguments.relations:
             relations(tools, tools.derive("relations", arguments.relations, folder))
         for left, right in arguments.unrelated:

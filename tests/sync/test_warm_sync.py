@@ -149,3 +149,22 @@ def test_a_run_that_is_interrupted_changes_no_link_and_the_next_finishes_the_wor
     assert pair.partner("l:a1") is None
     pair.sync()
     assert pair.partner("l:a1") == "r:a1"
+
+
+@both_methods
+def test_small_changes_to_larger_graphs_do_not_drift_from_the_cold_links(store, method):
+    rng = random.Random(0)
+    facts = [(rng.randrange(800), rng.randrange(4), int(800 * rng.random() ** 3)) for _ in range(3500)]
+    lines = [
+        [f"{side}:e{s} {side}:p{p} {side}:e{o} ." for s, p, o in facts if rng.random() < 0.8]
+        + [f"{side}:e{n} {side}:code {n} ." for n in range(0, 800, 2)]
+        for side in "lr"
+    ]
+    pair = Pair(store, *map("".join, lines), method=method)
+    first = pair.links()
+    for _ in range(15):
+        pair.remove(*("".join(side.pop(rng.randrange(len(side))) for _ in range(50)) for side in lines))
+        assert pair.sync().mode == "warm"
+    verification = store.verify()
+    assert len(verification.missing) + len(verification.extra) < len(first ^ pair.links()) / 4
+    assert verification.agreement > 0.99
