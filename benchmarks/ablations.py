@@ -36,7 +36,7 @@ def paper_with(**options: object) -> tuple[Method, str]:
 VARIANTS = {
     "default": default_with(),
     "one match a string, from 0.7": (DEFAULT._replace(literal_candidates=1, theta_s=0.7), "lexical"),
-    "no revision": default_with(revisions=2),
+    "two revising rounds, not seven": default_with(revisions=2),
     "no agreement in the rank": default_with(agreement_power=0.0),
     "no resemblance": default_with(resemblance_power=0.0),
     "no conflicts": default_with(conflict_power=0.0),

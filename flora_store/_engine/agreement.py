@@ -1,11 +1,13 @@
 """What the default method holds against a pair: the facts that should have matched, and did not."""
 
+import math
+
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import LOW, RowsView
-from flora_store._engine.context import Context, counterpart, counterpart_count, similarity
+from flora_store._engine.context import Context, Heads, counterpart, counterpart_count, similarity
 from flora_store._engine.parameters import FULL, LARGEST_CLASS, UNIT
 from flora_store._engine.search import find_run, run_end
 
@@ -90,8 +92,9 @@ def resemblance(facts: RowsView, similar: RowsView, recurrence: Array, one: int,
 
 @subkernel
 def consistency(context: Context, one: int, other: int) -> float:
-    """One less the worst conflict: a single value of `one`, where `other` has a different one."""
-    facts, heads, worst = context.graph.by_relation, context.heads, 0
+    """The product, over the single values of `one` for which `other` has a different one, of how likely
+    that is."""
+    facts, logarithm = context.graph.by_relation, 0
     if max(facts.size[one], facts.size[other]) > _WIDEST_PROFILE:
         return 1.0
     first, end = facts.start[one], facts.start[one] + facts.size[one]
@@ -102,23 +105,30 @@ def consistency(context: Context, one: int, other: int) -> float:
             facts.values[first] & LOW,
         )
         recurrence = context.recurrence[relation >> 1]
-        if (
-            last - first == 1
-            and recurrence > worst
-            and (heads.slot[value] == 0 or heads.links.partner[value])
-        ):
-            matched = 0
-            for index in range(counterpart_count(heads, value)):
-                value2, score = counterpart(heads, value, index)
-                start, stop = find_run(context.graph.by_tail, other, value2)
-                if stop > start:
-                    matched = max(matched, FULL if heads.slot[value] else score)
-            for position in range(
-                facts.start[other], facts.start[other] + facts.size[other] * (matched < FULL)
-            ):
-                value2 = facts.values[position] & LOW
-                if heads.slot[value2] == 0 or heads.links.partner[value2]:
-                    similar = similarity(context.similar, relation, facts.values[position] >> 32)
-                    worst = max(worst, recurrence * similar * (FULL - matched) // FULL**2)
+        if last - first == 1 and recurrence and _is_comparable(context.heads, value):
+            conflict = recurrence * _conflict(context, relation, value, other) / FULL**2
+            # A sum of integers, since a product of floats would depend on the order of the facts.
+            logarithm += int(FULL * math.log(1 - _SURE * conflict))
         first = last
-    return 1 - _SURE * worst / FULL
+    return math.exp(logarithm / FULL)
+
+
+@inlined
+def _conflict(context: Context, relation: int, value: int, other: int) -> int:
+    """How far `other` has another value in this one's place."""
+    facts, heads, matched, similar = context.graph.by_relation, context.heads, 0, 0
+    for index in range(counterpart_count(heads, value)):
+        value2, score = counterpart(heads, value, index)
+        start, stop = find_run(context.graph.by_tail, other, value2)
+        if stop > start:
+            matched = max(matched, FULL if heads.slot[value] else score)
+    for position in range(facts.start[other], facts.start[other] + facts.size[other] * (matched < FULL)):
+        if _is_comparable(heads, facts.values[position] & LOW):
+            similar = max(similar, similarity(context.similar, relation, facts.values[position] >> 32))
+    return similar * (FULL - matched) // FULL
+
+
+@inlined
+def _is_comparable(heads: Heads, value: int) -> bool:
+    """An entity without a link may yet be the other side's."""
+    return heads.slot[value] == 0 or heads.links.partner[value] > 0

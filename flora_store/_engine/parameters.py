@@ -42,7 +42,7 @@ class Parameters(NamedTuple):
     agreement_power: float = 0.5
     resemblance_power: float = 0.25
     """How much these two count in the ranking."""
-    conflict_power: float = 0.15
+    conflict_power: float = 0.165
     """How much conflicting values lower the agreement."""
     contention: float = 0.2
     early_contention: float = 0.4

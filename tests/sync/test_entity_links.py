@@ -162,3 +162,30 @@ def test_links_depend_on_neither_the_order_of_triples_nor_the_threads(tmp_path, 
             rng.shuffle(lines)
     assert len(results[0]) > 800
     assert results[0] == results[1]
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (
+            'l:name "Mary Somerville" ; l:born 1780 ; l:city l:c0',
+            'r:name "George Boole" ; r:born 1815 ; r:city r:c0',
+        ),
+        (
+            'l:name "John Herschel" ; l:born 1792 ; l:city l:c0',
+            'r:name "John Herschel" ; r:born 1937 ; r:city r:c1',
+        ),
+    ],
+    ids=["neighbours", "namesakes"],
+)
+def test_two_leftovers_whose_values_conflict_stay_unlinked(store, left, right):
+    def known(side):
+        persons = (
+            f"{side}:e{n} {side}:born {1800 + 7 * n} ; {side}:city {side}:c{n % 3} ." for n in range(10)
+        )
+        cities = (f'{side}:c{n} {side}:name "{name}" .' for n, name in enumerate(["Cork", "Basel", "Turin"]))
+        return rivers(side, f"{side}:name", 10) + "".join(persons) + "".join(cities)
+
+    pair = Pair(store, known("l") + f"l:a1 {left} .", known("r") + f"r:a2 {right} .")
+    assert len(pair.links()) == 13
+    assert pair.partner("l:a1") is None
