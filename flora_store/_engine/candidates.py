@@ -23,9 +23,9 @@ from flora_store._engine.search import find_run, holds, run_end
 
 class Search(NamedTuple):
     context: Context
-    shortlists: Array
-    bars: Array
-    """The stored shortlists and bars, by slot, to find whose may be outdated. Empty to skip that."""
+    stored: Array
+    """By slot, a row that starts with the stored shortlist and its bar. Empty where no watchers are
+    wanted."""
 
 
 class Shortlists(NamedTuple):
@@ -43,7 +43,7 @@ class Shortlists(NamedTuple):
 
 def draw_up_shortlists(search: Search, entities: Array) -> Shortlists:
     scratch, count = scratch_for(search.context), len(entities)
-    room = 64 * count + 4096 if len(search.bars) else 0
+    room = 64 * count + 4096 if len(search.stored) else 0
     while True:
         candidates, evidence = np.zeros((2, count, SHORTLIST + 1), np.int32)
         watchers = np.empty(room, np.int64)
@@ -66,10 +66,10 @@ def _draw_up(
             candidate = scratch.candidates[found]
             evidence = scratch.evidence[candidate]
             scratch.evidence[candidate] = 0
-            if evidence <= leading[index, SHORTLIST] and len(search.bars) == 0:
+            if evidence <= leading[index, SHORTLIST] and len(search.stored) == 0:
                 continue
             evidence = _tempered(context, entity, candidate, evidence)
-            if len(search.bars) and _watches(search, candidate, entity, evidence):
+            if len(search.stored) and _watches(search, candidate, entity, evidence):
                 if watching < len(watchers):
                     watchers[watching] = candidate
                 watching += 1
@@ -166,6 +166,6 @@ def _watches(search: Search, candidate: int, entity: int, evidence: int) -> bool
     """Whether the entity is on the candidate's shortlist, or now belongs there."""
     context, slot = search.context, search.context.graph.slot[candidate]
     for place in range(SHORTLIST + 1):
-        if search.shortlists[slot, place] == entity:
+        if search.stored[slot, place] == entity:
             return True
-    return evidence > search.bars[slot] and _is_open(context, entity, candidate, evidence)
+    return evidence > search.stored[slot, SHORTLIST + 1] and _is_open(context, entity, candidate, evidence)

@@ -23,8 +23,7 @@ class Chooser:
     def shortlist(self, entities: Array, *, find_watchers: bool = False) -> Array:
         """Search for candidates. Return the entities whose own shortlist these may change, if asked."""
         choices = self._layer.choices
-        stored = slice(None if find_watchers else 0)
-        search = Search(self._context, choices.shortlist[stored], choices.bar[stored])
+        search = Search(self._context, self._layer.choice_table[: None if find_watchers else 0])
         parts = self._parts(entities)
         results = self._executor.map(draw_up_shortlists, search, parts)
         for part, result in zip(parts, results, strict=True):
@@ -32,19 +31,19 @@ class Chooser:
                 result.candidates,
                 result.bars,
             )
-            self._layer.contenders[self._slot[part]] = result.contenders
+            self._layer.choices.contenders[self._slot[part]] = result.contenders
         return distinct(*(result.watchers for result in results))
 
     def expect(self, entities: Array) -> None:
         if not self._context.parameters.paper:
             weights = self._executor.map(expected_weights, self._context, self._parts(entities))
-            self._layer.expected[self._slot[entities]] = np.concatenate(weights)
+            self._layer.choices.expected[self._slot[entities]] = np.concatenate(weights)
 
     def choose(self, entities: Array) -> None:
         """Evaluate the entities' shortlists, and pick the best of each."""
         slots, links, choices = self._slot[entities], self._context.heads.links, self._layer.choices
         candidates = choices.shortlist[slots] * (
-            np.arange(SHORTLIST + 1) < self._layer.contenders[slots, None]
+            np.arange(SHORTLIST + 1) < self._layer.choices.contenders[slots, None]
         )
         partners = links.partner[entities, None]
         if self._context.parameters.paper:
@@ -85,7 +84,7 @@ class Chooser:
         choices.rival_facts[slots] = np.minimum(
             FULL * weights.max(axis=1) // np.maximum(best_weight, 1), FULL
         )
-        self._layer.waiting[slots] = 0
+        self._layer.choices.waiting[slots] = 0
 
     def _merit(self, own: Array, other: Array, ratings: Ratings) -> tuple[Array, Ratings]:
         """Return what candidates are compared by. It is 0 for one that has a better partner.
@@ -108,7 +107,7 @@ class Chooser:
         wanted = np.zeros(len(pairs), np.bool_)
         wanted[inverse[wants_rule]] = True
         one, two = pairs >> 32, pairs & LOW
-        columns = one, two, *(self._layer.expected[self._slot[end]] for end in (one, two)), wanted
+        columns = one, two, *(self._layer.choices.expected[self._slot[end]] for end in (one, two)), wanted
         spans = parts_by_work(np.minimum(self._degree[one], self._degree[two]), self._executor.workers)
         parts = [Pairs(*(column[span] for column in columns)) for span in spans]
         results = self._executor.map(rate, self._context, parts)

@@ -132,8 +132,8 @@ def outdated(
 def _that_cannot_wait(entities: Array, graph: Graph, layer: Layer, paper: bool) -> Array:
     entities, counts = np.unique(entities, return_counts=True)
     slots, links = graph.slot[entities], layer.links
-    layer.waiting[slots] += counts.astype(np.int32)
-    changes = layer.waiting[slots].astype(np.int64)
+    layer.choices.waiting[slots] += counts.astype(np.int32)
+    changes = layer.choices.waiting[slots].astype(np.int64)
     can_wait = changes <= tolerance.HUB_FACTS * graph.degree[entities]
     if not paper:
         can_wait |= tolerance.is_unshaken(links.score[entities], links.rank[entities], changes)

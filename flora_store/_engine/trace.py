@@ -12,10 +12,6 @@ from flora_store._engine.similarity import Similarities
 from flora_store._engine.subrelations import Tally
 
 _LINK_TYPES = (np.int32, np.int16, np.int32)
-_CHOICE_TYPES = (
-    np.dtype((np.int32, SHORTLIST + 1)),
-    *map(np.dtype, ("i4", "i4", "i4", "i2", "i2", "i2", "i2")),
-)
 
 
 class Choices(NamedTuple):
@@ -32,6 +28,12 @@ class Choices(NamedTuple):
     rival: Array
     rival_facts: Array
     """The best rank, and the greatest weight of matched facts, of any other, as shares of the best one's."""
+    contenders: Array
+    """How much of the shortlist is evaluated."""
+    expected: Array
+    """The weight that the entity's facts should reach."""
+    waiting: Array
+    """The changes to its evidence since this round last looked at it."""
 
 
 class Layer:
@@ -46,25 +48,14 @@ class Layer:
         return Links(*(self._arrays.reserve(name, self._graph.node_count, dtype) for name, dtype in columns))
 
     @property
+    def choice_table(self) -> Array:
+        """A row for each slot, so that a warm run writes to one page of the cache for an entity."""
+        row = np.dtype((np.int32, SHORTLIST + len(Choices._fields)))
+        return self._arrays.reserve("choices", self._graph.slot_count, row)
+
+    @property
     def choices(self) -> Choices:
-        """By slot."""
-        columns, scope = zip(Choices._fields, _CHOICE_TYPES, strict=True), self._arrays.scope("choice")
-        return Choices(*(scope.reserve(name, self._graph.slot_count, dtype) for name, dtype in columns))
-
-    @property
-    def expected(self) -> Array:
-        """By slot, the weight that an entity's facts should reach."""
-        return self._arrays.reserve("expected", self._graph.slot_count, np.int32)
-
-    @property
-    def contenders(self) -> Array:
-        """By slot, how much of an entity's shortlist is evaluated."""
-        return self._arrays.reserve("contenders", self._graph.slot_count, np.int8)
-
-    @property
-    def waiting(self) -> Array:
-        """By slot, the changes to an entity's evidence since this round last looked at it."""
-        return self._arrays.reserve("waiting", self._graph.slot_count, np.int32)
+        return Choices(self.choice_table[:, : SHORTLIST + 1], *self.choice_table.T[SHORTLIST + 1 :])
 
     @property
     def recurrence(self) -> Array:

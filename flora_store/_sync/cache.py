@@ -22,6 +22,9 @@ _LAYOUT = 1
 _CHECKSUM_LIMIT = 1 << 27
 """A larger file would take longer to check than a warm sync takes. Its modification time stands in."""
 
+_PIECE = 1 << 14
+"""Linux caches a file in units as large as its writes, and a change through the map dirties a whole unit."""
+
 _ALIGNMENT = 64
 
 
@@ -128,7 +131,8 @@ class Cache:
             for name, array in arrays.items():
                 place = self._places[name]
                 file.seek(place.offset)
-                file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+                content = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+                file.writelines(content[start : start + _PIECE] for start in range(0, len(content), _PIECE))
                 # No holes: on a full disk, writing to one through the map would kill the process.
                 if place.offset >= size:
                     file.write(bytes(place.room - array.nbytes))
