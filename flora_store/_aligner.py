@@ -43,7 +43,7 @@ class Aligner:
         if settings.literals not in self._matchers:
             check_matcher(settings.literals)
 
-    def warm_up(self, progress: Progress = silent) -> None:
+    def warm_up(self) -> None:
         """Start loading the kernels, while the caller loads sources."""
         start_getting_ready()
 

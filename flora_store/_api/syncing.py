@@ -132,7 +132,7 @@ class _Sync:
             each.graph for each in self._sources if request.sources and not graphs.exists(db, each.graph)
         }
         if self._before is None or request.full or revision.record.settings != self._before.settings:
-            aligner.warm_up(self._progress)
+            aligner.warm_up()
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
         refreshed = sources.refresh(db, due, settle=request.settle, progress=self._progress)
         seeds = revision.seeds(db)

@@ -37,6 +37,14 @@ def contains(members: Array, values: Array) -> Array:
     return members[np.minimum(np.searchsorted(members, values), len(members) - 1)] == values
 
 
+def look_up(keys: Array, values: Array, wanted: Array, missing: int = 0) -> Array:
+    """Return the value of each wanted key among sorted keys, or `missing`."""
+    if not len(keys):
+        return np.full(len(wanted), missing, np.int64)
+    places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[places] == wanted, values[places], missing)
+
+
 def run_starts(*columns: Array) -> Array:
     """Mark the items that differ from the one before, in any column."""
     starts = np.zeros(len(columns[0]), np.bool_)

@@ -31,7 +31,7 @@ class Chooser:
                 result.candidates,
                 result.bars,
             )
-            self._layer.choices.contenders[self._slot[part]] = result.contenders
+            choices.contenders[self._slot[part]] = result.contenders
         return distinct(*(result.watchers for result in results))
 
     def expect(self, entities: Array) -> None:
@@ -42,9 +42,7 @@ class Chooser:
     def choose(self, entities: Array) -> None:
         """Evaluate the entities' shortlists, and pick the best of each."""
         slots, links, choices = self._slot[entities], self._context.heads.links, self._layer.choices
-        candidates = choices.shortlist[slots] * (
-            np.arange(SHORTLIST + 1) < self._layer.choices.contenders[slots, None]
-        )
+        candidates = choices.shortlist[slots] * (np.arange(SHORTLIST + 1) < choices.contenders[slots, None])
         partners = links.partner[entities, None]
         if self._context.parameters.paper:
             candidates[candidates == partners] = 0
@@ -84,7 +82,7 @@ class Chooser:
         choices.rival_facts[slots] = np.minimum(
             FULL * weights.max(axis=1) // np.maximum(best_weight, 1), FULL
         )
-        self._layer.choices.waiting[slots] = 0
+        choices.waiting[slots] = 0
 
     def _merit(self, own: Array, other: Array, ratings: Ratings) -> tuple[Array, Ratings]:
         """Return what candidates are compared by. It is 0 for one that has a better partner.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flora_store._arrays.bag import Array, Arrays
-from flora_store._arrays.rows import LOW, RowsView, distinct, pack, run_starts
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW, RowsView, distinct, look_up, pack, run_starts
 from flora_store._engine import tolerance
 from flora_store._engine.graph import NOTHING, Graph
 from flora_store._engine.parameters import FULL, Parameters
@@ -30,20 +30,9 @@ class Similarities(NamedTuple):
     pairs: Array
     scores: Array
 
-    @classmethod
-    def stored(cls, arrays: Arrays) -> "Similarities":
-        return cls(*(arrays.get(name) for name in cls._fields))
-
-    def store(self, arrays: Arrays) -> None:
-        for name, column in zip(self._fields, self, strict=True):
-            arrays.overwrite(name, column)
-
     def of(self, pairs: Array) -> Array:
         """Return the scores of these pairs, and -1 for those that are not listed."""
-        if not len(self.pairs):
-            return np.full(len(pairs), -1)
-        places = np.minimum(np.searchsorted(self.pairs, pairs), len(self.pairs) - 1)
-        return np.where(self.pairs[places] == pairs, self.scores[places], -1)
+        return look_up(self.pairs, self.scores, pairs, missing=-1)
 
     def differences(self, other: "Similarities") -> Array:
         pairs = distinct(self.pairs, other.pairs)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import inlined, kernel
 from flora_store._arrays.rows import LOW, RowsView, pack, run_starts, seek
 from flora_store._engine.context import Heads, counterpart, counterpart_count
@@ -31,15 +31,6 @@ class Tally(NamedTuple):
     pairs: Array
     facts: Array
     scores: Array
-
-    @classmethod
-    def stored(cls, arrays: Arrays) -> "Tally":
-        return cls(*(arrays.get(name) for name in cls._fields))
-
-    def store(self, arrays: Arrays) -> None:
-        """Write in place where the pairs are the same, which spares the cache new files."""
-        for name, column in zip(self._fields, self, strict=True):
-            arrays.overwrite(name, column)
 
     @classmethod
     def sum(cls, *parts: "Tally") -> "Tally":

@@ -64,19 +64,19 @@ class Layer:
 
     @property
     def tally(self) -> Tally:
-        return Tally.stored(self._arrays.scope("tally"))
+        return Tally(*self._columns("tally", Tally._fields))
 
     @tally.setter
     def tally(self, tally: Tally) -> None:
-        tally.store(self._arrays.scope("tally"))
+        self._store("tally", tally)
 
     @property
     def similarities(self) -> Similarities:
-        return Similarities.stored(self._arrays.scope("similarity"))
+        return Similarities(*self._columns("similarity", Similarities._fields))
 
     @similarities.setter
     def similarities(self, similarities: Similarities) -> None:
-        similarities.store(self._arrays.scope("similarity"))
+        self._store("similarity", similarities)
 
     @property
     def total_score(self) -> int:
@@ -94,3 +94,11 @@ class Layer:
         """Become a copy, so that the round has only to work out what differs from the one before."""
         self._arrays.copy_from(earlier._arrays)
         self._arrays.set_value("total_score", earlier.total_score)
+
+    def _columns(self, table: str, names: tuple[str, ...]) -> list[Array]:
+        return [self._arrays.scope(table).get(name) for name in names]
+
+    def _store(self, table: str, columns: Tally | Similarities) -> None:
+        """Write in place where the length is the same, so that the cache need not move the arrays."""
+        for name, column in zip(columns._fields, columns, strict=True):
+            self._arrays.scope(table).overwrite(name, column)

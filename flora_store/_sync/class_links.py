@@ -7,7 +7,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Dictionary, Texts
-from flora_store._arrays.rows import LOW, contains, distinct, pack, run_starts, spans
+from flora_store._arrays.rows import LOW, contains, distinct, look_up, pack, run_starts, spans
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
 from flora_store._sync.numbering import LEFT
@@ -33,10 +33,10 @@ class Overlaps(NamedTuple):
     """For each class, its linked instances whose partner has a class."""
 
     def shared_by(self, ones: Array, others: Array) -> Array:
-        return _look_up(self.pairs, self.shared, pack(ones, others))
+        return look_up(self.pairs, self.shared, pack(ones, others))
 
     def size_of(self, classes: Array) -> Array:
-        return _look_up(self.classes, self.sizes, classes)
+        return look_up(self.classes, self.sizes, classes)
 
     def is_outside(self, ones: Array, others: Array) -> Array:
         """Enough instances show that the one class is not within the other."""
@@ -140,10 +140,3 @@ def _join(keys: Array, sorted_keys: Array) -> tuple[Array, Array]:
 def _sum_by(keys: Array, values: Array) -> tuple[Array, Array]:
     unique = distinct(keys)
     return unique, np.bincount(np.searchsorted(unique, keys), values, len(unique)).astype(np.int64)
-
-
-def _look_up(keys: Array, values: Array, wanted: Array) -> Array:
-    found = contains(keys, wanted)
-    result = np.zeros(len(wanted), np.int64)
-    result[found] = values[np.searchsorted(keys, wanted[found])]
-    return result

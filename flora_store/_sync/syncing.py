@@ -4,7 +4,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import entry_points
@@ -42,7 +42,7 @@ class Syncing:
         arrays = None if why_cold else keeper.arrays(plan.token)
         if arrays is not None and _is_mostly_waste(arrays):
             arrays, why_cold = None, "most of the cache was about triples that have gone"
-        with _executor(cluster) as executor:
+        with closing(ThreadExecutor() if cluster is None else cluster_executor(cluster)) as executor:
             if arrays is not None:
                 keeper.release()
             snapshot, outcome = self._run(arrays, executor)
@@ -61,9 +61,6 @@ class Syncing:
             reason=reason,
             started=started,
             seconds=time.perf_counter() - clock,
-            added=len(difference.added),
-            removed=len(difference.removed),
-            rescored=len(difference.rescored),
             entity_links=entities,
             class_links=classes,
             relation_links=relations,
@@ -90,7 +87,7 @@ class Syncing:
 
     def rebuild(self) -> tuple[Snapshot, Outcome]:
         """Run cold, and store nothing."""
-        with _executor(None) as executor:
+        with closing(ThreadExecutor()) as executor:
             return self._run(None, executor)
 
     def _run(self, arrays: Arrays | None, executor: Executor) -> tuple[Snapshot, Outcome]:
@@ -152,12 +149,6 @@ class Syncing:
 def _is_mostly_waste(arrays: Arrays) -> bool:
     """Terms keep their numbers for good, so only a cold run frees the room of those that have gone."""
     return bool(arrays.value("facts_removed") > max(2 * arrays.value("facts"), _LEAST_WASTE))
-
-
-@contextmanager
-def _executor(cluster: str | None) -> Iterator[Executor]:
-    with closing(ThreadExecutor() if cluster is None else cluster_executor(cluster)) as executor:
-        yield executor
 
 
 def cluster_executor(address: str) -> Executor:
