@@ -13,7 +13,10 @@ import pyoxigraph as ox
 from harness import row
 
 from flora_store import Link, SyncReport
-from flora_store._store import catalog, journal, links, sources, updates
+from flora_store._sources import registry
+from flora_store._sources.refresh import refresh_sources
+from flora_store._sparql import updates
+from flora_store._store import catalog, journal, links
 from flora_store._store.database import Database
 
 GRAPHS = [f"urn:flora:graph:{side}" for side in harness.SIDES]
@@ -55,7 +58,7 @@ def measure(pair: Path, folder: Path) -> None:
     files = [folder / file.name for file in harness.sources(pair)]
     for file in files:
         file.write_bytes((pair / file.name).read_bytes())
-    given = [sources.Source(graph, str(file)) for graph, file in zip(GRAPHS, files, strict=True)]
+    given = [registry.Source(graph, str(file)) for graph, file in zip(GRAPHS, files, strict=True)]
     gold = [
         Link(left, "sameAs", right, 0.9) for left, right, *_ in map(str.split, (pair / "gold.tsv").open())
     ]
@@ -63,7 +66,7 @@ def measure(pair: Path, folder: Path) -> None:
     row("---", "---")
     row("bare `bulk_load` of both files", seconds(lambda: bare_load(files, folder / "bare")))
     with Database.open(folder / "store") as db:
-        row("first load of both files", seconds(lambda: sources.refresh(db, given)))
+        row("first load of both files", seconds(lambda: refresh_sources(db, given)))
         catalog.save(db, catalog.AlignmentRecord(name="pair", left=GRAPHS[0], right=GRAPHS[1]))
         row(f"first write of {len(gold):,} links", seconds(lambda: commit(db, gold, [])))
         row("closing after these", seconds(db.close))
@@ -77,10 +80,10 @@ def measure(pair: Path, folder: Path) -> None:
             seconds(lambda number=number: small_round(db, number, gold[:100])) for number in range(ROUNDS)
         ]
         row(f"small round, median of {ROUNDS}", statistics.median(rounds))
-        row("refresh with nothing to do", seconds(lambda: sources.refresh(db, given)))
+        row("refresh with nothing to do", seconds(lambda: refresh_sources(db, given)))
         with gzip.open(files[0], "ab") as file:
             file.write(b"<urn:new> <urn:new> <urn:new> .\n")
-        row("refresh after one new line in the left file", seconds(lambda: sources.refresh(db, given)))
+        row("refresh after one new line in the left file", seconds(lambda: refresh_sources(db, given)))
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Premise, Term
     from flora_store._results.imports import DecisionImport
     from flora_store._results.links import Link, LinkKind, SyncReport, Verification
+    from flora_store._results.runs import LinkChange, Run
     from flora_store._results.status import (
         AlignmentStatus,
         Dropped,
@@ -28,9 +29,8 @@ if TYPE_CHECKING:
         RunChanges,
         Status,
     )
+    from flora_store._results.writes import Written
     from flora_store._settings import Settings
-    from flora_store._store.edits import Written
-    from flora_store._store.runs import LinkChange, Run
 
 else:
 

@@ -18,11 +18,12 @@ from flora_store import FloraStore, SyncReport
 from flora_store._api.location import store_path
 from flora_store._api.rdflib_terms import quad_of, rdflib_term, term_of
 from flora_store._api.session import Session
-from flora_store._store import queries, updates, writes
+from flora_store._sparql import queries, updates
+from flora_store._sparql.sparql_text import names_dataset
+from flora_store._store import writes
 from flora_store._store.database import Database
 from flora_store._store.directory import SYSTEM
 from flora_store._store.names import GraphNode, check_writable, graph_key
-from flora_store._store.sparql_text import names_dataset
 from flora_store._vocabulary import PREFIXES, is_own_graph
 from flora_store.errors import InputError, SettingsError, StoreError
 

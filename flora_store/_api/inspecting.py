@@ -8,7 +8,8 @@ from flora_store._api.session import Session
 from flora_store._results.explanations import Explanation
 from flora_store._results.links import Link
 from flora_store._results.status import AlignmentStatus, GraphStatus, RunChanges, Status
-from flora_store._store import catalog, decisions, graphs, journal, runs, sources
+from flora_store._sources import registry
+from flora_store._store import catalog, decisions, graphs, journal, runs
 from flora_store._store import links as stored_links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -62,7 +63,7 @@ def status(session: Session, name: str | None) -> Status:
 
 
 def _graph_status(db: Database, graph: str) -> GraphStatus:
-    source = sources.get(db, graph)
+    source = registry.get(db, graph)
     location = source.location if source else None
     return GraphStatus(name=short_name(graph), iri=graph, triples=graphs.size(db, graph), source=location)
 

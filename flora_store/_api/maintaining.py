@@ -7,7 +7,8 @@ from flora_store._api.session import Session
 from flora_store._progress import Progress
 from flora_store._results.links import Verification
 from flora_store._results.status import Dropped
-from flora_store._store import catalog, decisions, dropping, graphs, sources
+from flora_store._sources import registry
+from flora_store._store import catalog, decisions, dropping, graphs
 from flora_store._store.database import Database
 from flora_store._store.names import check_writable, graph_iri, short_name
 from flora_store._vocabulary import links_graph
@@ -51,7 +52,7 @@ def drop(
         dropping.check_unused(db, graph)
         dropped = Dropped(kind="graph", name=short_name(graph), triples=graphs.size(db, graph))
         if not dry_run:
-            dropping.drop_graph(db, graph)
+            registry.drop_graph(db, graph)
         return dropped
 
 
@@ -71,4 +72,4 @@ def _is_graph(db: Database, name: str) -> bool:
         graph = graph_iri(name)
     except SettingsError:
         return False
-    return graphs.exists(db, graph) or sources.get(db, graph) is not None
+    return graphs.exists(db, graph) or registry.get(db, graph) is not None

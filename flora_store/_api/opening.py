@@ -11,8 +11,8 @@ from flora_store._api.location import store_path
 from flora_store._api.options import SettingOptions, StrPath
 from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
+from flora_store._channel.service_folder import socket_path
 from flora_store._results.links import Link
-from flora_store._server.service_folder import socket_path
 from flora_store._store.database import Database
 from flora_store._store.names import graph_iri, graph_node
 from flora_store.errors import InputError
@@ -33,7 +33,7 @@ def open(path: StrPath | None = None, *, create: bool = True) -> FloraStore:
     """
     folder = store_path(path)
     if os.path.lexists(socket_path(folder)):
-        from flora_store._server.channel_client import connect
+        from flora_store._channel.client import connect
 
         if service := connect(folder):
             return FloraStore(service)

@@ -7,7 +7,7 @@ import pyoxigraph as ox
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._queries import query_text
-from flora_store._store.queries import Result, evaluate, query_errors
+from flora_store._sparql.queries import Result, evaluate, query_errors
 from flora_store.errors import QueryError, SettingsError
 
 _FORMATS = {

@@ -10,9 +10,9 @@ from typing import Any
 
 from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
-from flora_store._api.sources import READING_FIELDS, UNSETTLED
 from flora_store._formats.mapping import Mapping as Row
 from flora_store._settings import Settings
+from flora_store._sources.reading import READING_FIELDS, UNSETTLED
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store.errors import SettingsError

@@ -30,7 +30,7 @@ from flora_store._results.explanations import Explanation
 from flora_store._results.imports import DecisionImport
 from flora_store._results.links import Link, LinkKind, SyncReport, Verification
 from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
-from flora_store._store.edits import Written
+from flora_store._results.writes import Written
 
 
 class FloraStore:

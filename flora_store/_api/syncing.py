@@ -11,11 +11,13 @@ from flora_store._api.arguments import PairsArgument, SourceArgument
 from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._api.sources import read_options
 from flora_store._formats.containers import source_stem
 from flora_store._progress import Progress
 from flora_store._results.links import Mode, SyncReport
-from flora_store._store import catalog, dropping, graphs, links, runs, source_specs, sources
+from flora_store._sources import registry, source_specs
+from flora_store._sources.reading import read_options
+from flora_store._sources.refresh import refresh_sources
+from flora_store._store import catalog, dropping, graphs, links, runs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_slug, short_name, slug
@@ -75,7 +77,7 @@ class _Sync:
         else:
             record = session.resolve(request.name)
             self._sources = [
-                each for graph in (record.left, record.right) if (each := sources.get(self._db, graph))
+                each for graph in (record.left, record.right) if (each := registry.get(self._db, graph))
             ]
         self._name, self._before = record.name, catalog.find(self._db, record.name)
         self._revision = Revision(record)
@@ -134,7 +136,7 @@ class _Sync:
         if self._before is None or request.full or revision.record.settings != self._before.settings:
             aligner.warm_up()
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
-        refreshed = sources.refresh(db, due, settle=request.settle, progress=self._progress)
+        refreshed = refresh_sources(db, due, settle=request.settle, progress=self._progress)
         seeds = revision.seeds(db)
         earlier_seeds = None if seeds is None else catalog.seeds(db, self._name)
         reading = time.perf_counter() - self._clock
@@ -179,7 +181,7 @@ class _Sync:
         dropping.drop_alignment(self._db, self._name)
         self._session.aligner.forget(self._name)
         for graph in new_graphs:
-            dropping.drop_graph(self._db, graph)
+            registry.drop_graph(self._db, graph)
 
     def _published(self, report: SyncReport) -> SyncReport:
         target = self._revision.record.inputs.get("publish")

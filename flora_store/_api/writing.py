@@ -8,11 +8,11 @@ from typing import Any
 from flora_store._api.arguments import SourceArgument
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._api.sources import read_options
 from flora_store._progress import Progress
 from flora_store._remote.locations import is_remote
+from flora_store._results.writes import Written
+from flora_store._sources.reading import read_options
 from flora_store._store import writes
-from flora_store._store.edits import Written
 from flora_store._store.names import check_writable, graph_iri, short_name
 from flora_store._store.writes import LoadMode
 from flora_store.errors import SettingsError
@@ -29,7 +29,7 @@ def load(
 ) -> Written:
     from flora_store._formats.patches import is_change_set
     from flora_store._formats.rdf_input import RdfInput
-    from flora_store._remote.sources import open_source
+    from flora_store._sources.fetch import open_source
 
     db, graph = session.db, _writable(graph)
     if not sources:
@@ -78,7 +78,7 @@ def patch(
 
 @operation
 def update(session: Session, sparql: str) -> Written:
-    from flora_store._store import updates
+    from flora_store._sparql import updates
 
     return updates.update(session.db, sparql)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from flora_store._results.runs import LinkChange, Run
 from flora_store._settings import Settings
-from flora_store._store.runs import LinkChange, Run
 
 
 @dataclass(frozen=True, kw_only=True)

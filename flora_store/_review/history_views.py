@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 from flora_store._aligner import Aligner
+from flora_store._results.runs import Run
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._review.shown import Presenter, ShownLink
-from flora_store._store import decisions, journal, runs, sources
+from flora_store._sources import registry
+from flora_store._store import decisions, journal, runs
 from flora_store._store.database import Database
 from flora_store._store.graphs import size
 from flora_store._store.names import graph_node, short_name
@@ -33,7 +35,7 @@ class Overview:
     counts: dict[str, int]
     histogram: list[int]
     pending: bool
-    runs: list[runs.Run]
+    runs: list[Run]
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class ShownChange:
 
 @dataclass(frozen=True)
 class RunView:
-    run: runs.Run
+    run: Run
     changes: Page[ShownChange]
 
 
@@ -76,7 +78,7 @@ def run_view(graphs: AlignedGraphs, run_id: int, offset: int) -> RunView:
 
 
 def _summary(db: Database, iri: str) -> GraphSummary:
-    source = sources.get(db, iri)
+    source = registry.get(db, iri)
     whole = (source.location or "") if source else ""
     # The last part is enough to know a source by. Folders and a URL's parameters are not for every reader.
     location = whole.partition("?")[0].rstrip("/").rpartition("/")[2] or None

@@ -7,9 +7,9 @@ from typing import IO, Any
 
 import pyoxigraph as ox
 
+from flora_store._channel.refusals import NotAcceptableError
 from flora_store._server.negotiation import GRAPH_TYPES, RESULT_TYPES, negotiate
-from flora_store._server.refusals import NotAcceptableError
-from flora_store._store import queries, updates
+from flora_store._sparql import queries, updates
 from flora_store._store.database import Database
 from flora_store.errors import QueryError
 

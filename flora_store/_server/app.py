@@ -14,8 +14,8 @@ from flora_store._server.graph_routes import GraphRoutes
 from flora_store._server.guards import Guards
 from flora_store._server.monitoring import Monitor
 from flora_store._server.options import Access, Limits
-from flora_store._server.refusals import status_of
 from flora_store._server.sparql_routes import SparqlRoutes
+from flora_store._server.statuses import status_of
 from flora_store._server.workers import Workers
 from flora_store.errors import FloraError
 

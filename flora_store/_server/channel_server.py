@@ -10,10 +10,10 @@ from typing import Any
 from flora_store._api import querying
 from flora_store._api.runner import operations
 from flora_store._api.session import Session
-from flora_store._server.frames import Emit, Kind, described, frame, output_stream, receive_frame
+from flora_store._channel.frames import Emit, Kind, described, frame, output_stream, receive_frame
+from flora_store._channel.json_values import annotations, decode, encode
+from flora_store._channel.service_folder import make_service_folder, socket_address, socket_path
 from flora_store._server.relay import Messages, in_thread, while_caller_waits
-from flora_store._server.service_folder import make_service_folder, socket_address, socket_path
-from flora_store._server.values import annotations, decode, encode
 from flora_store._server.workers import Workers
 from flora_store.errors import StoreError
 

@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from flora_store._server.service_folder import make_service_folder
+from flora_store._channel.service_folder import make_service_folder
 from flora_store._store.database import Database
 from flora_store.errors import StoreError
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
-from flora_store._server.refusals import NotAllowedError
+from flora_store._channel.refusals import NotAllowedError
 from flora_store.errors import SettingsError
 
 _BYTES = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30}

@@ -4,13 +4,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from flora_store._api.session import Session
-from flora_store._api.sources import UNSETTLED
 from flora_store._api.store import FloraStore
+from flora_store._channel.service_folder import service_folder
 from flora_store._results.links import SyncReport
 from flora_store._server.monitoring import Monitor
 from flora_store._server.options import Schedule
 from flora_store._server.scheduler import Depth, Scheduler
-from flora_store._server.service_folder import service_folder
+from flora_store._sources.reading import UNSETTLED
 
 SETTLE_SECONDS = 2.0
 """A scheduled refresh leaves a file that changed less than this long ago."""

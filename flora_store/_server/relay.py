@@ -5,7 +5,7 @@ import threading
 from collections.abc import AsyncGenerator, Awaitable, Callable, Coroutine
 from typing import Any
 
-from flora_store._server.frames import Emit, Kind, Message
+from flora_store._channel.frames import Emit, Kind, Message
 
 Messages = AsyncGenerator[Message, None]
 """Ends with the `RESULT`, or raises. Closing it early stops the work."""

@@ -8,8 +8,8 @@ from contextlib import aclosing, asynccontextmanager
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from flora_store._server.frames import Kind
-from flora_store._server.refusals import OverLimitError
+from flora_store._channel.frames import Kind
+from flora_store._channel.refusals import OverLimitError
 from flora_store._server.relay import Messages, while_caller_waits
 from flora_store.errors import FloraError
 

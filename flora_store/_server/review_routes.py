@@ -13,12 +13,12 @@ from starlette.routing import BaseRoute, Route
 
 from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
+from flora_store._channel.json_values import encode
 from flora_store._results.links import LinkKind
 from flora_store._review import exchange, history_views, list_views
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.pair_view import pair_view
-from flora_store._server.refusals import status_of
-from flora_store._server.values import encode
+from flora_store._server.statuses import status_of
 from flora_store.errors import FloraError
 
 _PAGE = Path(__file__).parent / "page"

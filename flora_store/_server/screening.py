@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterator
 
+from flora_store._channel.refusals import NotAllowedError
 from flora_store._server import shapes
 from flora_store._server.answers import Operation
-from flora_store._server.refusals import NotAllowedError
-from flora_store._store import sparql_text
-from flora_store._store.queries import query_errors
-from flora_store._store.update_parsing import GraphOperation, Modify, UpdateParser
+from flora_store._sparql import sparql_text
+from flora_store._sparql.queries import query_errors
+from flora_store._sparql.update_parsing import GraphOperation, Modify, UpdateParser
 from flora_store._vocabulary import PREFIXES
 
 _PLAIN_KEYWORDS = frozenset(

@@ -15,14 +15,14 @@ from pathlib import Path
 import uvicorn
 
 from flora_store._api.session import Session
-from flora_store._server import channel_client
+from flora_store._channel import client
+from flora_store._channel.service_folder import service_folder
 from flora_store._server.app import make_app
 from flora_store._server.channel_server import ChannelServer
 from flora_store._server.checkpoints import Checkpoints
 from flora_store._server.logs import start_logging
 from flora_store._server.options import Access, Limits, Schedule, is_loopback
 from flora_store._server.realigning import Realigner
-from flora_store._server.service_folder import service_folder
 from flora_store._server.workers import Workers
 from flora_store.errors import SettingsError, StoreError, StoreLockedError
 
@@ -42,7 +42,7 @@ def serve(store: Path, access: Access, limits: Limits, schedule: Schedule) -> No
         SettingsError: the address cannot be listened on.
         StoreError: the store cannot be opened, or is served already.
     """
-    if channel_client.connect(store):
+    if client.connect(store):
         raise StoreLockedError(f"A service already runs on {store}. Use it, or stop it first.")
     with _listener(access) as listener:
         session = Session.open(store)

@@ -19,8 +19,8 @@ from typing import Any, BinaryIO
 import pyoxigraph as ox
 
 from flora_store._api.querying import write_results
+from flora_store._channel.frames import Kind, described, frame, output_stream, read_frame
 from flora_store._server.answers import Operation, answer
-from flora_store._server.frames import Kind, described, frame, output_stream, read_frame
 from flora_store._server.screening import screen
 from flora_store._store.database import Database
 

@@ -8,9 +8,9 @@ from asyncio.subprocess import DEVNULL, PIPE, Process
 from contextlib import suppress
 from typing import Any
 
+from flora_store._channel.frames import CHUNK_BYTES, Kind, frame, raised, receive_frame
+from flora_store._channel.refusals import OverLimitError
 from flora_store._server.checkpoints import Checkpoints
-from flora_store._server.frames import CHUNK_BYTES, Kind, frame, raised, receive_frame
-from flora_store._server.refusals import OverLimitError
 from flora_store._server.relay import Messages
 from flora_store.errors import StoreError
 

@@ -1,6 +1,6 @@
-"""Removing an alignment or a graph, with all that the store keeps about it."""
+"""Removing an alignment with all that the store keeps about it, and whether a graph may go."""
 
-from flora_store._store import catalog, decisions, recovery, runs, sources, writes
+from flora_store._store import catalog, decisions, recovery, runs
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
 from flora_store._store.transaction import Transaction
@@ -27,20 +27,6 @@ def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> 
         runs.delete(transaction, name)
         own = [links_graph(name), scores_graph(name), decisions.graph(name).value]
         recovery.finish_by(transaction, recovery.Marker(drop=own))
-
-
-def drop_graph(db: Database, graph: str) -> writes.Written:
-    """Remove a graph and forget its source. Atomic.
-
-    Raises:
-        NotFoundError, ProtectedGraphError.
-        ConflictError: an alignment uses the graph.
-    """
-    with db.writing():
-        check_unused(db, graph)
-        if sources.get(db, graph):
-            writes.create(db, graph)  # An update may have dropped the graph, and left its source.
-        return writes.clear(db, graph, drop=True, also=lambda transaction: sources.forget(transaction, graph))
 
 
 def check_unused(db: Database, graph: str) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import pyoxigraph as ox
 
+from flora_store._results.writes import Written
 from flora_store._store import journal, recovery
 from flora_store._store.database import Database
 from flora_store._store.lines import as_quads, in_pages, line_of, quads_of, stored_lines
@@ -17,17 +18,6 @@ from flora_store._store.transaction import Transaction
 MOST_IN_A_TRANSACTION = 50_000
 """A transaction holds about 2.5 KB for each quad."""
 FEWEST_IN_A_BULK_LOAD = 2000
-
-
-@dataclass(frozen=True)
-class Written:
-    """What a write changed."""
-
-    added: int = 0
-    removed: int = 0
-    graphs: tuple[str, ...] = ()
-    """The graphs that changed."""
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 import pyoxigraph as ox
 
 from flora_store._results.links import Link, LinkKind, SyncReport
+from flora_store._results.runs import Run
 from flora_store._store import catalog, journal, recovery, runs
 from flora_store._store.database import Database
 from flora_store._store.lines import as_quads
@@ -75,11 +76,11 @@ def commit(
     began = time.perf_counter()
     report = replace(report, added=len(added), removed=len(removed), rescored=len(rescored))
 
-    def timed() -> runs.Run:
+    def timed() -> Run:
         seconds = time.perf_counter() - began
         stages = report.stages | {"writing links": seconds}
         whole = replace(report, seconds=report.seconds + seconds, stages=stages)
-        return runs.Run(id=run, started=whole.started, seconds=whole.seconds, report=whole)
+        return Run(id=run, started=whole.started, seconds=whole.seconds, report=whole)
 
     def record(transaction: Transaction) -> None:
         journal.trim(transaction, catalog.move_cursor(transaction, name, position, state))

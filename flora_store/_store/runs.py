@@ -3,12 +3,13 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from operator import attrgetter
-from typing import Any, Literal
+from typing import Any
 
 from flora_store._results.links import Link, SyncReport
+from flora_store._results.runs import LinkChange, Run
 from flora_store._store.database import Database
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction
@@ -17,29 +18,6 @@ from flora_store.errors import NotFoundError
 MOST_RUNS = 50
 
 _PAGE = 2000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Run:
-    """A sync that finished, with its report, or failed, with its error."""
-
-    id: int
-    """Counts up within an alignment."""
-    started: datetime
-    seconds: float
-    report: SyncReport | None = None
-    error: str | None = None
-
-    @property
-    def changed(self) -> int:
-        return self.report.added + self.report.removed + self.report.rescored if self.report else 0
-
-
-@dataclass(frozen=True, slots=True)
-class LinkChange:
-    change: Literal["added", "removed", "rescored"]
-    link: Link
-    old_score: float | None = None
 
 
 def recent(db: Database, name: str, limit: int = MOST_RUNS) -> list[Run]:

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Literal
 
 import pyoxigraph as ox
 
+from flora_store._results.writes import Written
 from flora_store._store import graphs, journal, recovery, staging
 from flora_store._store.database import Database
 from flora_store._store.difference import difference, stored_counterparts
-from flora_store._store.edits import Edit, Written, apply_edits, changed_quads
+from flora_store._store.edits import Edit, apply_edits, changed_quads
 from flora_store._store.lines import stored_forms, stored_lines
 from flora_store._store.names import GraphNode, check_writable, graph_key, graph_node
 from flora_store._store.transaction import Transaction

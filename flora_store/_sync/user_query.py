@@ -2,7 +2,7 @@
 
 import pyoxigraph as ox
 
-from flora_store._store.sparql_text import calls_a_service, check_nesting
+from flora_store._sparql.sparql_text import calls_a_service, check_nesting
 from flora_store._sync.extraction import Extraction, Subject
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError

@@ -8,7 +8,7 @@ from pyoxigraph import CanonicalizationAlgorithm, Dataset, QueryResultsFormat, R
 
 from flora_store._formats.options import ReadOptions
 from flora_store._remote import endpoint
-from flora_store._remote.sources import open_source
+from flora_store._sources.fetch import open_source
 from flora_store.errors import RemoteError, SettingsError
 
 GROUND = "".join(f'<a:s{n}> <a:p> "é\\n\\"{n}\\\\"@en, {n}, {n}.5, <a:s{n + 1}> .\n' for n in range(6))

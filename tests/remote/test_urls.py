@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from flora_store._formats.options import ReadOptions
-from flora_store._remote.sources import open_source
+from flora_store._sources.fetch import open_source
 from flora_store.errors import RemoteError, SettingsError
 
 ONE, TWO = b'<a:s> <a:p> "one" .\n', b'<a:s> <a:p> "two" .\n'

@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 import pyoxigraph as ox
 
 from flora_store._results.links import Link, SyncReport
-from flora_store._store import catalog, journal, links, source_specs, sources
+from flora_store._sources import source_specs
+from flora_store._sources.refresh import refresh_sources
+from flora_store._store import catalog, journal, links
 from flora_store._store.names import graph_node
 
 EX = "http://example.org/"
@@ -47,7 +49,7 @@ def touched(db, since, graph=LEFT):
 
 
 def refresh(db, *paths, options=None, **more):
-    return sources.refresh(db, source_specs.resolve(db, [Spec(str(path)) for path in paths], options), **more)
+    return refresh_sources(db, source_specs.resolve(db, [Spec(str(path)) for path in paths], options), **more)
 
 
 def same_as(number, score=0.9):

@@ -9,6 +9,7 @@ import pytest
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
 from flora_store._settings import Settings
+from flora_store._sources import registry
 from flora_store._store import catalog, decisions, dropping, graphs, links, runs, writes
 from flora_store._store.database import Database
 from flora_store._vocabulary import links_graph, scores_graph
@@ -115,14 +116,14 @@ def test_drop_leaves_nothing_behind_but_asks_before_it_discards_decisions(db):
     )
     decisions.write(db, "pair", add=[made])
     with pytest.raises(ConflictError, match="pair"):
-        dropping.drop_graph(db, LEFT)
+        registry.drop_graph(db, LEFT)
     with pytest.raises(ConflictError, match="decisions"):
         dropping.drop_alignment(db, "pair")
     dropping.drop_alignment(db, "pair", discard_decisions=True)
     assert not [each for each in db.oxigraph if "pair" in str(each)]
     with pytest.raises(NotFoundError):
         commit(db, [same_as(2)])
-    assert dropping.drop_graph(db, LEFT).removed == 1
+    assert registry.drop_graph(db, LEFT).removed == 1
     assert graphs.user_graphs(db) == []
 
 

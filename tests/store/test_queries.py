@@ -2,8 +2,9 @@
 
 import pytest
 
-from flora_store._store import sparql_text, writes
-from flora_store._store.queries import evaluate
+from flora_store._sparql import sparql_text
+from flora_store._sparql.queries import evaluate
+from flora_store._store import writes
 from flora_store.errors import QueryError
 from tests.store.shorthand import LEFT, RIGHT, align, commit, quad, same_as
 

@@ -9,9 +9,11 @@ import pyoxigraph as ox
 import pytest
 
 from flora_store._formats.options import ReadOptions
-from flora_store._store import baseline, dropping, edits, graphs, journal, source_specs, sources, writes
+from flora_store._sources import baseline, registry, source_specs
+from flora_store._sources.refresh import refresh_sources
+from flora_store._sparql.updates import update
+from flora_store._store import edits, graphs, journal, writes
 from flora_store._store.names import short_name
-from flora_store._store.updates import update
 from flora_store._vocabulary import XSD
 from flora_store.errors import ConflictError, InputError, SettingsError
 from tests.store.shorthand import EX, LEFT, Spec, canonical, content, ntriples, quad, refresh, touched
@@ -61,8 +63,8 @@ def test_a_named_source_or_a_stream_takes_the_place_of_the_old_one(db, left, tmp
     refresh(db, left)
     (tmp_path / "new.nt").write_text(ntriples([2, 3, 4]))
     spec = Spec(str(tmp_path / "new.nt"), "left", kind="stream")
-    assert counts(sources.refresh(db, source_specs.resolve(db, [spec]))) == (1, 1)
-    assert sources.refresh(db, sources.remembered(db)) == writes.Written()
+    assert counts(refresh_sources(db, source_specs.resolve(db, [spec]))) == (1, 1)
+    assert refresh_sources(db, registry.remembered(db)) == writes.Written()
 
 
 def test_edits_in_the_store_survive_a_refresh_even_without_the_caches(db, left):
@@ -174,12 +176,12 @@ def test_a_bad_second_source_leaves_the_store_as_it_was(db, left, tmp_path, size
     right.write_text(ntriples([1]))
     if loaded_before:
         refresh(db, left, right)
-    before = content(db), graphs.user_graphs(db), sources.remembered(db)
+    before = content(db), graphs.user_graphs(db), registry.remembered(db)
     left.write_text(ntriples(range(10, 10 + size)))
     right.write_text(ntriples(range(size)) + f"<{EX}a b> <{EX}p> <{EX}o> .\n")
     with pytest.raises(InputError, match=f"right.nt, line {size + 1}"):
         refresh(db, left, right)
-    assert (content(db), graphs.user_graphs(db), sources.remembered(db)) == before
+    assert (content(db), graphs.user_graphs(db), registry.remembered(db)) == before
     assert refresh(
         db, left, right, options=ReadOptions(skip_bad=True, rejects=str(tmp_path / "bad"))
     ).warnings
@@ -198,7 +200,7 @@ def test_an_emptied_file_is_an_error_and_no_deletion(db, left, text):
 def test_a_source_that_has_gone_keeps_its_graph(db, left):
     refresh(db, left)
     left.unlink()
-    assert "has gone" in sources.refresh(db, sources.remembered(db)).warnings[0]
+    assert "has gone" in refresh_sources(db, registry.remembered(db)).warnings[0]
     assert len(content(db)) == 3
 
 
@@ -213,8 +215,8 @@ def test_a_file_that_is_being_written_is_left_for_later(db, left):
 
 def test_a_dropped_graph_forgets_its_source(db, left):
     refresh(db, left)
-    dropping.drop_graph(db, LEFT)
-    assert sources.remembered(db) == []
+    registry.drop_graph(db, LEFT)
+    assert registry.remembered(db) == []
     assert refresh(db, left).added == 3
 
 

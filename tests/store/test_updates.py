@@ -7,10 +7,10 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pyoxigraph as ox
 import pytest
 
+from flora_store._sparql.updates import update
 from flora_store._store import graphs, journal, links
 from flora_store._store.database import Database
 from flora_store._store.names import graph_key
-from flora_store._store.updates import update
 from flora_store._vocabulary import PREFIXES, is_own_graph
 from flora_store.errors import ProtectedGraphError, QueryError, RemoteError
 from tests.store.shorthand import EX, LEFT, align, canonical, commit, content, quad, same_as, touched

@@ -9,9 +9,10 @@ import sys
 from pathlib import Path
 
 from flora_store._formats.rdf_input import RdfInput
+from flora_store._sources import registry
+from flora_store._sparql.updates import update
 from flora_store._store import catalog, dropping, edits, links, writes
 from flora_store._store.database import Database
-from flora_store._store.updates import update
 from flora_store.errors import StoreError
 from tests.store.shorthand import EX, LEFT, align, commit, ntriples, refresh, same_as
 
@@ -29,7 +30,7 @@ def write(db, kind, step):
         refresh(db, path)
     elif kind == "load":
         if step % 2:
-            dropping.drop_graph(db, LEFT)
+            registry.drop_graph(db, LEFT)
         writes.load(db, LEFT, [RdfInput(ntriples(version(step)).encode())], "replace")
     elif kind == "update":
         values = " ".join(f"<{EX}{number}>" for number in version(step))

@@ -8,7 +8,7 @@ from io import BufferedIOBase, BufferedWriter, RawIOBase
 from typing import TYPE_CHECKING, Any
 
 from flora_store import errors
-from flora_store._server import refusals
+from flora_store._channel import refusals
 
 if TYPE_CHECKING:
     from asyncio import StreamReader

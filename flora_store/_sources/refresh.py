@@ -1,4 +1,4 @@
-"""The files, folders and URLs that graphs are read from, and their refresh."""
+"""Brings graphs up to date with the files, folders and URLs that they are read from."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -8,31 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from flora_store._formats.containers import MissingSourceError, files_in
-from flora_store._formats.options import DETECT, ReadOptions
 from flora_store._formats.rdf_input import RdfInput
 from flora_store._progress import Progress, silent
-from flora_store._remote.sources import is_remote, open_source
+from flora_store._remote.locations import is_remote
+from flora_store._results.writes import Written
+from flora_store._sources import registry
+from flora_store._sources.baseline import Baseline
+from flora_store._sources.fetch import open_source
+from flora_store._sources.registry import Source
 from flora_store._store import staging
-from flora_store._store.baseline import Baseline
 from flora_store._store.database import Database
 from flora_store._store.difference import difference
-from flora_store._store.edits import Edit, Written, apply_edits
+from flora_store._store.edits import Edit, apply_edits
 from flora_store._store.names import check_writable, short_name
 from flora_store._store.recovery import is_empty
 from flora_store._store.transaction import Transaction
 from flora_store.errors import ConflictError, InputError
-
-
-@dataclass(frozen=True)
-class Source:
-    """A graph, and where its triples come from."""
-
-    graph: str
-    location: str | None = None
-    """An absolute path or a URL. `None` for a graph that lives in the store alone."""
-    options: ReadOptions = DETECT
-    stream: str | None = None
-    """In place of a location: the path of a copy that is read once, and not remembered."""
 
 
 @dataclass(frozen=True)
@@ -44,17 +35,7 @@ class _Reading:
     record: Callable[[Transaction], None]
 
 
-def get(db: Database, graph: str) -> Source | None:
-    """Return the source that a graph was read from."""
-    stored = db.records.get(f"source:{graph}")
-    return None if stored is None else Source(graph, stored["location"], ReadOptions(**stored["options"]))
-
-
-def remembered(db: Database) -> list[Source]:
-    return [source for graph in db.records.get("sources", []) if (source := get(db, graph))]
-
-
-def refresh(
+def refresh_sources(
     db: Database, sources: Sequence[Source], *, settle: float = 0.0, progress: Progress = silent
 ) -> Written:
     """Bring graphs up to date with their sources, all or none, and remember those.
@@ -100,18 +81,11 @@ def refresh(
     return replace(written, warnings=tuple(warnings))
 
 
-def forget(transaction: Transaction, graph: str) -> None:
-    if transaction.get(f"source:{graph}") is not None:
-        Baseline(transaction.db, graph).delete(transaction)
-        transaction.put(f"source:{graph}", None)
-        transaction.put("sources", [each for each in transaction.get("sources") if each != graph])
-
-
 def _read(
     db: Database, source: Source, opened: ExitStack, warnings: list[str], progress: Progress
 ) -> _Reading | None:
     graph, previous = source.graph, db.records.get(f"source:{source.graph}")
-    known = previous["version"] if previous and get(db, graph) == source else None
+    known = previous["version"] if previous and registry.get(db, graph) == source else None
     if source.location:
         found = opened.enter_context(open_source(source.location, source.options, known))
         rdf, version = found.rdf, found.version
@@ -160,7 +134,7 @@ def _write(db: Database, readings: list[_Reading], progress: Progress) -> Writte
 
 
 def _is_remembered(db: Database, source: Source) -> bool:
-    known = get(db, source.graph)
+    known = registry.get(db, source.graph)
     return known is not None and source.location is not None and known.location == source.location
 
 

@@ -13,7 +13,7 @@ from itertools import islice
 import pyoxigraph as ox
 
 from flora_store._queries import query_text
-from flora_store._store.sparql_text import Token, statements, tokens
+from flora_store._sparql.sparql_text import Token, statements, tokens
 from flora_store._store.transaction import statement
 from flora_store._vocabulary import DEFAULT_GRAPH
 from flora_store.errors import QueryError

@@ -15,8 +15,6 @@ from flora_store._formats.rdf_input import RdfInput
 from flora_store._remote.locations import check_location, is_endpoint, is_remote, shown, url_and_graph
 from flora_store.errors import InputError, RemoteError
 
-__all__ = ["Source", "check_location", "is_remote", "open_source"]
-
 _RDF_TYPES = (
     "application/n-triples, text/turtle, application/n-quads;q=0.9, application/trig;q=0.9, "
     "application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.1"
@@ -26,7 +24,7 @@ Version = dict[str, str]
 """`content` is a digest of what was read; the other keys tell cheaply that it is still the same."""
 
 
-class Source(NamedTuple):
+class Fetched(NamedTuple):
     version: str
     """To be kept once `rdf` is loaded, and passed as `known` next time. It can change while `rdf` is None."""
     rdf: RdfInput | None
@@ -34,7 +32,7 @@ class Source(NamedTuple):
 
 
 @contextmanager
-def open_source(location: str, options: ReadOptions = DETECT, known: str | None = None) -> Iterator[Source]:
+def open_source(location: str, options: ReadOptions = DETECT, known: str | None = None) -> Iterator[Fetched]:
     """Open a path, a URL or an endpoint. Remote content is whole and on disk before it is handed over.
 
     Raises `MissingSourceError` for a path, `RemoteError` for a URL or endpoint, else `InputError`.
@@ -45,9 +43,9 @@ def open_source(location: str, options: ReadOptions = DETECT, known: str | None 
     if before.get("settings") != settings:
         before = {}
 
-    def source(version: Version, rdf: RdfInput | None) -> Source:
+    def source(version: Version, rdf: RdfInput | None) -> Fetched:
         is_new = "content" not in version or version["content"] != before.get("content")
-        return Source(json.dumps(version | {"settings": settings}, sort_keys=True), rdf if is_new else None)
+        return Fetched(json.dumps(version | {"settings": settings}, sort_keys=True), rdf if is_new else None)
 
     if not is_remote(location):
         rdf = RdfInput(Path(location), options)

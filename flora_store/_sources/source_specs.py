@@ -9,12 +9,13 @@ from typing import Literal, Protocol
 
 from flora_store._formats.containers import MissingSourceError, source_stem
 from flora_store._formats.options import ReadOptions
-from flora_store._remote.sources import check_location, is_remote
-from flora_store._store import catalog, graphs, sources
+from flora_store._remote.locations import check_location, is_remote
+from flora_store._sources import registry
+from flora_store._sources.registry import Source
+from flora_store._store import catalog, graphs
 from flora_store._store.database import Database
 from flora_store._store.names import check_writable, graph_iri, short_name, slug
 from flora_store._store.recovery import is_empty
-from flora_store._store.sources import Source
 from flora_store._vocabulary import GRAPH_PREFIX, is_own_graph
 from flora_store.errors import ConflictError, SettingsError
 
@@ -47,7 +48,7 @@ def resolve(db: Database, specs: Sequence[SourceSpec], options: ReadOptions | No
         MissingSourceError, NotFoundError: a spec is neither a file nor a graph.
         SettingsError, ProtectedGraphError, ConflictError (two sources for one graph).
     """
-    known = {source.graph: source for source in sources.remembered(db)}
+    known = {source.graph: source for source in registry.remembered(db)}
     named = [graph_iri(spec.name) if spec.name else _stored_graph(db, spec, known) for spec in specs]
     resolved: list[Source] = []
     for graph, spec in zip(named, specs, strict=True):

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from flora_store._sparql.update_parsing import VARIABLE
 from flora_store._store.transaction import in_graph
-from flora_store._store.update_parsing import VARIABLE
 
 _UNBOUND = ox.NamedNode(f"{VARIABLE}unbound")
 # Unique, so that no variable of the user's can have such a name.

@@ -1,4 +1,4 @@
-"""The errors that only the service raises, and the HTTP status of every error."""
+"""The errors that only the service raises."""
 
 from flora_store import errors
 
@@ -17,19 +17,3 @@ class NotAcceptableError(errors.FloraError):
 
 class OverLimitError(errors.FloraError):
     """A request took more time, memory or stack than it may, and was stopped."""
-
-
-_STATUSES = (
-    (NotAllowedError, 403),
-    (errors.ProtectedGraphError, 403),
-    (errors.NotFoundError, 404),
-    (NotAcceptableError, 406),
-    (errors.ConflictError, 409),
-    (errors.StoreError, 500),
-    (errors.RemoteError, 502),
-    (OverLimitError, 503),
-)
-
-
-def status_of(error: Exception) -> int:
-    return next((status for cause, status in _STATUSES if isinstance(error, cause)), 400)

@@ -6,9 +6,9 @@ from io import BufferedIOBase
 from pathlib import Path
 from typing import Any
 
-from flora_store._server.frames import Kind, Message, frame, raised, read_frame
-from flora_store._server.service_folder import socket_address, socket_path
-from flora_store._server.values import annotations, decode, encode
+from flora_store._channel.frames import Kind, Message, frame, raised, read_frame
+from flora_store._channel.json_values import annotations, decode, encode
+from flora_store._channel.service_folder import socket_address, socket_path
 from flora_store.errors import StoreError
 
 _RELAYED = ("progress", "output")

@@ -7,9 +7,9 @@ from itertools import islice
 
 import pyoxigraph as ox
 
+from flora_store._sparql.sparql_text import check_nesting, names_dataset, undeclared_prefix
 from flora_store._store.directory import SYSTEM
 from flora_store._store.names import GraphNode, graph_node
-from flora_store._store.sparql_text import check_nesting, names_dataset, undeclared_prefix
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
 

@@ -12,16 +12,17 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from flora_store._results.writes import Written
+from flora_store._sparql.queries import checked_syntax, query_errors
+from flora_store._sparql.sparql_text import tokens
+from flora_store._sparql.update_parsing import Data, GraphOperation, Modify, Operation, UpdateParser
+from flora_store._sparql.update_templates import Template, variable_of
 from flora_store._store import catalog, graphs, journal, recovery, writes
 from flora_store._store.database import Database
 from flora_store._store.directory import SYSTEM
-from flora_store._store.edits import Written, changed_quads
+from flora_store._store.edits import changed_quads
 from flora_store._store.names import check_writable, graph_key, graph_node
-from flora_store._store.queries import checked_syntax, query_errors
-from flora_store._store.sparql_text import tokens
 from flora_store._store.transaction import Transaction, statement
-from flora_store._store.update_parsing import Data, GraphOperation, Modify, Operation, UpdateParser
-from flora_store._store.update_templates import Template, variable_of
 from flora_store._vocabulary import DEFAULT_GRAPH, GRAPH_PREFIX, PREFIXES, is_own_graph
 from flora_store.errors import ProtectedGraphError, QueryError, RemoteError
 

@@ -1,0 +1,1 @@
+"""How other processes reach the service that holds a store."""

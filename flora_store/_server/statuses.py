@@ -1,0 +1,19 @@
+"""The HTTP status of every error."""
+
+from flora_store import errors
+from flora_store._channel.refusals import NotAcceptableError, NotAllowedError, OverLimitError
+
+_STATUSES = (
+    (NotAllowedError, 403),
+    (errors.ProtectedGraphError, 403),
+    (errors.NotFoundError, 404),
+    (NotAcceptableError, 406),
+    (errors.ConflictError, 409),
+    (errors.StoreError, 500),
+    (errors.RemoteError, 502),
+    (OverLimitError, 503),
+)
+
+
+def status_of(error: Exception) -> int:
+    return next((status for cause, status in _STATUSES if isinstance(error, cause)), 400)
