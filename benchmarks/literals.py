@@ -24,8 +24,8 @@ from flora_store._arrays.executor import ThreadExecutor
 from flora_store._arrays.rows import LOW
 from flora_store._literals.folding import romanise
 from flora_store._literals.index import LiteralIndex
-from flora_store._literals.matchers import Matcher, load_matcher
-from flora_store._literals.search import EQUAL, NO_NODES, Workspace
+from flora_store._literals.matchers import load_matcher
+from flora_store._literals.search import EQUAL, NO_NODES, Matcher, Workspace
 from flora_store._literals.values import STRING, value_keys
 
 NAMING = re.compile(r"(label|name|title)$")

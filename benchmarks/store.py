@@ -18,6 +18,7 @@ from flora_store._sources.refresh import refresh_sources
 from flora_store._sparql import updates
 from flora_store._store import catalog, journal, links
 from flora_store._store.database import Database
+from flora_store._store.opening import open_database
 
 GRAPHS = [f"urn:flora:graph:{side}" for side in harness.SIDES]
 ROUNDS = 200
@@ -65,17 +66,17 @@ def measure(pair: Path, folder: Path) -> None:
     row(pair.name, "seconds")
     row("---", "---")
     row("bare `bulk_load` of both files", seconds(lambda: bare_load(files, folder / "bare")))
-    with Database.open(folder / "store") as db:
+    with open_database(folder / "store") as db:
         row("first load of both files", seconds(lambda: refresh_sources(db, given)))
         catalog.save(db, catalog.AlignmentRecord(name="pair", left=GRAPHS[0], right=GRAPHS[1]))
         row(f"first write of {len(gold):,} links", seconds(lambda: commit(db, gold, [])))
         row("closing after these", seconds(db.close))
     for number in range(6):
         started = time.perf_counter()
-        with Database.open(folder / "store") as db:
+        with open_database(folder / "store") as db:
             small_round(db, number, gold[:100])
         row(f"open, small round, close ({number + 1})", time.perf_counter() - started)
-    with Database.open(folder / "store") as db:
+    with open_database(folder / "store") as db:
         rounds = [
             seconds(lambda number=number: small_round(db, number, gold[:100])) for number in range(ROUNDS)
         ]

@@ -18,7 +18,7 @@ from flora_store.errors import NotFoundError
 
 if TYPE_CHECKING:
     from flora_store._explain.reader import Reader
-    from flora_store._literals.matchers import Matcher
+    from flora_store._literals.search import Matcher
     from flora_store._sync.keeper import Keeper
     from flora_store._sync.syncing import Syncing
 

@@ -24,6 +24,7 @@ from flora_store._store import writes
 from flora_store._store.database import Database
 from flora_store._store.directory import SYSTEM
 from flora_store._store.names import GraphNode, check_writable, graph_key
+from flora_store._store.opening import attach_database, open_database
 from flora_store._vocabulary import PREFIXES, is_own_graph
 from flora_store.errors import InputError, SettingsError, StoreError
 
@@ -37,7 +38,7 @@ class RdflibStore(OxigraphStore):
     """
 
     def __init__(self, configuration: str | None = None, identifier: Any = None) -> None:
-        self._session = Session(Database.attach(ox.Store(), all_writes_through_us=True))
+        self._session = Session(attach_database(ox.Store(), all_writes_through_us=True))
         super().__init__(configuration, identifier)
 
     @property
@@ -72,7 +73,7 @@ class RdflibStore(OxigraphStore):
         folder = store_path(configuration)
         if self._db.path == folder:
             self.close()
-        Database.open(folder, create=False).close()
+        open_database(folder, create=False).close()
         shutil.rmtree(folder)
 
     def add(self, triple: Any, context: Any, quoted: bool = False) -> None:

@@ -13,8 +13,8 @@ from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.service_folder import socket_path
 from flora_store._results.links import Link
-from flora_store._store.database import Database
 from flora_store._store.names import graph_iri, graph_node
+from flora_store._store.opening import attach_database
 from flora_store.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def attach(
     Raises:
         StoreVersionError, StoreError.
     """
-    return FloraStore(Session(Database.attach(store, cache_dir, all_writes_through_us)))
+    return FloraStore(Session(attach_database(store, cache_dir, all_writes_through_us)))
 
 
 def align(

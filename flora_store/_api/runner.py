@@ -5,17 +5,12 @@ arguments are relayed instead: `progress`, and `output`, a binary stream.
 """
 
 from collections.abc import Callable
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeVar
+from types import ModuleType
+from typing import Any, Concatenate, Protocol, TypeVar
 
-if TYPE_CHECKING:
-    from flora_store._api.session import Session
+from flora_store._api.session import Arguments, Result, Session
 
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {}
 
 
 class Runner(Protocol):
@@ -23,7 +18,7 @@ class Runner(Protocol):
 
     def run(
         self,
-        function: Callable[Concatenate["Session", Arguments], Result],
+        function: Callable[Concatenate[Session, Arguments], Result],
         /,
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
@@ -36,11 +31,11 @@ class Runner(Protocol):
 
 def operation(function: Function) -> Function:
     """Mark a function as one that the service runs on request."""
-    _OPERATIONS[function.__name__] = function
+    vars(function)["is_operation"] = True
     return function
 
 
-def operations() -> dict[str, Callable[..., Any]]:
-    """Return every operation by name."""
-    import_module("flora_store._api.store")  # It imports, and so registers, them all.
-    return _OPERATIONS
+def operations_in(*modules: ModuleType) -> dict[str, Callable[..., Any]]:
+    """Return the marked functions of these modules, by name."""
+    members = (member for module in modules for member in vars(module).values())
+    return {member.__name__: member for member in members if getattr(member, "is_operation", False)}

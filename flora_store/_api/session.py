@@ -5,17 +5,20 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Concatenate, Self
+from typing import TYPE_CHECKING, Concatenate, ParamSpec, Self, TypeVar
 
-from flora_store._api.runner import Arguments, Result
 from flora_store._results.links import SyncReport
 from flora_store._store import catalog
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store._store.opening import open_database
 from flora_store.errors import FloraError, NotFoundError, StoreError
 
 if TYPE_CHECKING:
     from flora_store._aligner import Aligner
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Session:
@@ -35,7 +38,7 @@ class Session:
 
     @classmethod
     def open(cls, path: Path, create: bool = True) -> Self:
-        return cls(Database.open(path, create))
+        return cls(open_database(path, create))
 
     @property
     def aligner(self) -> "Aligner":

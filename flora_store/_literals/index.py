@@ -7,8 +7,7 @@ from flora_store._arrays.dictionary import Dictionary
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, Rows, contains, distinct, pack, run_starts
 from flora_store._literals.close_numbers import NumberSearch
-from flora_store._literals.matchers import Matcher
-from flora_store._literals.search import EQUAL, NO_NODES, Pairs, Search, Workspace, parts_of
+from flora_store._literals.search import EQUAL, NO_NODES, Matcher, Pairs, Search, Workspace, parts_of
 from flora_store._literals.values import DECIMAL, INTEGER, STRING
 
 _BATCH = 1 << 17

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 from flora_store.errors import MatcherError
 
 if TYPE_CHECKING:
-    from flora_store._literals.search import Search, Workspace
+    from flora_store._literals.search import Matcher, Search, Workspace
 
 _ENTRY_POINTS = "flora_store.matchers"
 _MODELS = "sentence-transformers"
@@ -33,15 +33,6 @@ class StringMatcher(Protocol):
 
     def similarity(self, left: str, right: str) -> float:
         """Return how alike a normalised string of the left graph and one of the right are, from 0 to 1."""
-
-
-class Matcher(Protocol):
-    """What the literal index needs of a matcher."""
-
-    def normalise(self, text: str) -> str: ...
-
-    def search(self, workspace: Workspace) -> Search | None:
-        """Return the means to find strings that are alike without being equal, if there are any."""
 
 
 class ExactMatcher:

@@ -5,9 +5,8 @@ import zlib
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._literals.matchers import PluginMatcher
 from flora_store._literals.postings import KeyedSearch, Keys
-from flora_store._literals.search import EQUAL, Pairs, Workspace, parts_of
+from flora_store._literals.search import EQUAL, KeyedMatcher, Pairs, Workspace, parts_of
 
 _MOST_KEYS = 256
 _BATCH = 512
@@ -16,7 +15,7 @@ _BATCH = 512
 class PluginSearch(KeyedSearch):
     """Runs in the calling thread: a plugin need be neither thread-safe nor installed on a cluster."""
 
-    def __init__(self, workspace: Workspace, matcher: PluginMatcher) -> None:
+    def __init__(self, workspace: Workspace, matcher: KeyedMatcher) -> None:
         super().__init__(workspace)
         self._matcher = matcher
 

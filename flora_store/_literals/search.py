@@ -76,6 +76,23 @@ class Search(Protocol):
         """Return these indexed nodes' pairs that reach the floor, or at least each node's `limit` best."""
 
 
+class Matcher(Protocol):
+    """What the literal index needs of a matcher."""
+
+    def normalise(self, text: str) -> str: ...
+
+    def search(self, workspace: Workspace) -> Search | None:
+        """Return the means to find strings that are alike without being equal, if there are any."""
+
+
+class KeyedMatcher(Protocol):
+    """What a search by keys needs of a matcher."""
+
+    def keys(self, text: str) -> list[bytes]: ...
+
+    def similarity(self, left: str, right: str) -> float: ...
+
+
 def parts_of(nodes: Array, workers: int, smallest: int, largest: int) -> list[Array]:
     """Cut nodes into parts that keep all workers busy and whose scratch space stays small."""
     size = min(max(len(nodes) // (4 * workers), smallest), largest)

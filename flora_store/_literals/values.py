@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 
 from flora_store._literals.dates import canonical_date
-from flora_store._literals.matchers import Matcher
+from flora_store._literals.search import Matcher
 
 STRING, DATE, INTEGER, DECIMAL, CODE = b"s", b"d", b"i", b"f", b"c"
 """Strings match by similarity, decimals within a tolerance, and the rest when equal."""

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flora_store._api import querying
-from flora_store._api.runner import operations
+from flora_store._api import evaluating, inspecting, maintaining, querying, ready, reviewing, syncing, writing
+from flora_store._api.runner import operations_in
 from flora_store._api.session import Session
 from flora_store._channel.frames import Emit, Kind, described, frame, output_stream, receive_frame
 from flora_store._channel.json_values import annotations, decode, encode
@@ -16,6 +16,8 @@ from flora_store._channel.service_folder import make_service_folder, socket_addr
 from flora_store._server.relay import Messages, in_thread, while_caller_waits
 from flora_store._server.workers import Workers
 from flora_store.errors import StoreError
+
+OPERATIONS = operations_in(evaluating, inspecting, maintaining, querying, ready, reviewing, syncing, writing)
 
 
 class ChannelServer:
@@ -67,7 +69,7 @@ class ChannelServer:
             writer.write(frame(Kind.ERROR, described(error)))
 
     def _start(self, operation: str, arguments: dict[str, Any], relayed: list[str]) -> Messages:
-        function = operations().get(operation)
+        function = OPERATIONS.get(operation)
         if function is None or not arguments.keys() <= annotations(function).keys():
             raise StoreError("The running service is another release of flora-store. Restart it.")
         if function is querying.query:

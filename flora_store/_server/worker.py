@@ -22,7 +22,7 @@ from flora_store._api.querying import write_results
 from flora_store._channel.frames import Kind, described, frame, output_stream, read_frame
 from flora_store._server.answers import Operation, answer
 from flora_store._server.screening import screen
-from flora_store._store.database import Database
+from flora_store._store.opening import attach_database
 
 # Oxigraph recurses along chains such as `a || b || ...`, and real queries have thousands of links.
 _QUERY_STACK_BYTES = 2**27
@@ -44,7 +44,7 @@ def command(checkpoint: str, output: BinaryIO, **arguments: Any) -> str:
 
 def rehearse(checkpoint: str, output: BinaryIO, operation: dict[str, Any], allowed: list[str]) -> None:
     screen(Operation(**operation), allowed, update=True)
-    db = Database.attach(ox.Store(checkpoint), all_writes_through_us=True)
+    db = attach_database(ox.Store(checkpoint), all_writes_through_us=True)
     try:
         Operation(**operation).apply(db)
     finally:

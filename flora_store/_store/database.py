@@ -11,10 +11,20 @@ from typing import Self
 
 import pyoxigraph as ox
 
-from flora_store._store import directory, journal, recovery
 from flora_store._store.records import Records
-from flora_store._store.transaction import Transaction, storage_errors
 from flora_store.errors import StoreError
+
+
+@contextmanager
+def storage_errors() -> Iterator[None]:
+    """Turn a failure of the disk into a StoreError."""
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(
+            f"The store could not be written: {error}. Free some disk space or check the permissions, "
+            "then run the command again. No earlier write is lost."
+        ) from None
 
 
 class WriteLock:
@@ -39,10 +49,18 @@ class WriteLock:
 
 
 class Database:
-    """An Oxigraph store, with the lock and the records that all of flora-store's writes share."""
+    """An Oxigraph store, with the lock and the records that all of flora-store's writes share.
+
+    `opening` makes one. `recover` is called before each write, to undo one that was cut short.
+    """
 
     def __init__(
-        self, store: ox.Store, path: Path | None, cache_dir: Path | None, sees_all_writes: bool
+        self,
+        store: ox.Store,
+        path: Path | None,
+        cache_dir: Path | None,
+        sees_all_writes: bool,
+        recover: Callable[["Database"], None],
     ) -> None:
         self._store: ox.Store | None = store
         self.path = path
@@ -51,56 +69,10 @@ class Database:
         """`None` where caches stay in memory."""
         self.sees_all_writes = sees_all_writes
         self.write_lock = WriteLock()
-        self.records = Records(self)
+        # Others can write through an attached handle.
+        self.records = Records(lambda: self.oxigraph, may_cache=path is not None)
+        self._recover = recover
         self._listeners: list[Callable[[], None]] = []
-
-    @classmethod
-    def open(cls, path: str | os.PathLike[str], create: bool = True) -> Self:
-        """Open a directory, and roll back a load that was cut short.
-
-        Raises:
-            NotFoundError: there is no store, and `create` is false.
-            StoreLockedError, StoreVersionError, StoreError.
-        """
-        path = Path(path).absolute()
-        store, visited = directory.open_directory(path, create)
-        db = cls(store, path, path / directory.OWN_FOLDER, sees_all_writes=True)
-        del store
-        try:
-            directory.check_version(db.oxigraph)
-            directory.remove_leftovers(path)
-            db._take_over(visited)
-        except BaseException:
-            db.close()
-            raise
-        directory.note_visit(path)
-        return db
-
-    @classmethod
-    def attach(
-        cls,
-        handle: ox.Store,
-        cache_dir: str | os.PathLike[str] | None = None,
-        all_writes_through_us: bool = False,
-    ) -> Self:
-        """Work on a handle that the caller keeps.
-
-        Raises:
-            StoreVersionError, StoreError.
-        """
-        if not isinstance(handle, ox.Store):
-            raise StoreError(f"attach takes a pyoxigraph.Store, not {type(handle).__name__}.")
-        db = cls(handle, None, Path(cache_dir).absolute() if cache_dir else None, all_writes_through_us)
-        directory.check_version(handle)
-        db._take_over(visited=False)
-        return db
-
-    def _take_over(self, visited: bool) -> None:
-        with self.writing():
-            if visited and directory.VERSION_QUAD in self.oxigraph:
-                transaction = Transaction(self)
-                journal.append_unknown(transaction)
-                transaction.commit()
 
     @property
     def oxigraph(self) -> ox.Store:
@@ -118,7 +90,7 @@ class Database:
     def writing(self) -> Iterator[None]:
         """Hold the write lock, on a store in which no earlier write is left half done."""
         with self.write_lock, storage_errors():
-            recovery.recover(self)
+            self._recover(self)
             yield
 
     def on_write(self, callback: Callable[[], None]) -> None:

@@ -5,17 +5,14 @@ Entries are numbered and read by number, so no call scans the journal or what wa
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
+from flora_store._store.database import Database
 from flora_store._store.lines import as_quads
 from flora_store._store.records import Records
 from flora_store._store.transaction import Transaction
 from flora_store._vocabulary import DEFAULT_GRAPH
-
-if TYPE_CHECKING:
-    from flora_store._store.database import Database
 
 Subject = ox.NamedNode | ox.BlankNode
 
@@ -45,13 +42,13 @@ class Touch:
     """The change in the graph's size, where it is known."""
 
 
-def position(db: "Database") -> int:
+def position(db: Database) -> int:
     """Return the number of the latest write, after waiting for one in flight."""
     with db.writing():
         return _head(db.records)["position"]
 
 
-def changes(db: "Database", graph: str, since: int) -> Changes:
+def changes(db: Database, graph: str, since: int) -> Changes:
     """Return what was written to a graph after a position."""
     head = _head(db.records)
     last = db.records.get(f"graph:{graph}", {}).get("changed", 0)
@@ -71,7 +68,7 @@ def changes(db: "Database", graph: str, since: int) -> Changes:
     return Changes(_parsed(subjects) if known else None, triples)
 
 
-def unknown_since(db: "Database", since: int) -> bool:
+def unknown_since(db: Database, since: int) -> bool:
     """Return whether any graph may have changed after a position without the journal knowing how."""
     return not db.sees_all_writes or _head(db.records)["unknown"] > since
 

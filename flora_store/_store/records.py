@@ -3,7 +3,8 @@
 import base64
 import json
 import threading
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 from urllib.parse import quote
 
 import pyoxigraph as ox
@@ -11,9 +12,6 @@ import pyoxigraph as ox
 from flora_store._store.directory import SYSTEM
 from flora_store._vocabulary import FLORA, SYSTEM_GRAPH
 from flora_store.errors import StoreError
-
-if TYPE_CHECKING:
-    from flora_store._store.database import Database
 
 _RECORD = ox.NamedNode(f"{FLORA}record")
 _MOST_CACHED = 4096
@@ -26,8 +24,8 @@ Revisions = list[str]
 class Records:
     """Reads the records. A `Transaction` writes them."""
 
-    def __init__(self, db: "Database") -> None:
-        self._db = db
+    def __init__(self, handle: Callable[[], ox.Store], *, may_cache: bool) -> None:
+        self._handle, self._may_cache = handle, may_cache
         # A record that is often replaced lies behind many tombstones, so it is read only once.
         self._cache: dict[str, Revisions] = {}
         self._cache_lock = threading.Lock()
@@ -41,7 +39,7 @@ class Records:
         return default if value is None else value
 
     def revisions(self, key: str) -> Revisions:
-        store = self._db.oxigraph
+        store = self._handle()
         with self._cache_lock:
             found = self._cache.get(key)
             if found is None:
@@ -62,8 +60,7 @@ class Records:
 
     def _keep(self, key: str, texts: Revisions) -> None:
         self._cache.pop(key, None)
-        # Others can write through an attached handle.
-        if self._db.path is not None and sum(map(len, texts)) <= _LONGEST_CACHED:
+        if self._may_cache and sum(map(len, texts)) <= _LONGEST_CACHED:
             if len(self._cache) >= _MOST_CACHED:
                 del self._cache[next(iter(self._cache))]
             self._cache[key] = texts

@@ -6,19 +6,16 @@ Such a write first stores a marker that says how to undo it. Its last transactio
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
 from flora_store._store import journal
+from flora_store._store.database import Database
 from flora_store._store.lines import in_pages, quads_of
 from flora_store._store.names import graph_node
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction, in_graph, statement
 from flora_store._vocabulary import is_own_graph
-
-if TYPE_CHECKING:
-    from flora_store._store.database import Database
 
 _MARKER = "unfinished"
 _QUADS_IN_A_BATCH = 100_000
@@ -37,7 +34,7 @@ class Marker:
     unjournalled: bool = False
     """The write is whole, but its journal entry is still to come."""
 
-    def will_fill(self, db: "Database", graph: str) -> None:
+    def will_fill(self, db: Database, graph: str) -> None:
         """Announce a load into a graph that is empty."""
         node = graph_node(graph)
         exists = isinstance(node, ox.DefaultGraph) or db.oxigraph.contains_named_graph(node)
@@ -83,7 +80,7 @@ def finish_by(transaction: Transaction, marker: Marker) -> None:
     recover(transaction.db)
 
 
-def recover(db: "Database") -> None:
+def recover(db: Database) -> None:
     """Do what the marker says, if there is one. It can be cut short and repeated."""
     stored = db.records.get(_MARKER)
     if stored is None:
@@ -109,11 +106,11 @@ def recover(db: "Database") -> None:
     transaction.commit()
 
 
-def is_empty(db: "Database", graph: str) -> bool:
+def is_empty(db: Database, graph: str) -> bool:
     return next(db.oxigraph.quads_for_pattern(None, None, None, graph_node(graph)), None) is None
 
 
-def _empty(db: "Database", graph: str) -> None:
+def _empty(db: Database, graph: str) -> None:
     pattern = in_graph(graph_node(graph), "?s ?p ?o")
     while not is_empty(db, graph):
         db.oxigraph.update(statement("delete_batch.ru", pattern=pattern, limit=_QUADS_IN_A_BATCH))

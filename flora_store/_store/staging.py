@@ -11,11 +11,10 @@ from typing import IO, TYPE_CHECKING
 
 import pyoxigraph as ox
 
-from flora_store._store.database import Database
+from flora_store._store.database import Database, storage_errors
 from flora_store._store.directory import STAGING_FOLDER
 from flora_store._store.lines import PAGE_BYTES, as_quads, line_of, triples_of
 from flora_store._store.names import graph_node
-from flora_store._store.transaction import storage_errors
 from flora_store.errors import InputError
 
 if TYPE_CHECKING:

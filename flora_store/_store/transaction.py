@@ -1,36 +1,21 @@
 """Quads, SPARQL operations and records that are written together or not at all."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import chain
 from string import Template
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyoxigraph as ox
 
 from flora_store._queries import query_text
+from flora_store._store.database import Database
 from flora_store._store.directory import VERSION_QUAD
 from flora_store._store.records import next_revision, record_quad
-from flora_store.errors import StoreError
-
-if TYPE_CHECKING:
-    from flora_store._store.database import Database
 
 # From here on, inserting quads directly beats writing and parsing them as SPARQL.
 _MANY_QUADS = 1000
 _MANY_BYTES = 100_000
-
-
-@contextmanager
-def storage_errors() -> Iterator[None]:
-    """Turn a failure of the disk into a StoreError."""
-    try:
-        yield
-    except OSError as error:
-        raise StoreError(
-            f"The store could not be written: {error}. Free some disk space or check the permissions, "
-            "then run the command again. No earlier write is lost."
-        ) from None
 
 
 def statement(name: str, **parts: object) -> str:
@@ -46,7 +31,7 @@ def in_graph(graph: object, triples: str) -> str:
 class Transaction:
     """Collects writes until `commit`. The caller holds the write lock from the first call to the last."""
 
-    def __init__(self, db: "Database") -> None:
+    def __init__(self, db: Database) -> None:
         self.db = db
         self.added: list[ox.Quad] = []
         self.removed: list[ox.Quad] = []

@@ -8,7 +8,7 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._engine.graph import Facts, Graph
-from flora_store._literals.matchers import Matcher
+from flora_store._literals.search import Matcher
 from flora_store._literals.values import value_keys
 
 LEFT, RIGHT = SIDES = (0, 1)

@@ -14,7 +14,7 @@ from flora_store._arrays.rows import distinct
 from flora_store._engine.graph import NO_FACTS, NOTHING, Facts
 from flora_store._engine.iteration import Engine
 from flora_store._literals.index import LiteralIndex
-from flora_store._literals.matchers import Matcher
+from flora_store._literals.search import Matcher
 from flora_store._sync.extraction import Extraction, Subject
 from flora_store._sync.iri_names import NAME_IN_IRI, name_in
 from flora_store._sync.method import Method

@@ -11,7 +11,7 @@ from importlib.metadata import entry_points
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import Executor, ThreadExecutor
-from flora_store._literals.matchers import Matcher
+from flora_store._literals.search import Matcher
 from flora_store._progress import Progress
 from flora_store._results.links import Mode, SyncReport, Verification
 from flora_store._store import catalog, decisions, links

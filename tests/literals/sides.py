@@ -14,7 +14,8 @@ from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.executor import Executor, ThreadExecutor
 from flora_store._arrays.rows import LOW
 from flora_store._literals.index import LiteralIndex
-from flora_store._literals.matchers import Matcher, load_matcher
+from flora_store._literals.matchers import load_matcher
+from flora_store._literals.search import Matcher
 from flora_store._literals.values import value_keys
 
 os.environ["HF_HUB_OFFLINE"] = "1"

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 import pytest
 
 from flora_store._store import catalog, graphs, journal, links, recovery
-from flora_store._store.database import Database
+from flora_store._store.opening import open_database
 from flora_store._store.transaction import Transaction
 from flora_store._vocabulary import scores_graph
 from tests.store.shorthand import LEFT, content, quad, same_as
@@ -42,7 +42,7 @@ def check_whole(db, kind, steps):
 
 
 def check_and_finish(path, kind, step, before, position):
-    with Database.open(path) as db:
+    with open_database(path) as db:
         check_whole(db, kind, [step - 1, step])
         assert not [*path.glob("bulk-*"), *path.glob("flora/staging/*")]
         subjects = journal.changes(db, LEFT, position).subjects
@@ -54,7 +54,7 @@ def check_and_finish(path, kind, step, before, position):
 
 
 def prepared(path, kind):
-    with Database.open(path) as db:
+    with open_database(path) as db:
         write(db, kind, 0)
         return 0, content(db), journal.position(db)
 
@@ -100,6 +100,6 @@ def test_a_write_killed_just_before_its_last_transaction_is_rolled_back(tmp_path
     killed = subprocess.run([sys.executable, "-c", code, path, kind, "1"], cwd=ROOT, timeout=60)
     assert killed.returncode == -9
     half_done = len(ox.Store.read_only(str(path)))
-    with Database.open(path) as db:
+    with open_database(path) as db:
         check_whole(db, kind, [0, 1] if kind == "links" else [0])
         assert len(db.oxigraph) < half_done

@@ -11,7 +11,7 @@ from flora_store._results.links import Link
 from flora_store._settings import Settings
 from flora_store._sources import registry
 from flora_store._store import catalog, decisions, dropping, graphs, links, runs, writes
-from flora_store._store.database import Database
+from flora_store._store.opening import attach_database, open_database
 from flora_store._vocabulary import links_graph, scores_graph
 from flora_store.errors import ConflictError, NotFoundError, SettingsError
 from tests.store.shorthand import EX, LEFT, align, commit, content, quad, same_as, touched
@@ -57,7 +57,7 @@ def test_a_large_first_write_can_be_read_and_paged(db):
 
 
 def test_a_commit_repairs_what_another_program_did_to_our_graphs():
-    db = Database.attach(ox.Store())
+    db = attach_database(ox.Store())
     align(db)
     commit(db, [same_as(1), same_as(2)])
     intact = content(db, links_graph("pair")) | content(db, scores_graph("pair"))
@@ -75,7 +75,7 @@ def test_saving_an_alignment_keeps_its_cursor_and_seeds(db):
     commit(db, state={"token": "a"})
     catalog.save(db, replace(stale, settings=Settings(method="paper")))
     db.close()
-    with Database.open(db.path) as again:
+    with open_database(db.path) as again:
         record = catalog.get(again, "pair")
         assert (record.settings.method, record.state, record.seeds_digest) == (
             "paper",

@@ -9,8 +9,8 @@ import pytest
 
 from flora_store._sparql.updates import update
 from flora_store._store import graphs, journal, links
-from flora_store._store.database import Database
 from flora_store._store.names import graph_key
+from flora_store._store.opening import attach_database, open_database
 from flora_store._vocabulary import PREFIXES, is_own_graph
 from flora_store.errors import ProtectedGraphError, QueryError, RemoteError
 from tests.store.shorthand import EX, LEFT, align, canonical, commit, content, quad, same_as, touched
@@ -65,7 +65,7 @@ def test_an_update_has_oxigraphs_effect_and_the_journal_holds_it(seed):
     chance = random.Random(seed)
     chosen = [OPERATIONS[seed]] if seed < len(OPERATIONS) else chance.sample(OPERATIONS, chance.randint(2, 4))
     text = "\n;".join(chosen)
-    plain, db = ox.Store(), Database.attach(ox.Store(), all_writes_through_us=True)
+    plain, db = ox.Store(), attach_database(ox.Store(), all_writes_through_us=True)
     plain.update(f"{START};{text}", prefixes=PREFIXES | NAMES)
     update(db, START, prefixes=NAMES)
     before, position = data(db.oxigraph), journal.position(db)
@@ -116,7 +116,7 @@ def test_an_update_aimed_at_our_graphs_is_refused_whole(linked, text):
 def test_an_update_of_all_graphs_passes_over_ours(linked, text):
     update(linked, text)
     linked.close()
-    with Database.open(linked.path) as db:
+    with open_database(linked.path) as db:
         assert not content(db)
         assert links.read(db, "pair") == [same_as(1)]
         assert not links.suspect(db, "pair")

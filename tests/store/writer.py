@@ -12,7 +12,7 @@ from flora_store._formats.rdf_input import RdfInput
 from flora_store._sources import registry
 from flora_store._sparql.updates import update
 from flora_store._store import catalog, dropping, edits, links, writes
-from flora_store._store.database import Database
+from flora_store._store.opening import open_database
 from flora_store.errors import StoreError
 from tests.store.shorthand import EX, LEFT, align, commit, ntriples, refresh, same_as
 
@@ -46,7 +46,7 @@ def write(db, kind, step):
 
 def main(path, kind, first, file_limit=None):
     edits.MOST_IN_A_TRANSACTION = 100
-    with Database.open(Path(path)) as db:
+    with open_database(Path(path)) as db:
         if file_limit:
             resource.setrlimit(resource.RLIMIT_FSIZE, (int(file_limit), int(file_limit)))
         for step in itertools.count(int(first)):
