@@ -46,7 +46,11 @@ def published(store: flora_store.FloraStore) -> list[Pair]:
 
 def from_the_queue(session: Session) -> Iterator[Pair]:
     offset = 0
-    while candidates := session.aligner.queue(NAME, 100, offset):
+    while True:
+        with session.aligner.reader(NAME) as reader:
+            candidates = reader.queue(100, offset)
+        if not candidates:
+            return
         yield from ((each.left.value, each.right.value) for each in candidates)
         offset += len(candidates)
 

@@ -11,8 +11,8 @@ from flora_store import errors
 from flora_store.errors import FloraError
 
 if TYPE_CHECKING:
+    from flora_store._api.keywords import ReadingOptions, SettingOptions, SyncOptions
     from flora_store._api.opening import align, attach, open
-    from flora_store._api.options import ReadingOptions, SettingOptions, SyncOptions
     from flora_store._api.store import FloraStore
     from flora_store._literals.matchers import StringMatcher
     from flora_store._results.decisions import Decision
@@ -49,7 +49,7 @@ else:
 _HOMES = (
     "_api.opening",
     "_api.store",
-    "_api.options",
+    "_api.keywords",
     "_results.status",
     "_results.evaluation",
     "_results.explanations",

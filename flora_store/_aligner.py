@@ -7,8 +7,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from flora_store._progress import Progress, silent
-from flora_store._results.explanations import Candidate, Explanation
-from flora_store._results.links import Link, SyncReport, Verification
+from flora_store._results.links import SyncReport, Verification
 from flora_store._settings import Settings
 from flora_store._store import catalog
 from flora_store._store.database import Database
@@ -19,8 +18,8 @@ from flora_store.errors import NotFoundError
 if TYPE_CHECKING:
     from flora_store._explain.reader import Reader
     from flora_store._literals.search import Matcher
+    from flora_store._sync.execution import Execution
     from flora_store._sync.keeper import Keeper
-    from flora_store._sync.syncing import Syncing
 
 
 class Aligner:
@@ -59,54 +58,11 @@ class Aligner:
             plan = Plan.of(self._db, name)
             if plan.is_idle and not full and keeper.arrays(plan.token) is not None:
                 return _idle_report(plan)
-            return self._syncing(plan, progress).sync(keeper, full, cluster)
+            return self._execution(plan, progress).sync(keeper, full, cluster)
 
     def verify(self, name: str, progress: Progress = silent) -> Verification:
         with self._keeper(name).lock:
-            return self._syncing(Plan.of(self._db, name), progress).verify()
-
-    def explain(self, name: str, iri: str, other: str | None = None) -> Explanation:
-        with self._reader(name) as reader:
-            return reader.explain(iri, other)
-
-    def rankings(self, name: str, lefts: list[str], k: int = 10) -> list[list[str]]:
-        """Return each left entity's best candidates."""
-        with self._reader(name) as reader:
-            return reader.rankings(lefts, k)
-
-    def near_misses(self, name: str) -> list[tuple[str, str, float, str]]:
-        """Return the left IRI, right IRI, score and reason of each pair that was withheld."""
-        with self._reader(name) as reader:
-            return reader.near_misses()
-
-    def queue(self, name: str, limit: int, offset: int = 0) -> list[Candidate]:
-        """Return undecided pairs, first those where a decision teaches most."""
-        with self._reader(name) as reader:
-            return reader.queue(limit, offset)
-
-    def browse(
-        self,
-        name: str,
-        *,
-        search: str = "",
-        kind: str | None = None,
-        low: float = 0.0,
-        high: float = 1.0,
-        limit: int = 50,
-        offset: int = 0,
-    ) -> tuple[int, list[Candidate]]:
-        """Return how many entity and class links pass the filters, and a page of them, best first."""
-        with self._reader(name) as reader:
-            return reader.browse(search, kind, low, high, slice(offset, offset + limit))
-
-    def histogram(self, name: str, bins: int = 10) -> list[int]:
-        with self._reader(name) as reader:
-            return reader.histogram(bins)
-
-    def schema_links(self, name: str) -> list[Link]:
-        """Return the relation and subclass links."""
-        with self._reader(name) as reader:
-            return reader.publication.schema_links()
+            return self._execution(Plan.of(self._db, name), progress).verify()
 
     def forget(self, name: str) -> None:
         """Delete an alignment's cache."""
@@ -120,7 +76,12 @@ class Aligner:
                 keeper.close()
 
     @contextmanager
-    def _reader(self, name: str) -> Iterator["Reader"]:
+    def reader(self, name: str) -> Iterator["Reader"]:
+        """Give what answers questions about an alignment. No sync of it runs until the block ends.
+
+        Raises:
+            NotFoundError: it has no finished run.
+        """
         from flora_store._arrays.executor import ThreadExecutor
         from flora_store._explain.reader import Reader
         from flora_store._sync.method import method_for
@@ -138,19 +99,19 @@ class Aligner:
                 arrays = keeper.arrays(token)
             if arrays is None:
                 # The graphs may have moved on since the last run, so no sync may start from this.
-                arrays = self._syncing(Plan.of(self._db, name), silent).rebuild()[0].arrays
+                arrays = self._execution(Plan.of(self._db, name), silent).rebuild()[0].arrays
                 keeper.hold(arrays, stand_in)
             snapshot = Snapshot(
                 arrays, method_for(record.settings), self._matcher(record.settings), ThreadExecutor(1)
             )
             yield Reader(self._db, record, snapshot)
 
-    def _syncing(self, plan: Plan, progress: Progress) -> "Syncing":
+    def _execution(self, plan: Plan, progress: Progress) -> "Execution":
         matcher = self._matcher(plan.record.settings)
         get_ready(progress)
-        from flora_store._sync.syncing import Syncing
+        from flora_store._sync.execution import Execution
 
-        return Syncing(self._db, plan, matcher, progress)
+        return Execution(self._db, plan, matcher, progress)
 
     def _keeper(self, name: str) -> "Keeper":
         from flora_store._sync.keeper import Keeper

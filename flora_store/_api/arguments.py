@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, Literal, Protocol
 
 from pyoxigraph import DefaultGraph, NamedNode
 
-from flora_store._api.options import ReadingOptions, StrPath, SyncOptions
+from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
 from flora_store._remote.locations import is_remote
 from flora_store._store.names import is_name
 from flora_store._store.writes import LoadMode

@@ -4,8 +4,8 @@ from flora_store._api import mappings, scoring
 from flora_store._api.arguments import PairsArgument
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._formats.mapping import ONE_TO_ONE
 from flora_store._results.evaluation import Evaluation, NearMiss
+from flora_store._results.links import ONE_TO_ONE
 from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store.errors import InputError
@@ -27,13 +27,14 @@ def evaluate(
     ]
     bands = scoring.bands(verdicts)
     correct, judged = sum(band.correct for band in bands), sum(band.judged for band in bands)
-    rankings = session.aligner.rankings(record.name, list(reference.partners), _RANKED)
+    with session.aligner.reader(record.name) as reader:
+        rankings, withheld = reader.rankings(list(reference.partners), _RANKED), reader.near_misses()
     ranks = [
         scoring.reciprocal_rank(*each) for each in zip(rankings, reference.partners.values(), strict=True)
     ]
     near_misses = [
         NearMiss(left=left, right=right, score=score, reason=reason, correct=reference.judge(left, right))
-        for left, right, score, reason in session.aligner.near_misses(record.name)
+        for left, right, score, reason in withheld
     ]
 
     def hits(within: int) -> float:

@@ -47,7 +47,8 @@ def export(session: Session, name: str | None, format: str, output: BinaryIO) ->
 
 @operation
 def explain(session: Session, name: str | None, iri: str, other: str | None) -> Explanation:
-    return session.aligner.explain(session.resolve(name).name, iri, other)
+    with session.aligner.reader(session.resolve(name).name) as reader:
+        return reader.explain(iri, other)
 
 
 @operation

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from pyoxigraph import NamedNode
 
 from flora_store._api.arguments import PairsArgument
-from flora_store._formats.mapping import ONE_TO_ONE, Mapping
-from flora_store._formats.options import ReadOptions
+from flora_store._formats.mapping import Mapping
+from flora_store._formats.read_options import ReadOptions
+from flora_store._results.links import ONE_TO_ONE
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node
@@ -17,7 +18,7 @@ from flora_store._store.names import graph_node
 Pair = tuple[str, str]
 
 
-class Pairs(NamedTuple):
+class OrientedPairs(NamedTuple):
     present: list[Pair]
     absent: list[Pair]
     """Those with an end that its graph does not have, or not yet."""
@@ -35,7 +36,7 @@ def read(given: PairsArgument, encoding: str | None) -> list[Mapping]:
     return read_mappings(Path(given.path), ReadOptions(encoding=encoding))
 
 
-def oriented(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> Pairs:
+def oriented(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> OrientedPairs:
     from flora_store._formats.orientation import orient
 
     in_left, in_right = mentioned_in(db, record.left), mentioned_in(db, record.right)
@@ -51,7 +52,7 @@ def oriented(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> Pair
         return (first, second) if (direction or file_direction) > 0 else (second, first)
 
     absent = [turned(a, b) for a, b in written if (a, b) not in present and (b, a) not in present]
-    return Pairs(found.pairs, absent, found.unknown, found.warnings)
+    return OrientedPairs(found.pairs, absent, found.unknown, found.warnings)
 
 
 def mentioned_in(db: Database, graph: str) -> Callable[[str], bool]:

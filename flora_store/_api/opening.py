@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Unpack
 import pyoxigraph
 
 from flora_store._api.arguments import Iri
+from flora_store._api.keywords import SettingOptions, StrPath
 from flora_store._api.location import store_path
-from flora_store._api.options import SettingOptions, StrPath
 from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.service_folder import socket_path

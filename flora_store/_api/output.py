@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from flora_store._api.options import StrPath
+from flora_store._api.keywords import StrPath
 from flora_store.errors import SettingsError
 
 

@@ -20,7 +20,7 @@ from flora_store._api import (
     writing,
 )
 from flora_store._api.arguments import Iri, Source
-from flora_store._api.options import ReadingOptions, StrPath, SyncOptions
+from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
 from flora_store._api.output import export_format, writable
 from flora_store._api.runner import Runner
 from flora_store._progress import Progress, silent

@@ -124,7 +124,7 @@ class _Sync:
         if self._before is None or record.settings != self._before.settings:
             self._session.aligner.check(record.settings)
         if request.cluster is not None and self._before is None:
-            from flora_store._sync.syncing import cluster_executor
+            from flora_store._sync.execution import cluster_executor
 
             cluster_executor(request.cluster).close()
 
@@ -174,7 +174,7 @@ class _Sync:
                         "NAME=SOURCE picks the name, or gives a graph a source that has moved."
                     )
 
-    def _take_back(self, seeds: catalog.Pairs | None, new_graphs: set[str]) -> None:
+    def _take_back(self, seeds: catalog.Seeds | None, new_graphs: set[str]) -> None:
         if self._before:
             _save(self._db, self._before, seeds)
             return
@@ -214,7 +214,7 @@ class _Sync:
             callback(self._name, outcome)
 
 
-def _save(db: Database, record: AlignmentRecord, seeds: catalog.Pairs | None) -> None:
+def _save(db: Database, record: AlignmentRecord, seeds: catalog.Seeds | None) -> None:
     # Seeds go first: the record vouches for them with their file's stamp.
     if seeds is not None:
         catalog.save_seeds(db, record.name, seeds)

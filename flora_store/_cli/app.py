@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 _MODULES = {
-    "sync": "syncing",
+    "sync": "sync",
     "query": "querying",
     **dict.fromkeys(("explain", "export", "evaluate"), "inspecting"),
     **dict.fromkeys(("load", "patch", "update"), "writing"),

@@ -69,7 +69,7 @@ def serve(
 ) -> None:
     """Serve SPARQL and the review page, and keep the links up to date."""
     from flora_store._server import service
-    from flora_store._server.options import Access, Limits, Schedule, byte_count
+    from flora_store._server.configuration import Access, Limits, Schedule, byte_count
     from flora_store._server.timetable import Cron, seconds
 
     access = Access(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from flora_store import FloraStore, SyncReport
 from flora_store._cli.terminal import counted, say, say_json, warn
+from flora_store._results.links import ONE_TO_ONE
 
 _MOST_LOOKED_AT = 2000
 
@@ -35,7 +36,7 @@ def show_report(report: SyncReport, json: bool) -> None:
 def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> None:
     """Print commands that can be pasted as they are."""
     added = (change.link for change in opened.changes(name=report.name, limit=_MOST_LOOKED_AT).changes)
-    example = next((link.subject for link in added if link.kind in ("sameAs", "equivalentClass")), "IRI")
+    example = next((link.subject for link in added if link.kind in ONE_TO_ONE), "IRI")
     where = ["--store", str(store)] if store else []
     which = ["--name", report.name] if len(opened.alignments()) > 1 else []
     say()

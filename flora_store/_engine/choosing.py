@@ -9,7 +9,7 @@ from flora_store._engine.agreement import expected_weights
 from flora_store._engine.candidates import Search, draw_up_shortlists
 from flora_store._engine.context import Context
 from flora_store._engine.parameters import FULL, SHORTLIST
-from flora_store._engine.rating import Pairs, Ratings, rate
+from flora_store._engine.rating import CandidatePairs, Ratings, rate
 from flora_store._engine.trace import Layer
 
 
@@ -107,7 +107,7 @@ class Chooser:
         one, two = pairs >> 32, pairs & LOW
         columns = one, two, *(self._layer.choices.expected[self._slot[end]] for end in (one, two)), wanted
         spans = parts_by_work(np.minimum(self._degree[one], self._degree[two]), self._executor.workers)
-        parts = [Pairs(*(column[span] for column in columns)) for span in spans]
+        parts = [CandidatePairs(*(column[span] for column in columns)) for span in spans]
         results = self._executor.map(rate, self._context, parts)
         return Ratings(*(np.concatenate(column)[inverse] for column in zip(*results, strict=True)))
 

@@ -11,7 +11,7 @@ from flora_store._engine.candidates import gather_evidence
 from flora_store._engine.context import Context, Scratch, scratch_for
 from flora_store._engine.entity_rule import functionality, list_scores, local_functionality, strongest_rule
 from flora_store._engine.parameters import FULL
-from flora_store._engine.rating import Pairs, rate_in
+from flora_store._engine.rating import CandidatePairs, rate_in
 
 
 class Assessment(NamedTuple):
@@ -32,7 +32,7 @@ def assess(context: Context, left: int, right: int) -> Assessment:
     pair = np.array([left, right], np.int64)
     scratch, expected = scratch_for(context), expected_weights(context, pair)
     ratings, count = rate_in(
-        context, scratch, Pairs(pair[:1], pair[1:], expected[:1], expected[1:], np.ones(1, np.bool_))
+        context, scratch, CandidatePairs(pair[:1], pair[1:], expected[:1], expected[1:], np.ones(1, np.bool_))
     )
     premises = np.zeros(6)
     start, end = _premises(context, scratch.matches, count, premises)

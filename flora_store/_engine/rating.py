@@ -13,7 +13,7 @@ from flora_store._engine.matching import match_facts
 from flora_store._engine.parameters import FULL
 
 
-class Pairs(NamedTuple):
+class CandidatePairs(NamedTuple):
     one: Array
     other: Array
     expected: Array
@@ -33,18 +33,18 @@ class Ratings(NamedTuple):
     """Of the strongest entity rule, where that was wanted."""
 
 
-def rate(context: Context, pairs: Pairs) -> Ratings:
+def rate(context: Context, pairs: CandidatePairs) -> Ratings:
     return rate_in(context, scratch_for(context), pairs)[0]
 
 
-def rate_in(context: Context, scratch: Scratch, pairs: Pairs) -> tuple[Ratings, int]:
+def rate_in(context: Context, scratch: Scratch, pairs: CandidatePairs) -> tuple[Ratings, int]:
     """Also return how many matches of the last pair are left in `scratch.matches`."""
     ratings = Ratings(*np.zeros((len(Ratings._fields), len(pairs.one)), np.int64))
     return ratings, _rate(context, scratch, pairs, ratings)
 
 
 @kernel
-def _rate(context: Context, scratch: Scratch, pairs: Pairs, ratings: Ratings) -> int:
+def _rate(context: Context, scratch: Scratch, pairs: CandidatePairs, ratings: Ratings) -> int:
     count = 0
     for index in range(len(pairs.one)):
         one, other = pairs.one[index], pairs.other[index]

@@ -20,7 +20,7 @@ _REFUTED = 0.1
 """The chance that two classes are equivalent although their instances differ."""
 
 
-class Pairs(NamedTuple):
+class DoubtfulPairs(NamedTuple):
     left: Array
     right: Array
     score: Array
@@ -28,11 +28,11 @@ class Pairs(NamedTuple):
     is_tied: Array
     is_published: Array
 
-    def pick(self, which: Array | slice) -> "Pairs":
-        return Pairs(*(column[which] for column in self))
+    def pick(self, which: Array | slice) -> "DoubtfulPairs":
+        return DoubtfulPairs(*(column[which] for column in self))
 
 
-def open_pairs(snapshot: Snapshot) -> Pairs:
+def open_pairs(snapshot: Snapshot) -> DoubtfulPairs:
     """Return every pair that the rounds chose or could not choose between, but for those that were given."""
     engine, graph = snapshot.engine, snapshot.graph
     links, entities = engine.layer(engine.last_round).links, graph.entities()
@@ -41,14 +41,14 @@ def open_pairs(snapshot: Snapshot) -> Pairs:
     ]
     scores, is_tied = final_scores(engine, lefts)
     scores = np.where(is_tied, np.minimum(scores, FULL // 2), scores)
-    chosen = Pairs(
+    chosen = DoubtfulPairs(
         lefts, links.partner[lefts], scores / FULL, is_tied, Publication(snapshot).kinds[lefts] > 0
     )
 
-    return Pairs(*map(np.concatenate, zip(chosen, _ties(snapshot, entities), strict=True)))
+    return DoubtfulPairs(*map(np.concatenate, zip(chosen, _ties(snapshot, entities), strict=True)))
 
 
-def _ties(snapshot: Snapshot, entities: Array) -> Pairs:
+def _ties(snapshot: Snapshot, entities: Array) -> DoubtfulPairs:
     """Return the first two candidates of each entity that could not choose, where one alone would do."""
     engine, graph = snapshot.engine, snapshot.graph
     links, choices = engine.layer(engine.last_round).links, engine.layer(engine.last_round).choices
@@ -65,17 +65,17 @@ def _ties(snapshot: Snapshot, entities: Array) -> Pairs:
     wanted = is_open & (alone > snapshot.method.threshold)
     pairs, first = np.unique(pairs[wanted], return_index=True)
     is_tied = np.ones(len(pairs), np.bool_)
-    return Pairs(pairs >> 32, pairs & LOW, alone[wanted][first] / 2, is_tied, ~is_tied)
+    return DoubtfulPairs(pairs >> 32, pairs & LOW, alone[wanted][first] / 2, is_tied, ~is_tied)
 
 
-def near_misses(snapshot: Snapshot) -> Pairs:
+def near_misses(snapshot: Snapshot) -> DoubtfulPairs:
     """Return the pairs that were withheld, best first."""
     pairs = open_pairs(snapshot)
     pairs = _publishable(snapshot, pairs.pick(~pairs.is_published))
     return pairs.pick(np.lexsort((snapshot.graph.digest[pairs.left], -pairs.score)))
 
 
-def review_queue(snapshot: Snapshot, length: int) -> Pairs:
+def review_queue(snapshot: Snapshot, length: int) -> DoubtfulPairs:
     """Return the pairs whose decision should teach most.
 
     That is the chance that it changes what is published, times the neighbours that stand to gain:
@@ -104,5 +104,5 @@ def _unlinked_neighbours(snapshot: Snapshot, entities: Array) -> Array:
     return (exists & is_open).sum(axis=1)
 
 
-def _publishable(snapshot: Snapshot, pairs: Pairs) -> Pairs:
+def _publishable(snapshot: Snapshot, pairs: DoubtfulPairs) -> DoubtfulPairs:
     return pairs.pick(snapshot.roles.is_publishable(pairs.left) & snapshot.roles.is_publishable(pairs.right))

@@ -16,6 +16,7 @@ from flora_store._explain.relations import RelationExplainer
 from flora_store._explain.verdicts import TIED, Verdicts
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation
+from flora_store._results.links import Link
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._sync.numbering import LEFT, RIGHT, SIDES
@@ -28,9 +29,9 @@ class Reader:
     def __init__(self, db: Database, record: AlignmentRecord, snapshot: Snapshot) -> None:
         self._name, self._snapshot = record.name, snapshot
         self._wording = Wording(db, record, snapshot)
-        self.publication = Publication(snapshot)
+        self._publication = Publication(snapshot)
 
-    def explain(self, iri: str, other: str | None) -> Explanation:
+    def explain(self, iri: str, other: str | None = None) -> Explanation:
         terms = [self._locate(each) for each in (iri, other) if each is not None]
         for is_relation in (True, False):
             found = [term[is_relation] for term in terms]
@@ -53,6 +54,7 @@ class Reader:
         )
 
     def rankings(self, lefts: list[str], k: int) -> list[list[str]]:
+        """Return each left entity's best candidates."""
         numbering, explainer = (
             self._snapshot.numbering,
             EntityExplainer(self._name, self._snapshot, self._wording),
@@ -61,6 +63,7 @@ class Reader:
         return [numbering.iris(np.array(ranking, np.int64)) for ranking in rankings]
 
     def near_misses(self) -> list[tuple[str, str, float, str]]:
+        """Return the left IRI, right IRI, score and reason of each pair that was withheld."""
         pairs, iris = doubts.near_misses(self._snapshot), self._snapshot.numbering.iris
         threshold = self._snapshot.method.threshold
         reasons = [
@@ -76,6 +79,7 @@ class Reader:
         )
 
     def queue(self, limit: int, offset: int) -> list[Candidate]:
+        """Return undecided pairs, first those where a decision teaches most."""
         pairs = doubts.review_queue(self._snapshot, offset + limit).pick(slice(offset, None))
         candidates = self._candidates(pairs.left, pairs.right)
         return [
@@ -84,9 +88,10 @@ class Reader:
         ]
 
     def browse(
-        self, search: str, kind: str | None, low: float, high: float, page: slice
+        self, *, search: str, kind: str | None, low: float = 0.0, high: float = 1.0, limit: int, offset: int
     ) -> tuple[int, list[Candidate]]:
-        links, kinds = self._snapshot.engine.published.links, self.publication.kinds
+        """Return how many entity and class links pass the filters, and a page of them, best first."""
+        links, kinds = self._snapshot.engine.published.links, self._publication.kinds
         lefts = np.flatnonzero(kinds)
         if search.strip():
             found = self._search(search.strip())
@@ -98,15 +103,19 @@ class Reader:
             np.isin(kinds[lefts], wanted) & (scores >= round(low * FULL)) & (scores <= round(high * FULL))
         ]
         order = np.argsort(-links.score[lefts].astype(np.int64) << 32 | self._snapshot.graph.digest[lefts])
-        shown = lefts[order[page]]
+        shown = lefts[order[offset : offset + limit]]
         return len(lefts), self._candidates(shown, links.partner[shown])
 
     def histogram(self, bins: int) -> list[int]:
-        scores = self._snapshot.engine.published.links.score[np.flatnonzero(self.publication.kinds)].astype(
+        scores = self._snapshot.engine.published.links.score[np.flatnonzero(self._publication.kinds)].astype(
             np.int64
         )
         counts: list[int] = np.bincount(np.minimum(scores * bins // FULL, bins - 1), minlength=bins).tolist()
         return counts
+
+    def schema_links(self) -> list[Link]:
+        """Return the relation and subclass links."""
+        return self._publication.schema_links()
 
     def _candidates(self, lefts: Array, rights: Array) -> list[Candidate]:
         return list(map(Verdicts(self._snapshot, self._wording).on, lefts.tolist(), rights.tolist()))

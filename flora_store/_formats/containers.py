@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
-from flora_store._formats.options import syntax_named
+from flora_store._formats.read_options import syntax_named
 from flora_store._formats.streams import Chunks, as_file, chunks_of, peek
 from flora_store.errors import InputError
 

@@ -12,7 +12,7 @@ from flora_store._formats import syntax as syntaxes
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import ENCODING_ADVICE, as_utf8
 from flora_store._formats.nesting import check_json_ld, limit_triple_terms
-from flora_store._formats.options import ReadOptions, syntax_named
+from flora_store._formats.read_options import ReadOptions, syntax_named
 from flora_store._formats.rejects import (
     InvalidTermError,
     Rejects,

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from flora_store._formats.alignment import write_alignment
 from flora_store._formats.link_triples import write_turtle
-from flora_store._formats.mapping import ONE_TO_ONE
 from flora_store._formats.sssom import write_links
-from flora_store._results.links import Link
+from flora_store._results.links import ONE_TO_ONE, Link
 from flora_store.errors import SettingsError
 
 EXPORT_FORMATS = ("tsv", "ttl", "sssom", "alignment")

@@ -31,7 +31,6 @@ MEANINGS: dict[str, Meaning] = {predicate: meaning for meaning, predicate in PRE
     "http://schema.org/sameAs": ("sameAs", False),
     "https://schema.org/sameAs": ("sameAs", False),
 }
-ONE_TO_ONE = ("sameAs", "equivalentClass")
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,8 +17,8 @@ from flora_store._formats.document import Document
 from flora_store._formats.encodings import as_utf8, text_of
 from flora_store._formats.link_triples import mappings_in, with_commented_scores
 from flora_store._formats.mapping import Mapping
-from flora_store._formats.options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.pair_tables import read_pairs
+from flora_store._formats.read_options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.rejects import Rejects
 from flora_store._formats.streams import HEAD_BYTES, peek
 from flora_store._formats.syntax import is_xml, refuse_non_data

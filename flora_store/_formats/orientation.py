@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from flora_store._formats.mapping import ONE_TO_ONE, Mapping
+from flora_store._formats.mapping import Mapping
 from flora_store._formats.rdf_input import some_of
+from flora_store._results.links import ONE_TO_ONE
 
 
 class Oriented(NamedTuple):

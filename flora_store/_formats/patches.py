@@ -11,8 +11,8 @@ from pyoxigraph import Quad, RdfFormat, Triple, parse
 from flora_store._formats.containers import Member, files_in, members_at, unpacked_name
 from flora_store._formats.encodings import as_utf8, text_of
 from flora_store._formats.nesting import limit_triple_terms
-from flora_store._formats.options import DETECT, ReadOptions
 from flora_store._formats.rdf_input import RdfInput, of_one_graph
+from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._formats.rejects import Rejects, reason_of
 from flora_store._formats.streams import peek
 from flora_store._formats.syntax import NoTriplesError, refuse_non_data
@@ -31,7 +31,7 @@ Edit = tuple[bool, Quad]
 
 
 @dataclass(frozen=True)
-class Changes:
+class ChangeSet:
     """The net effect of a series of changes. No triple is in both lists."""
 
     added: list[Triple]
@@ -50,7 +50,7 @@ def is_change_set(path: Path) -> bool:
     return any(_is_patch(file) for file in files if file.is_file())
 
 
-def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> Changes:
+def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> ChangeSet:
     """Read patches and change sets in the order given, a folder's by name, removals before additions.
 
     Raises `InputError`, with file and line, for one that is malformed or cut off.
@@ -76,7 +76,7 @@ def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> Change
     return _net_effect(steps, options)
 
 
-def read_change_pair(added: Path, removed: Path, options: ReadOptions = DETECT) -> Changes:
+def read_change_pair(added: Path, removed: Path, options: ReadOptions = DETECT) -> ChangeSet:
     """Read two RDF files of any name, either of which may be empty. A triple that is in both stays."""
     return _net_effect([("removed", removed), ("added", added)], options)
 
@@ -99,7 +99,7 @@ def _is_patch(file: Path) -> bool:
     return False
 
 
-def _net_effect(steps: list[tuple[str, Path]], options: ReadOptions) -> Changes:
+def _net_effect(steps: list[tuple[str, Path]], options: ReadOptions) -> ChangeSet:
     present: dict[Triple, bool] = {}
     warnings: list[str] = []
     rejects = Rejects(options.rejects, [file for _, file in steps])
@@ -123,7 +123,7 @@ def _net_effect(steps: list[tuple[str, Path]], options: ReadOptions) -> Changes:
                 warnings += triples.warnings
     finally:
         rejects.close()
-    return Changes(
+    return ChangeSet(
         added=[triple for triple, is_present in present.items() if is_present],
         removed=[triple for triple, is_present in present.items() if not is_present],
         warnings=[*warnings, rejects.summary()] if rejects.count else warnings,

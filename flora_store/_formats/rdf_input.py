@@ -13,7 +13,7 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from flora_store._formats.containers import Member, files_in, members_at, members_of, unreadable
 from flora_store._formats.document import Document
-from flora_store._formats.options import DETECT, ReadOptions, syntax_named
+from flora_store._formats.read_options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.rejects import Rejects
 from flora_store._formats.streams import Chunks
 from flora_store._formats.syntax import NotRdfError, NoTriplesError

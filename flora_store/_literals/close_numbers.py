@@ -4,7 +4,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._literals.postings import KeyedSearch, Keys
-from flora_store._literals.search import EQUAL, Pairs, parts_of
+from flora_store._literals.search import EQUAL, ValueMatches, parts_of
 from flora_store._literals.values import DECIMAL, TOLERANCE
 
 _CELL_BITS = 25
@@ -27,10 +27,12 @@ class NumberSearch(KeyedSearch):
         hashes = (cells ^ cells >> 32) * np.uint64(0x9E3779B97F4A7C15) >> 32
         return Keys(np.tile(np.arange(len(nodes)), 3), hashes.astype(np.int64))
 
-    def similar(self, nodes: Array, limit: int | None) -> Pairs:
-        return Pairs.join([self._close(self.candidates(part)) for part in parts_of(nodes, 1, _BATCH, _BATCH)])
+    def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
+        return ValueMatches.join(
+            [self._close(self.candidates(part)) for part in parts_of(nodes, 1, _BATCH, _BATCH)]
+        )
 
-    def _close(self, pairs: Pairs) -> Pairs:
+    def _close(self, pairs: ValueMatches) -> ValueMatches:
         values, kinds = self.workspace.arrays["values"], self.workspace.kinds
         own, other = values[pairs.node], values[pairs.other]
         decimals = (kinds(pairs.node) == DECIMAL).astype(np.int8) + (kinds(pairs.other) == DECIMAL)

@@ -9,7 +9,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._literals.postings import Keys
-from flora_store._literals.search import EQUAL, Pairs
+from flora_store._literals.search import EQUAL, ValueMatches
 
 IGNORED_BITS = (0, 3, 6, 10, 14)
 """A key's leading bits stand for 3 characters, and its further bits for the first 4, 5, 7 and 12."""
@@ -33,7 +33,7 @@ def gram_keys(texts: Texts) -> Keys:
     return Keys(keys.owner[:count], keys.key[:count])
 
 
-def similarities(texts: Texts, pairs: Pairs) -> Array:
+def similarities(texts: Texts, pairs: ValueMatches) -> Array:
     """Return each pair's cosine: the features that they share, over the geometric mean of all their features.
 
     Pairs index `texts`, and are quickest grouped by node.
@@ -110,7 +110,7 @@ def _features(texts: Texts, index: int, length: int, features: Array) -> int:
 
 
 @kernel
-def _compare(texts: Texts, pairs: Pairs, scratch: _Scratch, scores: Array) -> None:
+def _compare(texts: Texts, pairs: ValueMatches, scratch: _Scratch, scores: Array) -> None:
     unmatched, own, others = scratch
     loaded, own_count = -1, 0
     for index in range(len(scores)):

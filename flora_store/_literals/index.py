@@ -7,7 +7,7 @@ from flora_store._arrays.dictionary import Dictionary
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, Rows, contains, distinct, pack, run_starts
 from flora_store._literals.close_numbers import NumberSearch
-from flora_store._literals.search import EQUAL, NO_NODES, Matcher, Pairs, Search, Workspace, parts_of
+from flora_store._literals.search import EQUAL, NO_NODES, Matcher, Search, ValueMatches, Workspace, parts_of
 from flora_store._literals.values import DECIMAL, INTEGER, STRING
 
 _BATCH = 1 << 17
@@ -55,7 +55,7 @@ class LiteralIndex:
             stale.append(self._affected_by(added))
         nodes = distinct(*stale)
         nodes = nodes[self._alive[nodes]]
-        pairs = Pairs.join([self._favourites(part) for part in parts_of(nodes, 1, _BATCH, _BATCH)])
+        pairs = ValueMatches.join([self._favourites(part) for part in parts_of(nodes, 1, _BATCH, _BATCH)])
         return self._replace(distinct(nodes, removed), pairs.pick(pairs.score >= self._cut[pairs.other]))
 
     @property
@@ -73,19 +73,19 @@ class LiteralIndex:
     def _of_kind(self, nodes: Array, kinds: list[bytes]) -> Array:
         return nodes[np.isin(self._workspace.kinds(nodes), kinds)]
 
-    def _pairs(self, nodes: Array, limit: int | None) -> Pairs:
+    def _pairs(self, nodes: Array, limit: int | None) -> ValueMatches:
         """Return the equal and the similar values of the other side."""
         dictionary = self._workspace.dictionary
         twins = np.zeros(len(nodes), np.int64)
         for side in (0, 1):
             own = dictionary.tags[nodes] == side
             twins[own] = dictionary.find(1 - side, dictionary.texts(nodes[own]))
-        found = [Pairs(nodes, twins, np.full(len(nodes), EQUAL)).pick(self._alive[twins])]
+        found = [ValueMatches(nodes, twins, np.full(len(nodes), EQUAL)).pick(self._alive[twins])]
         for kinds, search in self._searches:
             if len(sought := self._of_kind(nodes, kinds)):
                 pairs = search.similar(sought, limit)
                 found.append(pairs.pick(pairs.other != twins[np.searchsorted(nodes, pairs.node)]))
-        return Pairs.join(found)
+        return ValueMatches.join(found)
 
     def _affected_by(self, nodes: Array) -> Array:
         """Return the nodes in whose choice these have a part."""
@@ -95,7 +95,7 @@ class LiteralIndex:
             affected.append(distinct(pairs.other[pairs.score >= self._cut[pairs.other] - 1]))
         return distinct(*affected)
 
-    def _favourites(self, nodes: Array) -> Pairs:
+    def _favourites(self, nodes: Array) -> ValueMatches:
         """Set the cut of these nodes, and return their pairs that make it."""
         best, cut = self._workspace.best, self._cut
         pairs, rank = self._pairs(nodes, 2 * best + 2).ranked()
@@ -105,10 +105,10 @@ class LiteralIndex:
         cut[excess.node] += excess.score == cut[excess.node]
         return pairs.pick(pairs.score >= cut[pairs.node])
 
-    def _replace(self, nodes: Array, pairs: Pairs) -> Array:
+    def _replace(self, nodes: Array, pairs: ValueMatches) -> Array:
         """Make these pairs the only matches of these nodes, at both ends. A pair's score never changes."""
         owners, values = self.matches.gather(nodes)
-        old, old_scores = _undirected(Pairs(owners, values >> 32, values & LOW))
+        old, old_scores = _undirected(ValueMatches(owners, values >> 32, values & LOW))
         new, new_scores = _undirected(pairs)
         stays, is_known = contains(new, old), contains(old, new)
         coming = _both_ways(new[~is_known], new_scores[~is_known])
@@ -117,7 +117,7 @@ class LiteralIndex:
         return distinct(coming[0], going[0])
 
 
-def _undirected(pairs: Pairs) -> tuple[Array, Array]:
+def _undirected(pairs: ValueMatches) -> tuple[Array, Array]:
     """Return each pair once and in order, as `lower node << 32 | higher node`, with its score."""
     ends = pack(np.minimum(pairs.node, pairs.other), np.maximum(pairs.node, pairs.other))
     order = np.argsort(ends)

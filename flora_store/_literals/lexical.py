@@ -9,7 +9,7 @@ from flora_store._arrays.dictionary import Texts
 from flora_store._literals.folding import has_ideographs, romanise
 from flora_store._literals.grams import IGNORED_BITS, gram_keys, similarities
 from flora_store._literals.postings import Buckets, KeyedSearch, Keys, meetings
-from flora_store._literals.search import Pairs, parts_of
+from flora_store._literals.search import ValueMatches, parts_of
 
 _HEAD, _TAIL = 300, 100
 """A longer string is compared by so many bytes of its start and its end."""
@@ -43,12 +43,12 @@ class LexicalSearch(KeyedSearch):
             self._spell(part)
         return super().edit(added, removed)
 
-    def similar(self, nodes: Array, limit: int | None) -> Pairs:
+    def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         _, dictionary, executor, _, floor = self.workspace
         texts = self._texts("start", "middle"), self._texts("middle", "end")
         corpus = _Corpus(self.buckets, *texts, dictionary.tags, floor, limit)
         parts = parts_of(nodes, executor.workers, 128, 8192)
-        return Pairs.join(executor.map(_similar, corpus, parts))
+        return ValueMatches.join(executor.map(_similar, corpus, parts))
 
     def _texts(self, start: str, end: str) -> Texts:
         arrays, count = self.workspace.arrays, len(self.workspace.dictionary)
@@ -81,11 +81,11 @@ def _least_votes(texts: Texts, nodes: Array) -> Array:
     return votes
 
 
-def _similar(corpus: _Corpus, nodes: Array) -> Pairs:
-    return Pairs.join([_similar_to_few(corpus, part) for part in parts_of(nodes, 1, 512, 512)])
+def _similar(corpus: _Corpus, nodes: Array) -> ValueMatches:
+    return ValueMatches.join([_similar_to_few(corpus, part) for part in parts_of(nodes, 1, 512, 512)])
 
 
-def _similar_to_few(corpus: _Corpus, nodes: Array) -> Pairs:
+def _similar_to_few(corpus: _Corpus, nodes: Array) -> ValueMatches:
     spellings, originals = corpus.spellings, corpus.originals
     keys = gram_keys(spellings.pick(nodes))
     pairs = meetings(corpus.buckets, nodes, corpus.sides[nodes], keys, _least_votes(spellings, nodes))

@@ -6,7 +6,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._literals.postings import KeyedSearch, Keys
-from flora_store._literals.search import EQUAL, KeyedMatcher, Pairs, Workspace, parts_of
+from flora_store._literals.search import EQUAL, KeyedMatcher, ValueMatches, Workspace, parts_of
 
 _MOST_KEYS = 256
 _BATCH = 512
@@ -27,12 +27,12 @@ class PluginSearch(KeyedSearch):
         owners = np.repeat(np.arange(len(nodes)), [len(own) for own in keys])
         return Keys(owners, np.array([key for own in keys for key in own], np.int64))
 
-    def similar(self, nodes: Array, limit: int | None) -> Pairs:
-        return Pairs.join(
+    def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
+        return ValueMatches.join(
             [self._scored(self.candidates(part)) for part in parts_of(nodes, 1, _BATCH, _BATCH)]
         )
 
-    def _scored(self, pairs: Pairs) -> Pairs:
+    def _scored(self, pairs: ValueMatches) -> ValueMatches:
         is_right = self.workspace.dictionary.tags[pairs.node] > 0
         lefts = self._strings(np.where(is_right, pairs.other, pairs.node))
         rights = self._strings(np.where(is_right, pairs.node, pairs.other))

@@ -13,7 +13,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._arrays.rows import LOW, distinct, pack, run_starts
-from flora_store._literals.search import NO_NODES, Pairs, Workspace, parts_of
+from flora_store._literals.search import NO_NODES, ValueMatches, Workspace, parts_of
 from flora_store._literals.sorted_set import SetView, SortedSet, locate
 
 CROWD = 64
@@ -50,7 +50,7 @@ class KeyedSearch(ABC):
     def keys(self, nodes: Array) -> Keys: ...
 
     @abstractmethod
-    def similar(self, nodes: Array, limit: int | None) -> Pairs: ...
+    def similar(self, nodes: Array, limit: int | None) -> ValueMatches: ...
 
     @property
     def buckets(self) -> Buckets:
@@ -74,7 +74,7 @@ class KeyedSearch(ABC):
                 members.append(self._postings.between(part, part + ((1 << shift) - 1)) & _NODE)
         return distinct(*members)
 
-    def candidates(self, nodes: Array) -> Pairs:
+    def candidates(self, nodes: Array) -> ValueMatches:
         """Return the pairs that meet, with their votes for a score."""
         sides = self.workspace.dictionary.tags[nodes]
         return meetings(self.buckets, nodes, sides, self.keys(nodes), np.zeros(len(nodes), np.int64))
@@ -96,7 +96,7 @@ class KeyedSearch(ABC):
         return widths
 
 
-def meetings(buckets: Buckets, nodes: Array, sides: Array, keys: Keys, least_votes: Array) -> Pairs:
+def meetings(buckets: Buckets, nodes: Array, sides: Array, keys: Keys, least_votes: Array) -> ValueMatches:
     """Return the nodes of the other side that each node meets, with at least so many votes.
 
     Two postings that meet give a vote for each depth at which they share a bucket.
@@ -107,10 +107,10 @@ def meetings(buckets: Buckets, nodes: Array, sides: Array, keys: Keys, least_vot
     ballot = _Ballot(
         np.zeros(2 * CROWD + 2, np.int64), np.zeros(4 * most + 4, np.int64), np.zeros(most + 1, np.int64)
     )
-    found = Pairs(*(np.empty(len(owned) * CROWD, np.int32) for _ in Pairs._fields))
+    found = ValueMatches(*(np.empty(len(owned) * CROWD, np.int32) for _ in ValueMatches._fields))
     queries = _Queries(nodes, sides.astype(np.int64), least_votes, bounds, (owned & LOW) << _KEY_SHIFT)
     count = _meet(buckets, queries, ballot, found)
-    return Pairs(*(column[:count] for column in found))
+    return ValueMatches(*(column[:count] for column in found))
 
 
 class _Queries(NamedTuple):
@@ -173,7 +173,7 @@ def _measure(buckets: Buckets, postings: Array, window: Array, widths: Array) ->
 
 
 @kernel
-def _meet(buckets: Buckets, queries: _Queries, ballot: _Ballot, found: Pairs) -> int:
+def _meet(buckets: Buckets, queries: _Queries, ballot: _Ballot, found: ValueMatches) -> int:
     window, slots, used = ballot
     count = 0
     for query in range(len(queries.node)):

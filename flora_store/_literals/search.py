@@ -37,7 +37,7 @@ class Workspace(NamedTuple):
         return kinds
 
 
-class Pairs(NamedTuple):
+class ValueMatches(NamedTuple):
     """Nodes, each with a node of the other side and their score."""
 
     node: Array
@@ -45,25 +45,25 @@ class Pairs(NamedTuple):
     score: Array
 
     @classmethod
-    def join(cls, parts: Sequence["Pairs"]) -> "Pairs":
-        columns = zip(NO_PAIRS, *parts, strict=True)
+    def join(cls, parts: Sequence["ValueMatches"]) -> "ValueMatches":
+        columns = zip(NO_MATCHES, *parts, strict=True)
         return cls(*(np.concatenate(column, dtype=np.int32) for column in columns))
 
-    def pick(self, which: Array) -> "Pairs":
-        return Pairs(self.node[which], self.other[which], self.score[which])
+    def pick(self, which: Array) -> "ValueMatches":
+        return ValueMatches(self.node[which], self.other[which], self.score[which])
 
-    def ranked(self) -> tuple["Pairs", Array]:
+    def ranked(self) -> tuple["ValueMatches", Array]:
         """Sort by node and falling score, and number each node's pairs from 0."""
         pairs = self.pick(np.argsort(self.node.astype(np.int64) << 10 | (EQUAL - self.score)))
         places = np.arange(len(pairs.node))
         return pairs, places - np.maximum.accumulate(places * run_starts(pairs.node))
 
-    def leading(self, count: int) -> "Pairs":
+    def leading(self, count: int) -> "ValueMatches":
         pairs, rank = self.ranked()
         return pairs.pick(rank < count)
 
 
-NO_PAIRS = Pairs(NO_NODES, NO_NODES, NO_NODES)
+NO_MATCHES = ValueMatches(NO_NODES, NO_NODES, NO_NODES)
 
 
 class Search(Protocol):
@@ -72,7 +72,7 @@ class Search(Protocol):
     def edit(self, added: Array, removed: Array) -> Array:
         """Index and drop nodes. Return those that may now find more or less among the nodes that stayed."""
 
-    def similar(self, nodes: Array, limit: int | None) -> Pairs:
+    def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         """Return these indexed nodes' pairs that reach the floor, or at least each node's `limit` best."""
 
 

@@ -12,7 +12,7 @@ from usearch.index import Index
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import distinct
-from flora_store._literals.search import EQUAL, NO_NODES, Pairs, Workspace, parts_of
+from flora_store._literals.search import EQUAL, NO_NODES, ValueMatches, Workspace, parts_of
 
 MOST_RECENT = 4096
 """How many strings of a side may be outside its graph."""
@@ -81,7 +81,7 @@ class VectorSearch:
             self._arrays[f"{side}.graph"] = graph
         return NO_NODES
 
-    def similar(self, nodes: Array, limit: int | None) -> Pairs:
+    def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         _, dictionary, executor, _, floor = self._workspace
         found = []
         for side in (0, 1):
@@ -90,7 +90,7 @@ class VectorSearch:
             )
             parts = parts_of(nodes[dictionary.tags[nodes] == side], executor.workers, 256, _BATCH)
             found += executor.map(_nearest, space, parts)
-        return Pairs.join(found)
+        return ValueMatches.join(found)
 
     @property
     def _vectors(self) -> _Vectors:
@@ -146,7 +146,7 @@ def _extended(vectors: _Vectors, side: _Side) -> Array:
     return np.frombuffer(bytearray(index.save() or b""), np.uint8)
 
 
-def _nearest(space: _Space, nodes: Array) -> Pairs:
+def _nearest(space: _Space, nodes: Array) -> ValueMatches:
     found = []
     if len(space.side.recent):
         found += [_among_recent(space, part) for part in parts_of(nodes, 1, 256, 256)]
@@ -154,20 +154,20 @@ def _nearest(space: _Space, nodes: Array) -> Pairs:
         index = _empty_graph(space.vectors)
         index.view(space.side.graph.data)
         found += [_in_graph(space, index, part) for part in parts_of(nodes, 1, 256, 256)]
-    return Pairs.join(found)
+    return ValueMatches.join(found)
 
 
-def _among_recent(space: _Space, nodes: Array) -> Pairs:
+def _among_recent(space: _Space, nodes: Array) -> ValueMatches:
     own, others = (space.vectors.of(each).astype(np.float32) for each in (nodes, space.side.recent))
     scores = _scores(own @ others.T, _squares(own)[:, None], _squares(others))
     least = np.full((len(nodes), 1), space.floor)
     if space.limit is not None and space.limit < len(others):
         least = np.maximum(least, np.partition(scores, -space.limit, axis=1)[:, [-space.limit]])
     rows, columns = np.nonzero(scores >= least)
-    return Pairs(nodes[rows], space.side.recent[columns], scores[rows, columns])
+    return ValueMatches(nodes[rows], space.side.recent[columns], scores[rows, columns])
 
 
-def _in_graph(space: _Space, index: Index, nodes: Array) -> Pairs:
+def _in_graph(space: _Space, index: Index, nodes: Array) -> ValueMatches:
     count = min(max(_NEIGHBOURS, 2 * (space.limit or 0)), len(index))
     matches = index.search(space.vectors.of(nodes), count, threads=1)
     keys = matches.keys.reshape(len(nodes), -1).astype(np.int64)
@@ -177,7 +177,7 @@ def _in_graph(space: _Space, index: Index, nodes: Array) -> Pairs:
     own, others = (space.vectors.of(each).astype(np.float32) for each in (nodes, keys))
     scores = _scores(np.einsum("ij,ikj->ik", own, others), _squares(own)[:, None], _squares(others))
     rows, columns = np.nonzero(space.alive[keys] & (scores >= space.floor))
-    return Pairs(nodes[rows], keys[rows, columns], scores[rows, columns])
+    return ValueMatches(nodes[rows], keys[rows, columns], scores[rows, columns])
 
 
 def _squares(vectors: Array) -> Array:

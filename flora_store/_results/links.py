@@ -5,6 +5,8 @@ from datetime import datetime
 from typing import Literal
 
 LinkKind = Literal["sameAs", "equivalentClass", "subClassOf", "subPropertyOf", "equivalentProperty"]
+ONE_TO_ONE: tuple[LinkKind, ...] = ("sameAs", "equivalentClass")
+"""The kinds of which an entity has one link at most."""
 Mode = Literal["cold", "warm", "unchanged"]
 
 

@@ -10,7 +10,6 @@ from flora_store._review.graphs import AlignedGraphs, Presence, Role
 from flora_store._store import decisions
 from flora_store.errors import NotFoundError, SettingsError
 
-ONE_TO_ONE = ("sameAs", "equivalentClass")
 DIRECTED = ("subClassOf", "subPropertyOf")
 OF_RELATIONS = ("subPropertyOf", "equivalentProperty")
 EQUIVALENCE: dict[Role, LinkKind] = {
@@ -95,7 +94,8 @@ def _orient(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str) -> tuple[st
     record = graphs.record
     if record.settings.left_query or record.settings.right_query:
         # Only the aligner knows which terms a user's query picks out or makes up.
-        seen = aligner.explain(record.name, a, b)
+        with aligner.reader(record.name) as reader:
+            seen = reader.explain(a, b)
         assert seen.left and seen.right
         return seen.left.value, seen.right.value, seen.kind
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from flora_store._aligner import Aligner
 from flora_store._results.decisions import Decision
-from flora_store._results.links import LinkKind
+from flora_store._results.links import ONE_TO_ONE, LinkKind
 from flora_store._review import claims
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.ledger import Ledger
@@ -60,7 +60,7 @@ def undo(
     def is_meant(decision: Decision) -> bool:
         if kind is None:
             return decision.inverse or not inverse
-        same_kind = decision.kind == kind or {decision.kind, kind} == set(claims.ONE_TO_ONE)
+        same_kind = decision.kind == kind or {decision.kind, kind} == set(ONE_TO_ONE)
         return (
             same_kind
             and decision.inverse == inverse

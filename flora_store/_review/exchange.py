@@ -8,6 +8,7 @@ from flora_store._aligner import Aligner
 from flora_store._formats.mappings import read_decisions
 from flora_store._formats.sssom import write_decisions
 from flora_store._results.imports import DecisionImport
+from flora_store._results.links import ONE_TO_ONE
 from flora_store._review import claims
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.ledger import Ledger
@@ -33,7 +34,7 @@ def import_sssom(db: Database, aligner: Aligner, name: str, source: Path | bytes
     graphs, usable, problems = AlignedGraphs(db, name), [], []
     for row in read_decisions(source):
         # Other tools write one predicate, such as skos:exactMatch, for every kind of equivalence.
-        kind = None if row.kind in claims.ONE_TO_ONE else row.kind
+        kind = None if row.kind in ONE_TO_ONE else row.kind
         try:
             claim = claims.find(graphs, aligner, row.subject, row.object, kind, row.inverse)
         except (NotFoundError, SettingsError) as error:

@@ -56,10 +56,14 @@ def overview(graphs: AlignedGraphs, aligner: Aligner) -> Overview:
     history = runs.recent(db, record.name)
     last = next((run.report for run in history if run.report), None)
     counts = {kind: getattr(last, kind, 0) for kind in ("entity_links", "class_links", "relation_links")}
+    histogram = [0] * _BINS
+    if record.state:
+        with aligner.reader(record.name) as reader:
+            histogram = reader.histogram(_BINS)
     return Overview(
         graphs={"left": _summary(db, record.left), "right": _summary(db, record.right)},
         counts=counts | {"decisions": len(decisions.read(db, record.name))},
-        histogram=aligner.histogram(record.name, _BINS) if record.state else [0] * _BINS,
+        histogram=histogram,
         pending=aligner.pending(record.name),
         runs=history[:RECENT_RUNS],
     )

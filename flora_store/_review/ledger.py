@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from flora_store._results.decisions import Decision
-from flora_store._review.claims import DIRECTED, OF_RELATIONS, ONE_TO_ONE, Claim
+from flora_store._results.links import ONE_TO_ONE
+from flora_store._review.claims import DIRECTED, OF_RELATIONS, Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._store import catalog, decisions
 from flora_store.errors import ConflictError, SettingsError

@@ -44,9 +44,10 @@ def links_page(
 ) -> Page[LinkRow]:
     """Return the published one-to-one links, best first."""
     presenter, rows = Presenter(graphs), []
-    total, found = aligner.browse(
-        graphs.record.name, search=search, kind=kind, low=low, high=high, limit=PAGE_SIZE, offset=offset
-    )
+    with aligner.reader(graphs.record.name) as reader:
+        total, found = reader.browse(
+            search=search, kind=kind, low=low, high=high, limit=PAGE_SIZE, offset=offset
+        )
     for each in found:
         decision = presenter.decision(Claim(each.left.value, "sameAs", each.right.value, False))
         rows.append(LinkRow(each.left, each.right, each.score, decision.verdict if decision else None))
@@ -58,7 +59,8 @@ def schema_page(
 ) -> Page[ShownLink]:
     """Return the relation links and the subclass links by their support, then the equivalent classes."""
     name, presenter = graphs.record.name, Presenter(graphs)
-    links = _without_halves(aligner.schema_links(name))
+    with aligner.reader(name) as reader:
+        links = _without_halves(reader.schema_links())
     if kind is not None:
         links = [link for link in links if (link.kind in OF_RELATIONS) == (kind == "relation")]
     if search:
@@ -68,13 +70,13 @@ def schema_page(
     )
     total, shown = len(links), links[offset : offset + PAGE_SIZE]
     if kind != "relation":
-        same_classes, found = aligner.browse(
-            name,
-            search=search,
-            kind="equivalentClass",
-            limit=PAGE_SIZE - len(shown),
-            offset=max(offset - total, 0),
-        )
+        with aligner.reader(name) as reader:
+            same_classes, found = reader.browse(
+                search=search,
+                kind="equivalentClass",
+                limit=PAGE_SIZE - len(shown),
+                offset=max(offset - total, 0),
+            )
         shown += [Link(each.left.value, "equivalentClass", each.right.value, each.score) for each in found]
         total += same_classes
     return Page([presenter.link(link) for link in shown], total, offset)

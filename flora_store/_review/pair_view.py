@@ -43,7 +43,8 @@ def pair_view(
 ) -> PairView:
     """With `equivalence`, that is the link in question even where a weaker one is published."""
     record, presenter = graphs.record, Presenter(graphs)
-    explanation = aligner.explain(record.name, a, b)
+    with aligner.reader(record.name) as reader:
+        explanation = reader.explain(a, b)
     left, right = explanation.left, explanation.right
     between = _links_between(graphs, explanation, equivalence)
     published = {Claim.of(link): link for link in explanation.links}

@@ -10,10 +10,10 @@ from starlette.types import ASGIApp
 
 from flora_store._api.session import Session
 from flora_store._server import review_routes
+from flora_store._server.configuration import Access, Limits
 from flora_store._server.graph_routes import GraphRoutes
 from flora_store._server.guards import Guards
 from flora_store._server.monitoring import Monitor
-from flora_store._server.options import Access, Limits
 from flora_store._server.sparql_routes import SparqlRoutes
 from flora_store._server.statuses import status_of
 from flora_store._server.workers import Workers

@@ -18,12 +18,12 @@ from flora_store._channel.frames import Emit, Kind, output_stream
 from flora_store._channel.refusals import NotAcceptableError, NotAllowedError
 from flora_store._formats.containers import members_of
 from flora_store._formats.document import Document
-from flora_store._formats.options import ReadOptions
 from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.rejects import Rejects
 from flora_store._formats.syntax import NoTriplesError
+from flora_store._server.configuration import Access
 from flora_store._server.negotiation import DATASET_TYPES, GRAPH_TYPES, negotiate
-from flora_store._server.options import Access
 from flora_store._server.relay import in_thread
 from flora_store._server.replies import StreamedReply
 from flora_store._server.requests import base_iri, body_of, checked_iri, parameters_of

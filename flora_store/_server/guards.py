@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from flora_store._server.options import Access, host_name, is_loopback
+from flora_store._server.configuration import Access, host_name, is_loopback
 from flora_store._server.requests import check_size
 
 log = logging.getLogger(__name__)

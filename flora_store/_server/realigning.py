@@ -7,8 +7,8 @@ from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.service_folder import service_folder
 from flora_store._results.links import SyncReport
+from flora_store._server.configuration import Schedule
 from flora_store._server.monitoring import Monitor
-from flora_store._server.options import Schedule
 from flora_store._server.scheduler import Depth, Scheduler
 from flora_store._sources.reading import UNSETTLED
 

@@ -91,7 +91,8 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
         return AlignedGraphs(session.db, session.resolve(query.name).name)
 
     def queue(query: _Paged) -> object:
-        rows = aligner.queue(graphs(query).record.name, list_views.PAGE_SIZE, query.offset)
+        with aligner.reader(graphs(query).record.name) as reader:
+            rows = reader.queue(list_views.PAGE_SIZE, query.offset)
         return {"rows": rows, "offset": query.offset, "limit": list_views.PAGE_SIZE}
 
     def export(query: _Query) -> Response:

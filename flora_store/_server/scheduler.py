@@ -19,7 +19,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
 from flora_store._server import timetable
-from flora_store._server.options import Schedule
+from flora_store._server.configuration import Schedule
 
 log = logging.getLogger(__name__)
 

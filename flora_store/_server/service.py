@@ -20,8 +20,8 @@ from flora_store._channel.service_folder import service_folder
 from flora_store._server.app import make_app
 from flora_store._server.channel_server import ChannelServer
 from flora_store._server.checkpoints import Checkpoints
+from flora_store._server.configuration import Access, Limits, Schedule, is_loopback
 from flora_store._server.logs import start_logging
-from flora_store._server.options import Access, Limits, Schedule, is_loopback
 from flora_store._server.realigning import Realigner
 from flora_store._server.workers import Workers
 from flora_store.errors import SettingsError, StoreError, StoreLockedError

@@ -12,7 +12,7 @@ from starlette.routing import Route
 from flora_store._api.session import Session
 from flora_store._server import screening, shapes
 from flora_store._server.answers import Operation, answer_if_short
-from flora_store._server.options import Access, Limits
+from flora_store._server.configuration import Access, Limits
 from flora_store._server.relay import while_caller_waits
 from flora_store._server.replies import StreamedReply, disconnection, time_limit, whole_reply
 from flora_store._server.requests import Parameters, base_iri, body_of, checked_iri, decoded, parameters_of

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from flora_store._formats.containers import files_in, unreadable
-from flora_store._formats.options import DETECT, ReadOptions
 from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._remote.locations import check_location, is_endpoint, is_remote, shown, url_and_graph
 from flora_store.errors import InputError, RemoteError
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from flora_store._formats.options import DETECT, ReadOptions
+from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._store.database import Database
 from flora_store._store.names import graph_slug
 from flora_store.errors import SettingsError

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flora_store._formats.options import DETECT, ReadOptions
+from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._results.writes import Written
 from flora_store._sources.baseline import Baseline
 from flora_store._store import writes

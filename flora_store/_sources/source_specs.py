@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 from flora_store._formats.containers import MissingSourceError, source_stem
-from flora_store._formats.options import ReadOptions
+from flora_store._formats.read_options import ReadOptions
 from flora_store._remote.locations import check_location, is_remote
 from flora_store._sources import registry
 from flora_store._sources.registry import Source

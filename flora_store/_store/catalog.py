@@ -14,7 +14,7 @@ from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction
 from flora_store.errors import NotFoundError, SettingsError
 
-Pairs = list[tuple[str, str]]
+Seeds = list[tuple[str, str]]
 Names = list[str]
 
 _LONGEST_NAME = 200
@@ -96,7 +96,7 @@ def save(db: Database, record: AlignmentRecord) -> None:
             transaction.commit()
 
 
-def seeds(db: Database, name: str) -> Pairs:
+def seeds(db: Database, name: str) -> Seeds:
     """Return the seeds as sorted (left, right) pairs."""
     stored = db.records.get(f"seeds:{name}")
     return [(left, right) for left, right in json.loads(unpack(stored))] if stored else []

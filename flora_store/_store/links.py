@@ -10,7 +10,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from flora_store._results.links import Link, LinkKind, SyncReport
+from flora_store._results.links import ONE_TO_ONE, Link, LinkKind, SyncReport
 from flora_store._results.runs import Run
 from flora_store._store import catalog, journal, recovery, runs
 from flora_store._store.database import Database
@@ -19,7 +19,6 @@ from flora_store._store.transaction import Transaction, statement
 from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, XSD, links_graph, scores_graph
 
 _KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
-_ONE_TO_ONE = ("sameAs", "equivalentClass")
 
 # From here on, a first write of scores is quicker by bulk load.
 _MANY_SCORES = 3000
@@ -44,7 +43,7 @@ def read(db: Database, name: str) -> list[Link]:
                 found.append((subject.value, kind, target.value, inverse is not None))
     links = []
     for subject, kind, target, inverse in sorted(found):
-        holder = subject if kind in _ONE_TO_ONE else _link_node(name, subject, kind, target, inverse)
+        holder = subject if kind in ONE_TO_ONE else _link_node(name, subject, kind, target, inverse)
         links.append(Link(subject, kind, target, scores.get(holder, 0.0), inverse, supports.get(holder)))
     return links
 
@@ -152,7 +151,7 @@ def _score_lines(name: str, links: Iterable[Link]) -> Iterator[bytes]:
         values = {"score": f'"{digits}"^^<{XSD}decimal>'}
         if link.support is not None:
             values["support"] = f'"{int(link.support)}"^^<{XSD}integer>'
-        if link.kind not in _ONE_TO_ONE:
+        if link.kind not in ONE_TO_ONE:
             node = _link_node(name, link.subject, link.kind, link.object, link.inverse)
             ends = {"subject": link.subject, "predicate": LINK_PREDICATES[link.kind], "object": link.object}
             values |= {term: f"<{iri}>" for term, iri in ends.items()}

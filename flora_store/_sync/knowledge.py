@@ -11,11 +11,11 @@ from flora_store._engine.graph import NOTHING
 from flora_store._engine.iteration import UNLINKED, Given
 from flora_store._engine.similarity import GivenRelations
 from flora_store._results.decisions import Decision
+from flora_store._results.links import ONE_TO_ONE
 from flora_store._sync.numbering import LEFT, RIGHT, SIDES, iri_texts
 from flora_store._sync.roles import SAME_AS
 from flora_store._sync.snapshot import Snapshot
 
-EQUIVALENCES = ("sameAs", "equivalentClass")
 RELATION_KINDS = ("subPropertyOf", "equivalentProperty")
 
 
@@ -116,7 +116,7 @@ def _pairs(snapshot: Snapshot, pairs: Sequence[tuple[str, str]]) -> Array:
 
 
 def _decided_pairs(snapshot: Snapshot, decisions: Sequence[Decision], verdict: str) -> Array:
-    chosen = (each for each in decisions if each.kind in EQUIVALENCES and each.verdict == verdict)
+    chosen = (each for each in decisions if each.kind in ONE_TO_ONE and each.verdict == verdict)
     return _pairs(snapshot, [(each.subject, each.object) for each in chosen])
 
 

@@ -8,8 +8,8 @@ import zstandard
 
 from flora_store._formats import containers
 from flora_store._formats.nesting import MAX_NESTING, limit_triple_terms
-from flora_store._formats.options import ReadOptions
 from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.xml_events import MAX_XML_DEPTH
 from flora_store.errors import InputError
 

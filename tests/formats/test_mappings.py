@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from flora_store._formats.mappings import Mapping, read_mappings
-from flora_store._formats.options import ReadOptions
 from flora_store._formats.orientation import orient
+from flora_store._formats.read_options import ReadOptions
 from flora_store.errors import InputError
 
 A, B = "http://left.example.org/Zola,_Émile", "http://right.example.org/1"

@@ -4,8 +4,8 @@ import gzip
 
 import pytest
 
-from flora_store._formats.options import ReadOptions
 from flora_store._formats.patches import is_change_set, read_change_pair, read_changes
+from flora_store._formats.read_options import ReadOptions
 from flora_store.errors import InputError
 
 

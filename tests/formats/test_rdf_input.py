@@ -13,8 +13,8 @@ import zstandard
 from pyoxigraph import CanonicalizationAlgorithm, Dataset, NamedNode, Quad, RdfFormat, parse, serialize
 
 from flora_store._formats.containers import source_stem
-from flora_store._formats.options import ReadOptions
 from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.terminal import printable
 from flora_store.errors import InputError, SettingsError
 

@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from pyoxigraph import CanonicalizationAlgorithm, Dataset, QueryResultsFormat, RdfFormat, Store, parse
 
-from flora_store._formats.options import ReadOptions
+from flora_store._formats.read_options import ReadOptions
 from flora_store._remote import endpoint
 from flora_store._sources.fetch import open_source
 from flora_store.errors import RemoteError, SettingsError

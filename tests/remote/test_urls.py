@@ -7,7 +7,7 @@ import threading
 
 import pytest
 
-from flora_store._formats.options import ReadOptions
+from flora_store._formats.read_options import ReadOptions
 from flora_store._sources.fetch import open_source
 from flora_store.errors import RemoteError, SettingsError
 

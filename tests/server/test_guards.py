@@ -9,7 +9,7 @@ import httpx
 import pytest
 
 from flora_store._server import shapes
-from flora_store._server.options import Access
+from flora_store._server.configuration import Access
 from flora_store.errors import SettingsError
 from tests.server.conftest import Elsewhere
 from tests.server.running import LINKS, RUNAWAY, Service, eventually, needs_proc, running

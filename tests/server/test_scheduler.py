@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from flora_store._server import scheduler, timetable
-from flora_store._server.options import Schedule
+from flora_store._server.configuration import Schedule
 from flora_store._server.scheduler import Depth, Scheduler
 from flora_store.errors import InputError, SettingsError
 from tests.server.running import eventually

@@ -8,7 +8,7 @@ import shutil
 import pyoxigraph as ox
 import pytest
 
-from flora_store._formats.options import ReadOptions
+from flora_store._formats.read_options import ReadOptions
 from flora_store._sources import baseline, registry, source_specs
 from flora_store._sources.refresh import refresh_sources
 from flora_store._sparql.updates import update

@@ -31,7 +31,7 @@ from flora_store.errors import SettingsError
 _LEAST_WASTE = 100_000
 
 
-class Syncing:
+class Execution:
     def __init__(self, db: Database, plan: Plan, matcher: Matcher, progress: Progress) -> None:
         self._db, self._plan, self._matcher = db, plan, matcher
         self._record, self._stages = plan.record, Stages(progress)
