@@ -1,10 +1,13 @@
-"""The settings of an alignment, which the store remembers."""
+"""The settings of an alignment, which the store remembers.
+
+A field of `Settings` is a setting's one declaration. Its flag, keyword, checks, `--reset` and digest follow.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Annotated, Any, Literal
 
-from flora_store.errors import SettingsError
+from flora_store._declarations import About, declared_in
 
 Method = Literal["default", "paper"]
 Aggregation = Literal["hmean", "min"]
@@ -18,52 +21,47 @@ class Settings:
         SettingsError: a value is out of range.
     """
 
-    method: Method = "default"
-    literals: str = "lexical"
-    """The string matcher: `lexical`, `exact`, a plugin, or a sentence-transformers model."""
-    threshold: float | None = None
-    """θe: entity links are published where their score exceeds it."""
-    theta_s: float | None = None
-    """θs: the least similarity at which two strings match."""
-    theta_r: float = 0.1
-    """θr: the similarity of any two relations in the first round."""
-    alpha: float = 3.0
-    """α: the benefit of the doubt in the subrelation rule."""
-    epsilon: float = 0.01
-    """ε: the paper's method stops when a round adds less than this to the total score."""
-    max_list: int = 20
-    """The longest relation list in an entity rule."""
-    aggregation: Aggregation = "hmean"
-    """How the scores within a list combine."""
-    max_rounds: int = 64
-    left_query: str | None = None
-    """The text of a `SELECT ?s ?p ?o` or `CONSTRUCT` that picks the left graph's facts."""
-    right_query: str | None = None
-    data_seeds: bool = True
-    """Whether an `owl:sameAs` that the data holds between the two graphs is a seed."""
+    method: Annotated[Method, About("paper is FLORA as it was published.")] = "default"
+    literals: Annotated[
+        str, About("How strings are matched. Default: lexical.", metavar="lexical|exact|MODEL")
+    ] = "lexical"
+    threshold: Annotated[
+        float | None,
+        About(
+            "Publish entity links that score above it.",
+            within=(0, 1),
+            flags=("--threshold", "--theta-e"),
+            warm="the threshold changed",
+        ),
+    ] = None
+    theta_s: Annotated[
+        float | None, About("The least similarity at which two strings match.", within=(0, 1))
+    ] = None
+    theta_r: Annotated[float, About("The similarity of two relations at the start.", within=(0.01, 1))] = 0.1
+    alpha: Annotated[
+        float, About("The benefit of the doubt in the subrelation rule.", within=(1, math.inf))
+    ] = 3.0
+    epsilon: Annotated[
+        float, About("The least gain for which the paper's method goes on.", within=(0, math.inf))
+    ] = 0.01
+    max_list: Annotated[int, About("The longest relation list in an entity rule.", within=(1, 1000))] = 20
+    aggregation: Annotated[Aggregation, About("How the scores within a list combine.")] = "hmean"
+    max_rounds: Annotated[int, About("The most rounds of the iteration.", within=(1, 1000))] = 64
+    left_query: Annotated[
+        str | None, About("A SELECT ?s ?p ?o or CONSTRUCT that picks the left facts.", from_file=True)
+    ] = None
+    right_query: Annotated[str | None, About("The same for the right graph.", from_file=True)] = None
+    data_seeds: Annotated[bool, About("Take the data's own owl:sameAs links as seeds. Default: yes.")] = True
 
     def __post_init__(self) -> None:
-        for name, choices in (("method", get_args(Method)), ("aggregation", get_args(Aggregation))):
-            if getattr(self, name) not in choices:
-                raise SettingsError(f"{name} must be {' or '.join(choices)}, not {getattr(self, name)!r}.")
-        for name, (least, most) in _RANGES.items():
-            value = getattr(self, name)
-            if value is None and name in ("threshold", "theta_s"):
-                continue
-            whole = name in ("max_list", "max_rounds")
-            is_number = isinstance(value, int if whole else (int, float)) and math.isfinite(value)
-            if not (is_number and least <= value <= most):
-                kind = "a whole number" if whole else "a number"
-                bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-                raise SettingsError(f"{name.replace('_', '-')} must be {kind} {bounds}, not {value!r}.")
+        for name, declaration in DECLARED.items():
+            object.__setattr__(self, name, declaration.checked(getattr(self, name)))
 
 
-_RANGES = {
-    "threshold": (0, 1),
-    "theta_s": (0, 1),
-    "theta_r": (0.01, 1),
-    "alpha": (1, math.inf),
-    "epsilon": (0, math.inf),
-    "max_list": (1, 1000),
-    "max_rounds": (1, 1000),
-}
+DECLARED = declared_in(Settings)
+FROM_FILES = tuple(name for name, each in DECLARED.items() if each.about.from_file)
+
+
+def chosen(settings: Settings) -> dict[str, Any]:
+    """Return the settings that are not at their default."""
+    return {name: value for name, value in vars(settings).items() if value != DECLARED[name].default}

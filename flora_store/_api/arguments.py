@@ -13,8 +13,9 @@ from typing import Any, BinaryIO, Literal, Protocol
 
 from pyoxigraph import DefaultGraph, NamedNode
 
-from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
+from flora_store._api.keywords import ReadingOptions, StrPath
 from flora_store._remote.locations import is_remote
+from flora_store._settings import DECLARED, FROM_FILES
 from flora_store._store.names import is_name
 from flora_store._store.writes import LoadMode
 from flora_store.errors import FloraError, InputError, SettingsError
@@ -153,12 +154,12 @@ def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def sync_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    given = _given(options, SyncOptions.__annotations__)
+    given = _given(options, [*DECLARED, *ReadingOptions.__annotations__])
     if "literals" in given:
         matcher = os.fspath(given["literals"])
         is_folder = matcher not in ("lexical", "exact") and Path(matcher).expanduser().is_dir()
         given["literals"] = path(matcher) if is_folder else matcher
-    for key in ("left_query", "right_query"):
+    for key in FROM_FILES:
         # A query has braces, so a string without any names a file.
         if key in given and not (isinstance(given[key], str) and "{" in given[key]):
             with readable(given[key]) as file:

@@ -24,7 +24,10 @@ class ReadingOptions(TypedDict, total=False):
 
 
 class SettingOptions(TypedDict, total=False):
-    """How two graphs are aligned. The store remembers these."""
+    """How two graphs are aligned. The store remembers these.
+
+    It gives type checkers the keywords that `Settings` declares.
+    """
 
     method: Method | None
     literals: StrPath | None

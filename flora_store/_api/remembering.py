@@ -4,27 +4,27 @@ import os
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
 from flora_store._formats.mapping import Mapping as Row
-from flora_store._settings import Settings
+from flora_store._settings import DECLARED, FROM_FILES
 from flora_store._sources.reading import READING_FIELDS, UNSETTLED
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store.errors import SettingsError
 
-_SETTINGS = [each.name for each in fields(Settings)]
-_REMEMBERED = [*_SETTINGS, "seeds", "publish", *READING_FIELDS]
+_REMEMBERED = [*DECLARED, "seeds", "publish", *READING_FIELDS]
+_BY_FLAG = {flag[2:].replace("-", "_"): name for name, each in DECLARED.items() for flag in each.flags}
 
 
 def to_forget(names: Iterable[str]) -> list[str]:
     """Return the options that `--reset` names."""
     keys = [key.strip().lstrip("-").replace("-", "_") for name in names for key in name.split(",")]
-    keys = ["threshold" if key == "theta_e" else key for key in keys]
+    keys = [_BY_FLAG.get(key, key) for key in keys]
     for key in keys:
         if key not in (*_REMEMBERED, "all"):
             known = ", ".join(_REMEMBERED).replace("_", "-")
@@ -42,23 +42,19 @@ class Revision:
     warnings: list[str] = field(default_factory=list)
 
     def forget(self, keys: list[str]) -> None:
-        defaults = {key: getattr(Settings(), key) for key in keys if key in _SETTINGS}
+        defaults = {key: DECLARED[key].default for key in keys if key in DECLARED}
         self._set(defaults, dict.fromkeys([*keys, *(f"{key}_file" for key in keys)]))
         if "seeds" in keys:
             self.seed_rows = []
 
     def take_options(self, options: Mapping[str, Any], publish: str | None) -> None:
-        inputs = {
-            f"{key}_file": options.get(f"{key}_file")
-            for key in ("left_query", "right_query")
-            if key in options
-        }
+        inputs = {f"{key}_file": options.get(f"{key}_file") for key in FROM_FILES if key in options}
         if publish is not None:
             from flora_store._remote.publish import check_target
 
             check_target(publish)
             inputs["publish"] = publish
-        self._set({key: options[key] for key in _SETTINGS if key in options}, inputs)
+        self._set({key: options[key] for key in DECLARED if key in options}, inputs)
 
     def take_seeds(self, seeds: PairsArgument, encoding: str | None) -> None:
         file = None
@@ -69,7 +65,7 @@ class Revision:
 
     def reread_files(self, settle: float) -> None:
         """Take in the changes to the files of the queries and the seeds."""
-        for key in ("left_query", "right_query"):
+        for key in FROM_FILES:
             path = self.record.inputs.get(f"{key}_file")
             if path and self._is_ready(path, settle):
                 self._set({key: read_text(path)}, {})

@@ -1,7 +1,6 @@
 """The commands that look after a store: `status`, `changes`, `verify`, `backup` and `drop`."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -21,6 +20,7 @@ from flora_store._cli.terminal import (
     showing_progress,
     tell,
 )
+from flora_store._settings import DECLARED, chosen
 from flora_store._store.names import short_name
 from flora_store.errors import ConflictError, SettingsError
 
@@ -72,10 +72,12 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
 
 
 def _chosen_options(settings: Settings) -> str:
-    defaults = asdict(Settings())
-    chosen = {key: value for key, value in asdict(settings).items() if value != defaults[key]}
-    shown = {key: "given" if key.endswith("_query") else value for key, value in chosen.items()}
-    return ", ".join(f"{key.replace('_', '-')} {value}" for key, value in shown.items())
+    shown = []
+    for name, value in chosen(settings).items():
+        setting = DECLARED[name]
+        values = ["given"] if setting.about.from_file else value if setting.repeats else [value]
+        shown += [f"{setting.label} {each}" for each in values]
+    return ", ".join(shown)
 
 
 def _run_row(run: Run) -> tuple[str, ...]:

@@ -3,10 +3,10 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
-from flora_store._settings import Settings
+from flora_store._settings import Settings, chosen
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node as graph_node
 from flora_store._store.names import is_name, slug
@@ -87,7 +87,12 @@ def check_name(name: str) -> None:
 def save(db: Database, record: AlignmentRecord) -> None:
     """Store an alignment's graphs, settings and inputs. Its seeds and cursor stay as they are."""
     check_name(record.name)
-    value = {key: asdict(record)[key] for key in ("left", "right", "settings", "inputs")}
+    value = {
+        "left": record.left,
+        "right": record.right,
+        "settings": chosen(record.settings),
+        "inputs": record.inputs,
+    }
     with db.writing():
         if db.records.get(f"alignment:{record.name}") != json.loads(json.dumps(value)):
             transaction = Transaction(db)

@@ -2,18 +2,33 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
+from flora_store._settings import DECLARED, chosen
 from flora_store._store import catalog, decisions, journal, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.journal import Changes
 
-_CAUSES = {
-    "threshold": "the threshold changed",
-    "seeds": "the seeds changed",
-    "decisions": "decisions changed",
-}
+_WARM = {name: each.about.warm for name, each in DECLARED.items() if each.about.warm}
+_CAUSES = _WARM | {"seeds": "the seeds changed", "decisions": "decisions changed"}
+
+_ALWAYS_IN_DIGEST = (
+    "method",
+    "literals",
+    "threshold",
+    "theta_s",
+    "theta_r",
+    "alpha",
+    "epsilon",
+    "max_list",
+    "aggregation",
+    "max_rounds",
+    "left_query",
+    "right_query",
+    "data_seeds",
+)
+"""Stores of release 0.1.0 hold a digest of these, in this order. Add none."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +46,7 @@ class Plan:
         record, position = catalog.get(db, name), journal.position(db)
         changes = tuple(journal.changes(db, graph, record.position) for graph in (record.left, record.right))
         inputs = {
-            "threshold": str(record.settings.threshold),
+            **{setting: str(getattr(record.settings, setting)) for setting in _WARM},
             "settings": settings_digest(record),
             "seeds": str(record.seeds_digest),
             "decisions": decisions.digest(db, name),
@@ -53,7 +68,9 @@ class Plan:
         )
 
     def differs(self, name: str) -> bool:
-        return bool(self.inputs[name] != self.record.state.get(name))
+        # A setting that was declared after the last run was at its default then.
+        unrecorded = str(DECLARED[name].default) if name in _WARM else None
+        return bool(self.inputs[name] != self.record.state.get(name, unrecorded))
 
     def other_causes(self) -> list[str]:
         return [cause for name, cause in _CAUSES.items() if self.differs(name)]
@@ -69,6 +86,10 @@ def has_changed(changes: Changes) -> bool:
 
 
 def settings_digest(record: AlignmentRecord) -> str:
-    """Of all that a snapshot is built for. A change of it means a cold run."""
-    settings = asdict(record.settings) | {"threshold": None}
+    """Of all that a snapshot is built for. A change of it means a cold run.
+
+    A setting counts only once it is set, so declaring a new one sends no store cold.
+    """
+    settings = {name: None if name in _WARM else getattr(record.settings, name) for name in _ALWAYS_IN_DIGEST}
+    settings |= {name: value for name, value in sorted(chosen(record.settings).items()) if name not in _WARM}
     return hashlib.sha256(json.dumps([record.left, record.right, settings]).encode()).hexdigest()[:16]
