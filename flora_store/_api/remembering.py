@@ -12,7 +12,8 @@ from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
 from flora_store._formats.mapping import Mapping as Row
 from flora_store._settings import DECLARED, FROM_FILES
-from flora_store._sources.reading import READING_FIELDS, UNSETTLED
+from flora_store._sources.reading import READING_FIELDS
+from flora_store._sources.refresh import unsettled_warning
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store.errors import SettingsError
@@ -40,6 +41,8 @@ class Revision:
     seed_rows: list[Row] | None = None
     """The new seeds as their file has them, or `None` where they stay."""
     warnings: list[str] = field(default_factory=list)
+    unsettled: list[str] = field(default_factory=list)
+    """The files that were still being written."""
 
     def forget(self, keys: list[str]) -> None:
         defaults = {key: DECLARED[key].default for key in keys if key in DECLARED}
@@ -96,7 +99,8 @@ class Revision:
             self.warnings.append(f"{path} has gone. What it held is kept, until --reset names its option.")
             return False
         if Path(path).exists() and abs(time.time() - Path(path).stat().st_mtime) < settle:
-            self.warnings.append(f"{path} is {UNSETTLED}, and is left for a later sync.")
+            self.unsettled.append(path)
+            self.warnings.append(unsettled_warning(path))
             return False
         return True
 

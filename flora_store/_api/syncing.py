@@ -161,6 +161,7 @@ class _Sync:
                 *revision.warnings,
                 *report.warnings,
             ),
+            unsettled=(*refreshed.unsettled, *revision.unsettled),
         )
 
     def _renamings(self, new_graphs: set[str]) -> Iterator[str]:
@@ -250,6 +251,7 @@ def _total(reports: list[SyncReport]) -> SyncReport:
             f"{report.name}: {stage}": time for report in reports for stage, time in report.stages.items()
         },
         warnings=tuple(warning for report in reports for warning in report.warnings),
+        unsettled=tuple(file for report in reports for file in report.unsettled),
         hints=tuple(hint for report in reports for hint in report.hints),
         **{count: sum(getattr(report, count) for report in reports) for count in counts},
     )

@@ -49,6 +49,8 @@ class SyncReport:
     warnings: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
     """Where few links or none were found: why, and what to try."""
+    unsettled: tuple[str, ...] = ()
+    """The files that were still being written, and were left for a later sync."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,6 @@ from flora_store._results.links import SyncReport
 from flora_store._server.configuration import Schedule
 from flora_store._server.monitoring import Monitor
 from flora_store._server.scheduler import Depth, Scheduler
-from flora_store._sources.reading import UNSETTLED
 
 SETTLE_SECONDS = 2.0
 """A scheduled refresh leaves a file that changed less than this long ago."""
@@ -54,7 +53,7 @@ class Realigner:
         report = self._store.sync(
             name=name, refresh=depth >= Depth.REFRESH, full=depth is Depth.COLD, settle=SETTLE_SECONDS
         )
-        return not any(UNSETTLED in warning for warning in report.warnings)
+        return not report.unsettled
 
     def _note_run(self, name: str, outcome: SyncReport | Exception) -> None:
         self.monitor.note_run(name, outcome)

@@ -10,8 +10,6 @@ from flora_store._store.database import Database
 from flora_store._store.names import graph_slug
 from flora_store.errors import SettingsError
 
-UNSETTLED = "still being written"
-"""In the warning about a file that was left for a later sync."""
 READING_FIELDS = {
     "input_format": "format",
     "encoding": "encoding",

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,14 @@ from flora_store.errors import ConflictError, InputError
 
 
 @dataclass(frozen=True)
+class Refreshed(Written):
+    """What a refresh changed, and what it left."""
+
+    unsettled: tuple[str, ...] = ()
+    """The sources that were still being written."""
+
+
+@dataclass(frozen=True)
 class _Reading:
     """A source that was read, and is yet to be written."""
 
@@ -37,7 +45,7 @@ class _Reading:
 
 def refresh_sources(
     db: Database, sources: Sequence[Source], *, settle: float = 0.0, progress: Progress = silent
-) -> Written:
+) -> Refreshed:
     """Bring graphs up to date with their sources, all or none, and remember those.
 
     A graph gets the difference between what its source held and what it holds, so edits made in the
@@ -49,6 +57,7 @@ def refresh_sources(
         ConflictError: another call refreshed or dropped one of the graphs meanwhile.
     """
     warnings: list[str] = []
+    unsettled: list[str] = []
     readings: list[_Reading] = []
     with ExitStack() as opened:
         for source in {each.graph: each for each in sources}.values():
@@ -68,7 +77,8 @@ def refresh_sources(
                     raise
                 settled, reading = False, None
             if not (settled and _is_settled(source, settle)):
-                warnings.append(f"{source.location} is still being written, and is left for a later sync.")
+                unsettled.append(str(source.location))
+                warnings.append(unsettled_warning(unsettled[-1]))
             elif reading:
                 readings.append(reading)
         written = _write(db, readings, progress) if readings else Written()
@@ -78,7 +88,11 @@ def refresh_sources(
         for each in sources
         if each.location and _is_remembered(db, each) and is_empty(db, each.graph)
     ]
-    return replace(written, warnings=tuple(warnings))
+    return Refreshed(written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled))
+
+
+def unsettled_warning(location: str) -> str:
+    return f"{location} is still being written, and is left for a later sync."
 
 
 def _read(

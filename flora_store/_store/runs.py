@@ -131,7 +131,8 @@ def _delete_run(transaction: Transaction, name: str, run: int) -> None:
 def _stored(run: Run) -> dict[str, Any]:
     stored = asdict(run) | {"started": run.started.isoformat()}
     if run.report:
-        del stored["report"]["started"]
+        # Which files to come back to is of use to the caller alone.
+        del stored["report"]["started"], stored["report"]["unsettled"]
     return stored
 
 

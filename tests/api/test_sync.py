@@ -1,5 +1,6 @@
 """`sync`: what it remembers, and what bad input leaves behind."""
 
+import os
 import shutil
 import threading
 
@@ -202,3 +203,14 @@ def test_queries_and_writes_go_on_during_a_sync(aligned):
     assert answers == [True, True]
     assert aligned.sync().mode == "warm"
     assert (GASKELL, GASKELL_ENTRY) in pairs(aligned.links())
+
+
+def test_a_report_names_the_files_that_were_left_to_settle(aligned, examples):
+    seeds = examples / "gold.tsv"
+    aligned.sync(seeds=seeds)
+    for file in examples.iterdir():
+        os.utime(file, (0, 0))
+    assert aligned.sync(settle=60).unsettled == ()
+    for file in (examples / "library.ttl", seeds):
+        file.touch()
+    assert aligned.sync(settle=60).unsettled == (str(examples / "library.ttl"), str(seeds))

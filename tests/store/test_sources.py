@@ -10,7 +10,7 @@ import pytest
 
 from flora_store._formats.read_options import ReadOptions
 from flora_store._sources import baseline, registry, source_specs
-from flora_store._sources.refresh import refresh_sources
+from flora_store._sources.refresh import Refreshed, refresh_sources
 from flora_store._sparql.updates import update
 from flora_store._store import edits, graphs, journal, writes
 from flora_store._store.names import short_name
@@ -64,7 +64,7 @@ def test_a_named_source_or_a_stream_takes_the_place_of_the_old_one(db, left, tmp
     (tmp_path / "new.nt").write_text(ntriples([2, 3, 4]))
     spec = Spec(str(tmp_path / "new.nt"), "left", kind="stream")
     assert counts(refresh_sources(db, source_specs.resolve(db, [spec]))) == (1, 1)
-    assert refresh_sources(db, registry.remembered(db)) == writes.Written()
+    assert refresh_sources(db, registry.remembered(db)) == Refreshed()
 
 
 def test_edits_in_the_store_survive_a_refresh_even_without_the_caches(db, left):
