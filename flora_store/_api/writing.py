@@ -35,7 +35,7 @@ def load(
     if not sources:
         raise SettingsError("Give the graph, and then at least one file to load.")
     locations = [source.location for source in sources]
-    if mode == "add" and all(not is_remote(each) and is_change_set(Path(each)) for each in locations):
+    if mode == "add" and is_change_set(*(Path(each) for each in locations if not is_remote(each))):
         return patch(session, graph, sources, None, None, options)
     progress(f"{'removing from' if mode == 'remove' else 'loading'} {short_name(graph)}")
     with ExitStack() as opened:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import cast, get_args
 from urllib.parse import urljoin
 
-from flora_store._formats.mapping import Mapping
+from flora_store._formats.mapping import Mapping, meaning_of
 from flora_store._formats.streams import Chunks
 from flora_store._formats.tables import number_in
 from flora_store._formats.xml_events import escape, xml_events
@@ -25,6 +25,8 @@ RELATIONS: dict[str, tuple[LinkKind | None, bool, bool]] = {
     "superPropertyOfInverse": ("subPropertyOf", True, True),
     "Equivalence": ("sameAs", False, False),
     "EquivRelation": ("sameAs", False, False),
+    "equivalence": ("sameAs", False, False),
+    "≡": ("sameAs", False, False),
     "%": (None, False, False),
     "?": (None, False, False),
 }
@@ -34,8 +36,9 @@ RELATIONS: dict[str, tuple[LinkKind | None, bool, bool]] = {
 def oriented(
     first: str, relation: str, second: str, *, score: float | None, negated: bool = False
 ) -> Mapping:
-    """Return the mapping that a cell states."""
-    kind, inverse, backwards = RELATIONS.get(relation.rpartition(".")[2], (None, False, False))
+    """Return the mapping that a cell states. Its relation is a sign, a Java class's name or a predicate."""
+    by_predicate = *meaning_of(relation.removeprefix("<").removesuffix(">")), False
+    kind, inverse, backwards = RELATIONS.get(relation.rpartition(".")[2], by_predicate)
     subject, object_ = (second, first) if backwards else (first, second)
     return Mapping(subject, kind, object_, score, inverse, negated=negated)
 

@@ -12,6 +12,7 @@ from flora_store._formats import syntax as syntaxes
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import ENCODING_ADVICE, as_utf8
 from flora_store._formats.nesting import check_json_ld, limit_triple_terms
+from flora_store._formats.rdf_xml import with_unique_ids
 from flora_store._formats.read_options import ReadOptions, syntax_named
 from flora_store._formats.rejects import (
     InvalidTermError,
@@ -42,7 +43,7 @@ class Document:
         head, self._chunks = peek(as_utf8(member.chunks, member.name, options.encoding))
         if stated := syntax_named(options.format or ""):
             syntaxes.refuse_non_data(head, self.name)
-        self.syntax = stated or syntaxes.detect_syntax(head, self.name, hint)
+        self.syntax = stated or syntaxes.detect_syntax(head, self.name, hint, member.among_others)
         self._by_line = self.syntax in syntaxes.LINE_BASED or (
             options.skip_bad and self.syntax == RdfFormat.TURTLE and syntaxes.has_a_statement_per_line(head)
         )
@@ -66,7 +67,8 @@ class Document:
         with self._translated_errors():
             if self.syntax == RdfFormat.RDF_XML:
                 # Oxigraph alone would accept cut-off XML, expand entities without bound, and name no line.
-                pieces = ((event.line, as_plain_xml(event)) for event in xml_events(self._chunks, self.name))
+                events = with_unique_ids(xml_events(self._chunks, self.name), self.name, self.base)
+                pieces = ((event.line, as_plain_xml(event)) for event in events)
                 yield from self._valid(read(self._tracked(pieces), lenient=True))
             elif self.syntax == RdfFormat.JSON_LD:
                 self._json = b"".join(self._chunks)

@@ -29,6 +29,7 @@ PREDICATES: dict[Meaning, str] = {
 MEANINGS: dict[str, Meaning] = {predicate: meaning for meaning, predicate in PREDICATES.items()} | {
     f"{SKOS}exactMatch": ("sameAs", False),
     "http://schema.org/sameAs": ("sameAs", False),
+    "schema:sameAs": ("sameAs", False),
     "https://schema.org/sameAs": ("sameAs", False),
 }
 
@@ -41,6 +42,7 @@ class Mapping:
     kind: LinkKind | None
     """`sameAs` where the file does not say; `None` for a relation that is no link, such as a close match."""
     object: str
+    """Either end is empty where SSSOM maps a literal."""
     score: float | None = None
     inverse: bool = False
     support: int | None = None

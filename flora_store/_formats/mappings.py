@@ -52,13 +52,21 @@ def read_mappings(source: Path | bytes, options: ReadOptions = DETECT) -> list[M
     return mappings
 
 
-def read_decisions(source: Path | bytes, options: ReadOptions = DETECT) -> list[Decision]:
+def read_decisions(
+    source: Path | bytes, options: ReadOptions = DETECT, left_out: list[str] | None = None
+) -> list[Decision]:
     """Return a file's links as decisions, with their ends as written. A negated row is a rejection.
+
+    `left_out` gains a sentence for each row that maps a literal.
 
     Raises `InputError` as `read_mappings` does, and for a row whose predicate is no kind of link.
     """
     decisions, now = [], datetime.now(UTC)
     for row in read_mappings(source, options):
+        if not (row.subject and row.object):
+            if left_out is not None:
+                left_out.append(f"<{row.subject or row.object}> is mapped to a literal, and not to a term.")
+            continue
         if row.kind is None:
             raise InputError(
                 f"{_name(source)}: the row for {row.subject} and {row.object} is no equivalence, subclass "

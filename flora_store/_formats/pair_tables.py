@@ -46,11 +46,7 @@ def read_pairs(table: Table) -> list[Mapping]:
         value = number_in(_cell(row, score))
         negated = value == 0 or _cell(row, verdict).lower() in _NO
         named = _cell(row, relation) or "="
-        if (predicate := iri_in(named)) is None:
-            mappings.append(oriented(first, named, second, score=value, negated=negated))
-        else:
-            kind, inverse = meaning_of(predicate)
-            mappings.append(Mapping(first, kind, second, value, inverse, negated=negated))
+        mappings.append(oriented(first, iri_in(named) or named, second, score=value, negated=negated))
     return mappings
 
 

@@ -11,8 +11,8 @@ from pyoxigraph import Quad, RdfFormat, Triple, parse
 from flora_store._formats.containers import Member, files_in, members_at, unpacked_name
 from flora_store._formats.encodings import as_utf8, text_of
 from flora_store._formats.nesting import limit_triple_terms
-from flora_store._formats.rdf_input import RdfInput, of_one_graph
-from flora_store._formats.read_options import DETECT, ReadOptions
+from flora_store._formats.rdf_input import RdfInput, of_one_graph, some_of
+from flora_store._formats.read_options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.rejects import Rejects, reason_of
 from flora_store._formats.streams import peek
 from flora_store._formats.syntax import NoTriplesError, refuse_non_data
@@ -21,6 +21,7 @@ from flora_store.errors import InputError
 _STEPS = ("removed", "clear", "added", "reinserted")
 """The files of one change set, in the order in which they apply."""
 _STEP_NAME = re.compile(rf"(.*?)[._-]?({'|'.join(_STEPS)})(\.\w+)?")
+_NUMBERED = re.compile(rf"\d+\.({'|'.join(_STEPS)})\.nt")
 _PATCH_START = re.compile(rb"(?:\s|#[^\r\n]*)*+(?:TX\s*\.|TX\s|H\s+\w+\s+[<\"]|P[AD]\s|[AD]\s+(?:<|_:))")
 _ROW = re.compile(r"\s*(?:(TX|TC|TA|PA|PD|H|A|D)\b\s*(.*)|#.*|)", re.DOTALL)
 _PREFIX = re.compile(r'"?([\w.-]*?):?"?\s+[<"]([^<>"\s]*)[>"]')
@@ -39,15 +40,26 @@ class ChangeSet:
     warnings: list[str] = field(default_factory=list)
 
 
-def is_change_set(path: Path) -> bool:
-    """Whether a path is RDF Patch, is named as in `000001.removed.nt.gz`, or is a folder with such files.
+def is_change_set(*paths: Path) -> bool:
+    """Whether files and folders hold changes: RDF Patch, or files named as in `000001.removed.nt.gz`.
 
-    A name alone never makes a plain `removed.nt` a change set: a user may want to load it back.
+    No other name, such as `removed.nt` or `2023_removed.ttl`, makes one: a user may want to load it back.
+    Raises `InputError` where changes that remove triples are among plain data.
     """
-    files = files_in(path)
-    if any((named := _step_of(file)) and named[0].isdecimal() for file in files):
-        return True
-    return any(_is_patch(file) for file in files if file.is_file())
+    files = [file for path in paths for file in files_in(path)]
+    changes = [
+        file
+        for file in files
+        if _NUMBERED.fullmatch(unpacked_name(file.name)) or (file.is_file() and _is_patch(file))
+    ]
+    others = [file for file in sorted({*files} - {*changes}) if file in paths or _is_named_as_data(file)]
+    removing = [file for file in changes if not re.search(r"\.(added|reinserted)\.nt", file.name)]
+    if others and removing:
+        raise InputError(
+            f"{removing[0]} holds changes, and {others[0]} plain data. Load the data, and then apply the "
+            "changes with `flora-store patch`."
+        )
+    return bool(changes) and not others
 
 
 def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> ChangeSet:
@@ -56,6 +68,7 @@ def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> Change
     Raises `InputError`, with file and line, for one that is malformed or cut off.
     """
     groups: dict[Path, list[tuple[int, Path]]] = {}
+    passed_over = []
     for path in paths:
         for file in sorted(files_in(path), key=_natural_order):
             if _is_patch(file):
@@ -66,6 +79,8 @@ def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> Change
                 raise InputError(
                     f"{file} is neither RDF Patch, nor named like 000001.added.nt or 000001.removed.nt."
                 )
+            elif _is_named_as_data(file):
+                passed_over.append(str(file))
     if not groups:
         raise InputError("There is no RDF Patch, and no file named like 000001.added.nt, at the paths given.")
     steps = [
@@ -73,7 +88,10 @@ def read_changes(paths: Iterable[Path], options: ReadOptions = DETECT) -> Change
         for group in groups.values()
         for step, file in sorted(group)
     ]
-    return _net_effect(steps, options)
+    changes = _net_effect(steps, options)
+    if passed_over:
+        changes.warnings.append(f"Passed over what is not named as a change: {some_of(passed_over)}.")
+    return changes
 
 
 def read_change_pair(added: Path, removed: Path, options: ReadOptions = DETECT) -> ChangeSet:
@@ -84,6 +102,13 @@ def read_change_pair(added: Path, removed: Path, options: ReadOptions = DETECT) 
 def _step_of(file: Path) -> tuple[str, str] | None:
     named = _STEP_NAME.fullmatch(unpacked_name(file.name))
     return (named[1], named[2]) if named else None
+
+
+def _is_named_as_data(file: Path) -> bool:
+    """A folder of changes may also hold notes, such as `lastPublishedFile.txt`."""
+    suffix = Path(unpacked_name(file.name)).suffix.lower()
+    is_archive = bool(file.suffix) and not suffix
+    return is_archive or syntax_named(suffix) is not None
 
 
 def _natural_order(file: Path) -> str:

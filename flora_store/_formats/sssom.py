@@ -120,7 +120,15 @@ def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iter
         if row.line <= header.line or row.cells == header.cells or row.cells[0].startswith("#"):
             continue
         cells = defaultdict(str, zip(columns, row.cells, strict=False))
-        subject, predicate, object_ = (expanded(row, cells[column], column) for column in _REQUIRED)
+        is_of_a_literal = bool(cells["subject_id"]) != bool(cells["object_id"])
+        if is_of_a_literal and row is table.rows[-1] and len(row.cells) <= columns.index("object_id"):
+            raise table.fault(row, "the last row has no object_id, so the file may be cut off.")
+        subject, predicate, object_ = (
+            ""
+            if is_of_a_literal and column != "predicate_id" and not cells[column]
+            else expanded(row, cells[column], column)
+            for column in _REQUIRED
+        )
         if row is table.rows[-1] and "mapping_justification" in columns[len(row.cells) :]:
             raise table.fault(row, "the last row has no mapping_justification, so the file may be cut off.")
         if cells["predicate_modifier"].lower() not in ("", "not"):
@@ -130,7 +138,7 @@ def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iter
         kind, inverse = meaning_of(predicate)
         other = dict(pair.partition("=")[::2] for pair in cells["other"].split("|"))
         subject, object_ = (
-            other[key] if as_uri(other.get(key, "")) == iri else iri
+            other[key] if iri and as_uri(other.get(key, "")) == iri else iri
             for key, iri in (("subject_iri", subject), ("object_iri", object_))
         )
         originals = {column: unquote(other.get(column, "")) for column in _TEXT_COLUMNS}
@@ -140,7 +148,7 @@ def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iter
         )
         yield Mapping(
             subject,
-            None if f"{PREFIXES['sssom']}NoTermFound" in (subject, object_) else kind,
+            None if {"", f"{PREFIXES['sssom']}NoTermFound"} & {subject, object_} else kind,
             object_,
             score=number_in(cells["confidence"]),
             inverse=inverse,

@@ -1,10 +1,12 @@
 """Tells the RDF syntax of a file from its first bytes. The extension only breaks ties."""
 
 import re
+from contextlib import suppress
 
 from pyoxigraph import Quad, RdfFormat, parse
 
 from flora_store._formats.streams import HEAD_BYTES
+from flora_store._formats.xml_events import as_plain_xml, xml_events
 from flora_store.errors import InputError
 
 LINE_BASED = (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
@@ -47,13 +49,15 @@ def refuse_non_data(head: bytes, name: str) -> None:
         raise NotRdfError(f"{name} is a binary file of a kind that cannot be read. Convert it to text.")
 
 
-def detect_syntax(head: bytes, name: str, hint: RdfFormat | None) -> RdfFormat:
+def detect_syntax(head: bytes, name: str, hint: RdfFormat | None, among_others: bool) -> RdfFormat:
     """Return the syntax of UTF-8 text that starts with `head`; `hint` is what its name suggests."""
     refuse_non_data(head, name)
     if is_xml(head):
         if _OWL_XML.search(head):
             raise NotRdfError(f"{name} is OWL/XML, which is not RDF. Save it as RDF/XML or Turtle.")
-        if b"22-rdf-syntax-ns#" not in head and hint != RdfFormat.RDF_XML:
+        is_declared = b"22-rdf-syntax-ns#" in head or hint == RdfFormat.RDF_XML
+        # Much XML happens to be valid RDF/XML, so in a folder that is not enough.
+        if not is_declared and (among_others or not _reads_as_rdf_xml(head, name)):
             raise NotRdfError(f"{name} is XML, but not RDF/XML. Convert it to an RDF syntax.")
         return RdfFormat.RDF_XML
     if _JSON.match(head):
@@ -76,6 +80,18 @@ def detect_syntax(head: bytes, name: str, hint: RdfFormat | None) -> RdfFormat:
         f"{name}, line 1: this is not RDF. It can be N-Triples, N-Quads, Turtle, TriG, N3, RDF/XML or "
         "JSON-LD; if it is one of them, name it with --input-format."
     )
+
+
+def _reads_as_rdf_xml(head: bytes, name: str) -> bool:
+    """Whether XML starts as valid RDF/XML, which need not declare `rdf:`."""
+    events = xml_events(iter([head]), name)
+    pieces: list[bytes] = []
+    with suppress(InputError):  # The reading proper names such a fault.
+        pieces.extend(map(as_plain_xml, events))
+    try:
+        return bool(list(parse(b"".join(pieces), RdfFormat.RDF_XML, base_iri=_SOME_BASE)))
+    except SyntaxError:
+        return False
 
 
 def sample(head: bytes, syntax: RdfFormat) -> tuple[list[Quad], int | None]:

@@ -147,3 +147,18 @@ def test_a_ready_query_s_parameter_cannot_add_sparql(aligned):
     for parameters in ({"entity": "a:b> } #"}, {"bound": "1 } #"}, {"other": 1}):
         with pytest.raises(errors.SettingsError):
             aligned.ready_queries(**parameters)
+
+
+def test_load_takes_only_numbered_change_sets_for_changes(store, tmp_path):
+    folder = tmp_path / "data"
+    folder.mkdir()
+    for number, name in enumerate(["2024-added.ttl", "2023_removed.ttl", "000001.added.nt", "books.nt"]):
+        (folder / name).write_text(f"<a:s> <a:p> <a:{number}> .\n")
+    assert store.load("one", folder / "2023_removed.ttl").added == 1
+    assert store.load("all", folder).added == 4
+    assert "books.nt" in store.patch("other", folder).warnings[0]
+    (folder / "000001.removed.nt").write_text("<a:s> <a:p> <a:3> .\n")
+    for files in ([folder], [folder / "books.nt", folder / "000001.removed.nt"]):
+        with pytest.raises(errors.InputError, match=r"removed\.nt holds changes"):
+            store.load("all", *files)
+    assert store.load("all", folder / "000001.removed.nt").removed == 1

@@ -190,3 +190,23 @@ def test_a_chain_of_context_terms_is_bounded(file):
     }
     with pytest.raises(InputError, match="levels deep"):
         list(file("a.jsonld", json.dumps({"@context": context, "@id": "a:s", "t0": 1})).quads())
+
+
+def test_an_rdf_id_names_one_thing_under_each_base(file):
+    def things(*attributes):
+        nodes = "".join(f"<a:Thing {each}/>\n" for each in attributes)
+        return list(file("a.rdf", f"{XML}{nodes}</rdf:RDF>").quads())
+
+    with pytest.raises(InputError, match=r"line 3.*rdf:ID 'x' is on line 2"):
+        things('rdf:ID="x"', 'xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" r:ID="x"')
+    assert len(things('rdf:ID="x"', 'xml:base="http://example.org/" rdf:ID="x"', 'rdf:ID="y"')) == 3
+
+
+def test_rdf_xml_need_not_declare_rdf_but_other_xml_is_not_taken_for_it(file, tmp_path):
+    book = b'<?xml version="1.0"?>\n<Book xmlns="http://example.org/terms#"><title>Nana</title></Book>'
+    assert "Nana" in {quad.object.value for quad in RdfInput(book).quads()}
+    with pytest.raises(InputError, match="not RDF/XML"):
+        list(RdfInput(b'<feed xmlns="a:"><entry><title>Nana</title></entry></feed>').quads())
+    file("notes.xml", book)
+    file("data.nt", GOOD)
+    assert len(list(RdfInput(tmp_path).quads())) == 1

@@ -52,7 +52,11 @@ FORMS = {
     "sssom with remarks": f"# Exported on: Monday: noon\n{CURIES}#made by hand\n{SSSOM}",
     "sssom": CURIES + SSSOM,
     "sssom from a spreadsheet": "".join(f'"{line}"\t\t\t\r\n' for line in CURIES.splitlines()) + SSSOM,
+    "sssom with literals": CURIES
+    + SSSOM.replace("l:Sand\t", "l:Sand\towl:sameAs\t\n\towl:sameAs\tNO:1\nl:Sand\t", 1),
     "alignment": alignment("#"),
+    "alignment with prefixed names": alignment("#").replace(" = ", "owl:sameAs"),
+    "alignment with IRIs": alignment("#").replace(" = ", "http://www.w3.org/2004/02/skos/core#exactMatch"),
     "alignment without #": alignment(""),
     "ntriples": "".join(f"<{a}> <http://www.w3.org/2002/07/owl#sameAs> <{b}> .\n" for a, b in PAIRS),
     "nquads": "".join(f"<{a}> <http://www.w3.org/2002/07/owl#sameAs> <{b}> <urn:g> .\n" for a, b in PAIRS),
