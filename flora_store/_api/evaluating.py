@@ -5,9 +5,10 @@ from flora_store._api.arguments import PairsArgument
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._results.evaluation import Evaluation, NearMiss
-from flora_store._results.links import ONE_TO_ONE
-from flora_store._store import links
+from flora_store._results.links import ONE_TO_ONE, Link
+from flora_store._store import catalog, decisions, links
 from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
 from flora_store.errors import InputError
 
 _RANKED = 10
@@ -20,13 +21,21 @@ def evaluate(
     record = session.resolve(name)
     pairs, warnings = _gold_pairs(session, record, gold, encoding)
     reference = scoring.Gold(pairs, complete=complete)
-    verdicts = [
-        (link.score, reference.judge(link.subject, link.object))
-        for link in links.read(session.db, record.name)
-        if link.kind in ONE_TO_ONE
-    ]
+    published = [link for link in links.read(session.db, record.name) if link.kind in ONE_TO_ONE]
+    verdicts = [(link.score, reference.judge(link.subject, link.object)) for link in published]
     bands = scoring.bands(verdicts)
     correct, judged = sum(band.correct for band in bands), sum(band.judged for band in bands)
+    if given := len(_given(session.db, record, published) & reference.pairs):
+        found, made, wanted = correct - given, judged - given, len(reference.pairs) - given
+        rest = (
+            f"Without them, precision is {found / max(made, 1):.3f}, recall {found / wanted:.3f} and "
+            f"F1 {2 * found / (made + wanted):.3f}."
+            if wanted
+            else "That is all of the gold, so these measures say nothing of the method."
+        )
+        warnings.append(
+            f"{given:,} of the right links were given as seeds or accepted, and not found. {rest}"
+        )
     with session.aligner.reader(record.name) as reader:
         rankings, withheld = reader.rankings(list(reference.partners), _RANKED), reader.near_misses()
     ranks = [
@@ -56,7 +65,24 @@ def evaluate(
         bands=bands,
         near_misses=tuple(sorted(near_misses, key=lambda miss: (-miss.score, miss.left, miss.right))),
         warnings=tuple(warnings),
+        given=given,
     )
+
+
+def _given(db: Database, record: AlignmentRecord, published: list[Link]) -> set[mappings.Pair]:
+    """Return the links that are seeds, of a file or of the data, or that a person accepted."""
+    from flora_store._review.graphs import AlignedGraphs
+
+    graphs, known = AlignedGraphs(db, record.name), set(catalog.seeds(db, record.name))
+    known |= {
+        (each.subject, each.object) for each in decisions.read(db, record.name) if each.verdict == "accept"
+    }
+    certain = ((link.subject, link.object) for link in published if link.score == 1)
+    return {
+        pair
+        for pair in certain
+        if pair in known or (record.settings.data_seeds and graphs.states_same(*pair))
+    }
 
 
 def _gold_pairs(

@@ -51,3 +51,5 @@ class Evaluation:
     near_misses: tuple[NearMiss, ...]
     """Highest scores first."""
     warnings: tuple[str, ...] = ()
+    given: int = 0
+    """The correct links that were seeds or were accepted, and so were not found."""

@@ -77,6 +77,26 @@ def find(
     return Claim(left, EQUIVALENCE[role], right, inverse)
 
 
+def check_publishable(graphs: AlignedGraphs, claim: Claim) -> None:
+    """Raise `SettingsError` for a link that no sync would publish, though it were accepted."""
+    if claim.kind not in OF_RELATIONS:
+        for iri in (claim.subject, claim.object):
+            if what := graphs.as_vocabulary(iri):
+                raise SettingsError(
+                    f"Cannot accept {claim}: <{iri}> is {what}, and no such link is published. "
+                    "Links join the data's own entities, classes and relations."
+                )
+        return
+    from flora_store._sync.relation_links import forbidden_because  # It loads Numba.
+
+    backwards = None if claim.kind in DIRECTED else forbidden_because(claim.object, claim.subject)
+    if reason := forbidden_because(claim.subject, claim.object) or backwards:
+        raise SettingsError(
+            f"Cannot accept {claim}: {reason}. "
+            "At most, the data's own relation can be a subPropertyOf an annotation such as rdfs:label."
+        )
+
+
 def likely(graphs: AlignedGraphs, a: str, b: str) -> list[Claim]:
     """Return the links between two terms: those published, equivalences first, then those decided on."""
     found = [

@@ -36,6 +36,8 @@ def decide(
     """
     graphs = AlignedGraphs(db, name)
     claim = claims.find(graphs, aligner, a, b, kind, inverse, claims.likely(graphs, a, b))
+    if verdict == "accept":
+        claims.check_publishable(graphs, claim)
     author, comment = _text("author", author), _text("comment", comment)
     made = Decision(
         **claim._asdict(), verdict=verdict, time=datetime.now(UTC), author=author, comment=comment

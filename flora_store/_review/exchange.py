@@ -31,12 +31,15 @@ def import_sssom(db: Database, aligner: Aligner, name: str, source: Path | bytes
         InputError: the file cannot be read, or none of its rows is about these graphs.
         ConflictError: a row contradicts a decision, a seed or another row. Nothing is added.
     """
-    graphs, usable, problems = AlignedGraphs(db, name), [], []
-    for row in read_decisions(source):
+    graphs, usable = AlignedGraphs(db, name), []
+    problems: list[str] = []
+    for row in read_decisions(source, left_out=problems):
         # Other tools write one predicate, such as skos:exactMatch, for every kind of equivalence.
         kind = None if row.kind in ONE_TO_ONE else row.kind
         try:
             claim = claims.find(graphs, aligner, row.subject, row.object, kind, row.inverse)
+            if row.verdict == "accept":
+                claims.check_publishable(graphs, claim)
         except (NotFoundError, SettingsError) as error:
             problems.append(str(error))
         else:

@@ -9,7 +9,7 @@ import pyoxigraph as ox
 from flora_store._results.links import LinkKind
 from flora_store._store import catalog
 from flora_store._store.database import Database
-from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, links_graph
+from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, XSD, links_graph
 from flora_store.errors import SettingsError
 
 Role = Literal["entity", "class", "relation"]
@@ -19,9 +19,18 @@ _KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
 _TYPE, _SUBCLASS_OF = ox.NamedNode(f"{RDF}type"), ox.NamedNode(f"{RDFS}subClassOf")
 _SAME_AS = ox.NamedNode(f"{OWL}sameAs")
 _CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
+_CHARACTERISTICS = (
+    "Functional",
+    "InverseFunctional",
+    "Transitive",
+    "Symmetric",
+    "Asymmetric",
+    "Reflexive",
+    "Irreflexive",
+)
 _RELATION_TYPES = (
     f"{RDF}Property",
-    *(f"{OWL}{each}Property" for each in ("Object", "Datatype", "Annotation")),
+    *(f"{OWL}{each}Property" for each in ("Object", "Datatype", "Annotation", *_CHARACTERISTICS)),
 )
 
 
@@ -66,6 +75,17 @@ class AlignedGraphs:
         has_members = any(self._has(None, each, term, graph) for each in (_TYPE, _SUBCLASS_OF))
         is_class = has_members or self._has(term, _SUBCLASS_OF, None, graph) or has_type(_CLASS_TYPES)
         return "class" if is_class else "entity"
+
+    def as_vocabulary(self, iri: str) -> str | None:
+        """Say what a term is, where it is neither an entity nor a class of the data's own."""
+        if iri.startswith((RDF, RDFS, OWL, XSD)):
+            return "a term of RDF, RDFS, OWL or XML Schema"
+        for graph in (self.left, self.right):
+            if self._has(node(iri), _TYPE, ox.NamedNode(f"{OWL}Ontology"), graph):
+                return "an ontology's header"
+            if self.role(iri, graph) == "relation":
+                return "a relation in one of the graphs"
+        return None
 
     def states_same(self, one: str, other: str) -> bool:
         """Whether the data itself holds an `owl:sameAs` between the two."""

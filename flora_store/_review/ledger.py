@@ -6,10 +6,10 @@ from functools import cached_property
 
 from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE
-from flora_store._review.claims import DIRECTED, OF_RELATIONS, Claim
+from flora_store._review.claims import DIRECTED, Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._store import catalog, decisions
-from flora_store.errors import ConflictError, SettingsError
+from flora_store.errors import ConflictError
 
 
 class Ledger:
@@ -27,7 +27,6 @@ class Ledger:
 
         Raises:
             ConflictError: a decision or a seed is in the way.
-            SettingsError: the link could never be published.
         """
         same = self._about[decision.subject].get(decisions.key(decision))
         if same is not None and same.verdict == decision.verdict:
@@ -35,8 +34,6 @@ class Ledger:
                 return same
         elif obstacle := next(self._obstacles(decision), None):
             raise ConflictError(f"Cannot {decision.verdict} {Claim.of(decision)}: {obstacle}")
-        elif decision.verdict == "accept" and decision.kind in OF_RELATIONS:
-            _check_publishable(decision)
         self._index(decision)
         self._new[decisions.key(decision)] = decision
         return decision
@@ -108,14 +105,3 @@ def _inclusions(decision: Decision) -> set[tuple[str, str]]:
 
 def _implying(accepted: list[Decision], rejected: Decision) -> Decision:
     return next(each for each in accepted if _inclusions(each) & _inclusions(rejected))
-
-
-def _check_publishable(decision: Decision) -> None:
-    from flora_store._sync.relation_links import forbidden_because  # It loads Numba.
-
-    for narrower, wider in _inclusions(decision):
-        if reason := forbidden_because(narrower, wider):
-            raise SettingsError(
-                f"Cannot accept {Claim.of(decision)}: {reason}. "
-                "At most, the data's own relation can be a subPropertyOf an annotation such as rdfs:label."
-            )

@@ -60,3 +60,18 @@ def test_a_band_includes_its_lower_bound():
 def test_the_reciprocal_rank_is_of_the_first_right_candidate():
     assert scoring.reciprocal_rank(["a", "b", "c"], {"c", "b"}) == 1 / 2
     assert scoring.reciprocal_rank(["a"], {"b"}) == 0
+
+
+def test_links_that_were_given_are_counted_apart(aligned):
+    gold = [(ELIOT, EVANS), (DUMAS, DUMAS_FATHER), (AUSTEN, f"{ENCYCLOPEDIA}entry/E101"), ("a:a", "a:b")]
+    assert aligned.evaluate(gold).given == 0
+    aligned.sync(seeds=gold[:1])
+    aligned.accept(*gold[1])
+    result = aligned.evaluate(gold)
+    assert (result.given, result.correct) == (2, 3)
+    assert "given as seeds" in result.warnings[-1] and "recall 0.500" in result.warnings[-1]
+    aligned.update(
+        f"INSERT DATA {{ GRAPH <urn:flora:graph:library> {{ <{AUSTEN}> owl:sameAs <{gold[2][1]}> }} }}"
+    )
+    aligned.sync()
+    assert "all of the gold" in aligned.evaluate(gold[:3]).warnings[-1]

@@ -210,3 +210,22 @@ def test_a_users_query_decides_which_terms_there_are(
     assert store.accept(DUMAS_SON, DUMAS).subject == DUMAS
     with pytest.raises(NotFoundError):
         store.accept("http://library.example.org/book/1", DUMAS_FATHER)
+
+
+def test_an_accepted_link_is_published_or_refused(aligned: FloraStore) -> None:
+    for graph in ("library", "encyclopedia"):
+        aligned.update(
+            f"INSERT DATA {{ GRAPH <urn:flora:graph:{graph}> {{ <{graph}:header> a owl:Ontology . "
+            f"<{graph}:within> a owl:TransitiveProperty . <{graph}:near> a owl:SymmetricProperty }} }}"
+        )
+    for name in ("within", "near"):
+        aligned.accept(f"library:{name}", f"encyclopedia:{name}", sync=False)
+    aligned.sync()
+    links = {(max(a, b), kind, min(a, b)) for a, kind, b in published(aligned)}
+    for name in ("within", "near"):
+        assert (f"library:{name}", "equivalentProperty", f"encyclopedia:{name}") in links
+    with pytest.raises(SettingsError, match="ontology's header"):
+        aligned.accept("library:header", "encyclopedia:header")
+    with pytest.raises(SettingsError, match="a term of RDF"):
+        aligned.accept(NOVEL, "http://www.w3.org/2002/07/owl#Ontology")
+    assert len(aligned.decisions()) == 2

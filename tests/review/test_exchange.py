@@ -71,3 +71,10 @@ def test_a_contradiction_stops_the_whole_import(aligned: FloraStore, tmp_path: P
 def test_a_file_about_other_graphs_is_an_error(aligned: FloraStore, tmp_path: Path) -> None:
     with pytest.raises(InputError, match="No row"):
         aligned.import_decisions(sssom(tmp_path, ("lib:nobody", "enc:nobody", "")))
+
+
+def test_a_literal_mapping_is_left_out_and_counted(aligned: FloraStore, tmp_path: Path) -> None:
+    report = aligned.import_decisions(
+        sssom(tmp_path, ("lib:author/1", "", ""), ("lib:author/11", "enc:entry/E112", ""))
+    )
+    assert report.added == 1 and "a literal" in report.skipped[0]
