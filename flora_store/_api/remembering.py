@@ -43,6 +43,7 @@ class Revision:
     warnings: list[str] = field(default_factory=list)
     unsettled: list[str] = field(default_factory=list)
     """The files that were still being written."""
+    gone: list[str] = field(default_factory=list)
 
     def forget(self, keys: list[str]) -> None:
         defaults = {key: DECLARED[key].default for key in keys if key in DECLARED}
@@ -96,6 +97,7 @@ class Revision:
 
     def _is_ready(self, path: str, settle: float) -> bool:
         if not os.path.lexists(path):
+            self.gone.append(path)
             self.warnings.append(f"{path} has gone. What it held is kept, until --reset names its option.")
             return False
         if Path(path).exists() and abs(time.time() - Path(path).stat().st_mtime) < settle:

@@ -162,6 +162,7 @@ class _Sync:
                 *report.warnings,
             ),
             unsettled=(*refreshed.unsettled, *revision.unsettled),
+            gone=(*refreshed.gone, *revision.gone),
         )
 
     def _renamings(self, new_graphs: set[str]) -> Iterator[str]:
@@ -252,6 +253,7 @@ def _total(reports: list[SyncReport]) -> SyncReport:
         },
         warnings=tuple(warning for report in reports for warning in report.warnings),
         unsettled=tuple(file for report in reports for file in report.unsettled),
+        gone=tuple(file for report in reports for file in report.gone),
         hints=tuple(hint for report in reports for hint in report.hints),
         **{count: sum(getattr(report, count) for report in reports) for count in counts},
     )

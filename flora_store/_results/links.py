@@ -51,6 +51,8 @@ class SyncReport:
     """Where few links or none were found: why, and what to try."""
     unsettled: tuple[str, ...] = ()
     """The files that were still being written, and were left for a later sync."""
+    gone: tuple[str, ...] = ()
+    """The remembered files that are no longer there."""
 
 
 @dataclass(frozen=True, kw_only=True)

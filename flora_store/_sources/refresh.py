@@ -32,6 +32,8 @@ class Refreshed(Written):
 
     unsettled: tuple[str, ...] = ()
     """The sources that were still being written."""
+    gone: tuple[str, ...] = ()
+    """The remembered files that are no longer there."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ def refresh_sources(
     """
     warnings: list[str] = []
     unsettled: list[str] = []
+    gone: list[str] = []
     readings: list[_Reading] = []
     with ExitStack() as opened:
         for source in {each.graph: each for each in sources}.values():
@@ -69,6 +72,7 @@ def refresh_sources(
                 reading = _read(db, source, opened, warnings, progress) if settled else None
             except InputError as error:
                 if isinstance(error, MissingSourceError) and _is_remembered(db, source):
+                    gone.append(str(source.location))
                     warnings.append(
                         f"{source.location} has gone. The graph {short_name(source.graph)} is kept as it is."
                     )
@@ -88,7 +92,9 @@ def refresh_sources(
         for each in sources
         if each.location and _is_remembered(db, each) and is_empty(db, each.graph)
     ]
-    return Refreshed(written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled))
+    return Refreshed(
+        written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled), tuple(gone)
+    )
 
 
 def unsettled_warning(location: str) -> str:

@@ -214,3 +214,11 @@ def test_a_report_names_the_files_that_were_left_to_settle(aligned, examples):
     for file in (examples / "library.ttl", seeds):
         file.touch()
     assert aligned.sync(settle=60).unsettled == (str(examples / "library.ttl"), str(seeds))
+
+
+def test_a_report_names_the_files_that_have_gone(aligned, examples):
+    assert aligned.sync(seeds=examples / "gold.tsv").gone == ()
+    files = examples / "library.ttl", examples / "gold.tsv"
+    for file in files:
+        file.unlink()
+    assert aligned.sync().gone == tuple(map(str, files))
