@@ -1,105 +1,78 @@
-"""Align a pair from its files, and from two endpoints that silently cap their replies, and compare the links.
+"""Align a pair from its files, and from a real server on loopback, and compare the links.
 
-Each endpoint is `oxigraph serve` behind a relay that drops the rows past the cap. All are on loopback.
+The links are published to that server, and again after some linked entities were deleted there.
 """
 
 import argparse
 import gzip
-import json
-import shutil
-import socket
-import subprocess
+import os
 import sys
-import threading
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-import httpx
-from harness import SIDES, command, row, scratch, seeds, sources
+import servers
+from harness import SIDES, aligned, row, scratch, seeds, sources
+
+import flora_store
+from flora_store._vocabulary import OWL, links_graph
+
+_PAGE = 5000
+_DELETED = 20
 
 
-@contextmanager
-def oxigraph(file: Path) -> Iterator[httpx.Client]:
-    """Serve a file's triples from memory."""
-    program = shutil.which("oxigraph", path=Path(sys.executable).parent) or "oxigraph"
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        address = f"127.0.0.1:{free.getsockname()[1]}"
-    client = httpx.Client(base_url=f"http://{address}", timeout=600, trust_env=False)
-    triples = gzip.decompress(file.read_bytes())
-    with (
-        subprocess.Popen([program, "serve", "--bind", address], stderr=subprocess.DEVNULL) as process,
-        client,
-    ):
-        try:
-            while process.poll() is None:
-                try:
-                    headers = {"Content-Type": "application/n-triples"}
-                    client.post("/store?default", content=triples, headers=headers).raise_for_status()
-                    break
-                except httpx.ConnectError:
-                    time.sleep(0.05)
-            yield client
-        finally:
-            process.terminate()
+def start(name: str, folder: Path) -> AbstractContextManager[servers.Server]:
+    if name == "virtuoso":
+        os.environ["FLORA_AUTH_127_0_0_1"] = f"{servers.Virtuoso.USER}:{servers.Virtuoso.PASSWORD}"
+        return servers.virtuoso(folder)
+    return servers.oxigraph()
 
 
-@contextmanager
-def capped(upstream: httpx.Client, cap: int, cut_replies: list[str]) -> Iterator[str]:
-    """Give the address of a relay, which notes each query whose reply it cuts."""
-
-    class Relay(BaseHTTPRequestHandler):
-        def do_GET(self) -> None:
-            results = upstream.get(self.path, headers={"Accept": self.headers["Accept"]}).json()
-            if len(rows := results["results"]["bindings"]) > cap:
-                cut_replies.append(self.path)
-                del rows[cap:]
-            body = json.dumps(results).encode()
-            self.send_response_only(200)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body)
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Relay) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"sparql+http://127.0.0.1:{server.server_port}/query"
-        server.shutdown()
+def same_as(store: flora_store.FloraStore) -> set[tuple[str, ...]]:
+    return {(link.subject, link.object) for link in store.links() if link.kind == "sameAs"}
 
 
-def links_from(locations: list[object], pair: Path, store: Path) -> tuple[set[str], float]:
-    """Return every link with its score, and the seconds that the sync took."""
-    named = [f"{side}={location}" for side, location in zip(SIDES, locations, strict=True)]
-    seconds = command(store, "sync", *named, *(["--seeds", seeds(pair)] if seeds(pair) else [])).seconds
-    lines = command(store, "export", "--format", "ttl").output.splitlines()
-    return {line for line in lines if line.startswith("<")}, seconds
+def published(server: servers.Server, name: str) -> set[tuple[str, ...]]:
+    query = f"SELECT ?a ?b {{ GRAPH <{links_graph(name)}> {{ ?a <{OWL}sameAs> ?b }} }} ORDER BY ?a ?b"
+    rows: list[tuple[str, ...]] = []
+    while page := server.select(f"SELECT * {{ {{ {query} }} }} LIMIT {_PAGE} OFFSET {len(rows)}"):
+        rows += page
+    return set(rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pair", type=Path, help="a folder with left.nt.gz and right.nt.gz")
-    parser.add_argument("--cap", type=int, default=10_000, help="rows in a reply")
+    parser.add_argument("--server", choices=("virtuoso", "oxigraph"), default="virtuoso")
     arguments = parser.parse_args()
-    pair, cut_replies = arguments.pair, []
-    with scratch() as folder, ExitStack() as servers:
-        from_files, file_seconds = links_from(sources(pair), pair, folder / "files")
-        upstreams = [servers.enter_context(oxigraph(file)) for file in sources(pair)]
-        addresses = [servers.enter_context(capped(each, arguments.cap, cut_replies)) for each in upstreams]
-        from_endpoints, endpoint_seconds = links_from(addresses, pair, folder / "endpoints")
-    differing = len(from_files ^ from_endpoints)
-    row("pair", "replies cut", "links from files", "from endpoints", "differing", "s, files", "s, endpoints")
-    row(*["---"] * 7)
-    row(
-        pair.name,
-        len(cut_replies),
-        len(from_files),
-        len(from_endpoints),
-        differing,
-        file_seconds,
-        endpoint_seconds,
-    )
-    sys.exit(1 if differing or not from_files else 0)
+    pair = arguments.pair
+    with aligned(pair) as store:
+        from_files = set(store.links())
+    with (
+        scratch() as folder,
+        start(arguments.server, folder) as server,
+        flora_store.open(folder / "store") as store,
+    ):
+        for side, file in zip(SIDES, sources(pair), strict=True):
+            server.load(gzip.decompress(file.read_bytes()), f"urn:example:{side}")
+        first = store.sync(
+            *(f"{side}=sparql+{server.url}{server.query_path}#graph=urn:example:{side}" for side in SIDES),
+            seeds=seeds(pair),
+            publish=server.url + server.update_path,
+        )
+        faults = [from_files ^ set(store.links()), same_as(store) ^ published(server, first.name)]
+        for entity, _ in sorted(same_as(store))[:_DELETED]:
+            server.update(f"DELETE WHERE {{ GRAPH <urn:example:left> {{ <{entity}> ?p ?o }} }}")
+        second = store.sync()
+        faults.append(same_as(store) ^ published(server, first.name))
+    row("step", "links changed", "unlike the files'", "wrong on the server", "s, reading", "s, publishing")
+    row(*["---"] * 6)
+    for step, report, wrong in (
+        ("first sync", first, map(len, faults[:2])),
+        ("after a change", second, ("", len(faults[2]))),
+    ):
+        seconds = (report.stages[stage] for stage in ("reading sources", "publishing"))
+        row(step, report.added + report.removed, *wrong, *seconds)
+    sys.exit(1 if any(faults) or not (from_files and second.removed) else 0)
 
 
 if __name__ == "__main__":

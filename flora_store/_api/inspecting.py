@@ -5,6 +5,7 @@ from typing import BinaryIO
 from flora_store._api.mappings import mentioned_in
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
+from flora_store._remote.locations import masked
 from flora_store._results.explanations import Explanation
 from flora_store._results.links import Link
 from flora_store._results.status import AlignmentStatus, GraphStatus, RunChanges, Status
@@ -65,7 +66,7 @@ def status(session: Session, name: str | None) -> Status:
 
 def _graph_status(db: Database, graph: str) -> GraphStatus:
     source = registry.get(db, graph)
-    location = source.location if source else None
+    location = masked(source.location) if source and source.location else None
     return GraphStatus(name=short_name(graph), iri=graph, triples=graphs.size(db, graph), source=location)
 
 
@@ -79,7 +80,7 @@ def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentSta
         right=record.right,
         settings=record.settings,
         seeds=len(catalog.seeds(db, record.name)),
-        publish=record.inputs.get("publish"),
+        publish=masked(target) if (target := record.inputs.get("publish")) else None,
         entity_links=entities,
         class_links=classes,
         relation_links=relations,

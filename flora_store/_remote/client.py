@@ -7,10 +7,14 @@ import time
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import IO, Self
+from urllib.parse import unquote_plus
 
 import httpx
 
-from flora_store._remote.locations import authorization, credential_variables, shown
+from flora_store._formats.terminal import printable
+from flora_store._remote.credentials import credential_variables, credentials_for
+from flora_store._remote.locations import shown
+from flora_store._remote.reasons import reason_in
 from flora_store.errors import RemoteError, SettingsError
 
 ATTEMPTS = 4
@@ -20,10 +24,18 @@ MAX_REDIRECTS = 10
 DEFAULT_TIMEOUT_SECONDS = 60
 _SLOWEST_BYTES_PER_SECOND = 1024
 _TRANSIENT = (408, 425, 429, 500, 502, 503, 504)
+# Virtuoso answers 500 to a request that is beyond its limits (SQL state 22) or not allowed (42).
+_LASTING = re.compile(r"Virtuoso (22|42)\w{3} Error")
+_LONGEST_REASON = 300
+_SHORTEST_SECRET = 4
 
 
 class RefusedError(RemoteError):
-    """The server took the request for a malformed one."""
+    """The server will not do what was asked, however often it is asked."""
+
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 class _TransientError(Exception):
@@ -36,15 +48,18 @@ class _TransientError(Exception):
 class Client:
     """Talks to one URL. Its credentials go to that URL's origin alone, wherever a redirect leads."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, advice: str = "Check the address.") -> None:
         self.name = shown(url)
+        self._advice = advice
         try:
             self._url = httpx.URL(url)
         except httpx.InvalidURL as error:
             raise SettingsError(f"{self.name} is not a valid URL: {error}") from None
-        self._authorization = authorization(url)
+        self._credentials = credentials_for(url)
+        self._variable = credential_variables(url)[0]
+        self._digest: httpx.DigestAuth | None = None
         self._timeout = _timeout()
-        headers = {"User-Agent": "flora-store", "Accept-Encoding": "gzip"}
+        headers = {"User-Agent": _user_agent(), "Accept-Encoding": "gzip"}
         self._http = httpx.Client(timeout=self._timeout, headers=headers)
 
     def __enter__(self) -> Self:
@@ -80,6 +95,8 @@ class Client:
             if update is not None and not self._is_home(url):
                 raise RemoteError(f"{self.name} redirects updates to {shown(str(url))}. Use that address.")
             reply = self._exchange(url, headers, update, body)
+            if self._turns_to_digest(reply):
+                reply = self._exchange(url, headers, update, body)
             if not reply.has_redirect_location:
                 self._check_status(reply, body)
                 return reply
@@ -93,11 +110,22 @@ class Client:
     def _is_home(self, url: httpx.URL) -> bool:
         return (url.host, url.port) == (self._url.host, self._url.port)
 
+    def _turns_to_digest(self, reply: httpx.Response) -> bool:
+        """Take up our own server's demand for Digest. Virtuoso states it only to those who send no login."""
+        login = self._credentials and self._credentials.login
+        demands = reply.headers.get("WWW-Authenticate", "digest")
+        is_demanded = reply.status_code == 401 and "digest" in demands.lower()
+        if self._digest or not (login and is_demanded and self._is_home(reply.url)):
+            return False
+        self._digest = httpx.DigestAuth(*login)
+        return True
+
     def _exchange(
         self, url: httpx.URL, headers: dict[str, str], update: str | None, body: IO[bytes]
     ) -> httpx.Response:
-        if self._authorization and self._is_home(url):
-            headers = headers | {"Authorization": self._authorization}
+        digest = self._digest if self._is_home(url) else None
+        if self._credentials and self._is_home(url) and not digest:
+            headers = headers | {"Authorization": self._credentials.header}
         # Cookies ignore ports, so they could carry a session to another server.
         self._http.cookies.clear()
         body.seek(0)
@@ -105,7 +133,7 @@ class Client:
         started = time.monotonic()
         try:
             with self._http.stream(
-                "POST" if update else "GET", url, headers=headers, content=update
+                "POST" if update else "GET", url, headers=headers, content=update, auth=digest
             ) as reply:
                 for chunk in reply.iter_raw():
                     body.write(chunk)
@@ -117,6 +145,10 @@ class Client:
         except httpx.TimeoutException:
             cause = f"timed out (FLORA_HTTP_TIMEOUT is {self._timeout:g} s)"
             raise _TransientError(cause, attempts=2) from None
+        except (KeyError, NotImplementedError) as error:
+            raise RemoteError(
+                f"{self.name} asks for a kind of Digest authentication that is not supported: {error}."
+            ) from None
         except httpx.ConnectError as error:
             raise _TransientError(f"cannot be reached ({error})") from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
@@ -129,22 +161,27 @@ class Client:
         if status in (200, 304) or (reply.is_success and reply.request.method == "POST"):
             return
         cause = f"answered {status} {httpx.codes.get_reason_phrase(status)}"
-        if status in (401, 403):
-            variable = credential_variables(str(self._url))[0]
-            raise RemoteError(f"{self.name} {cause}. Set {variable} to a valid token or to user:password.")
-        if (
-            reply.headers.get("Content-Type", "").startswith("text/plain")
-            and "Content-Encoding" not in reply.headers
-        ):
-            said = " ".join(self._scrubbed(body.read(8192).decode(errors="replace")).split())[:200]
-            cause += f" ({said})" if said else ""
-        if status in _TRANSIENT:
+        said = printable(" ".join(self._scrubbed(reason_in(reply, body)).split())[:_LONGEST_REASON])
+        cause += f" ({said})" if said else ""
+        if status in _TRANSIENT and not _LASTING.match(said):
             raise _TransientError(cause, _retry_after(reply))
-        raise (RefusedError if status == 400 else RemoteError)(f"{self.name} {cause}. Check the address.")
+        advice = self._advice
+        if status in (401, 403):
+            advice = f"Set {self._variable} to a valid token or to user:password."
+        raise RefusedError(f"{self.name} {cause}. {advice}", status)
 
     def _scrubbed(self, text: str) -> str:
         """Servers echo requests in their errors."""
-        return text.replace(self._authorization.partition(" ")[2], "***") if self._authorization else text
+        # The URL's parameters are encoded anew when a query joins them.
+        parameters = f"{self._url.query.decode()}&{self._url.params}"
+        values = [each.split("=", 1)[-1] for each in parameters.split("&")]
+        secrets = {*values, *map(unquote_plus, values)}
+        if self._credentials:
+            secrets.add(self._credentials.header.partition(" ")[2])
+            secrets.add(os.fsdecode(self._credentials.login[1]) if self._credentials.login else "")
+        for secret in sorted(secrets, key=len, reverse=True):
+            text = text.replace(secret, "***") if len(secret) >= _SHORTEST_SECRET else text
+        return text
 
 
 def header_time(reply: httpx.Response, header: str) -> datetime | None:
@@ -161,6 +198,13 @@ def _retry_after(reply: httpx.Response) -> float:
         return float(seconds)
     until = header_time(reply, "Retry-After")
     return (until - (header_time(reply, "Date") or datetime.now(UTC))).total_seconds() if until else 0
+
+
+def _user_agent() -> str:
+    stated = os.environ.get("FLORA_USER_AGENT", "").strip() or "flora-store"
+    if not (stated.isascii() and stated.isprintable()):
+        raise SettingsError("FLORA_USER_AGENT holds a character that a header cannot have. Keep to ASCII.")
+    return stated
 
 
 def _timeout() -> float:

@@ -4,17 +4,19 @@ import io
 import itertools
 from array import array
 from collections.abc import Iterator
+from functools import cached_property
 from string import Template
 from typing import IO
 
 from flora_store._queries import query_text
-from flora_store._remote.client import Client
+from flora_store._remote.client import Client, RefusedError
 from flora_store._remote.results import Solution, solutions_in
 from flora_store.errors import RemoteError
 
 PAGE_ROWS = 50_000
 MAX_WINDOWS = 100
 _READINGS = 3
+_LONG_FRACTION = "2345678912"
 _GROUND = "!isBlank(?s) && !isBlank(?o)"
 _WITH_BLANK_NODE = "isBlank(?s) || isBlank(?o)"
 
@@ -34,12 +36,19 @@ def filled(name: str, **parts: object) -> str:
     return Template(" ".join(line for line in lines if not line.startswith("#"))).substitute(parts)
 
 
+def graph_scope(graph: str) -> Scope:
+    """Return the scope of one named graph."""
+    # Not FROM, which a server whose default graph is the union of all may ignore.
+    return f"GRAPH <{graph}> {{ ?s ?p ?o }}"
+
+
 class Endpoint:
     """A query endpoint. Every method raises `InputError` unless it gets a whole, valid answer."""
 
     def __init__(self, client: Client) -> None:
         self.name = client.name
         self._client = client
+        self._page_query = "page.rq"
 
     def select(self, name: str, scope: Scope = DEFAULT_SCOPE, **parts: object) -> list[Solution]:
         """Run a file of `sparql/remote/`. The reply may be capped."""
@@ -90,7 +99,20 @@ class Endpoint:
         return total
 
     def _page(self, scope: Scope, shape: str, offset: int) -> list[Solution]:
-        return self.select("page.rq", scope, shape=shape, limit=PAGE_ROWS, offset=offset)
+        parts = {"shape": shape, "order": filled("order.rq"), "digits": self._digits}
+        try:
+            return self.select(self._page_query, scope, limit=PAGE_ROWS, offset=offset, **parts)
+        except RefusedError as error:
+            if self._page_query != "page.rq" or error.status not in (400, 500):
+                raise
+        self._page_query = "page_of_subquery.rq"
+        return self._page(scope, shape, offset)
+
+    @cached_property
+    def _digits(self) -> str:
+        """The further columns that it takes to get numbers whole from this server."""
+        rows = self.select("long_double.rq", number=f"1.{_LONG_FRACTION}e0")
+        return "" if any(_LONG_FRACTION in row.get("o", "") for row in rows) else filled("digits.rq")
 
     def _pages(
         self, scope: Scope, shape: str, total: int, page: list[Solution] | None = None
@@ -148,7 +170,7 @@ class Endpoint:
                 offset, is_full = offset + size, len(triples) == size
 
     def _between(self, scope: Scope, starts: dict[str, int | None], size: int, offset: int) -> list[Solution]:
-        parts = {}
+        parts = {"order": filled("order.rq")}
         for end, start in starts.items():
             is_ground = start is None
             parts[f"{end}_listing"] = self._window(

@@ -1,13 +1,27 @@
-"""The addresses of remote sources, and the credentials that the environment holds for them."""
+"""The addresses of remote sources and targets, and how they are shown."""
 
-import base64
-import os
 import re
-from urllib.parse import unquote, urlsplit
+from typing import NamedTuple
+from urllib.parse import unquote, urljoin, urlsplit
 
 from pyoxigraph import NamedNode
 
+from flora_store._remote.credentials import credential_variables
 from flora_store.errors import SettingsError
+
+# An IRI may hold `&`, so it parts the options only where one of their names follows.
+_NEXT_OPTION = re.compile(r"&(?=graph=|update=|replace(?:&|$))")
+
+
+class Address(NamedTuple):
+    """An endpoint, with the options of its fragment: `URL#graph=IRI&update=URL&replace`."""
+
+    url: str
+    graph: str | None = None
+    update: str | None = None
+    """Where updates go, if the user has said so."""
+    replace: bool = False
+    """Links may take the place of whatever the graph holds."""
 
 
 def is_remote(location: str) -> bool:
@@ -37,20 +51,26 @@ def check_location(location: str) -> None:
             f"Set {credential_variables(location)[0]} to user:password instead."
         )
     if is_endpoint(location):
-        url_and_graph(location)
+        address_of(location)
+
+
+def address_of(location: str) -> Address:
+    """Take an endpoint's address apart. Raises `SettingsError`."""
+    url, _, fragment = re.sub(r"^sparql\+", "", location, flags=re.IGNORECASE).partition("#")
+    address = Address(url)
+    for option in filter(None, _NEXT_OPTION.split(fragment)):
+        if option == "replace":
+            address = address._replace(replace=True)
+        elif option.startswith("update="):
+            address = address._replace(update=_update_url(url, option.removeprefix("update=")))
+        else:
+            address = address._replace(graph=_graph(option.removeprefix("graph=")))
+    return address
 
 
 def url_and_graph(location: str) -> tuple[str, str | None]:
     """Split `sparql+https://host/sparql#graph=IRI` into the endpoint's URL and the graph's IRI."""
-    url, _, fragment = re.sub(r"^sparql\+", "", location, flags=re.IGNORECASE).partition("#")
-    if not fragment:
-        return url, None
-    graph = fragment.removeprefix("graph=")
-    graph = graph if ":" in graph else unquote(graph)
-    try:
-        return url, graph if graph == "default" else NamedNode(graph).value
-    except ValueError:
-        raise SettingsError(f"{graph!r} is not a graph's IRI. End the address with #graph=IRI.") from None
+    return address_of(location)[:2]
 
 
 def shown(url: str) -> str:
@@ -58,21 +78,40 @@ def shown(url: str) -> str:
     return re.split(r"[?#]", url)[0]
 
 
-def credential_variables(url: str) -> list[str]:
-    """Return the variables that may hold a URL's credentials, the most specific first."""
-    parts = urlsplit(url)
-    variable = "FLORA_AUTH_" + re.sub(r"[^A-Z0-9]", "_", (parts.hostname or "").upper())
-    return [f"{variable}_{parts.port}", variable] if parts.port else [variable]
+def masked(location: str) -> str:
+    """Return a source or a target with `***` for each parameter's value, since any may be a key."""
+    if not is_remote(location):
+        return location
+    url, mark, fragment = re.sub(r"(?<=//)[^/?#]*@", "***@", location).partition("#")
+    options = (each if each.startswith("graph=") else _masked(each) for each in _NEXT_OPTION.split(fragment))
+    return _masked(url) + mark + "&".join(options)
 
 
-def authorization(url: str) -> str | None:
-    """Return the Authorization header for a URL: from `user:password`, a token, or a whole header."""
-    for variable in credential_variables(url):
-        if secret := os.environ.get(variable, "").strip():
-            if not re.match(r"(Bearer|Basic|Token) ", secret):
-                basic = base64.b64encode(os.fsencode(secret)).decode()
-                secret = f"Basic {basic}" if ":" in secret else f"Bearer {secret}"
-            if not (secret.isascii() and secret.isprintable()):
-                raise SettingsError(f"{variable} holds a character that a token cannot have. Correct it.")
-            return secret
-    return None
+def _masked(url: str) -> str:
+    path, mark, parameters = url.partition("?")
+    return (
+        path
+        + mark
+        + "&".join(re.sub(r"^([^=]*=)?.*", r"\1***", each) for each in parameters.split("&") if each)
+    )
+
+
+def _graph(text: str) -> str:
+    graph = text if ":" in text else unquote(text)
+    try:
+        return graph if graph == "default" else NamedNode(graph).value
+    except ValueError:
+        raise SettingsError(
+            f"{shown(graph)!r} is not a graph's IRI. End the address with #graph=IRI."
+        ) from None
+
+
+def _update_url(url: str, text: str) -> str:
+    try:
+        update = urljoin(url, text if "/" in text else unquote(text))
+    except ValueError:
+        update = ""
+    if not (text and is_remote(update)) or is_endpoint(update):
+        raise SettingsError("#update= takes an http(s) address, or a path such as /ds/update.")
+    check_location(update)
+    return update

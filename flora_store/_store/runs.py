@@ -1,7 +1,7 @@
 """The recent runs of each alignment, and the links that they changed."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, fields
 from datetime import UTC, datetime
@@ -45,6 +45,12 @@ def changes(db: Database, name: str, run: int, limit: int | None = None, offset:
         wanted = rows[max(offset - page * _PAGE, 0) : end - page * _PAGE]
         found += [LinkChange(change, Link(*link), old_score) for change, old_score, *link in wanted]
     return found
+
+
+def history(db: Database, name: str) -> Iterator[list[LinkChange]]:
+    """Yield what each remembered run changed, newest first. Nothing is read until it is asked for."""
+    for run in recent(db, name):
+        yield changes(db, name, run.id)
 
 
 def record_failure(db: Database, name: str, started: datetime, message: str) -> None:

@@ -1,20 +1,15 @@
-"""Servers on loopback: the real Oxigraph, and a mock that misbehaves to order."""
+"""Servers on loopback: Oxigraph, Virtuoso, rdflib-endpoint, and a mock that misbehaves to order."""
 
 import os
-import shutil
-import socket
-import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from types import SimpleNamespace
 
-import httpx
 import pytest
 
+from benchmarks import servers
 from flora_store._remote import client
 
 
@@ -46,43 +41,60 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def mock():
     """Start a server whose `answer(request)` gives status, headers and body. It has `url` and `requests`."""
-    servers = []
+    started = []
 
     def start(answer):
-        servers.append(server := ThreadingHTTPServer(("127.0.0.1", 0), Handler))
+        started.append(server := ThreadingHTTPServer(("127.0.0.1", 0), Handler))
         server.answer, server.requests, server.url = answer, [], f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         return server
 
     yield start
-    for server in servers:
+    for server in started:
         server.shutdown()
         server.server_close()
 
 
 @pytest.fixture(scope="module", params=[[], ["--union-default-graph"]], ids=["plain", "union"])
-def _oxigraph_server(request):
-    program = shutil.which("oxigraph", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    assert program, "The oxigraph command is one of the development dependencies."
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    with subprocess.Popen([program, "serve", "--bind", f"127.0.0.1:{port}", *request.param]) as process:
-        try:
-            while process.poll() is None:
-                with socket.socket() as probe:
-                    if not probe.connect_ex(("127.0.0.1", port)):
-                        break
-                time.sleep(0.02)
-            with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as http:
-                yield SimpleNamespace(url=f"http://127.0.0.1:{port}", http=http, is_union=bool(request.param))
-        finally:
-            process.terminate()
+def _oxigraph(request):
+    with servers.oxigraph(*request.param) as server:
+        server.is_union = bool(request.param)
+        yield server
 
 
 @pytest.fixture
-def oxigraph(_oxigraph_server):
-    """An empty `oxigraph serve`, with `url` and `update(text)`."""
-    server = _oxigraph_server
-    server.update = lambda text: server.http.post("/update", data={"update": text}).raise_for_status()
-    server.update("DROP ALL")
+def oxigraph(_oxigraph):
+    """An empty `oxigraph serve`."""
+    _oxigraph.update("DROP ALL")
+    return _oxigraph
+
+
+@pytest.fixture(scope="module")
+def _virtuoso(tmp_path_factory):
+    if not (servers.has_virtuoso() or os.environ.get("FLORA_REQUIRE_VIRTUOSO")):
+        pytest.skip("needs Debian's package virtuoso-opensource-7-bin")
+    with servers.virtuoso(tmp_path_factory.mktemp("virtuoso")) as server:
+        yield server, server.graphs()
+
+
+@pytest.fixture
+def virtuoso(_virtuoso, monkeypatch):
+    """A Virtuoso with only its own graphs. The environment has its writer's credentials."""
+    server, own_graphs = _virtuoso
+    for graph in server.graphs() - own_graphs:
+        server.update(f"CLEAR GRAPH <{graph}>")
+    monkeypatch.setenv("FLORA_AUTH_127_0_0_1", f"{server.USER}:{server.PASSWORD}")
     return server
+
+
+@pytest.fixture(scope="module")
+def _rdflib_endpoint():
+    with servers.rdflib_endpoint() as server:
+        yield server
+
+
+@pytest.fixture
+def rdflib_endpoint(_rdflib_endpoint):
+    """An empty rdflib-endpoint."""
+    _rdflib_endpoint.update("DROP ALL")
+    return _rdflib_endpoint

@@ -4,12 +4,12 @@ import json
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from pyoxigraph import CanonicalizationAlgorithm, Dataset, QueryResultsFormat, RdfFormat, Store, parse
+from pyoxigraph import QueryResultsFormat, RdfFormat, Store
 
-from flora_store._formats.read_options import ReadOptions
 from flora_store._remote import endpoint
 from flora_store._sources.fetch import open_source
 from flora_store.errors import RemoteError, SettingsError
+from tests.remote.reading import graph, read
 
 GROUND = "".join(f'<a:s{n}> <a:p> "é\\n\\"{n}\\\\"@en, {n}, {n}.5, <a:s{n + 1}> .\n' for n in range(6))
 BLANK = "".join(
@@ -17,21 +17,6 @@ BLANK = "".join(
 )
 DATA = GROUND + BLANK + "_:hub <a:list> (1 2 3) ; <a:same> _:hub ; <a:n> 1, 2, 3, 4, 5, 6, 7, 8, 9 ."
 LINK = "<a:s0> <http://www.w3.org/2002/07/owl#sameAs> <a:s1> ."
-
-
-def canonical(quads):
-    dataset = Dataset(quads)
-    dataset.canonicalize(CanonicalizationAlgorithm.UNSTABLE)
-    return set(dataset)
-
-
-def graph(turtle):
-    return canonical(parse(turtle, RdfFormat.TURTLE))
-
-
-def read(address, **options):
-    with open_source(f"sparql+{address}", ReadOptions(**options)) as source:
-        return canonical(source.rdf.quads())
 
 
 def capped(turtle, cap, *, renames=False, before=lambda store, query: None):

@@ -4,13 +4,13 @@ import pytest
 
 from flora_store._formats.mappings import read_mappings
 from flora_store._remote import publish as publishing
+from flora_store._remote.claims import CLAIMS
 from flora_store._remote.publish import publish
 from flora_store._results.links import Link
+from flora_store._results.runs import LinkChange
+from flora_store._vocabulary import OWL, RDFS
 from flora_store.errors import RemoteError, SettingsError
-
-GRAPH = "urn:flora:alignment:x"
-SAME = [Link(f"a:left{n}", "sameAs", f"a:right{n}", 1.0) for n in range(5)]
-INVERSE = [Link("a:wrote", "subPropertyOf", f"a:author{n}", 1.0, inverse=True) for n in range(2)]
+from tests.remote.reading import GRAPH, INVERSE, SAME, graph, read
 
 
 def held(oxigraph, graph=GRAPH):
@@ -80,13 +80,67 @@ def test_an_update_is_not_sent_on_to_another_server(oxigraph, mock):
         publish(SAME, server.url, GRAPH)
 
 
-def test_a_graph_of_other_data_is_left_alone(oxigraph):
-    oxigraph.update('INSERT DATA { GRAPH <a:data> { <a:s> <a:p> "kept" } }')
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<a:s> <a:p> "kept"',
+        f"<a:Cat> <{RDFS}subClassOf> <a:Animal> . <a:left0> <{OWL}sameAs> <a:right0>",
+        f"<a:left0> <{OWL}sameAs> <a:right0>",
+        f"[] <{RDFS}subClassOf> []",
+    ],
+)
+def test_a_graph_that_we_did_not_write_is_replaced_only_on_request(oxigraph, content):
+    oxigraph.update(f"INSERT DATA {{ GRAPH <a:data?x&y> {{ {content} }} }}")
+    with pytest.raises(RemoteError, match=r"holds other data.*&replace"):
+        publish(SAME, f"{oxigraph.url}/update#graph=a:data?x&y", GRAPH)
+    assert read(f"{oxigraph.url}/query") == graph(content + " .")
+    assert publish(SAME, f"{oxigraph.url}/update#graph=a:data?x&y&replace", GRAPH).added == len(SAME)
+    assert held(oxigraph, "a:data?x&y") == SAME
+    assert publish(SAME[1:], f"{oxigraph.url}/update#graph=a:data?x&y&replace", GRAPH) == (0, 1)
+
+
+def test_a_claim_is_for_one_alignment_and_lapses_with_the_links(oxigraph):
+    publish(SAME, target := f"{oxigraph.url}/update#graph=a:links", GRAPH)
     with pytest.raises(RemoteError, match="holds other data"):
-        publish(SAME, f"{oxigraph.url}/update#graph=a:data", GRAPH)
+        publish(SAME[1:], target, "urn:flora:alignment:other")
+    oxigraph.update(
+        f"DROP GRAPH <a:links>; INSERT DATA {{ GRAPH <a:links> {{ <a:a> <{OWL}sameAs> <a:b> }} }}"
+    )
+    with pytest.raises(RemoteError, match="holds other data"):
+        publish(SAME, target, GRAPH)
+    oxigraph.update("INSERT DATA { GRAPH <a:links> { <a:a> <a:p> 1 } }")
+    assert len(read(f"{oxigraph.url}/query")) == 2
 
 
-@pytest.mark.parametrize("target", ["links.nt", "http://127.0.0.1/update#graph=default"])
+def test_a_graph_without_a_claim_is_known_by_the_links_of_an_earlier_run(oxigraph, mock):
+    honest = relay(oxigraph)
+    server = mock(lambda request: (403, {}, b"") if CLAIMS.encode() in request.body else honest(request))
+    publish(SAME[:3], target := f"{server.url}/update#graph=a:links", GRAPH)
+    history = [[LinkChange("added", SAME[3])], [LinkChange("removed", SAME[0])]]
+    with pytest.raises(RemoteError, match="holds other data"):
+        publish(SAME[1:4], target, GRAPH, history[:1])
+    assert publish(SAME[1:4], target, GRAPH, history) == (1, 1)
+
+
+def test_updates_go_where_the_user_says_and_with_that_hosts_credentials(oxigraph, mock, monkeypatch):
+    reader, writer = mock(relay(oxigraph)), mock(relay(oxigraph))
+    monkeypatch.setenv(f"FLORA_AUTH_127_0_0_1_{reader.server_port}", "for-reading")
+    publish(SAME, f"{reader.url}/query#update={writer.url}/update&graph=a:links", GRAPH)
+    assert held(oxigraph, "a:links") == SAME
+    assert {(each.command, each.headers["Authorization"]) for each in writer.requests} == {("POST", None)}
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "links.nt",
+        *(
+            f"http://127.0.0.1/sparql#{each}"
+            for each in ("graph=default", "update=", "update=ftp://127.0.0.1/")
+        ),
+        "http://127.0.0.1/sparql#update=http://zola:s3cret@127.0.0.1/update",
+    ],
+)
 def test_a_bad_target_is_refused(target):
     with pytest.raises(SettingsError):
         publishing.check_target(target)

@@ -2,12 +2,15 @@
 
 import base64
 import gzip
+import itertools
 import logging
 import threading
 
 import pytest
 
 from flora_store._formats.read_options import ReadOptions
+from flora_store._remote.credentials import credential_variables
+from flora_store._remote.locations import masked
 from flora_store._sources.fetch import open_source
 from flora_store.errors import RemoteError, SettingsError
 
@@ -142,3 +145,68 @@ def test_a_password_in_a_url_is_refused_and_not_repeated(mock):
     with pytest.raises(SettingsError, match="FLORA_AUTH_127_0_0_1") as failure:
         read(server.url.replace("//", "//zola:s3cret@"))
     assert "s3cret" not in str(failure.value) and not server.requests
+
+
+def test_no_two_hosts_share_a_variable():
+    names = ("".join(signs) for size in range(1, 8) for signs in itertools.product("a1.-_", repeat=size))
+    hosts = [*itertools.islice(names, 20_000), "1.1.1.1", "1.1.1.1.1", "[::1]", "[a::1]", "é.a", "è.a"]
+    variables = [each for host in hosts for each in credential_variables(f"http://{host}:1/")]
+    assert len(set(variables)) == len(variables)
+    assert credential_variables("https://data.example.org/") == ["FLORA_AUTH_DATA_EXAMPLE_ORG"]
+    assert credential_variables("https://data-example.org/") == ["FLORA_AUTH_DATA__EXAMPLE_ORG"]
+
+
+def test_only_our_own_server_is_answered_with_a_digest(mock, monkeypatch):
+    monkeypatch.setenv("FLORA_AUTH_127_0_0_1", "zola:s3cret")
+    other = mock(in_turn((401, {"WWW-Authenticate": 'Digest realm="r", nonce="n"'}, b"")))
+    with pytest.raises(RemoteError, match="401"):
+        read(mock(in_turn((302, {"Location": other.url}, b""))).url)
+    assert [request.headers["Authorization"] for request in other.requests] == [None]
+
+
+@pytest.mark.parametrize(
+    ("media_type", "body"),
+    [
+        ("text/plain", "Over quota for s3cret/1"),
+        ("application/json", '{"message": "Over quota for s3cret%2F1"}'),
+        ("text/html", "<html><title>Over quota for s3cret/1</title>"),
+    ],
+)
+def test_a_servers_reason_is_shown_without_the_key_that_it_echoes(mock, media_type, body):
+    headers = {"Content-Type": media_type, "Content-Encoding": "gzip"}
+    server = mock(in_turn((403, headers, gzip.compress(body.encode()))))
+    with pytest.raises(RemoteError, match=r"\(Over quota for \*\*\*\)"):
+        read(f"{server.url}/data?apikey=s3cret%2F1")
+
+
+def test_the_user_names_the_user_agent(mock, monkeypatch):
+    monkeypatch.setenv("FLORA_USER_AGENT", agent := "Catalogue/1 (zola@example.org)")
+    read((server := mock(in_turn((200, {}, ONE)))).url)
+    assert server.requests[0].headers["User-Agent"] == agent
+
+
+@pytest.mark.parametrize(
+    ("location", "expected"),
+    [
+        ("/data/what?.nt", "/data/what?.nt"),
+        ("https://example.org/a.nt", "https://example.org/a.nt"),
+        ("https://example.org/a?key=s=3&s3cret", "https://example.org/a?key=***&***"),
+        ("https://zola:s3@cret@example.org/@a", "https://***@example.org/@a"),
+        (
+            "sparql+http://example.org/?k=s#update=/u?a=s&b=s&graph=a:g?x=1&replace",
+            "sparql+http://example.org/?k=***#update=/u?a=***&b=***&graph=a:g?x=1&replace",
+        ),
+    ],
+)
+def test_whatever_may_be_a_secret_is_masked(location, expected):
+    assert masked(location) == expected
+
+
+def test_status_masks_a_key(mock, store, examples):
+    server = mock(in_turn((200, {}, ONE)))
+    with pytest.raises(RemoteError, match="not published"):
+        store.sync(
+            f"{server.url}/a.nt?key=s3cret", examples / "library.ttl", publish=f"{server.url}/?key=s3cret"
+        )
+    assert "s3cret" not in repr(status := store.status())
+    assert status.alignments[0].publish == f"{server.url}/?key=***"

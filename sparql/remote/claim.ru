@@ -1,0 +1,1 @@
+INSERT DATA { GRAPH <$claims> { <$graph> <urn:flora:vocab:holdsLinksOf> <$links> } }
