@@ -13,9 +13,10 @@ from typing import Any, BinaryIO, Literal, Protocol
 
 from pyoxigraph import DefaultGraph, NamedNode
 
-from flora_store._api.keywords import ReadingOptions, StrPath
+from flora_store._api.keywords import StrPath
 from flora_store._remote.locations import is_remote
 from flora_store._settings import DECLARED, FROM_FILES
+from flora_store._sources.reading import PER_SOURCE, READING_FIELDS
 from flora_store._store.names import is_name
 from flora_store._store.writes import LoadMode
 from flora_store.errors import FloraError, InputError, SettingsError
@@ -150,11 +151,11 @@ def pairs(given: StrPath | Iterable[tuple[Iri, Iri]]) -> Iterator[PairsArgument]
 
 
 def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    return _given(options, ReadingOptions.__annotations__)
+    return _given(options, READING_FIELDS)
 
 
 def sync_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    given = _given(options, [*DECLARED, *ReadingOptions.__annotations__])
+    given = _given(options, [*DECLARED, *READING_FIELDS])
     if "literals" in given:
         matcher = os.fspath(given["literals"])
         is_folder = matcher not in ("lexical", "exact") and Path(matcher).expanduser().is_dir()
@@ -175,7 +176,19 @@ def _given(options: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
     given = {key: value for key, value in options.items() if value is not None}
     if "rejects" in given:
         given["rejects"] = path(given["rejects"])
-    return given
+    if "context" in given:
+        copies = (text.rpartition("=") for text in _listed(given["context"]))
+        given["context"] = {address: path(file) for address, _, file in copies}
+        if "" in given["context"]:
+            raise SettingsError("--context takes URL=FILE: the context's address, and a copy of it.")
+    return given | {key: _listed(given[key]) for key in PER_SOURCE if key in given}
+
+
+def _listed(value: object) -> list[str]:
+    """Spell an option that can repeat as the command line does."""
+    if isinstance(value, Mapping):
+        return [f"{key}={each}" for key, each in value.items()]
+    return list(map(str, value)) if isinstance(value, list | tuple) else [str(value)]
 
 
 def read_text(file: StrPath) -> str:

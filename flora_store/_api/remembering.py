@@ -12,6 +12,7 @@ from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
 from flora_store._formats.mapping import Mapping as Row
 from flora_store._settings import DECLARED, FROM_FILES
+from flora_store._sources import moves
 from flora_store._sources.reading import READING_FIELDS
 from flora_store._sources.refresh import unsettled_warning
 from flora_store._store.catalog import AlignmentRecord
@@ -44,6 +45,18 @@ class Revision:
     unsettled: list[str] = field(default_factory=list)
     """The files that were still being written."""
     gone: list[str] = field(default_factory=list)
+
+    def follow_files(self, db: Database) -> None:
+        """Find the files of the seeds and the queries, which may have moved with the store."""
+        inputs, place = self.record.inputs, self.record.inputs.get("store")
+        found: dict[str, Any] = {
+            key: moves.followed(db, inputs[key], place)
+            for key in (f"{each}_file" for each in FROM_FILES)
+            if key in inputs
+        }
+        if seeds := inputs.get("seeds_file"):
+            found["seeds_file"] = seeds | {"path": moves.followed(db, seeds["path"], place)}
+        self._set({}, found | {"store": moves.place_of(db)})
 
     def forget(self, keys: list[str]) -> None:
         defaults = {key: DECLARED[key].default for key in keys if key in DECLARED}

@@ -15,12 +15,12 @@ from flora_store._formats.containers import source_stem
 from flora_store._progress import Progress
 from flora_store._results.links import Mode, SyncReport
 from flora_store._sources import registry, source_specs
-from flora_store._sources.reading import read_options
+from flora_store._sources.reading import for_each_source, for_other_files, names_of, read_options
 from flora_store._sources.refresh import refresh_sources
 from flora_store._store import catalog, dropping, graphs, links, runs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import graph_slug, short_name, slug
+from flora_store._store.names import graph_iri, graph_slug, short_name, slug
 from flora_store._vocabulary import links_graph
 from flora_store.errors import ConflictError, FloraError, RemoteError, SettingsError, StoreError
 
@@ -72,7 +72,11 @@ class _Sync:
         self._session, self._db, self._request, self._progress = session, session.db, request, progress
         self._started, self._clock = datetime.now(UTC), time.perf_counter()
         if request.sources:
-            self._sources = source_specs.resolve(self._db, request.sources)
+            names = [names_of(each.text, each.name and graph_iri(each.name)) for each in request.sources]
+            choices = [
+                share.get("from_graph") for share in for_each_source(request.options, names, strict=False)
+            ]
+            self._sources = source_specs.resolve(self._db, request.sources, choices=choices)
             record = _record_for(self._db, request.name, *(source.graph for source in self._sources))
         else:
             record = session.resolve(request.name)
@@ -81,6 +85,7 @@ class _Sync:
             ]
         self._name, self._before = record.name, catalog.find(self._db, record.name)
         self._revision = Revision(record)
+        self._revision.follow_files(self._db)
 
     def run(self) -> SyncReport:
         if not self._request.is_bare:
@@ -105,14 +110,17 @@ class _Sync:
         reset = to_forget(request.reset)
         revision.forget(reset)
         revision.take_options(request.options, request.publish)
+        texts = [each.text for each in request.sources] or [each.location or "" for each in self._sources]
+        names = [names_of(text, each.graph) for text, each in zip(texts, self._sources, strict=True)]
+        shares = for_each_source(request.options, names)
         self._sources = [
             replace(
-                each, options=read_options(self._db, each.graph, request.options, place, each.options, reset)
+                each, options=read_options(self._db, each.graph, shares[place], place, each.options, reset)
             )
             for place, each in enumerate(self._sources)
         ]
         if request.seeds is not None:
-            revision.take_seeds(request.seeds, request.options.get("encoding"))
+            revision.take_seeds(request.seeds, for_other_files(request.options, "encoding"))
         if request.refresh:
             revision.reread_files(request.settle)
         record = revision.record
@@ -123,7 +131,7 @@ class _Sync:
             )
         if self._before is None or record.settings != self._before.settings:
             self._session.aligner.check(record.settings)
-        if request.cluster is not None and self._before is None:
+        if request.cluster is not None and (self._before is None or request.sources):
             from flora_store._sync.execution import cluster_executor
 
             cluster_executor(request.cluster).close()
@@ -137,10 +145,10 @@ class _Sync:
             aligner.warm_up()
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
         refreshed = refresh_sources(db, due, settle=request.settle, progress=self._progress)
-        seeds = revision.seeds(db)
-        earlier_seeds = None if seeds is None else catalog.seeds(db, self._name)
-        reading = time.perf_counter() - self._clock
+        earlier_seeds = None if revision.seed_rows is None else catalog.seeds(db, self._name)
         try:
+            seeds = revision.seeds(db)
+            reading = time.perf_counter() - self._clock
             _save(db, revision.record, seeds)
             report = aligner.sync(
                 self._name, full=request.full, progress=self._progress, cluster=request.cluster
@@ -148,7 +156,8 @@ class _Sync:
         except FloraError as error:
             # A full disk, like a kill, leaves the work for the next sync. Bad input is not remembered.
             if not (request.is_bare or isinstance(error, StoreError)):
-                self._take_back(earlier_seeds, new_graphs)
+                self._take_back(earlier_seeds)
+                refreshed.take_back()
             raise
         return replace(
             report,
@@ -176,14 +185,12 @@ class _Sync:
                         "NAME=SOURCE picks the name, or gives a graph a source that has moved."
                     )
 
-    def _take_back(self, seeds: catalog.Seeds | None, new_graphs: set[str]) -> None:
+    def _take_back(self, seeds: catalog.Seeds | None) -> None:
         if self._before:
             _save(self._db, self._before, seeds)
-            return
-        dropping.drop_alignment(self._db, self._name)
-        self._session.aligner.forget(self._name)
-        for graph in new_graphs:
-            registry.drop_graph(self._db, graph)
+        elif self._name in catalog.names(self._db):
+            dropping.drop_alignment(self._db, self._name)
+            self._session.aligner.forget(self._name)
 
     def _published(self, report: SyncReport) -> SyncReport:
         target = self._revision.record.inputs.get("publish")

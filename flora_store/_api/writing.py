@@ -11,7 +11,7 @@ from flora_store._api.session import Session
 from flora_store._progress import Progress
 from flora_store._remote.locations import is_remote
 from flora_store._results.writes import Written
-from flora_store._sources.reading import read_options
+from flora_store._sources.reading import for_each_source, names_of, read_options
 from flora_store._store import writes
 from flora_store._store.names import check_writable, graph_iri, short_name
 from flora_store._store.writes import LoadMode
@@ -40,8 +40,9 @@ def load(
     progress(f"{'removing from' if mode == 'remove' else 'loading'} {short_name(graph)}")
     with ExitStack() as opened:
         inputs = []
+        shares = for_each_source(options, [names_of(source.text, graph) for source in sources])
         for place, location in enumerate(locations):
-            reading = read_options(db, graph, options, place)
+            reading = read_options(db, graph, shares[place], place)
             if is_remote(location):
                 rdf = opened.enter_context(open_source(location, reading)).rdf
                 assert rdf, "with no earlier version, a source is always read"
@@ -63,7 +64,8 @@ def patch(
     from flora_store._formats.patches import read_change_pair, read_changes
 
     graph = _writable(graph)
-    reading = read_options(session.db, graph, options, 0)
+    [share] = for_each_source(options, [names_of("", graph)])
+    reading = read_options(session.db, graph, share, 0)
     if any(is_remote(source.text) for source in sources):
         raise SettingsError("Changes are read from files. Download them first.")
     if sources and not (added or removed):

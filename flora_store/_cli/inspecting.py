@@ -47,7 +47,7 @@ def evaluate(
         bool, Option("--complete", help="The gold has every right link, so any other is wrong.")
     ] = False,
     near_misses: Annotated[bool, Option("--near-misses", help="List the pairs that were held back.")] = False,
-    encoding: options.EncodingOption = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None,
     json: options.JsonOption = False,
 ) -> None:
     """Score the links against a gold file."""

@@ -29,25 +29,6 @@ SparqlFileOption = Annotated[
 ]
 JsonOption = Annotated[bool, Option("--json", help="Print the report as JSON.")]
 
-SkipBadOption = Annotated[
-    bool,
-    Option("--skip-bad", help="Load what is valid, and write the rest to a file."),
-]
-RejectsOption = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="Where --skip-bad writes. Default: in the store."),
-]
-InputFormatOption = Annotated[
-    str | None,
-    Option(metavar="SYNTAX", help="The syntax, such as ttl, nt or rdf."),
-]
-EncodingOption = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")]
-BaseOption = Annotated[str | None, Option(metavar="IRI", help="What relative IRIs resolve against.")]
-FromGraphOption = Annotated[
-    str | None,
-    Option(metavar="IRI", help="Which graph of a TriG or N-Quads file: an IRI, default or all."),
-]
-
 
 def existing_store(path: Path | None) -> flora_store.FloraStore:
     """Open the store for a command that has nothing to do in a new one."""
@@ -79,22 +60,3 @@ def sparql_text(sparql: str | None, file: Path | None, command: str) -> str:
         raise SettingsError(f"Give the {command} either as an argument or with --file.")
     with readable(file or "-") as path:
         return read_text(path)
-
-
-def reading(
-    skip_bad: bool,
-    rejects: Path | None,
-    input_format: str | None,
-    encoding: str | None,
-    base: str | None,
-    from_graph: str | None,
-) -> flora_store.ReadingOptions:
-    return flora_store.ReadingOptions(
-        # An absent flag leaves a remembered one as it is.
-        skip_bad=skip_bad or None,
-        rejects=rejects,
-        input_format=input_format,
-        encoding=encoding,
-        base=base,
-        from_graph=from_graph,
-    )

@@ -15,12 +15,17 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 def with_setting_flags(*, after: str) -> Callable[[Command], Command]:
     """List the flags after a parameter. They arrive as `**settings`, with `None` for those not given."""
+    return with_parameters(list(map(_parameter, DECLARED.values())), after)
+
+
+def with_parameters(added: list[Parameter], after: str) -> Callable[[Command], Command]:
+    """Declare parameters that a command takes as `**keywords`."""
 
     def extend(command: Command) -> Command:
         own = signature(command)
         parameters = [each for each in own.parameters.values() if each.kind is not Parameter.VAR_KEYWORD]
         place = list(own.parameters).index(after) + 1
-        parameters[place:place] = map(_parameter, DECLARED.values())
+        parameters[place:place] = added
         vars(command)["__signature__"] = own.replace(parameters=parameters)
         return command
 

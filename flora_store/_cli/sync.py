@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from flora_store._cli import options
+from flora_store._cli.reading_flags import with_reading_flags
 from flora_store._cli.setting_flags import with_setting_flags
 from flora_store._cli.summary import show_report, suggest_next
 from flora_store._cli.terminal import showing_progress, tell
@@ -16,6 +17,7 @@ _SOURCE = (
 )
 
 
+@with_reading_flags(after="cluster")
 @with_setting_flags(after="seeds")
 def sync(
     left: Annotated[str | None, Argument(help=_SOURCE)] = None,
@@ -34,23 +36,13 @@ def sync(
         list[str] | None, Option(metavar="OPTION", help="Forget a remembered option, such as seeds, or all.")
     ] = None,
     cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
-    skip_bad: options.SkipBadOption = False,
-    rejects: options.RejectsOption = None,
-    input_format: options.InputFormatOption = None,
-    encoding: options.EncodingOption = None,
-    base: options.BaseOption = None,
-    from_graph: options.FromGraphOption = None,
     json: options.JsonOption = False,
-    **settings: Any,
+    **given: Any,
 ) -> None:
     """Align two graphs, or bring the links up to date.
 
     With no sources, every alignment takes in what has changed. The store remembers sources and options.
     """
-    given: dict[str, Any] = {
-        **settings,
-        **options.reading(skip_bad, rejects, input_format, encoding, base, from_graph),
-    }
     changes_settings = bool(seeds or publish or reset) or any(value is not None for value in given.values())
     with options.store_to_fill(store) if left else options.existing_store(store) as opened:
         every: Sequence[str | None] = [] if left or name or changes_settings else opened.alignments()

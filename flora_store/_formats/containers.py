@@ -100,15 +100,18 @@ def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.")
 
 
-def members_at(path: Path) -> Iterator[Member]:
-    """Yield the unpacked files at a path."""
+def members_at(path: Path, address: str | None = None) -> Iterator[Member]:
+    """Yield the unpacked files at a path. `address` is the path's IRI, where that is not its own."""
+    own = path.absolute().as_uri()
     for file in files_in(path):
         try:
             stream = file.open("rb")
         except OSError as error:
             raise unreadable(file, error) from None
         with stream:
-            for member in members_of(stream, str(file), file.absolute().as_uri()):
+            for member in members_of(
+                stream, str(file), (address or own) + file.absolute().as_uri()[len(own) :]
+            ):
                 yield replace(member, among_others=member.among_others or file != path)
 
 

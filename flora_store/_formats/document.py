@@ -11,7 +11,8 @@ from pyoxigraph import Quad, RdfFormat, parse
 from flora_store._formats import syntax as syntaxes
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import ENCODING_ADVICE, as_utf8
-from flora_store._formats.nesting import check_json_ld, limit_triple_terms
+from flora_store._formats.json_ld import self_contained
+from flora_store._formats.nesting import limit_triple_terms
 from flora_store._formats.rdf_xml import with_unique_ids
 from flora_store._formats.read_options import ReadOptions, syntax_named
 from flora_store._formats.rejects import (
@@ -51,6 +52,7 @@ class Document:
             self.syntax = RdfFormat.TURTLE
         self._line: int | None = None
         self._json = b""
+        self._contexts = options.contexts
 
         is_text = self.syntax not in (RdfFormat.RDF_XML, RdfFormat.JSON_LD)
         sample = syntaxes.sample(head, self.syntax)[0] if is_text else []
@@ -71,8 +73,7 @@ class Document:
                 pieces = ((event.line, as_plain_xml(event)) for event in events)
                 yield from self._valid(read(self._tracked(pieces), lenient=True))
             elif self.syntax == RdfFormat.JSON_LD:
-                self._json = b"".join(self._chunks)
-                check_json_ld(self._json, self.name)
+                self._json = self_contained(b"".join(self._chunks), self.name, self.base, self._contexts)
                 # The strict parser drops invalid terms and says nothing, so a lenient pass looks for them.
                 # That one also takes keys for predicates which the context rightly leaves out.
                 stated = (quad for quad in read(self._json, lenient=True) if ":" in quad.predicate.value)

@@ -43,11 +43,13 @@ class RdfInput:
     ) -> None:
         """Raises `MissingSourceError` for a path with nothing there, and `InputError` for an empty source.
 
-        `name` is for messages; `address` is the base of a stream's relative IRIs. A caller that
+        `name` is for messages; `address` is the base of its relative IRIs. A caller that
         passes `rejects`, to share them between inputs, closes and reports them too.
         """
         self.warnings: list[str] = []
         """What the last reading has to tell the user."""
+        self.has_graphs = False
+        """The last reading met a syntax in which a graph can be chosen."""
         self._options = options
         self._address = address
         self._shared_rejects = rejects
@@ -81,6 +83,7 @@ class RdfInput:
         for document in self._documents():
             quads = document.quads(keep_labels=keep_labels)
             if document.syntax.supports_datasets or document.syntax == RdfFormat.N3:
+                self.has_graphs = True
                 chosen = of_one_graph(quads, document.name, self._options.graph)
                 quads = (Quad(quad.subject, quad.predicate, quad.object) for quad in chosen)
             if (first := next(quads, None)) is not None:
@@ -109,7 +112,7 @@ class RdfInput:
 
     def _members(self) -> Iterator[Member]:
         if isinstance(self._source, Path):
-            return members_at(self._source)
+            return members_at(self._source, self._address)
         return members_of(self._source, self.name, self._address)
 
     def _documents(self) -> Iterator[Document]:

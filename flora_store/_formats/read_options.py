@@ -1,7 +1,7 @@
 """What a user can say about a file where the file itself does not tell."""
 
 import codecs
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pyoxigraph import NamedNode, RdfFormat
 
@@ -39,6 +39,8 @@ class ReadOptions:
     skip_bad: bool = False
     rejects: str | None = None
     """Where `skip_bad` writes what it left out; by default a temporary file."""
+    contexts: dict[str, str] = field(default_factory=dict)
+    """The local copy of each remote JSON-LD context, by its address."""
 
     def __post_init__(self) -> None:
         if self.format is not None and syntax_named(self.format) is None:

@@ -32,13 +32,23 @@ class Fetched(NamedTuple):
 
 
 @contextmanager
-def open_source(location: str, options: ReadOptions = DETECT, known: str | None = None) -> Iterator[Fetched]:
+def open_source(
+    location: str, options: ReadOptions = DETECT, known: str | None = None, origin: str | None = None
+) -> Iterator[Fetched]:
     """Open a path, a URL or an endpoint. Remote content is whole and on disk before it is handed over.
+
+    A file that has moved with its store keeps the relative IRIs that it had at its `origin`.
 
     Raises `MissingSourceError` for a path, `RemoteError` for a URL or endpoint, else `InputError`.
     """
     check_location(location)
-    settings = hashlib.sha256(repr((location, astuple(replace(options, rejects=None)))).encode()).hexdigest()
+    copies = [
+        _file_version(Path(copy), {}).get("content")
+        for copy in options.contexts.values()
+        if Path(copy).is_file()
+    ]
+    how = (location, astuple(replace(options, rejects=None)), copies)
+    settings = hashlib.sha256(repr(how).encode()).hexdigest()
     before: Version = json.loads(known) if known else {}
     if before.get("settings") != settings:
         before = {}
@@ -48,7 +58,7 @@ def open_source(location: str, options: ReadOptions = DETECT, known: str | None 
         return Fetched(json.dumps(version | {"settings": settings}, sort_keys=True), rdf if is_new else None)
 
     if not is_remote(location):
-        rdf = RdfInput(Path(location), options)
+        rdf = RdfInput(Path(location), options, address=Path(origin or location).absolute().as_uri())
         yield source(_file_version(Path(location), before), rdf)
         return
     with tempfile.TemporaryFile() as body:

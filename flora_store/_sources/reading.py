@@ -1,13 +1,15 @@
 """How each source of a sync or a load is read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
+from itertools import cycle
+from pathlib import Path, PurePath
 from typing import Any
 
+from flora_store._formats.containers import source_stem
 from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._store.database import Database
-from flora_store._store.names import graph_slug
+from flora_store._store.names import graph_slug, is_name, short_name, slug
 from flora_store.errors import SettingsError
 
 READING_FIELDS = {
@@ -17,8 +19,58 @@ READING_FIELDS = {
     "from_graph": "graph",
     "skip_bad": "skip_bad",
     "rejects": "rejects",
+    "context": "contexts",
 }
 """The field of `ReadOptions` that each option sets."""
+
+PER_SOURCE = tuple(key for key in READING_FIELDS if key not in ("skip_bad", "rejects", "context"))
+"""These come as a list of `VALUE` and `GRAPH=VALUE`."""
+
+
+def names_of(text: str, graph: str | None) -> tuple[str, ...]:
+    """Return what `GRAPH=` may call a source that was given as this text, the surest name first."""
+    own = (short_name(graph), graph) if graph else ("", "")
+    return (*own, text, PurePath(text).name, slug(source_stem(text)) if text else "")
+
+
+def for_each_source(
+    given: Mapping[str, Any], names: Sequence[tuple[str, ...]], *, strict: bool = True
+) -> list[dict[str, Any]]:
+    """Share out the options. One bare value is for all sources, and several are for one each, in order.
+
+    Raises `SettingsError`, if `strict`, for a `GRAPH=` that names none of them.
+    """
+    shares = [{key: given[key] for key in given if key not in PER_SOURCE} for _ in names]
+    for key in filter(given.__contains__, PER_SOURCE):
+        flag, bare = f"--{key.replace('_', '-')}", []
+        own: dict[int, str] = {}
+        for text in given[key]:
+            name, _, value = text.partition("=")
+            if places := _called(name, names) if name and value else []:
+                own |= dict.fromkeys(places, value)
+            elif not (value and is_name(name)):
+                bare.append(text)
+            elif strict:
+                known = ", ".join(dict.fromkeys(next(filter(None, each)) for each in names))
+                raise SettingsError(f"{flag} {text} names no source. The sources are: {known or 'none'}.")
+        if len(set(bare)) > 1 and len(bare) != len(names):
+            raise SettingsError(f"{flag} has {len(bare)} values for {len(names)} sources. Write GRAPH=VALUE.")
+        for place, value in ({**dict(zip(range(len(names)), cycle(bare), strict=False)), **own}).items():
+            shares[place][key] = value
+    return shares
+
+
+def for_other_files(given: Mapping[str, Any], key: str) -> str | None:
+    """Return an option's value for a file that is no source, such as the seeds."""
+    bare = {text for text in given.get(key, ()) if "=" not in text}
+    return bare.pop() if len(bare) == 1 else None
+
+
+def _called(name: str, names: Sequence[tuple[str, ...]]) -> list[int]:
+    for equally_sure in zip(*names, strict=True):
+        if name in equally_sure:
+            return [place for place, each in enumerate(equally_sure) if each == name]
+    return []
 
 
 def read_options(
@@ -27,12 +79,14 @@ def read_options(
     given: Mapping[str, Any],
     place: int,
     before: ReadOptions = DETECT,
-    reset: Iterable[str] = (),
+    reset: Sequence[str] = (),
 ) -> ReadOptions:
     """Return a source's options with those given now. `place` counts the call's sources from 0."""
     forgotten = (READING_FIELDS[key] for key in reset if key in READING_FIELDS)
     changes = {field: getattr(DETECT, field) for field in forgotten}
     changes |= {field: given[key] for key, field in READING_FIELDS.items() if key in given}
+    if "context" in given and "context" not in reset:
+        changes["contexts"] = before.contexts | given["context"]
     options = replace(before, **changes)
     if "rejects" in given:
         if not options.skip_bad:

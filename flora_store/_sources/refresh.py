@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,15 @@ from flora_store._formats.rdf_input import RdfInput
 from flora_store._progress import Progress, silent
 from flora_store._remote.locations import is_remote
 from flora_store._results.writes import Written
-from flora_store._sources import registry
+from flora_store._sources import moves, registry
 from flora_store._sources.baseline import Baseline
 from flora_store._sources.fetch import open_source
 from flora_store._sources.registry import Source
-from flora_store._store import staging
+from flora_store._store import graphs, staging, writes
 from flora_store._store.database import Database
-from flora_store._store.difference import difference
+from flora_store._store.difference import Difference, difference
 from flora_store._store.edits import Edit, apply_edits
+from flora_store._store.lines import as_quads, line_of, stored_lines
 from flora_store._store.names import check_writable, short_name
 from flora_store._store.recovery import is_empty
 from flora_store._store.transaction import Transaction
@@ -34,6 +36,8 @@ class Refreshed(Written):
     """The sources that were still being written."""
     gone: tuple[str, ...] = ()
     """The remembered files that are no longer there."""
+    take_back: Callable[[], None] = field(default=lambda: None, compare=False)
+    """Gives each graph that got a new source the one that it had, with its triples."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,9 @@ class _Reading:
     edit: Edit
     previous: dict[str, Any] | None
     record: Callable[[Transaction], None]
+    is_replacement: bool
+    """It is another source than the graph had, or is read in another way."""
+    changed: Difference | None = None
 
 
 def refresh_sources(
@@ -85,7 +92,13 @@ def refresh_sources(
                 warnings.append(unsettled_warning(unsettled[-1]))
             elif reading:
                 readings.append(reading)
-        written = _write(db, readings, progress) if readings else Written()
+        written, undoings = _write(db, readings, progress) if readings else (Written(), [])
+
+    def take_back() -> None:
+        with db.writing():
+            for undo in undoings:
+                undo()
+
     warnings += [
         f"The graph {short_name(each.graph)} was emptied in the store, and edits there outlast a refresh. "
         f"To fill it again, run `flora-store load {short_name(each.graph)} FILE`."
@@ -93,7 +106,13 @@ def refresh_sources(
         if each.location and _is_remembered(db, each) and is_empty(db, each.graph)
     ]
     return Refreshed(
-        written.added, written.removed, written.graphs, tuple(warnings), tuple(unsettled), tuple(gone)
+        written.added,
+        written.removed,
+        written.graphs,
+        tuple(warnings),
+        tuple(unsettled),
+        tuple(gone),
+        take_back,
     )
 
 
@@ -105,14 +124,31 @@ def _read(
     db: Database, source: Source, opened: ExitStack, warnings: list[str], progress: Progress
 ) -> _Reading | None:
     graph, previous = source.graph, db.records.get(f"source:{source.graph}")
-    known = previous["version"] if previous and registry.get(db, graph) == source else None
+    is_same = registry.get(db, graph) == source
+    known = previous["version"] if previous and is_same else None
     if source.location:
-        found = opened.enter_context(open_source(source.location, source.options, known))
+        found = opened.enter_context(open_source(source.location, source.options, known, source.origin))
         rdf, version = found.rdf, found.version
     else:
         assert source.stream
         rdf, version = RdfInput(Path(source.stream), source.options, name="standard input"), ""
-    current = {"location": source.location, "options": asdict(source.options), "version": version}
+    if (
+        previous
+        and is_same
+        and previous["location"] != source.location
+        and Path(previous["location"]).exists()
+    ):
+        warnings.append(
+            f"This store is a copy, and reads {source.location} in place of {previous['location']}."
+        )
+    current = {
+        "location": source.location,
+        "options": asdict(source.options),
+        "version": version,
+        "store": moves.place_of(db),
+        "origin": source.origin,
+        "has_graphs": source.has_graphs,
+    }
     baseline = Baseline(db, graph)
 
     def remember(transaction: Transaction) -> None:
@@ -120,10 +156,11 @@ def _read(
         transaction.put("sources", sorted({*transaction.get("sources", []), graph}))
 
     if rdf is None:
-        return None if current == previous else _Reading(Edit(graph), previous, remember)
+        return None if current == previous else _Reading(Edit(graph), previous, remember, not is_same)
     progress(f"reading {short_name(graph)}")
     text = opened.enter_context(staging.staged(db, [rdf]))
     warnings += rdf.warnings
+    current["has_graphs"] = rdf.has_graphs
     with text.faults_explained():
         changed = difference(baseline.pages, text.pages) if previous else None
 
@@ -135,10 +172,12 @@ def _read(
             baseline.amend(transaction, changed.new_lines, changed.gone_lines)
 
     edit = Edit(graph, whole=text) if changed is None else Edit(graph, changed.added, changed.removed)
-    return _Reading(edit, previous, record)
+    return _Reading(edit, previous, record, not is_same, changed)
 
 
-def _write(db: Database, readings: list[_Reading], progress: Progress) -> Written:
+def _write(
+    db: Database, readings: list[_Reading], progress: Progress
+) -> tuple[Written, list[Callable[[], object]]]:
     def record(transaction: Transaction) -> None:
         for reading in readings:
             reading.record(transaction)
@@ -150,7 +189,31 @@ def _write(db: Database, readings: list[_Reading], progress: Progress) -> Writte
             if db.records.get(f"source:{reading.edit.graph}") != reading.previous:
                 name = short_name(reading.edit.graph)
                 raise ConflictError(f"The graph {name} was dropped or refreshed meanwhile. Sync again.")
-        return apply_edits(db, [reading.edit for reading in readings], record)
+        undoings = [_undoing(db, reading) for reading in readings if reading.is_replacement]
+        return apply_edits(db, [reading.edit for reading in readings], record), undoings
+
+
+def _undoing(db: Database, reading: _Reading) -> Callable[[], object]:
+    """Return what undoes a reading that is about to be written. Edits made in the store outlast both."""
+    edit, graph = reading.edit, reading.edit.graph
+
+    def restore(transaction: Transaction) -> None:
+        if reading.previous is None:
+            registry.forget(transaction, graph)
+            return
+        transaction.put(f"source:{graph}", reading.previous)
+        if (changed := reading.changed) and (changed.added or changed.removed):
+            Baseline(db, graph).amend(transaction, changed.gone_lines, changed.new_lines)
+
+    if edit.whole and is_empty(db, graph):
+        return partial(writes.clear, db, graph, drop=not graphs.exists(db, graph), also=restore)
+    added = edit.added
+    if edit.whole:
+        with edit.whole.faults_explained():
+            added = stored_lines(edit.whole.each_line())
+    lost = [line_of(quad.triple) for quad in as_quads(edit.removed, graph) if quad in db.oxigraph]
+    gained = [line_of(quad.triple) for quad in as_quads(added, graph) if quad not in db.oxigraph]
+    return partial(apply_edits, db, [Edit(graph, added=lost, removed=gained)], restore)
 
 
 def _is_remembered(db: Database, source: Source) -> bool:

@@ -1,9 +1,10 @@
 """The source that the store remembers for each graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._results.writes import Written
+from flora_store._sources import moves
 from flora_store._sources.baseline import Baseline
 from flora_store._store import writes
 from flora_store._store.database import Database
@@ -21,12 +22,32 @@ class Source:
     options: ReadOptions = DETECT
     stream: str | None = None
     """In place of a location: the path of a copy that is read once, and not remembered."""
+    origin: str | None = field(default=None, compare=False)
+    """Where the file was first read, if it has moved with the store since."""
+    has_graphs: bool = field(default=True, compare=False)
+    """Its syntax is one in which `--from-graph` chooses."""
 
 
 def get(db: Database, graph: str) -> Source | None:
-    """Return the source that a graph was read from."""
+    """Return the source that a graph was read from, with its files where they are now."""
     stored = db.records.get(f"source:{graph}")
-    return None if stored is None else Source(graph, stored["location"], ReadOptions(**stored["options"]))
+    if stored is None:
+        return None
+    place, options = stored.get("store"), ReadOptions(**stored["options"])
+    location = stored["location"] and moves.followed(db, stored["location"], place)
+    options = replace(
+        options,
+        rejects=options.rejects and moves.followed_output(db, options.rejects, place),
+        contexts={address: moves.followed(db, copy, place) for address, copy in options.contexts.items()},
+    )
+    origin = stored.get("origin") or (stored["location"] if location != stored["location"] else None)
+    return Source(graph, location, options, origin=origin, has_graphs=stored.get("has_graphs", True))
+
+
+def has_moved_to(db: Database, source: Source, path: str) -> bool:
+    """Whether a source of release 0.1.0, which did not remember its store's place, is now at this path."""
+    is_placed = "store" in db.records.get(f"source:{source.graph}")
+    return not is_placed and source.location is not None and moves.has_moved_to(db, source.location, path)
 
 
 def remembered(db: Database) -> list[Source]:
@@ -44,10 +65,10 @@ def drop_graph(db: Database, graph: str) -> Written:
         check_unused(db, graph)
         if get(db, graph):
             writes.create(db, graph)  # An update may have dropped the graph, and left its source.
-        return writes.clear(db, graph, drop=True, also=lambda transaction: _forget(transaction, graph))
+        return writes.clear(db, graph, drop=True, also=lambda transaction: forget(transaction, graph))
 
 
-def _forget(transaction: Transaction, graph: str) -> None:
+def forget(transaction: Transaction, graph: str) -> None:
     if transaction.get(f"source:{graph}") is not None:
         Baseline(transaction.db, graph).delete(transaction)
         transaction.put(f"source:{graph}", None)

@@ -39,10 +39,16 @@ class SourceSpec(Protocol):
         """The graph to hold it, from `NAME=SOURCE`."""
 
 
-def resolve(db: Database, specs: Sequence[SourceSpec], options: ReadOptions | None = None) -> list[Source]:
+def resolve(
+    db: Database,
+    specs: Sequence[SourceSpec],
+    options: ReadOptions | None = None,
+    choices: Sequence[str | None] = (),
+) -> list[Source]:
     """Say which graph each spec means, and where it is read from. Changes nothing.
 
-    Without `options`, a source keeps those that it had.
+    Without `options`, a source keeps those that it had. `choices` has each spec's `--from-graph`: two
+    graphs of one file are two sources.
 
     Raises:
         MissingSourceError, NotFoundError: a spec is neither a file nor a graph.
@@ -51,7 +57,7 @@ def resolve(db: Database, specs: Sequence[SourceSpec], options: ReadOptions | No
     known = {source.graph: source for source in registry.remembered(db)}
     named = [graph_iri(spec.name) if spec.name else _stored_graph(db, spec, known) for spec in specs]
     resolved: list[Source] = []
-    for graph, spec in zip(named, specs, strict=True):
+    for graph, spec, choice in zip(named, specs, choices or [None] * len(specs), strict=True):
         taken = {*filter(None, named), *(each.graph for each in resolved)}
         if spec.kind == "stream":
             source = Source(graph or _free_graph(db, "stdin", taken | known.keys()), stream=spec.text)
@@ -59,12 +65,12 @@ def resolve(db: Database, specs: Sequence[SourceSpec], options: ReadOptions | No
             source = known.get(graph, Source(graph))
         else:
             location = _location(spec, known)
-            graph = graph or _graph_for(db, location, known, taken)
-            source = (
-                known[graph]
-                if graph in known and known[graph].location == location
-                else Source(graph, location)
-            )
+            graph = graph or _graph_for(db, location, choice, known, taken)
+            source = known.get(graph, Source(graph))
+            if graph in known and registry.has_moved_to(db, source, location):
+                source = replace(source, location=location, origin=source.location)
+            elif source.location != location:
+                source = Source(graph, location)
         check_writable(source.graph)
         source = replace(source, options=options or source.options)
         if any(each.graph == source.graph and each != source for each in resolved):
@@ -121,12 +127,31 @@ def _same(source: Source, location: str) -> bool:
     return realpath(source.location) == realpath(location)
 
 
-def _graph_for(db: Database, location: str, known: dict[str, Source], taken: set[str]) -> str:
+def _graph_for(
+    db: Database, location: str, choice: str | None, known: dict[str, Source], taken: set[str]
+) -> str:
     """Return the graph that has this source, or else a free one that is named by its stem."""
-    own = [source for source in known.values() if source.graph not in taken and _same(source, location)]
+    own = [
+        source
+        for source in known.values()
+        if source.graph not in taken
+        and (_same(source, location) or registry.has_moved_to(db, source, location))
+        and (choice is None or _choice(source) in (None, choice))
+    ]
+    if choice is None and len(set(map(_choice, own))) > 1:
+        names = " and ".join(
+            f"{short_name(each.graph)} ({_choice(each) or 'its only graph'})" for each in own
+        )
+        raise ConflictError(
+            f"{source_stem(location)} is the source of {names}. Give one of those names, or --from-graph."
+        )
     if own:
-        return min(own, key=lambda source: source.location != location).graph
+        return min(own, key=lambda source: (_choice(source) != choice, source.location != location)).graph
     return _free_graph(db, source_stem(location), taken | known.keys())
+
+
+def _choice(source: Source) -> str | None:
+    return source.options.graph if source.has_graphs else None
 
 
 def _free_graph(db: Database, stem: str, taken: set[str]) -> str:

@@ -1,0 +1,35 @@
+"""Gives a command the flags that say how files are read."""
+
+from collections.abc import Callable
+from inspect import Parameter
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from flora_store._cli.setting_flags import Command, with_parameters
+
+_PANEL = "Reading files. GRAPH=VALUE is for one source"
+
+
+def _flag(kind: Any, flag: str, metavar: str | None, help: str) -> Parameter:
+    annotation = Annotated[kind | None, Option(flag, metavar=metavar, help=help, rich_help_panel=_PANEL)]
+    name = flag.removeprefix("--").replace("-", "_")
+    # With `None` for an absent flag, a remembered one stays as it is.
+    return Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation)
+
+
+_FLAGS = (
+    _flag(bool, "--skip-bad", None, "Load what is valid, and write the rest to a file."),
+    _flag(Path, "--rejects", "FILE", "Where --skip-bad writes. Default: in the store."),
+    _flag(list[str], "--input-format", "FORMAT", "The format, such as ttl, nt or rdf."),
+    _flag(list[str], "--encoding", "NAME", "The text encoding, such as cp1252."),
+    _flag(list[str], "--base", "IRI", "What relative IRIs resolve against."),
+    _flag(list[str], "--from-graph", "IRI", "Which graph of a TriG or N-Quads file: an IRI, default or all."),
+    _flag(list[str], "--context", "URL=FILE", "A local copy of a remote JSON-LD context."),
+)
+
+
+def with_reading_flags(*, after: str, only: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """List the flags after a parameter. They arrive as keywords, with `None` for those not given."""
+    return with_parameters([flag for flag in _FLAGS if not only or flag.name in only], after)
