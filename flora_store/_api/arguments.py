@@ -7,7 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, Protocol
 
@@ -23,16 +23,26 @@ from flora_store.errors import FloraError, InputError, SettingsError
 
 
 class HasIdentifier(Protocol):
-    """An rdflib graph, which stands for its name."""
+    """An rdflib graph."""
 
     @property
     def identifier(self) -> object: ...
 
 
 Iri = str | NamedNode | DefaultGraph | HasIdentifier
-Source = Iri | os.PathLike[str] | BinaryIO
+
+
+class Frame(Protocol):
+    """A table of pandas, Polars or Arrow."""
+
+    @property
+    def columns(self) -> object: ...
+
+
+Source = Iri | os.PathLike[str] | BinaryIO | Frame | tuple[str, "Source"]
 
 _COPY_FOLDER = "flora-stream-"
+FRAME = "The frame"
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,10 @@ class SourceArgument:
     directory: str = "/"
     name: str | None = None
     """The graph to hold it, from `NAME=SOURCE`."""
+    stream_name: str = "standard input"
+    """What messages call a stream."""
+    relations: tuple[str, ...] = ()
+    """The columns of a frame, or the predicates of an rdflib graph."""
 
     @property
     def location(self) -> str:
@@ -86,6 +100,15 @@ def sources(*given: Source | None) -> Iterator[list[SourceArgument]]:
 
 
 def _source(given: Any, copies: ExitStack, name: str | None = None) -> SourceArgument:
+    if isinstance(given, tuple):
+        if len(given) != 2 or isinstance(given[1], tuple):
+            raise SettingsError("A tuple as a source is the name of its graph, and then the source.")
+        named = _source(given[1], copies, iri(given[0]))
+        if named.kind == "graph":
+            raise SettingsError(f"{named.text} is a graph in the store, and has its name already.")
+        return replace(named, name=iri(given[0]))
+    if type(given) is not str and (held := _in_memory(given, copies)):
+        return held
     if hasattr(given, "read"):
         return SourceArgument(copies.enter_context(_copied(given)), "stream")
     # An rdflib term is a subclass of `str`.
@@ -100,6 +123,23 @@ def _source(given: Any, copies: ExitStack, name: str | None = None) -> SourceArg
     if name is None and rest and names_a_graph and not os.path.lexists(given):
         return _source(rest, copies, prefix)
     return SourceArgument(given, "any", str(Path.cwd()), name)
+
+
+def _in_memory(given: Any, copies: ExitStack) -> SourceArgument | None:
+    """Return a frame or an rdflib graph as a stream."""
+    from flora_store._api import in_memory
+
+    if in_memory.is_frame(given):
+        write, file_name, shown, name = in_memory.write_frame, "frame.jsonl", FRAME, None
+    elif in_memory.is_loose_graph(given):
+        write, file_name, shown = in_memory.write_graph, "graph.nt", "The rdflib graph"
+        name = in_memory.own_name(given) and iri(given)
+    else:
+        return None
+    copy = copies.enter_context(_copy_path(file_name, shown))
+    with copy.open("wb") as file:
+        relations = write(given, file)
+    return SourceArgument(str(copy), "stream", name=name, stream_name=shown, relations=tuple(relations))
 
 
 def is_stream_copy(location: str) -> bool:
@@ -127,17 +167,23 @@ def readable(given: StrPath) -> Iterator[str]:
 
 @contextmanager
 def _copied(stream: BinaryIO) -> Iterator[str]:
-    with tempfile.TemporaryDirectory(prefix=_COPY_FOLDER) as folder:
-        copy = Path(folder, "stdin")
+    with _copy_path("stdin", SourceArgument.stream_name) as copy:
         with copy.open("wb") as file:
             try:
                 shutil.copyfileobj(stream, file)
             except TypeError:
                 raise InputError("The stream gives text. Open it in binary mode.") from None
+        yield str(copy)
+
+
+@contextmanager
+def _copy_path(file_name: str, shown: str) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix=_COPY_FOLDER) as folder:
+        copy = Path(folder, file_name)
         try:
-            yield str(copy)
+            yield copy
         except FloraError as error:
-            raise type(error)(str(error).replace(str(copy), "standard input")) from None
+            raise type(error)(str(error).replace(str(copy), shown)) from None
 
 
 @contextmanager

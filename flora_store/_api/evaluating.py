@@ -90,13 +90,13 @@ def _gold_pairs(
 ) -> tuple[list[mappings.Pair], list[str]]:
     from flora_store._formats.rdf_input import some_of
 
-    rows = mappings.read(gold, encoding)
+    rows = mappings.read(gold, encoding)(session.db, record)
     found = mappings.oriented(session.db, record, rows)
     unknown = f" No graph has {some_of(found.unknown)}." if found.unknown else ""
     if not found.present:
         raise InputError(
             f"No pair of {gold.path or 'the gold'} joins the two graphs of {record.name}.{unknown} "
-            "Check that it is their gold, with full IRIs."
+            "Check that it is their gold, with full IRIs or the tables' ids."
         )
     warnings = []
     if found.absent:

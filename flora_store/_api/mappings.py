@@ -1,21 +1,22 @@
 """Seeds and gold, turned so that the first of each pair is of the left graph."""
 
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pyoxigraph import NamedNode
-
 from flora_store._api.arguments import PairsArgument
+from flora_store._api.row_ids import is_table, sides
+from flora_store._api.row_ids import mentioned_in as mentioned_in
+from flora_store._formats.id_pairs import Side
 from flora_store._formats.mapping import Mapping
 from flora_store._formats.read_options import ReadOptions
 from flora_store._results.links import ONE_TO_ONE
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import graph_node
 
 Pair = tuple[str, str]
+Rows = Callable[[Database, AlignmentRecord], list[Mapping]]
 
 
 class OrientedPairs(NamedTuple):
@@ -27,13 +28,39 @@ class OrientedPairs(NamedTuple):
     warnings: list[str]
 
 
-def read(given: PairsArgument, encoding: str | None) -> list[Mapping]:
-    """Return the rows as they are written. Raises `InputError`."""
-    from flora_store._formats.mappings import read_mappings
+def read(given: PairsArgument, encoding: str | None) -> Rows:
+    """Read as much as can be without the graphs, and return what gives the rows. Both raise `InputError`."""
+    from flora_store._formats.mappings import read_pair_file
 
     if given.path is None:
-        return [Mapping(first, "sameAs", second) for first, second in given.pairs]
-    return read_mappings(Path(given.path), ReadOptions(encoding=encoding))
+        written = [Mapping(first, "sameAs", second) for first, second in given.pairs]
+        return lambda db, record: _with_row_iris(db, record, written)
+    file = read_pair_file(Path(given.path), ReadOptions(encoding=encoding))
+    return lambda db, record: _with_row_iris(db, record, file.rows(sides(db, record)))
+
+
+def _with_row_iris(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> list[Mapping]:
+    """Put IRIs in the place of ids, which may themselves be URLs."""
+    if not (is_table(db, record.left) or is_table(db, record.right)):
+        return rows
+    left, right = sides(db, record)
+
+    def fitting(one: Side, other: Side) -> int:
+        return sum(bool(one.find(row.subject)) + bool(other.find(row.object)) for row in rows)
+
+    first, second = (left, right) if fitting(left, right) >= fitting(right, left) else (right, left)
+
+    def named(row: Mapping) -> Mapping:
+        for one, other in ((first, second), (second, first)):
+            if (subject := one.find(row.subject)) and (target := other.find(row.object)):
+                return replace(row, subject=subject, object=target)
+        subject, target = (
+            side.find(end) or side.suppose(end) or end
+            for side, end in ((first, row.subject), (second, row.object))
+        )
+        return replace(row, subject=subject, object=target)
+
+    return list(map(named, rows))
 
 
 def oriented(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> OrientedPairs:
@@ -53,19 +80,3 @@ def oriented(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> Orie
 
     absent = [turned(a, b) for a, b in written if (a, b) not in present and (b, a) not in present]
     return OrientedPairs(found.pairs, absent, found.unknown, found.warnings)
-
-
-def mentioned_in(db: Database, graph: str) -> Callable[[str], bool]:
-    """Return a test for whether an IRI is in some triple of a graph."""
-    where = graph_node(graph)
-
-    @cache
-    def is_mentioned(iri: str) -> bool:
-        try:
-            node = NamedNode(iri)
-        except ValueError:
-            return False
-        patterns = ((node, None, None), (None, None, node), (None, node, None))
-        return any(next(db.oxigraph.quads_for_pattern(s, p, o, where), None) for s, p, o in patterns)
-
-    return is_mentioned

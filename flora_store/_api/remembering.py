@@ -10,7 +10,6 @@ from typing import Any
 
 from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
-from flora_store._formats.mapping import Mapping as Row
 from flora_store._settings import DECLARED, FROM_FILES
 from flora_store._sources import moves
 from flora_store._sources.reading import READING_FIELDS
@@ -39,8 +38,8 @@ class Revision:
     """An alignment's record as a sync is about to change it. Nothing here writes to the store."""
 
     record: AlignmentRecord
-    seed_rows: list[Row] | None = None
-    """The new seeds as their file has them, or `None` where they stay."""
+    seed_rows: mappings.Rows | None = None
+    """Gives the new seeds once the graphs are read. It is `None` where they stay."""
     warnings: list[str] = field(default_factory=list)
     unsettled: list[str] = field(default_factory=list)
     """The files that were still being written."""
@@ -62,7 +61,7 @@ class Revision:
         defaults = {key: DECLARED[key].default for key in keys if key in DECLARED}
         self._set(defaults, dict.fromkeys([*keys, *(f"{key}_file" for key in keys)]))
         if "seeds" in keys:
-            self.seed_rows = []
+            self.seed_rows = mappings.read(PairsArgument(), None)
 
     def take_options(self, options: Mapping[str, Any], publish: str | None) -> None:
         inputs = {f"{key}_file": options.get(f"{key}_file") for key in FROM_FILES if key in options}
@@ -94,7 +93,7 @@ class Revision:
         """Return the new seeds. Those whose entities have not arrived yet are kept for when they do."""
         if self.seed_rows is None:
             return None
-        found = mappings.oriented(db, self.record, self.seed_rows)
+        found = mappings.oriented(db, self.record, self.seed_rows(db, self.record))
         self.warnings += [f"Seeds: {warning}" for warning in found.warnings]
         usable, contested = _one_to_one(found.present)
         if contested:

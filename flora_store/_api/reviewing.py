@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Literal
 
-from flora_store._api import syncing
+from flora_store._api import row_ids, syncing
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._progress import silent
@@ -36,9 +36,10 @@ def decide(
 ) -> Decision:
     from flora_store._review import deciding
 
-    name = session.resolve(link.name).name
+    record = session.resolve(link.name)
+    name, (a, b) = record.name, row_ids.as_iris(session.db, record, link.a, link.b)
     decision = deciding.decide(
-        *(session.db, session.aligner, name, link.a, link.b, verdict),
+        *(session.db, session.aligner, name, a, b, verdict),
         kind=link.kind,
         inverse=link.inverse,
         author=author,
@@ -52,8 +53,9 @@ def decide(
 def undo(session: Session, link: LinkChoice, sync: bool) -> Decision:
     from flora_store._review import deciding
 
-    name = session.resolve(link.name).name
-    decision = deciding.undo(session.db, name, link.a, link.b, kind=link.kind, inverse=link.inverse)
+    record = session.resolve(link.name)
+    name, (a, b) = record.name, row_ids.as_iris(session.db, record, link.a, link.b)
+    decision = deciding.undo(session.db, name, a, b, kind=link.kind, inverse=link.inverse)
     _follow_up(session, name, sync)
     return decision
 

@@ -11,6 +11,7 @@ from pyoxigraph import QueryBoolean, QuerySolutions, QueryTriples
 from flora_store._api import (
     arguments,
     evaluating,
+    exporting,
     inspecting,
     maintaining,
     querying,
@@ -28,7 +29,7 @@ from flora_store._results.decisions import Decision
 from flora_store._results.evaluation import Evaluation
 from flora_store._results.explanations import Explanation
 from flora_store._results.imports import DecisionImport
-from flora_store._results.links import Link, LinkKind, SyncReport, Verification
+from flora_store._results.links import ExportFormat, Link, LinkKind, SyncReport, Verification
 from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
 from flora_store._results.writes import Written
 
@@ -73,7 +74,8 @@ class FloraStore:
     ) -> SyncReport:
         """Refresh the sources of an alignment and bring its links up to date.
 
-        `left` and `right` make the alignment if it is new. With neither them nor `name`, every
+        `left` and `right` make the alignment if it is new. Either can be a frame or an rdflib graph, and
+        `(name, source)` names its graph. With neither them nor `name`, every
         alignment is synced and the report is their total. Options are remembered, `seeds` and
         `publish` too, until `reset` names them (or `"all"`). `full` starts cold.
         `refresh=False` reads no file or URL again, and `settle` leaves alone the files that changed in
@@ -205,7 +207,7 @@ class FloraStore:
         self,
         output: StrPath | BinaryIO,
         *,
-        format: Literal["tsv", "ttl", "sssom", "alignment"] | None = None,
+        format: ExportFormat | None = None,
         name: str | None = None,
     ) -> None:
         """Write the links. Without `format`, a file's name decides, and the default is `tsv`.
@@ -213,13 +215,16 @@ class FloraStore:
         A file is replaced only once it is whole.
 
         Raises:
-            SettingsError: no such format, or the file cannot be written.
+            SettingsError: no such format, also by the name, or the file cannot be written.
         """
+        format = format or export_format(output)
         with writable(output) as stream:
-            self._run(inspecting.export, name=name, format=format or export_format(output), output=stream)
+            self._run(exporting.export, name=name, format=format, output=stream)
 
     def explain(self, iri: Iri, other: Iri | None = None, *, name: str | None = None) -> Explanation:
         """Say why an entity, class or relation has its link, or why two are linked or not.
+
+        Here, in decisions, in seeds and in gold, a table's row goes by its own id too.
 
         Raises:
             NotFoundError: neither graph has the IRI.

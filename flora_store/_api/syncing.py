@@ -7,20 +7,22 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
+from flora_store._api import sourcing
 from flora_store._api.arguments import PairsArgument, SourceArgument
 from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.containers import source_stem
 from flora_store._progress import Progress
+from flora_store._remote.locations import masked
 from flora_store._results.links import Mode, SyncReport
-from flora_store._sources import registry, source_specs
-from flora_store._sources.reading import for_each_source, for_other_files, names_of, read_options
+from flora_store._sources import registry
+from flora_store._sources.reading import for_other_files
 from flora_store._sources.refresh import refresh_sources
 from flora_store._store import catalog, dropping, graphs, links, runs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import graph_iri, graph_slug, short_name, slug
+from flora_store._store.names import graph_slug, short_name, slug
 from flora_store._vocabulary import links_graph
 from flora_store.errors import ConflictError, FloraError, RemoteError, SettingsError, StoreError
 
@@ -72,11 +74,7 @@ class _Sync:
         self._session, self._db, self._request, self._progress = session, session.db, request, progress
         self._started, self._clock = datetime.now(UTC), time.perf_counter()
         if request.sources:
-            names = [names_of(each.text, each.name and graph_iri(each.name)) for each in request.sources]
-            choices = [
-                share.get("from_graph") for share in for_each_source(request.options, names, strict=False)
-            ]
-            self._sources = source_specs.resolve(self._db, request.sources, choices=choices)
+            self._sources = sourcing.resolved(self._db, request.sources, request.options)
             record = _record_for(self._db, request.name, *(source.graph for source in self._sources))
         else:
             record = session.resolve(request.name)
@@ -110,15 +108,9 @@ class _Sync:
         reset = to_forget(request.reset)
         revision.forget(reset)
         revision.take_options(request.options, request.publish)
-        texts = [each.text for each in request.sources] or [each.location or "" for each in self._sources]
-        names = [names_of(text, each.graph) for text, each in zip(texts, self._sources, strict=True)]
-        shares = for_each_source(request.options, names)
-        self._sources = [
-            replace(
-                each, options=read_options(self._db, each.graph, shares[place], place, each.options, reset)
-            )
-            for place, each in enumerate(self._sources)
-        ]
+        self._sources = sourcing.with_options(
+            self._db, self._sources, request.sources, request.options, reset
+        )
         if request.seeds is not None:
             revision.take_seeds(request.seeds, for_other_files(request.options, "encoding"))
         if request.refresh:
@@ -181,7 +173,7 @@ class _Sync:
                 stem, name = slug(source_stem(source.location)), short_name(source.graph)
                 if name != stem:
                     yield (
-                        f"{given.text} is the graph {name}, since another is named {stem}. "
+                        f"{masked(given.text)} is the graph {name}, since another is named {stem}. "
                         "NAME=SOURCE picks the name, or gives a graph a source that has moved."
                     )
 
@@ -201,11 +193,15 @@ class _Sync:
         self._progress("publishing")
         began = time.perf_counter()
         try:
-            sent = publish(links.read(self._db, self._name), target, links_graph(self._name))
+            sent = publish(
+                links.read(self._db, self._name),
+                target,
+                links_graph(self._name),
+                runs.history(self._db, self._name),
+            )
         except RemoteError as error:
             raise RemoteError(
-                f"The links are stored, but not published. {error} The next sync tries again; "
-                "--reset publish stops that."
+                f"The links are stored. {error} The next sync tries again; --reset publish stops that."
             ) from None
         seconds = time.perf_counter() - began
         return replace(

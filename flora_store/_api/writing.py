@@ -28,7 +28,7 @@ def load(
     progress: Progress,
 ) -> Written:
     from flora_store._formats.patches import is_change_set
-    from flora_store._formats.rdf_input import RdfInput
+    from flora_store._formats.rdf_input import RdfInput, TableUse
     from flora_store._sources.fetch import open_source
 
     db, graph = session.db, _writable(graph)
@@ -43,11 +43,13 @@ def load(
         shares = for_each_source(options, [names_of(source.text, graph) for source in sources])
         for place, location in enumerate(locations):
             reading = read_options(db, graph, shares[place], place)
+            table = TableUse(short_name(graph))
             if is_remote(location):
-                rdf = opened.enter_context(open_source(location, reading)).rdf
+                rdf = opened.enter_context(open_source(location, reading, table=table)).rdf
                 assert rdf, "with no earlier version, a source is always read"
             else:
-                rdf = RdfInput(Path(location), reading)
+                name = sources[place].stream_name if sources[place].kind == "stream" else None
+                rdf = RdfInput(Path(location), reading, name=name, table=table)
             inputs.append(rdf)
         return writes.load(db, graph, inputs, mode)
 

@@ -21,7 +21,7 @@ from flora_store._cli.terminal import (
     warn,
 )
 
-_A = Annotated[str, Argument(help="An entity, class or relation of one graph.")]
+_A = Annotated[str, Argument(help="An entity, class or relation of one graph, or a row's id.")]
 _B = Annotated[str, Argument(help="One of the other graph.")]
 _Kind = Annotated[
     LinkKind | None,

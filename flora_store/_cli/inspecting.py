@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,10 +10,11 @@ from flora_store import Evaluation
 from flora_store._cli import options
 from flora_store._cli.explanation import show_explanation
 from flora_store._cli.terminal import say, say_json, say_table, warn
+from flora_store._results.links import ExportFormat
 
 
 def explain(
-    iri: Annotated[str, Argument(help="An entity, class or relation of either graph.")],
+    iri: Annotated[str, Argument(help="An entity, class or relation of either graph, or a row's id.")],
     other: Annotated[str | None, Argument(help="One of the other graph.")] = None,
     store: options.StoreOption = None,
     name: options.NameOption = None,
@@ -29,7 +30,7 @@ def export(
     store: options.StoreOption = None,
     name: options.NameOption = None,
     format: Annotated[
-        Literal["tsv", "ttl", "sssom", "alignment"] | None,
+        ExportFormat | None,
         Option(help="Default: by the name of --output, else tsv."),
     ] = None,
     output: options.OutputOption = None,

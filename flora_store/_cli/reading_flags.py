@@ -22,11 +22,16 @@ def _flag(kind: Any, flag: str, metavar: str | None, help: str) -> Parameter:
 _FLAGS = (
     _flag(bool, "--skip-bad", None, "Load what is valid, and write the rest to a file."),
     _flag(Path, "--rejects", "FILE", "Where --skip-bad writes. Default: in the store."),
-    _flag(list[str], "--input-format", "FORMAT", "The format, such as ttl, nt or rdf."),
+    _flag(list[str], "--input-format", "FORMAT", "The format, such as ttl, nt, csv or xlsx."),
     _flag(list[str], "--encoding", "NAME", "The text encoding, such as cp1252."),
     _flag(list[str], "--base", "IRI", "What relative IRIs resolve against."),
     _flag(list[str], "--from-graph", "IRI", "Which graph of a TriG or N-Quads file: an IRI, default or all."),
     _flag(list[str], "--context", "URL=FILE", "A local copy of a remote JSON-LD context."),
+    _flag(list[str], "--id-column", "COLUMN", "The column that holds a table's ids, or none."),
+    _flag(list[str], "--delimiter", "CHARACTER", "What parts a table's cells, such as ; or tab."),
+    _flag(list[str], "--decimal", "point|comma", "The decimal mark of a table's numbers."),
+    _flag(list[str], "--header-line", "N", "The line of a table's header, or 0 where it has none."),
+    _flag(list[str], "--sheet", "NAME", "The sheet of a workbook."),
 )
 
 

@@ -13,7 +13,8 @@ from flora_store._cli.terminal import showing_progress, tell
 from flora_store.errors import FloraError
 
 _SOURCE = (
-    "A file, folder, URL, sparql+http(s) endpoint, - or graph in the store. NAME=SOURCE names its graph."
+    "RDF or a table: a file, folder, URL, sparql+http(s) endpoint, - or graph in the store. "
+    "NAME=SOURCE names its graph."
 )
 
 
@@ -30,7 +31,12 @@ def sync(
     refresh: Annotated[bool, Option(help="Read files and URLs again where they have changed.")] = True,
     seeds: Annotated[str | None, Option(metavar="FILE", help="Links known to be right.")] = None,
     publish: Annotated[
-        str | None, Option(metavar="URL", help="Keep the links up to date on this SPARQL endpoint too.")
+        str | None,
+        Option(
+            metavar="URL",
+            help="Keep the links up to date on this SPARQL endpoint too. It may end in #graph=IRI, "
+            "with &update=URL and &replace.",
+        ),
     ] = None,
     reset: Annotated[
         list[str] | None, Option(metavar="OPTION", help="Forget a remembered option, such as seeds, or all.")
@@ -39,7 +45,7 @@ def sync(
     json: options.JsonOption = False,
     **given: Any,
 ) -> None:
-    """Align two graphs, or bring the links up to date.
+    """Align two graphs or tables, or bring the links up to date.
 
     With no sources, every alignment takes in what has changed. The store remembers sources and options.
     """

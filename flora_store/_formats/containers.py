@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
-from flora_store._formats.read_options import syntax_named
+from flora_store._formats.read_options import syntax_named, table_named
 from flora_store._formats.streams import Chunks, as_file, chunks_of, peek
 from flora_store.errors import InputError
 
@@ -26,6 +26,7 @@ FREE_EXPANSION_BYTES = 128 << 20
 """Any file may unpack to this size, whatever its ratio."""
 
 _PACKING_SUFFIX = re.compile(r"(\.(gz|gzip|bz2|bzip2|xz|zst|zstd|zip|tar|tgz))+$", re.IGNORECASE)
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
@@ -44,6 +45,8 @@ class Member:
     chunks: Chunks
     among_others: bool = False
     """It was found in a folder or an archive, so it may be a README or the like."""
+    is_workbook: bool = False
+    """It is a zip file that is read whole."""
 
     @property
     def suffix(self) -> str:
@@ -65,7 +68,9 @@ def source_stem(location: str) -> str:
     else:
         name = Path(os.path.normpath(Path(location).absolute())).name
     path = PurePosixPath(unpacked_name(name))
-    is_extension = syntax_named(path.suffix) or re.fullmatch(r"\.[A-Za-z]{1,4}", path.suffix)
+    is_extension = (
+        syntax_named(path.suffix) or table_named(path.suffix) or re.fullmatch(r"\.[A-Za-z]{1,4}", path.suffix)
+    )
     return (path.stem if is_extension else path.name) or name
 
 
@@ -129,16 +134,19 @@ class _Allowance:
         self._name = name
         self._left = max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes)
 
+    def spend(self, size: int) -> None:
+        self._left -= size
+        if self._left < 0:
+            raise InputError(
+                f"{self._name} unpacks to over {MAX_EXPANSION} times its size, which is the limit. "
+                "If that is right, unpack it yourself and load the result."
+            )
+
     def watch(self, chunks: Chunks, name: str) -> Chunks:
         line = 1
         try:
             for chunk in chunks:
-                self._left -= len(chunk)
-                if self._left < 0:
-                    raise InputError(
-                        f"{self._name} unpacks to over {MAX_EXPANSION} times its size, which is the limit. "
-                        "If that is right, unpack it yourself and load the result."
-                    )
+                self.spend(len(chunk))
                 line += chunk.count(b"\n")
                 yield chunk
         except _DAMAGE as error:
@@ -160,7 +168,7 @@ def _unpack(member: Member, allowance: _Allowance, layer: int) -> Iterator[Membe
     if decompress:
         inner = iter([replace(member, chunks=decompress(as_file(chunks)))])
     elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        inner = _zip_members(member)
+        inner = _zip_members(member, allowance)
     elif head[257:263] in (b"ustar\0", b"ustar "):
         inner = _tar_members(member)
     else:
@@ -170,6 +178,9 @@ def _unpack(member: Member, allowance: _Allowance, layer: int) -> Iterator[Membe
         raise InputError(f"{member.name} is packed more than {MAX_LAYERS} layers deep. Unpack it first.")
     try:
         for found in inner:
+            if found.is_workbook:
+                yield found
+                continue
             watched = replace(found, chunks=allowance.watch(found.chunks, found.name))
             yield from _unpack(watched, allowance, layer + 1)
     except _DAMAGE as error:
@@ -181,11 +192,17 @@ def _inside(archive: Member, name: str, file: IO[bytes]) -> Member:
     return Member(name=f"{archive.name}/{name}", address=address, chunks=chunks_of(file), among_others=True)
 
 
-def _zip_members(archive: Member) -> Iterator[Member]:
+def _zip_members(archive: Member, allowance: _Allowance) -> Iterator[Member]:
     # A zip's index is at its end, so it cannot be read as a stream.
     with tempfile.TemporaryFile() as copy:
         shutil.copyfileobj(as_file(archive.chunks), copy)
         with zipfile.ZipFile(copy) as opened:
+            if _WORKBOOK_PARTS.intersection(opened.namelist()) or _is_open_document(opened):
+                # zipfile gives no more of an entry than its stated size.
+                allowance.spend(sum(entry.file_size for entry in opened.infolist()))
+                copy.seek(0)
+                yield replace(archive, chunks=chunks_of(copy), is_workbook=True)
+                return
             for entry in sorted(opened.infolist(), key=lambda entry: entry.filename):
                 if entry.is_dir() or _is_hidden(entry.filename):
                     continue
@@ -198,6 +215,10 @@ def _zip_members(archive: Member) -> Iterator[Member]:
                     ) from None
                 with file:
                     yield _inside(archive, entry.filename, file)
+
+
+def _is_open_document(archive: zipfile.ZipFile) -> bool:
+    return {"mimetype", "content.xml"} <= {*archive.namelist()}
 
 
 def _tar_members(archive: Member) -> Iterator[Member]:

@@ -30,6 +30,15 @@ def write_turtle(links: Iterable[Link]) -> Iterator[str]:
         yield f"<{link.subject}> {predicate} {target} . # score {link.score}{support}\n"
 
 
+def write_ntriples(links: Iterable[Link]) -> Iterator[str]:
+    """Write the triples of the links graph and no others."""
+    for number, link in enumerate(links):
+        target = f"_:inverse{number}" if link.inverse else f"<{link.object}>"
+        yield f"<{link.subject}> <{LINK_PREDICATES[link.kind]}> {target} .\n"
+        if link.inverse:
+            yield f"{target} <{INVERSE_OF}> <{link.object}> .\n"
+
+
 def with_commented_scores(mappings: Iterable[Mapping], turtle: str) -> list[Mapping]:
     """Give mappings the scores that `write_turtle` put in comments."""
     figures = {

@@ -6,23 +6,38 @@ import tempfile
 import weakref
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from flora_store._formats.containers import Member, files_in, members_at, members_of, unreadable
 from flora_store._formats.document import Document
-from flora_store._formats.read_options import DETECT, ReadOptions, syntax_named
+from flora_store._formats.read_options import DETECT, ReadOptions, TableKind, syntax_named
 from flora_store._formats.rejects import Rejects
-from flora_store._formats.streams import Chunks
+from flora_store._formats.streams import Chunks, peek
 from flora_store._formats.syntax import NotRdfError, NoTriplesError
+from flora_store._formats.tabular.kinds import table_kind
 from flora_store._vocabulary import is_own_graph
 from flora_store.errors import InputError
+
+if TYPE_CHECKING:
+    from flora_store._formats.tabular.document import TableDocument
 
 _DEFAULT_GRAPH = DefaultGraph()
 _LEFTOVER_SUFFIXES = ("~", ".bak", ".tmp", ".part", ".orig", ".crdownload")
 _NAMES_SHOWN = 5
+
+
+@dataclass
+class TableUse:
+    """What a table needs to become triples."""
+
+    graph: str
+    """The short name of its graph, which is part of its IRIs."""
+    id_column: str | None = None
+    """The column that was found to hold its ids. Each reading starts from it, and sets it."""
 
 
 class RdfInput:
@@ -40,11 +55,13 @@ class RdfInput:
         media_type: str | None = None,
         address: str | None = None,
         rejects: Rejects | None = None,
+        table: TableUse | None = None,
     ) -> None:
         """Raises `MissingSourceError` for a path with nothing there, and `InputError` for an empty source.
 
         `name` is for messages; `address` is the base of its relative IRIs. A caller that
-        passes `rejects`, to share them between inputs, closes and reports them too.
+        passes `rejects`, to share them between inputs, closes and reports them too. Without `table`,
+        a table is refused.
         """
         self.warnings: list[str] = []
         """What the last reading has to tell the user."""
@@ -52,6 +69,7 @@ class RdfInput:
         """The last reading met a syntax in which a graph can be chosen."""
         self._options = options
         self._address = address
+        self._table, self._media_type = table, media_type
         self._shared_rejects = rejects
         self._hint = RdfFormat.from_media_type(media_type) if media_type else None
         self.name = name or (str(source) if isinstance(source, Path) else "standard input")
@@ -115,26 +133,50 @@ class RdfInput:
             return members_at(self._source, self._address)
         return members_of(self._source, self.name, self._address)
 
-    def _documents(self) -> Iterator[Document]:
+    def _documents(self) -> Iterator["Document | TableDocument"]:
         self.warnings = []
-        passed_over, relative = [], []
+        passed_over, relative, has_rdf = [], [], False
+        tables: dict[str, TableKind] = {}
         with closing(Rejects(self._options.rejects, [self.name, self._source])) as rejects:
             for member in self._members():
-                if document := self._document(member, self._shared_rejects or rejects):
+                head, chunks = peek(member.chunks)
+                member = replace(member, chunks=chunks)
+                if kind := self._table and table_kind(member, head, self._options, self._media_type):
+                    tables[member.name] = kind
+                elif document := self._document(member, self._shared_rejects or rejects):
+                    has_rdf = has_rdf or member.suffix != ".json" or b'"@' in head
                     yield document
                     if document.has_relative_iris and (document.base or "").startswith("file:"):
                         relative.append(document.name)
                 else:
                     passed_over.append(member.name)
+            if has_rdf:  # Beside RDF, a table is a gold file or the like.
+                passed_over += tables
+            elif tables:
+                yield from self._table_of(tables, self._shared_rejects or rejects)
         if rejects.count:
             self.warnings.append(rejects.summary())
         if passed_over:
-            self.warnings.append(f"Passed over what is not RDF: {some_of(passed_over)}.")
+            wanted = "RDF" if has_rdf or not tables else "a table"
+            self.warnings.append(f"Passed over what is not {wanted}: {some_of(passed_over)}.")
         if relative and not self._options.base:
             self.warnings.append(
                 f"Relative IRIs in {some_of(relative)} became file: IRIs, which change if the file moves. "
                 "Choose their base with --base."
             )
+
+    def _table_of(self, kinds: dict[str, TableKind], rejects: Rejects) -> Iterator["TableDocument"]:
+        from flora_store._formats.tabular.document import TableDocument
+
+        def files() -> Iterator[tuple[Member, TableKind]]:
+            return ((member, kinds[member.name]) for member in self._members() if member.name in kinds)
+
+        assert self._table
+        document = TableDocument(files, self._options, rejects, self._table.graph, self._table.id_column)
+        yield document
+        # A stream's copy has a path that means nothing to the user.
+        self.warnings += [each.replace(str(self._source), self.name) for each in document.warnings]
+        self._table.id_column = document.id_column
 
     def _document(self, member: Member, rejects: Rejects) -> Document | None:
         hint = syntax_named(member.suffix)

@@ -2,6 +2,7 @@
 
 import codecs
 from dataclasses import dataclass, field
+from typing import Literal
 
 from pyoxigraph import NamedNode, RdfFormat
 
@@ -17,6 +18,34 @@ _SYNTAXES = {
     RdfFormat.JSON_LD: ("jsonld", "json"),
 }
 
+TableKind = Literal["csv", "tsv", "xlsx", "jsonl", "parquet"]
+_TABLES: dict[TableKind, tuple[str, ...]] = {
+    "csv": ("csv", "psv"),
+    "tsv": ("tsv", "tab"),
+    "xlsx": ("xlsx", "xlsm", "xls", "ods", "excel"),
+    "jsonl": ("jsonl", "ndjson", "jsonlines"),
+    "parquet": ("parquet", "pq"),
+}
+_CHARACTERS = {
+    "tab": "\t",
+    "\\t": "\t",
+    "comma": ",",
+    "semicolon": ";",
+    "space": " ",
+    "bar": "|",
+    "point": ".",
+}
+
+
+def table_named(name: str) -> TableKind | None:
+    """Return the kind of table that a name or a file extension stands for."""
+    plain = "".join(filter(str.isalnum, name.lower()))
+    return next((kind for kind, names in _TABLES.items() if plain in names), None)
+
+
+def character_named(name: str) -> str:
+    return _CHARACTERS.get(name.lower(), name)
+
 
 def syntax_named(name: str) -> RdfFormat | None:
     """Return the syntax that a name or a file extension stands for."""
@@ -29,7 +58,7 @@ class ReadOptions:
     """How to read a source. Raises `SettingsError` for a value that cannot be used."""
 
     format: str | None = None
-    """The RDF syntax, where detection gets it wrong."""
+    """The RDF syntax or the kind of table, where detection gets it wrong."""
     encoding: str | None = None
     """The encoding of text that is neither UTF-8 nor marked."""
     base: str | None = None
@@ -41,10 +70,18 @@ class ReadOptions:
     """Where `skip_bad` writes what it left out; by default a temporary file."""
     contexts: dict[str, str] = field(default_factory=dict)
     """The local copy of each remote JSON-LD context, by its address."""
+    id_column: str | None = None
+    """The column that holds a table's ids, or `none`."""
+    delimiter: str | None = None
+    decimal: str | None = None
+    """The decimal mark of a table's numbers."""
+    header_line: int | None = None
+    """The line of a table's header, or 0 where it has none."""
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
-        if self.format is not None and syntax_named(self.format) is None:
-            known = ", ".join(names[0] for names in _SYNTAXES.values())
+        if self.format is not None and not (syntax_named(self.format) or table_named(self.format)):
+            known = ", ".join(names[0] for names in (*_SYNTAXES.values(), *_TABLES.values()))
             raise SettingsError(f"Unknown input format {self.format!r}. Use one of: {known}.")
         if self.encoding is not None:
             try:
@@ -53,6 +90,10 @@ class ReadOptions:
                 raise SettingsError(
                     f"Unknown encoding {self.encoding!r}. Use a name such as utf-8 or windows-1252."
                 ) from None
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise SettingsError(f"--delimiter takes one character, or tab, and not {self.delimiter!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise SettingsError(f"--decimal takes point or comma, and not {self.decimal!r}.")
         if self.base is not None:
             _check_iri(self.base, "--base")
         if self.graph is not None and self.graph not in ("all", "default"):

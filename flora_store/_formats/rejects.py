@@ -36,6 +36,7 @@ class Rejects:
         self._file: IO[bytes] | None = None
         self._first = ""
         self.count = 0
+        self.noun = "statement"
 
     def add(self, where: str, reason: str, statement: bytes) -> None:
         """Record a statement. The file is made at the first."""
@@ -59,7 +60,7 @@ class Rejects:
 
     def summary(self) -> str:
         """Say in one line what was left out, and where it is."""
-        statements = "1 bad statement" if self.count == 1 else f"{self.count:,} bad statements"
+        statements = f"{self.count:,} bad {self.noun}{'s' * (self.count != 1)}"
         return f"Skipped {statements}, listed in {self._path}. The first: {self._first}."
 
     def _create(self) -> IO[bytes]:

@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote
 
 from flora_store._formats.curies import CurieMap, as_uri
 from flora_store._formats.mapping import PREDICATES, PREFIXES, Mapping, meaning_of
+from flora_store._formats.result_tables import guarded
 from flora_store._formats.tables import PADDING, Row, Table, iri_in, number_in
 from flora_store._formats.terminal import printable
 from flora_store._results.decisions import Decision
@@ -53,9 +54,7 @@ def write_decisions(decisions: Sequence[Decision], name: str) -> bytes:
 
 def _inert(text: str) -> str:
     """Return text that stays one cell of plain text. Where that changes it, `other` keeps the original."""
-    shown = printable(" ".join(text.split())).strip(PADDING)
-    # Some spreadsheets split at commas and semicolons too, so a formula could start after one.
-    return re.sub(r'(^|[,;] ?)(?="*[=+@-])', r"\1'", shown)
+    return guarded(printable(" ".join(text.split())).strip(PADDING))
 
 
 def _write(

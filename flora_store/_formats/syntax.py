@@ -37,6 +37,10 @@ def is_xml(head: bytes) -> bool:
     return bool(_XML.match(head))
 
 
+def is_json(head: bytes) -> bool:
+    return bool(_JSON.match(head))
+
+
 def refuse_non_data(head: bytes, name: str) -> None:
     """Raise `NotRdfError` for an empty file, a web page or a binary file."""
     if not head.strip() and len(head) < HEAD_BYTES:
@@ -60,7 +64,7 @@ def detect_syntax(head: bytes, name: str, hint: RdfFormat | None, among_others: 
         if not is_declared and (among_others or not _reads_as_rdf_xml(head, name)):
             raise NotRdfError(f"{name} is XML, but not RDF/XML. Convert it to an RDF syntax.")
         return RdfFormat.RDF_XML
-    if _JSON.match(head):
+    if is_json(head):
         return RdfFormat.JSON_LD
     hinted = [hint] if hint in (*_TEXT_SYNTAXES, RdfFormat.N3) else []
     best, most, furthest = RdfFormat.N_TRIPLES, -2, 0
@@ -78,7 +82,7 @@ def detect_syntax(head: bytes, name: str, hint: RdfFormat | None, among_others: 
         return hint
     raise NotRdfError(
         f"{name}, line 1: this is not RDF. It can be N-Triples, N-Quads, Turtle, TriG, N3, RDF/XML or "
-        "JSON-LD; if it is one of them, name it with --input-format."
+        "JSON-LD, and a source can be a table too; if it is one of them, name it with --input-format."
     )
 
 

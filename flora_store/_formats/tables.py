@@ -1,9 +1,8 @@
-"""Rows of cells, from delimited text or a workbook, as spreadsheets save them."""
+"""Rows of cells, from delimited text that holds IRIs."""
 
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -54,27 +53,7 @@ def table_of_text(text: str, name: str) -> Table:
     return Table(name, list(_split(text, name, delimiter, strict=True)), delimiter)
 
 
-def tables_of_workbook(content: bytes, name: str) -> list[Table]:
-    """Return the sheets of an .xlsx file that hold anything."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            tables = []
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                rows = (
-                    _row(line, ["" if value is None else str(value) for value in values])
-                    for line, values in enumerate(sheet.iter_rows(values_only=True), 1)
-                )
-                tables.append(Table(f"{name}, sheet {sheet.title}", [row for row in rows if row.cells], "\t"))
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
-        raise InputError(f"{name} is not a readable workbook ({error}). Save it as CSV.") from None
-    return [table for table in tables if table.rows]
-
-
-def _row(line: int, cells: list[str]) -> Row:
+def row_of(line: int, cells: list[str]) -> Row:
     trimmed = [cell.strip(PADDING) for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
@@ -93,7 +72,7 @@ def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Iterator[Ro
                 return
             if cells and cells[-1].endswith(end_mark):
                 raise csv.Error("a quote is never closed")
-            if (row := _row(line, cells)).cells and not row.cells[0].startswith("```"):
+            if (row := row_of(line, cells)).cells and not row.cells[0].startswith("```"):
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:

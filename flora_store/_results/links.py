@@ -7,6 +7,7 @@ from typing import Literal
 LinkKind = Literal["sameAs", "equivalentClass", "subClassOf", "subPropertyOf", "equivalentProperty"]
 ONE_TO_ONE: tuple[LinkKind, ...] = ("sameAs", "equivalentClass")
 """The kinds of which an entity has one link at most."""
+ExportFormat = Literal["tsv", "csv", "xlsx", "json", "ttl", "nt", "sssom", "alignment"]
 Mode = Literal["cold", "warm", "unchanged"]
 
 

@@ -6,11 +6,12 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple, replace
+from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from flora_store._formats.containers import files_in, unreadable
-from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.rdf_input import RdfInput, TableUse
 from flora_store._formats.read_options import DETECT, ReadOptions
 from flora_store._remote.locations import check_location, is_endpoint, is_remote, shown, url_and_graph
 from flora_store.errors import InputError, RemoteError
@@ -33,7 +34,11 @@ class Fetched(NamedTuple):
 
 @contextmanager
 def open_source(
-    location: str, options: ReadOptions = DETECT, known: str | None = None, origin: str | None = None
+    location: str,
+    options: ReadOptions = DETECT,
+    known: str | None = None,
+    origin: str | None = None,
+    table: TableUse | None = None,
 ) -> Iterator[Fetched]:
     """Open a path, a URL or an endpoint. Remote content is whole and on disk before it is handed over.
 
@@ -58,11 +63,13 @@ def open_source(
         return Fetched(json.dumps(version | {"settings": settings}, sort_keys=True), rdf if is_new else None)
 
     if not is_remote(location):
-        rdf = RdfInput(Path(location), options, address=Path(origin or location).absolute().as_uri())
+        rdf = RdfInput(
+            Path(location), options, address=Path(origin or location).absolute().as_uri(), table=table
+        )
         yield source(_file_version(Path(location), before), rdf)
         return
     with tempfile.TemporaryFile() as body:
-        fetch = _read_endpoint if is_endpoint(location) else _download
+        fetch = _read_endpoint if is_endpoint(location) else partial(_download, table=table)
         try:
             yield source(*fetch(location, options, before, body))
         except InputError as error:
@@ -97,7 +104,7 @@ def _file_version(path: Path, before: Version) -> Version:
 
 
 def _download(
-    url: str, options: ReadOptions, before: Version, body: IO[bytes]
+    url: str, options: ReadOptions, before: Version, body: IO[bytes], table: TableUse | None
 ) -> tuple[Version, RdfInput | None]:
     from flora_store._remote.client import Client, header_time
 
@@ -127,7 +134,7 @@ def _download(
         version["If-Modified-Since"] = reply.headers["Last-Modified"]
     media_type = reply.headers.get("Content-Type")
     return version, RdfInput(
-        body, options, name=shown(url), media_type=media_type, address=shown(str(reply.url))
+        body, options, name=shown(url), media_type=media_type, address=shown(str(reply.url)), table=table
     )
 
 

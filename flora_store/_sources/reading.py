@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from flora_store._formats.containers import source_stem
-from flora_store._formats.read_options import DETECT, ReadOptions
+from flora_store._formats.read_options import DETECT, ReadOptions, character_named
 from flora_store._store.database import Database
 from flora_store._store.names import graph_slug, is_name, short_name, slug
 from flora_store.errors import SettingsError
@@ -20,6 +20,7 @@ READING_FIELDS = {
     "skip_bad": "skip_bad",
     "rejects": "rejects",
     "context": "contexts",
+    **{key: key for key in ("id_column", "delimiter", "decimal", "header_line", "sheet")},
 }
 """The field of `ReadOptions` that each option sets."""
 
@@ -73,6 +74,16 @@ def _called(name: str, names: Sequence[tuple[str, ...]]) -> list[int]:
     return []
 
 
+def _value(key: str, given: Any) -> Any:
+    if key == "header_line":
+        if not given.isdecimal():
+            raise SettingsError(
+                f"--header-line takes a line's number, or 0 for no header, and not {given!r}."
+            )
+        return int(given)
+    return character_named(given) if key in ("delimiter", "decimal") else given
+
+
 def read_options(
     db: Database,
     graph: str,
@@ -84,7 +95,7 @@ def read_options(
     """Return a source's options with those given now. `place` counts the call's sources from 0."""
     forgotten = (READING_FIELDS[key] for key in reset if key in READING_FIELDS)
     changes = {field: getattr(DETECT, field) for field in forgotten}
-    changes |= {field: given[key] for key, field in READING_FIELDS.items() if key in given}
+    changes |= {field: _value(key, given[key]) for key, field in READING_FIELDS.items() if key in given}
     if "context" in given and "context" not in reset:
         changes["contexts"] = before.contexts | given["context"]
     options = replace(before, **changes)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flora_store._formats.containers import MissingSourceError, files_in
-from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.rdf_input import RdfInput, TableUse
 from flora_store._progress import Progress, silent
 from flora_store._remote.locations import is_remote
 from flora_store._results.writes import Written
@@ -126,12 +126,16 @@ def _read(
     graph, previous = source.graph, db.records.get(f"source:{source.graph}")
     is_same = registry.get(db, graph) == source
     known = previous["version"] if previous and is_same else None
+    is_known = previous and (source.stream or _is_remembered(db, source))
+    table = TableUse(short_name(graph), previous.get("id_column") if previous and is_known else None)
     if source.location:
-        found = opened.enter_context(open_source(source.location, source.options, known, source.origin))
+        found = opened.enter_context(
+            open_source(source.location, source.options, known, source.origin, table)
+        )
         rdf, version = found.rdf, found.version
     else:
         assert source.stream
-        rdf, version = RdfInput(Path(source.stream), source.options, name="standard input"), ""
+        rdf, version = RdfInput(Path(source.stream), source.options, name=source.stream_name, table=table), ""
     if (
         previous
         and is_same
@@ -148,6 +152,7 @@ def _read(
         "store": moves.place_of(db),
         "origin": source.origin,
         "has_graphs": source.has_graphs,
+        "id_column": table.id_column,
     }
     baseline = Baseline(db, graph)
 
@@ -160,7 +165,7 @@ def _read(
     progress(f"reading {short_name(graph)}")
     text = opened.enter_context(staging.staged(db, [rdf]))
     warnings += rdf.warnings
-    current["has_graphs"] = rdf.has_graphs
+    current |= {"has_graphs": rdf.has_graphs, "id_column": table.id_column}
     with text.faults_explained():
         changed = difference(baseline.pages, text.pages) if previous else None
 

@@ -22,6 +22,7 @@ class Source:
     options: ReadOptions = DETECT
     stream: str | None = None
     """In place of a location: the path of a copy that is read once, and not remembered."""
+    stream_name: str = field(default="standard input", compare=False)
     origin: str | None = field(default=None, compare=False)
     """Where the file was first read, if it has moved with the store since."""
     has_graphs: bool = field(default=True, compare=False)

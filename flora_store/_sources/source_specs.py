@@ -60,7 +60,7 @@ def resolve(
     for graph, spec, choice in zip(named, specs, choices or [None] * len(specs), strict=True):
         taken = {*filter(None, named), *(each.graph for each in resolved)}
         if spec.kind == "stream":
-            source = Source(graph or _free_graph(db, "stdin", taken | known.keys()), stream=spec.text)
+            source = Source(graph or free_graph(db, "stdin", taken | known.keys()), stream=spec.text)
         elif graph and not spec.name:
             source = known.get(graph, Source(graph))
         else:
@@ -147,14 +147,14 @@ def _graph_for(
         )
     if own:
         return min(own, key=lambda source: (_choice(source) != choice, source.location != location)).graph
-    return _free_graph(db, source_stem(location), taken | known.keys())
+    return free_graph(db, source_stem(location), taken | known.keys())
 
 
 def _choice(source: Source) -> str | None:
     return source.options.graph if source.has_graphs else None
 
 
-def _free_graph(db: Database, stem: str, taken: set[str]) -> str:
+def free_graph(db: Database, stem: str, taken: set[str]) -> str:
     first = GRAPH_PREFIX + slug(stem)
     choices = chain([first], (f"{first}-{number}" for number in count(2)))
     unused = (graph for graph in choices if graph not in taken and not catalog.users(db, graph))

@@ -212,7 +212,7 @@ def test_several_graphs_need_a_choice_and_published_links_are_left_out(read):
 
 @pytest.mark.parametrize(
     "option",
-    [{"format": "csv"}, {"encoding": "klingon"}, {"encoding": "hex"}, {"base": "here"}, {"graph": "g"}],
+    [{"format": "pdf"}, {"encoding": "klingon"}, {"encoding": "hex"}, {"base": "here"}, {"graph": "g"}],
 )
 def test_bad_options_are_refused(option):
     with pytest.raises(SettingsError):

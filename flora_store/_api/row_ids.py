@@ -1,0 +1,89 @@
+"""Lets people name the rows and columns of tables as their own files do."""
+
+from collections.abc import Callable
+from functools import cache
+
+from pyoxigraph import NamedNode
+
+from flora_store._formats.id_pairs import Side
+from flora_store._formats.result_tables import unguarded
+from flora_store._formats.tables import iri_in
+from flora_store._formats.tabular.names import ROW_PREFIX, column_iri, row_iri
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store._store.names import graph_node, short_name
+from flora_store.errors import NotFoundError
+
+
+def mentioned_in(db: Database, graph: str) -> Callable[[str], bool]:
+    """Return a test for whether an IRI is in some triple of a graph."""
+    where = graph_node(graph)
+
+    @cache
+    def is_mentioned(iri: str) -> bool:
+        try:
+            node = NamedNode(iri)
+        except ValueError:
+            return False
+        patterns = ((node, None, None), (None, None, node), (None, node, None))
+        return any(next(db.oxigraph.quads_for_pattern(s, p, o, where), None) for s, p, o in patterns)
+
+    return is_mentioned
+
+
+def is_table(db: Database, graph: str) -> bool:
+    """Whether a graph was read from a table, as far as its first triples show."""
+    quads = db.oxigraph.quads_for_pattern(None, None, None, graph_node(graph))
+    prefix = f"<{row_iri(short_name(graph), '')}"
+    return any(str(quad.subject).startswith(prefix) for quad, _ in zip(quads, range(100), strict=False))
+
+
+def sides(db: Database, record: AlignmentRecord, *, with_columns: bool = False) -> tuple[Side, Side]:
+    """Return the means to find ids in an alignment's graphs. An id may be written `GRAPH:ID`."""
+
+    def side(graph: str, *usual_names: str) -> Side:
+        name, is_mentioned, has_rows = short_name(graph), mentioned_in(db, graph), is_table(db, graph)
+
+        @cache
+        def find(text: str) -> str | None:
+            iris = [iri_in(text) or text]
+            if has_rows and text:
+                ids = dict.fromkeys(
+                    [text, unguarded(text), text.removesuffix(".0"), text.removeprefix(f"{name}:")]
+                )
+                iris += [row_iri(name, each) for each in ids]
+                iris += [column_iri(name, each) for each in ids] * with_columns
+            return next(filter(is_mentioned, iris), None)
+
+        def suppose(text: str) -> str | None:
+            is_id = has_rows and text and not text.startswith(ROW_PREFIX)
+            return row_iri(name, text) if is_id else iri_in(text)
+
+        return Side((name, *usual_names), find, suppose)
+
+    return side(record.left, "left", "ltable", "l"), side(record.right, "right", "rtable", "r")
+
+
+def as_iri(db: Database, record: AlignmentRecord, text: str) -> str:
+    """Return the IRI that an id or a column's name stands for, in the left table if both have it.
+
+    Raises:
+        NotFoundError: a graph is a table, and the text is neither in it nor an IRI.
+    """
+    found = (side.find(text) for side in sides(db, record, with_columns=True))
+    if iri := next(filter(None, found), None):
+        return iri
+    if ":" not in text and any(is_table(db, graph) for graph in (record.left, record.right)):
+        raise NotFoundError(
+            f"Neither graph of {record.name} has a row with the id {text!r}, or such a column."
+        )
+    return text
+
+
+def as_iris(db: Database, record: AlignmentRecord, a: str, b: str) -> tuple[str, str]:
+    """As `as_iri`, for one of each graph. Where both orders fit, `a` is of the left one."""
+    left, right = sides(db, record, with_columns=True)
+    for one, other in ((left, right), (right, left)):
+        if (first := one.find(a)) and (second := other.find(b)):
+            return first, second
+    return as_iri(db, record, a), as_iri(db, record, b)

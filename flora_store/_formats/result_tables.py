@@ -1,0 +1,65 @@
+"""Results as tables that people join back to their own, and open in a spreadsheet."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from flora_store._formats.terminal import printable
+from flora_store.errors import SettingsError
+
+Cell = str | float
+
+_MOST_ROWS_IN_A_SHEET = 1_048_576
+_NEGATIVE_NUMBER = re.compile(r"-\d+(?:\.\d+)?")
+# Some spreadsheets split at commas and semicolons too, so a formula could start after one.
+_BEFORE_A_FORMULA = re.compile(r'(^|[,;] ?)(?="*[=+@-])')
+_GUARD = re.compile(r"""(^|[,;] ?)'(?="*[=+@-])""")
+
+
+def guarded(text: str) -> str:
+    """Put a `'` before anything that a spreadsheet would take for a formula."""
+    return _BEFORE_A_FORMULA.sub(r"\1'", text)
+
+
+def unguarded(text: str) -> str:
+    return _GUARD.sub(r"\1", text)
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    """Return UTF-8. Where it is more than ASCII it has a byte-order mark, without which Excel garbles it."""
+
+    def safe(cell: Cell) -> Cell:
+        if not isinstance(cell, str) or _NEGATIVE_NUMBER.fullmatch(cell):
+            return cell
+        return guarded(printable(cell))
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row in (header, *rows))
+    content = text.getvalue().encode()
+    return content if content.isascii() else codecs.BOM_UTF8 + content
+
+
+def write_workbook(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
+    """Return an .xlsx file in which all text is typed as text, so that `007` and `=1+1` stay as they are."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(rows) >= _MOST_ROWS_IN_A_SHEET:
+        raise SettingsError(f"{len(rows):,} rows are more than a sheet holds. Write CSV.")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+
+    def typed(value: Cell) -> object:
+        if not isinstance(value, str):
+            return value
+        cell = WriteOnlyCell(sheet, printable(value))
+        cell.data_type, cell.number_format = "s", "@"
+        return cell
+
+    for row in (header, *rows):
+        sheet.append(list(map(typed, row)))
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

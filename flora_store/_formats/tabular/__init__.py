@@ -1,0 +1,1 @@
+"""Tables as sources: a row is an entity, and a column a relation."""
