@@ -8,13 +8,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from flora_store._cli.setting_flags import Command, with_parameters
-
-_PANEL = "Reading files. GRAPH=VALUE is for one source"
+from flora_store._sources.reading import PER_SOURCE
 
 
 def _flag(kind: Any, flag: str, metavar: str | None, help: str) -> Parameter:
-    annotation = Annotated[kind | None, Option(flag, metavar=metavar, help=help, rich_help_panel=_PANEL)]
     name = flag.removeprefix("--").replace("-", "_")
+    metavar = f"[GRAPH=]{metavar}" if name in PER_SOURCE else metavar
+    annotation = Annotated[kind | None, Option(flag, metavar=metavar, help=help)]
     # With `None` for an absent flag, a remembered one stays as it is.
     return Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation)
 

@@ -169,7 +169,9 @@ def _read_member(member: Member, options: ReadOptions, metadata: str | None) -> 
     text = text_of(chunks, member.name)
     if not is_xml(head) and not _RDF_TEXT.search(head[: HEAD_BYTES // 8]):
         table = table_of_text(text, member.name)
-        return _read_table(table, metadata) or _id_tables([read_delimited(text.encode(), member.name, None)])
+        return _read_table(table, metadata) or _id_tables(
+            [read_delimited(text.encode(), member.name, None, " ")]
+        )
     with closing(Rejects(None)) as rejects:
         decoded = replace(member, chunks=iter([text.encode()]))
         document = Document(

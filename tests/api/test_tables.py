@@ -138,6 +138,7 @@ def test_decisions_take_ids(shops):
 
 GOLD_FILES = {
     "bare": "".join(f"{a}\t{b}\n" for a, b in GOLD.items()),
+    "spaces": "".join(f"{a} {b}\n" for a, b in GOLD.items()),
     "reversed": "Checked\n\nsupplier;shop\n" + "".join(f"{b};{a}\n" for a, b in GOLD.items()),
     "labelled": "n,a,b,label\n0,005,B-55,0\n"
     + "".join(f"{n},{a},{b},1\n" for n, (a, b) in enumerate(GOLD.items(), 1)),

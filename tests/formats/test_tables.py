@@ -89,6 +89,7 @@ def read(tmp_path):
 ALIKE = {
     "clean.csv": CLEAN,
     "no-extension": CLEAN,
+    "misnamed.xls": CLEAN,
     "semicolons.txt": SEMICOLONS,
     "tabs.tsv": delimited([HEADER, *ROWS], delimiter="\t"),
     "unquoted.tsv": "".join("\t".join(row) + "\n" for row in [HEADER, *ROWS]),
@@ -166,6 +167,7 @@ REFUSED = {
     "no-id.csv": (f"{CLEAN},Nobody,1,2,\n", "line 5.*no id"),
     "long.csv": (CLEAN.replace('"Café Zola, Médan"', "Café Zola, Médan"), "line 2.*6 cells.*quotes"),
     "slipped.csv": (CLEAN.replace('"The ""Nana"""', "Nana, The"), "line 3.*6 cells"),
+    "all-long.csv": ("name,town\nAda,London,UK\nBo,Paris,FR\n", "line 2.*no name"),
     "short.csv": (CLEAN.replace("25000,", ""), "line 3.*4 cells"),
     "cut.csv": (CLEAN[:-15], "line 4.*cut off"),
     "open-quote.csv": (CLEAN.replace('Médan"', "Médan"), "line 2.*quote is never closed"),
@@ -222,6 +224,7 @@ def test_bad_rows_can_be_set_aside_but_not_a_cut(read, tmp_path):
         ("1,2|3,4,5", "a|b", "1,2|3,4,5", False),
         ("1950-|(3)", "2,5|1", "1950-|(3)", False),
         ("555 123 456|007", "2,5|1", "555 123 456|007", False),
+        ("10.100.200.100|192.168.100.200", "2,5|1", "10.100.200.100|192.168.100.200", False),
         ("31.01.2024|1.10", "2,5|1", "31.01.2024|1.10", False),
     ],
 )
@@ -251,6 +254,14 @@ def test_rows_without_ids_keep_their_iris_in_any_order_and_twins_stay_two(read):
     facts = read(delimited([HEADER[1:], *rows]))
     assert "digest" in read.warnings and len({row for row, _, _ in facts}) == 4
     assert read(delimited(row[::-1] for row in [HEADER[1:], *rows[::-1]])) == facts
+
+
+def test_a_header_without_an_id_is_told_from_names_of_groups_by_the_values_below(read):
+    def columns(text):
+        return {column for _, column, _ in read(text)}
+
+    assert columns("name,,town\nAda,Dr,London\nBo,Mr,Paris\n") == {"name", "column 2", "town"}
+    assert columns("Who,,What\nname,town,price\nAda,London,3\nBo,Paris,4\n") == {"name", "town", "price"}
 
 
 def test_a_code_that_two_tables_may_share_stays_evidence(read):

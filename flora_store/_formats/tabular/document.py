@@ -146,7 +146,7 @@ class TableDocument:
             warning = (
                 f"{table.name} has no column that plainly holds ids, so each row's id is a digest of its "
                 f"values.{lost} An edited row is then a new one, without its decisions. Name the column of "
-                "ids with --id-column."
+                f"ids with --id-column. The columns are {', '.join(filter(None, table.header))}."
             )
         else:
             self.id_column = table.header[place]

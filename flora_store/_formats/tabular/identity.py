@@ -12,7 +12,8 @@ from flora_store.errors import InputError
 
 NO_ID_COLUMN = "none"
 
-_PLAIN_IDS = ("id", "uuid", "recordid", "recid", "rowid", "uniqueid", "entityid")
+_PLAIN_IDS = ("id", "uuid", "recordid", "recid", "rowid", "uniqueid", "entityid", "idoid")
+"""The last is MongoDB's `_id.$oid`."""
 _ENDS_WITH_ID = re.compile(r"(?i:.*[\W_]id|id[\W_].*|uri|iri|key|identifier)|.*[a-z]I[dD]|id[A-Z].*")
 _NAMELESS = re.compile(r"|Unnamed: 0|__index_level_0__|\.\.\.1")
 _ROW_NUMBERS = ("", "index", "row", "rownumber", "rownum", "rowno")

@@ -42,7 +42,8 @@ def table_kind(member: Member, raw: bytes, options: ReadOptions, media_type: str
         return None
     if named:
         is_rdf = any(syntax.sample(head, each)[0] for each in (RdfFormat.N_QUADS, RdfFormat.TRIG))
-        return None if is_rdf else named
+        is_misnamed = named not in ("csv", "tsv") and looks_delimited(head.decode(errors="replace"))
+        return None if is_rdf else "csv" if is_misnamed else named
     with suppress(syntax.NotRdfError):
         syntax.detect_syntax(head, member.name, None, among_others=False)
         return None

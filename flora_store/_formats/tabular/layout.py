@@ -75,6 +75,13 @@ def _extent(row: Row) -> int:
     return max((place + 1 for place, cell in enumerate(row.cells) if cell), default=0)
 
 
+def _heads_numbers(rows: list[Row], column: int) -> bool:
+    """Whether the first row has a word in a column where the next ones have nothing but numbers and dates."""
+    top = rows[0].cells[column]
+    below = [text for row in rows[1:_ROWS_LOOKED_AT] for text in row.cells[column : column + 1] if text]
+    return bool(top and below) and not _QUANTITY.fullmatch(top) and all(map(_QUANTITY.fullmatch, below))
+
+
 def _stated_header(grid: Grid, line: int) -> int:
     place = next((place for place, row in enumerate(grid.rows) if row.line == line), None)
     if place is None:
@@ -86,7 +93,7 @@ def _header(grid: Grid, id_name: str | None, warnings: list[str]) -> int:
     """Return the place of the header: the first row that is as full as a row of names would be."""
     rows = grid.rows[:_ROWS_LOOKED_AT]
     most = max(map(_filled, rows))
-    id_names = {"id", plain_name(id_name or "id")}
+    id_names = {"id", plain_name(id_name or "id")} - {"none"}
 
     def names_the_id(row: Row) -> bool:
         return _filled(row) >= min(most, 2) and not id_names.isdisjoint(map(plain_name, row.cells))
@@ -95,14 +102,14 @@ def _header(grid: Grid, id_name: str | None, warnings: list[str]) -> int:
     first = rows[place]
     if not names_the_id(first):
         # Details of an export, or the names of groups of columns, can be nearly as full as the header.
+        # A later row needs two signs in its favour.
         for later, row in enumerate(rows[place + 1 : place + _MOST_ROWS_OF_DETAILS], place + 1):
             is_apart = row.line > rows[later - 1].line + 1 or rows[later - 1].cells[0].startswith("#")
             is_fuller = _filled(row) == most > _filled(first) + (not first.cells[0])
-            is_usual = 2 * sum(_extent(each) >= _extent(row) for each in rows[later:]) > len(rows[later:])
-            if not any(map(_QUANTITY.fullmatch, row.cells)) and (
-                (names_the_id(row) and (is_apart or is_fuller))
-                or (is_fuller and is_usual and _filled(rows[later - 1]) < most)
-            ):
+            if any(map(_QUANTITY.fullmatch, row.cells)):
+                continue
+            has_numbers_below = any(_heads_numbers(rows[later:], column) for column in range(len(row.cells)))
+            if sum((names_the_id(row), is_fuller, is_apart or (is_fuller and has_numbers_below))) >= 2:
                 place = later
                 break
     header = rows[place]
@@ -134,13 +141,8 @@ def _without_units_and_total(rows: list[Row], name: str, warnings: list[str]) ->
     if len(rows) < 3:
         return rows
 
-    def heads_numbers(place: int, cell: str) -> bool:
-        below = [text for row in rows[1:_ROWS_LOOKED_AT] for text in row.cells[place : place + 1] if text]
-        return not _QUANTITY.fullmatch(cell) and bool(below) and all(map(_QUANTITY.fullmatch, below))
-
-    if _filled(rows[0]) < len(rows[1].cells) and all(
-        heads_numbers(place, cell) for place, cell in enumerate(rows[0].cells) if cell
-    ):
+    filled = [column for column, cell in enumerate(rows[0].cells) if cell]
+    if len(filled) < len(rows[1].cells) and all(_heads_numbers(rows, column) for column in filled):
         warnings.append(f"{name}, line {rows[0].line}: left out, as a row of units.")
         rows = rows[1:]
     label, *sums = filter(None, rows[-1].cells)

@@ -21,6 +21,7 @@ _FORMS = {
 _WITHOUT_GROUPS = {mark: str.maketrans(mark, ".", group + _SPACES) for mark, group in (".,", ",.")}
 _DIGIT = re.compile(r"\d")
 _LIST = re.compile(r"\d+(?:,\d+){2,}")
+_IP_ADDRESS = re.compile(r"\d{1,3}(?:\.[12]\d\d){3}")
 _CELLS_LOOKED_AT = 200
 
 
@@ -86,7 +87,7 @@ def _spellings(column: Sequence[str]) -> dict[str, _Spelling]:
 
 
 def _spelling(cell: str) -> _Spelling | None:
-    if not (parts := _CELL.fullmatch(cell)):
+    if _IP_ADDRESS.fullmatch(cell) or not (parts := _CELL.fullmatch(cell)):
         return None
     marks = "".join(mark for mark, form in _FORMS.items() if form.fullmatch(parts["digits"]))
     return _Spelling(parts["before"], parts["digits"], parts["after"], marks) if marks else None

@@ -28,7 +28,7 @@ def read_json(data: bytes, name: str) -> Grid:
         lists = [
             key
             for key, value in only.items()
-            if isinstance(value, list) and value and isinstance(value[0], dict)
+            if isinstance(value, list) and len(value) > 1 and isinstance(value[0], dict)
         ]
         if len(lists) > 1:
             raise InputError(f"{name} holds several lists of rows: {', '.join(lists)}. Save one on its own.")
