@@ -2,7 +2,6 @@
 
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from flora_store._api.location import store_path
 from flora_store._api.rdflib_terms import quad_of, rdflib_term, term_of
 from flora_store._api.session import Session
 from flora_store._sparql import queries, updates
+from flora_store._sparql.deep_stack import with_stack_for
 from flora_store._sparql.sparql_text import names_dataset
 from flora_store._store import writes
 from flora_store._store.database import Database
@@ -113,8 +113,11 @@ class RdflibStore(OxigraphStore):
                 writes.clear(self._db, graph_key(name), drop=isinstance(name, ox.NamedNode))
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
-        for triple, quads in groupby(self._quads(triple_pattern, context), key=lambda quad: quad.triple):
-            yield rdflib_term(triple), iter([from_ox_graph_name(quad.graph_name, self) for quad in quads])
+        for quad in self._quads(triple_pattern, context):
+            holders = [quad.graph_name] if context is not None else self._holders(quad)
+            # In the union, a triple comes once: for the first graph that holds it.
+            if holders[:1] == [quad.graph_name]:
+                yield rdflib_term(quad.triple), iter([from_ox_graph_name(name, self) for name in holders])
 
     def __len__(self, context: Any = None) -> int:
         quads = self._quads((None, None, None), context)
@@ -137,12 +140,12 @@ class RdflibStore(OxigraphStore):
         if not isinstance(query, str) or initBindings or kwargs:
             raise NotImplementedError("rdflib evaluates this query itself")
         prefixes = self._prefixes(initNs)
+        is_of_one_graph = queryGraph != _UNION and not names_dataset(query, prefixes)
+        graph = term_of(queryGraph) if is_of_one_graph else None
         with queries.query_errors("query"):
-            if queryGraph == _UNION or names_dataset(query, prefixes):
-                return _result(queries.evaluate(self._db.oxigraph, query, prefixes=prefixes))
-            default, named = term_of(queryGraph), _visible_graphs(self._db)
-            return _result(
-                self._db.oxigraph.query(query, prefixes=prefixes, default_graph=default, named_graphs=named)
+            return with_stack_for(
+                query,
+                lambda: _result(queries.evaluate(self._db.oxigraph, query, prefixes=prefixes, over=graph)),
             )
 
     def update(
@@ -167,6 +170,10 @@ class RdflibStore(OxigraphStore):
 
     def _prefixes(self, given: Mapping[str, Any]) -> dict[str, str]:
         return PREFIXES | {prefix: str(iri) for prefix, iri in (*self.namespaces(), *given.items())}
+
+    def _holders(self, quad: ox.Quad) -> list[GraphNode]:
+        same = self._db.oxigraph.quads_for_pattern(quad.subject, quad.predicate, quad.object)
+        return [each.graph_name for each in same if each.graph_name != SYSTEM]
 
     def _quads(self, pattern: Any, context: Any) -> Iterator[ox.Quad]:
         try:

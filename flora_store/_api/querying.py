@@ -7,6 +7,7 @@ import pyoxigraph as ox
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._queries import query_text
+from flora_store._sparql.deep_stack import with_stack_for
 from flora_store._sparql.queries import Result, evaluate, query_errors
 from flora_store.errors import QueryError, SettingsError
 
@@ -27,7 +28,10 @@ def write_results(oxigraph: ox.Store, *, sparql: str, format: str, output: Binar
     """Write a query's result, and return its media type."""
     if format not in _FORMATS:
         raise SettingsError(f"There is no result format {format!r}. Use one of {', '.join(_FORMATS)}.")
-    result = evaluate(oxigraph, sparql)
+    return with_stack_for(sparql, lambda: _write(evaluate(oxigraph, sparql), format, output))
+
+
+def _write(result: Result, format: str, output: BinaryIO) -> str:
     try:
         with query_errors("query"):
             if isinstance(result, ox.QueryTriples):

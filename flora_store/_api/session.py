@@ -1,13 +1,13 @@
 """A store that this process holds."""
 
 import threading
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, ParamSpec, Self, TypeVar
 
 from flora_store._results.links import SyncReport
+from flora_store._sparql.deep_stack import clear_frames
 from flora_store._store import catalog
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -74,7 +74,7 @@ class Session:
             try:
                 return function(self, *args, **kwargs)
             except FloraError as error:
-                _clear_frames(error)
+                clear_frames(error)
                 raise
 
     def close(self) -> None:
@@ -99,10 +99,3 @@ class Session:
             with self._state:
                 self.running -= 1
                 self._state.notify_all()
-
-
-def _clear_frames(error: BaseException | None) -> None:
-    """An error that the caller keeps must not keep the handle, and so the store's lock, in its frames."""
-    while error:
-        traceback.clear_frames(error.__traceback__)
-        error = error.__context__

@@ -35,7 +35,9 @@ class Operation:
 
 def answer(store: ox.Store, query: Operation, announce: Callable[[str], None], output: IO[bytes]) -> None:
     """Announce the result's media type, then write it. Raises `QueryError` or `NotAcceptableError`."""
-    result = queries.evaluate(store, query.text, query.default_graphs, query.named_graphs, base=query.base)
+    result = queries.evaluate(
+        store, query.text, query.default_graphs, query.named_graphs, base=query.base, for_owner=False
+    )
     offered = GRAPH_TYPES if isinstance(result, ox.QueryTriples) else RESULT_TYPES
     media_type = negotiate(query.accept, offered)
     if media_type is None:

@@ -9,8 +9,12 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import pyoxigraph as ox
+
 from flora_store._channel.service_folder import make_service_folder
+from flora_store._sparql.queries import has_many_graphs
 from flora_store._store.database import Database
+from flora_store._store.directory import SYSTEM
 from flora_store.errors import StoreError
 
 
@@ -51,7 +55,7 @@ class Checkpoints:
     @asynccontextmanager
     async def scratch(self) -> AsyncIterator[Path]:
         """Give a checkpoint that may be written to, and throw it away afterwards."""
-        making = asyncio.create_task(asyncio.to_thread(self._make))
+        making = asyncio.create_task(asyncio.to_thread(self._make, for_queries=False))
         try:
             yield (await asyncio.shield(making)).path
         finally:
@@ -66,15 +70,18 @@ class Checkpoints:
         # writers and compaction at least half of the time, and lets waiting queries share the next.
         await asyncio.sleep(self._rested - time.monotonic())
         started = time.monotonic()
-        self._replace(await asyncio.to_thread(self._make))
+        self._replace(await asyncio.to_thread(self._make, for_queries=True))
         self._rested = time.monotonic() + min(time.monotonic() - started, 1)
 
-    def _make(self) -> _Checkpoint:
+    def _make(self, for_queries: bool) -> _Checkpoint:
         # No write lock: a checkpoint is consistent by itself, and must not wait for a long load.
         generation = self._db.generation
         try:
             path = make_service_folder(self._store) / f"checkpoint-{next(self._numbers)}"
             self._db.oxigraph.backup(path)
+            if for_queries and has_many_graphs(self._db.oxigraph):
+                # Without the records, queries can use Oxigraph's quick union of all graphs.
+                _remove_records(path)
         except OSError as error:
             raise StoreError(f"No snapshot of the store can be made for this request: {error}") from None
         return _Checkpoint(path, generation)
@@ -91,3 +98,9 @@ class Checkpoints:
     def _remove_if_unused(self, checkpoint: _Checkpoint) -> None:
         if checkpoint is not self._latest and not checkpoint.users:
             asyncio.get_running_loop().run_in_executor(None, shutil.rmtree, checkpoint.path, True)
+
+
+def _remove_records(checkpoint: Path) -> None:
+    store = ox.Store(checkpoint)
+    store.remove_graph(SYSTEM)
+    store.flush()

@@ -1,9 +1,6 @@
 """The SPARQL 1.1 Graph Store Protocol at `/store`."""
 
-import io
 import uuid
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 
 import pyoxigraph as ox
@@ -16,25 +13,20 @@ from starlette.routing import Route
 from flora_store._api.session import Session
 from flora_store._channel.frames import Emit, Kind, output_stream
 from flora_store._channel.refusals import NotAcceptableError, NotAllowedError
-from flora_store._formats.containers import members_of
-from flora_store._formats.document import Document
 from flora_store._formats.rdf_input import RdfInput
-from flora_store._formats.read_options import ReadOptions
-from flora_store._formats.rejects import Rejects
 from flora_store._formats.syntax import NoTriplesError
 from flora_store._server.configuration import Access
 from flora_store._server.negotiation import DATASET_TYPES, GRAPH_TYPES, negotiate
 from flora_store._server.relay import in_thread
 from flora_store._server.replies import StreamedReply
 from flora_store._server.requests import base_iri, body_of, checked_iri, parameters_of
+from flora_store._server.uploads import uploads_in
 from flora_store._store import graphs, writes
-from flora_store._store.names import check_writable, graph_node
+from flora_store._store.names import check_readable, check_writable, graph_node
 from flora_store._vocabulary import DEFAULT_GRAPH, SYSTEM_GRAPH
-from flora_store.errors import NotFoundError
+from flora_store.errors import NotFoundError, ProtectedGraphError
 
-_BODY = "The request"
 _METHODS = ["GET", "PUT", "POST", "DELETE"]
-_ARCHIVES = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"PK")
 
 
 class GraphRoutes:
@@ -61,12 +53,13 @@ class GraphRoutes:
         if graph is not None and request.method == "DELETE":
             await run_in_threadpool(writes.clear, self._db, graph, drop=graph != DEFAULT_GRAPH)
             return Response(status_code=204)
-        syntax = _syntax(request)
-        return await run_in_threadpool(self._write, graph, request, syntax, await body_of(request))
+        return await run_in_threadpool(self._write, graph, request, await body_of(request))
 
     def _read(self, graph: str | None, accept: str) -> Response:
-        if graph is not None and not graphs.exists(self._db, graph):
-            raise NotFoundError(f"The store has no graph <{graph}>.")
+        if graph is not None:
+            check_readable(graph)
+            if not graphs.exists(self._db, graph):
+                raise NotFoundError(f"The store has no graph <{graph}>.")
         offered = DATASET_TYPES if graph is None else GRAPH_TYPES
         media_type = negotiate(accept, offered)
         if media_type is None:
@@ -85,31 +78,34 @@ class GraphRoutes:
             else:
                 self._db.oxigraph.dump(output, syntax, from_graph=graph_node(graph))
 
-    def _write(self, graph: str | None, request: Request, syntax: ox.RdfFormat, body: bytes) -> Response:
-        if body.startswith(_ARCHIVES):
-            raise HTTPException(415, "Send the RDF as it is, or as gzip with `Content-Encoding: gzip`.")
-        base = base_iri(request) if graph in (None, DEFAULT_GRAPH) else graph
-        options = ReadOptions(base=base, format=syntax.file_extension)
-        rdf = RdfInput(body, options, name=_BODY) if body.strip() else None
-        if graph is None and syntax.supports_datasets:
-            writes.change(self._db, added=_quads(body, options, syntax) if rdf else ())
+    def _write(self, graph: str | None, request: Request, body: bytes) -> Response:
+        uploads = uploads_in(body, request.headers.get("content-type", ""))
+        base = graph if graph and graph != DEFAULT_GRAPH else base_iri(request)
+        if graph is None and any(upload.syntax.supports_datasets for upload in uploads):
+            writes.change(self._db, added=(quad for upload in uploads for quad in upload.quads(base)))
             return Response(status_code=204)
         location = {} if graph else {"Location": f"{base_iri(request).rstrip('/')}/{uuid.uuid4()}"}
         graph = graph or location["Location"]
         existed = graphs.exists(self._db, graph)
-        self._load(graph, rdf, replace=request.method == "PUT")
+        # Unlike an empty file, an empty body is no mistake: it stands for an empty graph.
+        inputs = [upload.triples(base) for upload in uploads if next(upload.quads(base), None) is not None]
+        self._load(graph, inputs, replace=request.method == "PUT")
         return Response(status_code=204 if existed else 201, headers=location)
 
-    def _load(self, graph: str, rdf: RdfInput | None, replace: bool) -> None:
-        """Unlike an empty file, an empty body is no mistake: it stands for an empty graph."""
-        with suppress(NoTriplesError):
-            if rdf:
-                writes.load(self._db, graph, [rdf], "replace" if replace else "add")
-                return
-        with self._db.writing():
-            writes.create(self._db, graph)
-            if replace:
-                writes.clear(self._db, graph)
+    def _load(self, graph: str, inputs: list[RdfInput], replace: bool) -> None:
+        if not inputs:
+            with self._db.writing():
+                writes.create(self._db, graph)
+                if replace:
+                    writes.clear(self._db, graph)
+            return
+        try:
+            writes.load(self._db, graph, inputs, "replace" if replace else "add")
+        except NoTriplesError:
+            raise ProtectedGraphError(
+                "The quads name only graphs that flora-store maintains, so nothing was changed. "
+                "To copy such a graph, send its triples."
+            ) from None
 
 
 def _target(request: Request) -> str | None:
@@ -121,15 +117,3 @@ def _target(request: Request) -> str | None:
     if len(named) > 1:
         raise HTTPException(400, "Name one graph: with ?graph=IRI, with ?default, or by its own address.")
     return named[0] if named else None
-
-
-def _quads(body: bytes, options: ReadOptions, syntax: ox.RdfFormat) -> Iterator[ox.Quad]:
-    for member in members_of(io.BytesIO(body), _BODY, None):
-        yield from Document(member, options, Rejects(None), syntax).quads()
-
-
-def _syntax(request: Request) -> ox.RdfFormat:
-    syntax = ox.RdfFormat.from_media_type(request.headers.get("content-type", "").partition(";")[0].strip())
-    if syntax is None:
-        raise HTTPException(415, f"The Content-Type must be one of: {', '.join(GRAPH_TYPES[:7])}.")
-    return syntax

@@ -17,6 +17,7 @@ from flora_store._server.relay import while_caller_waits
 from flora_store._server.replies import StreamedReply, disconnection, time_limit, whole_reply
 from flora_store._server.requests import Parameters, base_iri, body_of, checked_iri, decoded, parameters_of
 from flora_store._server.workers import Workers
+from flora_store._sparql.queries import has_many_graphs
 
 Verb = Literal["query", "update"]
 
@@ -50,7 +51,9 @@ class SparqlRoutes:
         return self._query(operation) if verb == "query" else await self._update(operation, request)
 
     def _query(self, query: Operation) -> Response:
-        if shapes.is_lookup(query.text) and (short := answer_if_short(self._session.db.oxigraph, query)):
+        store = self._session.db.oxigraph
+        is_quick = shapes.is_lookup(query.text) and not has_many_graphs(store)
+        if is_quick and (short := answer_if_short(store, query)):
             return whole_reply(*short)
         messages = self._workers.run("query", operation=vars(query), allowed=self._allowed)
         return StreamedReply(messages, self._limits.query_seconds)

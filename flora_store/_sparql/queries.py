@@ -1,15 +1,26 @@
 """Runs a user's query."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from functools import partial
+from itertools import islice, pairwise
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
-from flora_store._sparql.sparql_text import check_nesting, names_dataset, undeclared_prefix
+from flora_store._sparql.chains import with_grouped_chains
+from flora_store._sparql.sparql_text import (
+    check_length,
+    check_nesting,
+    empty_store,
+    names_dataset,
+    resolved,
+    tokens,
+)
+from flora_store._sparql.syntax_errors import explained
+from flora_store._sparql.union import without_repeats
 from flora_store._store.directory import SYSTEM
-from flora_store._store.names import GraphNode, graph_node
+from flora_store._store.names import GraphNode, check_readable, graph_node
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
 
@@ -17,7 +28,14 @@ Result = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
 
 # Each look-up visits every graph of a list. With more, Oxigraph's own union is used.
 _MOST_LISTED_GRAPHS = 200
-_LONGEST_REASON = 160
+_FORMS = ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")
+
+
+class _Dataset(NamedTuple):
+    """`None` stands for every graph, that of the records too."""
+
+    default: list[GraphNode] | None
+    named: list[ox.NamedNode | ox.BlankNode] | None
 
 
 def evaluate(
@@ -28,37 +46,47 @@ def evaluate(
     *,
     prefixes: Mapping[str, str] | None = None,
     base: str | None = None,
+    over: GraphNode | None = None,
+    for_owner: bool = True,
 ) -> Result:
     """Run a query with the usual prefixes. Its result is lazy, and belongs to this thread.
 
     The dataset is that of the arguments, else of the query's `FROM`, else all graphs but the system
-    graph, with their union as the default graph. Read the result within `query_errors`.
+    graph, with their union as the default graph. `over` is another default graph. Only the store's
+    owner can read the system graph.
+
+    Call this within `with_stack_for`, and read the result there, within `query_errors`.
 
     Raises:
-        QueryError.
+        QueryError, ProtectedGraphError.
     """
     declared = PREFIXES | dict(prefixes or {})
-    default: list[GraphNode] | None = None
-    named: list[ox.NamedNode | ox.BlankNode] | None = None
-    union = False
-    with query_errors("query"), checked_syntax(text, declared):
-        if default_graphs or named_graphs:
-            default = [graph_node(iri) for iri in default_graphs or ()]
-            named = [ox.NamedNode(iri) for iri in named_graphs or ()]
-        elif not names_dataset(text, declared):
-            listed = list(islice(store.named_graphs(), _MOST_LISTED_GRAPHS + 1))
-            union = len(listed) > _MOST_LISTED_GRAPHS
-            if not union:
-                named = [graph for graph in listed if graph != SYSTEM]
-                default = [ox.DefaultGraph(), *named]
-        return store.query(
-            text,
-            base_iri=base,
-            prefixes=declared,
-            use_default_graph_as_union=union,
-            default_graph=default,
-            named_graphs=named,
-        )
+    check_nesting(text)
+    check_length(text)
+    with query_errors("query"):
+        try:
+            if not (default_graphs or named_graphs):
+                default_graphs, named_graphs = _stated_graphs(text, declared, base)
+            # The dataset is always passed, and then outranks a `FROM` in whatever spelling.
+            dataset = _dataset(store, default_graphs or (), named_graphs or (), for_owner)
+            dataset = dataset if over is None else dataset._replace(default=[over])
+            is_union = dataset.default is None or len(dataset.default) > 1
+            return store.query(
+                with_grouped_chains(without_repeats(text, declared) if is_union else text, declared),
+                base_iri=base,
+                prefixes=declared,
+                use_default_graph_as_union=dataset.default is None,
+                default_graph=dataset.default,
+                named_graphs=dataset.named,
+            )
+        except SyntaxError:
+            _parse_as_written(text, declared, base)
+            raise
+
+
+def has_many_graphs(store: ox.Store) -> bool:
+    """Whether it is slow to query all graphs but one."""
+    return next(islice(store.named_graphs(), _MOST_LISTED_GRAPHS, None), None) is not None
 
 
 @contextmanager
@@ -67,28 +95,40 @@ def query_errors(what: str) -> Iterator[None]:
     try:
         yield
     except SyntaxError as error:
-        raise QueryError(f"The {what} is not valid SPARQL: {_reason(str(error))}") from None
+        raise QueryError(f"The {what} is not valid SPARQL: {error}") from None
     except (RuntimeError, ValueError) as error:
         raise QueryError(f"The {what} failed: {error}") from None
 
 
-@contextmanager
-def checked_syntax(text: str, prefixes: Mapping[str, str]) -> Iterator[None]:
-    """Refuse a text that would overflow the parser, and name the commonest mistake, which it does not."""
-    check_nesting(text)
+def _stated_graphs(text: str, prefixes: Mapping[str, str], base: str | None) -> tuple[list[str], list[str]]:
+    """Return the graphs of a query's `FROM` and `FROM NAMED` clauses."""
+    graphs: dict[str, list[str]] = {"FROM": [], "NAMED": []}
+    if names_dataset(text, prefixes):
+        outline = [token for token in tokens(text, prefixes) if not token.depth]
+        prologue = text[: next((token.start for token in outline if token.text in _FORMS), 0)]
+        for keyword, token in pairwise(outline):
+            if keyword.text in graphs and token.kind != "keyword":
+                graphs[keyword.text].append(resolved(token, prefixes, base, prologue))
+    return graphs["FROM"], graphs["NAMED"]
+
+
+def _dataset(store: ox.Store, default: Sequence[str], named: Sequence[str], for_owner: bool) -> _Dataset:
+    if default or named:
+        for iri in () if for_owner else (*default, *named):
+            check_readable(iri)
+        return _Dataset(
+            [*map(graph_node, dict.fromkeys(default))], [*map(ox.NamedNode, dict.fromkeys(named))]
+        )
+    if (for_owner or not store.contains_named_graph(SYSTEM)) and has_many_graphs(store):
+        return _Dataset(None, None)
+    listed = [graph for graph in store.named_graphs() if graph != SYSTEM]
+    return _Dataset([ox.DefaultGraph(), *listed], listed)
+
+
+def _parse_as_written(text: str, prefixes: dict[str, str], base: str | None) -> None:
+    """Raise a SyntaxError that names a place in the user's own text."""
+    parse = partial(empty_store().query, prefixes=prefixes, base_iri=base)
     try:
-        yield
-    except SyntaxError:
-        if (prefix := undeclared_prefix(text, prefixes)) is None:
-            raise
-        raise SyntaxError(
-            f"the prefix {prefix}: is not declared. Start with PREFIX {prefix}: <IRI>."
-        ) from None
-
-
-def _reason(message: str) -> str:
-    """The parser lists every character that could have come next, which can fill a screen."""
-    message = re.sub(r"^error at (\d+):(\d+):", r"at line \1, column \2,", " ".join(message.split()))
-    return (
-        message if len(message) <= _LONGEST_REASON else f"{message[:_LONGEST_REASON].rpartition(',')[0]}, ..."
-    )
+        parse(text)
+    except SyntaxError as error:
+        raise explained(error, text, prefixes, parse) from None

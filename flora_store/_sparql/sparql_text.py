@@ -4,7 +4,7 @@ Oxigraph needs no space between keywords (`INSERTDATA`, `GRAPHex:g`), and neithe
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -12,11 +12,17 @@ from typing import Literal, NamedTuple
 
 import pyoxigraph as ox
 
+from flora_store._sparql.deep_stack import with_stack_for
+from flora_store._store.transaction import statement
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
 
 MOST_NESTING = 200
 """Oxigraph's parser recurses, and a deep enough text would overflow the stack."""
+MOST_TOKENS = 100_000
+"""It recurses along a chain of operators, groups or clauses too, in a time that grows with its square."""
+LOOKAHEAD = 40
+"""The parser reads as many characters as a keyword has before it gives up on it."""
 
 Kind = Literal["keyword", "iri", "name", "variable", "string", "other", "mark"]
 
@@ -43,8 +49,6 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _OPENERS, _CLOSERS = ("(", "[", "{", "<<"), (")", "]", "}", ">>")
-# The parser reads as many characters as a keyword has before it gives up on it.
-_LOOKAHEAD = 40
 _DECLARING = ("PREFIX", "BASE", "VERSION")
 
 
@@ -56,6 +60,14 @@ class Token(NamedTuple):
     end: int
     depth: int
     """The brackets around it. A bracket is outside itself."""
+
+
+class Edit(NamedTuple):
+    """What takes the place of a stretch of text."""
+
+    start: int
+    end: int
+    text: str
 
 
 @dataclass(slots=True)
@@ -118,6 +130,35 @@ def check_nesting(text: str) -> None:
         raise QueryError(f"The SPARQL is nested more than {MOST_NESTING} levels deep. Flatten it.")
 
 
+def check_length(text: str) -> None:
+    """Raise QueryError for a query or a WHERE clause with too long a chain to hand to Oxigraph."""
+    counted, clause = 0, ""
+    for token in tokens(text) if len(text) > MOST_TOKENS else ():
+        if token.text in ("VALUES", "IN") or (clause, token.text) in (("VALUES", "}"), ("IN", ")")):
+            clause = token.text
+        is_listed = clause == "IN" and (token.kind != "mark" or token.text in ",^")
+        counted += not (clause == "VALUES" or is_listed)
+    if counted > MOST_TOKENS:
+        raise QueryError(
+            f"The SPARQL has more than {MOST_TOKENS:,} terms and signs. List the values with IN or VALUES, "
+            "which can be of any length, or ask for less at once."
+        )
+
+
+def closer(found: Sequence[Token], opener: int) -> int:
+    """Return the place of the token that closes a bracket, or the last place if none does."""
+    depth = found[opener].depth
+    return next((at for at in range(opener + 1, len(found)) if found[at].depth <= depth), len(found) - 1)
+
+
+def edited(text: str, edits: Iterable[Edit]) -> str:
+    pieces, at = [], 0
+    for edit in sorted(edits):
+        pieces += [text[at : edit.start], edit.text]
+        at = edit.end
+    return "".join(pieces) + text[at:]
+
+
 def uses_keyword(text: str, keyword: str, prefixes: Mapping[str, str] = PREFIXES) -> bool:
     """Return whether a keyword, given in upper case, occurs outside strings, names and comments."""
     return keyword in text.upper() and any(
@@ -166,6 +207,16 @@ def statements(
     yield declarations, operation
 
 
+def resolved(iri: Token, prefixes: Mapping[str, str], base: str | None, prologue: str = "") -> str:
+    """Return the IRI that a token stands for. Raises SyntaxError."""
+    if iri.kind not in ("iri", "name"):
+        raise SyntaxError(f"{iri.text} is no IRI.")
+    query = prologue + statement("resolve.rq", iri=iri.text)
+    rows = empty_store().query(query, prefixes=dict(prefixes), base_iri=base)
+    assert isinstance(rows, ox.QuerySolutions)
+    return str(next(rows)[0].value)
+
+
 def calls_a_service(query: str) -> bool:
     """Return whether a query may use `SERVICE` as a keyword. Check the nesting first.
 
@@ -174,9 +225,10 @@ def calls_a_service(query: str) -> bool:
     """
     if "SERVICE" not in query.upper():
         return False
+    check_length(query)
     misspelled = re.sub("(?i)(servic)(e)", r"\1q\2", query)
-    return uses_keyword(query, "SERVICE") or (
-        misspelled != query and _overrun(misspelled) != 0 and _overrun(query) >= 0
+    return uses_keyword(query, "SERVICE") or with_stack_for(
+        query, lambda: misspelled != query and _overrun(misspelled) != 0 and _overrun(query) >= 0
     )
 
 
@@ -186,13 +238,14 @@ def _overrun(text: str) -> int:
     Negative is within the text, 0 at its end, and positive beyond that, as in an open string.
     """
     try:
-        _empty_store().query(f"{text}\n" + "\x01" * 2 * _LOOKAHEAD, prefixes=PREFIXES)
+        empty_store().query(f"{text}\n" + "\x01" * 2 * LOOKAHEAD, prefixes=PREFIXES)
     except SyntaxError as error:
         if place := re.match(r"error at (\d+):(\d+)", str(error)):
-            return -1 if int(place[1]) <= text.count("\n") + 1 else int(int(place[2]) > _LOOKAHEAD)
+            return -1 if int(place[1]) <= text.count("\n") + 1 else int(int(place[2]) > LOOKAHEAD)
     return 1
 
 
 @cache
-def _empty_store() -> ox.Store:
+def empty_store() -> ox.Store:
+    """A store on which to have queries parsed. Nothing may write to it."""
     return ox.Store()

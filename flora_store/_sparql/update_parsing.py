@@ -6,14 +6,25 @@ that cannot write.
 
 import re
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
 import pyoxigraph as ox
 
 from flora_store._queries import query_text
-from flora_store._sparql.sparql_text import Token, statements, tokens
+from flora_store._sparql.deep_stack import with_stack_for
+from flora_store._sparql.sparql_text import (
+    Edit,
+    Token,
+    check_length,
+    check_nesting,
+    edited,
+    resolved,
+    statements,
+    tokens,
+)
+from flora_store._sparql.syntax_errors import explained
 from flora_store._store.transaction import statement
 from flora_store._vocabulary import DEFAULT_GRAPH
 from flora_store.errors import QueryError
@@ -21,6 +32,7 @@ from flora_store.errors import QueryError
 VARIABLE = f"urn:flora:variable:{uuid.uuid4().hex}:"
 """In a template, an IRI that starts like this stands for the variable whose name, in hex, ends it."""
 
+_NEVER_BOUND = f" <{VARIABLE}{f'flora{uuid.uuid4().hex}'.encode().hex()}> "
 _PLACES = {"DEFAULT": DEFAULT_GRAPH, "NAMED": "NAMED", "ALL": "ALL"}
 _GRAPHS_NAMED = {"CLEAR": 1, "DROP": 1, "CREATE": 1, "LOAD": 2, "ADD": 2, "MOVE": 2, "COPY": 2}
 
@@ -67,9 +79,15 @@ class UpdateParser:
         self.prefixes = dict(prefixes)
         self.base = base
         self._scratch = ox.Store()
+        self._labels: set[str] = set()
+        """Those of the blank nodes in INSERT DATA so far."""
 
     def parse(self) -> list[Operation]:
         """Raises SyntaxError and QueryError."""
+        check_nesting(self._text)
+        return with_stack_for(self._text, self._parse)
+
+    def _parse(self) -> list[Operation]:
         operations: list[Operation] = []
         parts = list(statements(self._text, self.prefixes))
         has_where = False
@@ -80,6 +98,8 @@ class UpdateParser:
                 raise QueryError("A prefix or the base changes its meaning after a WHERE. Send two updates.")
             if outline:
                 operations.append(self._operation(outline))
+                if len(parts) > 1 and isinstance(operations[-1], Data):
+                    self._note_labels(self._text[outline[0].start : outline[-1].end])
                 has_where |= isinstance(operations[-1], Modify)
             elif outline is not parts[-1][1]:
                 raise SyntaxError("an operation is missing before a semicolon.")
@@ -99,6 +119,13 @@ class UpdateParser:
                     line = self._text.count("\n", 0, keyword.start) + 1
                     raise SyntaxError(f"line {line} has a declaration that is not like PREFIX name: <IRI>.")
 
+    def _note_labels(self, data: str) -> None:
+        names = tokens(data, self.prefixes) if "_:" in data else ()
+        labels = {token.text for token in names if token.text.startswith("_:")}
+        if shared := labels & self._labels:
+            raise SyntaxError(f"two INSERT DATA operations cannot share the blank node {min(shared)}.")
+        self._labels |= labels
+
     def _operation(self, outline: list[Token]) -> Operation:
         words = [token.text for token in outline]
         # With a brace left open, the operation runs to the end of the text.
@@ -111,6 +138,8 @@ class UpdateParser:
             except SyntaxError:
                 self._check(start, end)
                 raise
+        if "WHERE" in words:
+            check_length(self._text[outline[words.index("WHERE")].end : end])
         self._check(start, end)
         if words[0] in ("WITH", "INSERT", "DELETE") and "WHERE" in words:
             return self._modify(outline)
@@ -139,17 +168,23 @@ class UpdateParser:
         return Modify(deleted, inserted, graphs["USING"], graphs["NAMED"], with_graph, blocks["WHERE"])
 
     def _template(self, text: str, with_graph: str | None) -> list[ox.Quad]:
-        pieces, at = [], 0
-        for token in tokens(text, self.prefixes):
-            if token.kind == "variable":
-                pieces += [text[at : token.start], f" <{VARIABLE}{token.text[1:].encode().hex()}> "]
-                at = token.end
+        found = list(tokens(text, self.prefixes))
+        variables = [
+            Edit(token.start, token.end, f" <{VARIABLE}{token.text[1:].encode().hex()}> ")
+            for token in found
+            if token.kind == "variable"
+        ]
+        try:
+            quads = self._quads(edited(text, variables))
+        except SyntaxError:
+            # Data cannot have a literal as a subject. A template can, and that triple is left out.
+            quads = self._quads(edited(text, [*variables, *_literal_subjects(found)]))
         default = ox.NamedNode(with_graph) if with_graph else ox.DefaultGraph()
         return [
             ox.Quad(quad.subject, quad.predicate, quad.object, default)
             if isinstance(quad.graph_name, ox.DefaultGraph)
             else quad
-            for quad in self._quads("".join(pieces) + text[at:])
+            for quad in quads
         ]
 
     def _quads(self, block: str) -> list[ox.Quad]:
@@ -163,27 +198,40 @@ class UpdateParser:
         return _PLACES[token.text] if token.kind == "keyword" else self._iri(token)
 
     def _iri(self, token: Token) -> str:
-        if token.kind not in ("iri", "name"):
-            raise SyntaxError(f"{token.text} is no IRI.")
-        rows = self._scratch.query(
-            statement("resolve.rq", iri=token.text), prefixes=self.prefixes, base_iri=self.base
-        )
-        assert isinstance(rows, ox.QuerySolutions)
-        return str(next(rows)[0].value)
+        try:
+            return resolved(token, self.prefixes, self.base)
+        except SyntaxError:
+            line = self._text.count("\n", 0, token.start) + 1
+            raise SyntaxError(f"{token.text[:100]} in line {line} is no absolute IRI.") from None
 
     def _check(self, start: int, end: int) -> None:
-        """Raise the parser's own SyntaxError for a part of the text, with its true line and column."""
-        text = statement("parse_only.ru", operation=self._text[start:end])
+        """Raise SyntaxError for a part of the text, with its true line and column."""
+        try:
+            self._parse_only(self._text[start:end])
+        except SyntaxError as error:
+            raise explained(error, self._text, self.prefixes, self._parse_only, start, end) from None
+
+    def _parse_only(self, operation: str) -> None:
+        text = statement("parse_only.ru", operation=operation)
         try:
             self._scratch.update(text, prefixes=self.prefixes, base_iri=self.base)
         except RuntimeError:
             return
         except SyntaxError as error:
-            lines_added = query_text("store/parse_only.ru").partition("$operation")[0].count("\n")
-            earlier = self._text[:start].split("\n")
+            added = query_text("store/parse_only.ru").partition("$operation")[0].count("\n")
+            raise SyntaxError(
+                re.sub(r"(?<=^error at )\d+", lambda line: str(int(line[0]) - added), str(error))
+            ) from None
 
-            def moved(place: re.Match[str]) -> str:
-                line, column = int(place[1]) - lines_added, int(place[2])
-                return f"error at {line + len(earlier) - 1}:{column + (len(earlier[-1]) if line == 1 else 0)}"
 
-            raise SyntaxError(re.sub(r"^error at (\d+):(\d+)", moved, str(error))) from None
+def _literal_subjects(template: list[Token]) -> Iterator[Edit]:
+    """Yield the edits that put an unbound variable in the place of each literal that is a subject."""
+    words = [".", ".", *(token.text for token in template), ""]
+    for at, token in enumerate(template):
+        is_subject = words[at + 1] in (".", "{", "}", "<<") or words[at : at + 2] == ["<<", "("]
+        is_fraction = token.kind == "other" and words[at + 1] == "." and template[at - 1].end == token.start
+        is_literal = token.kind in ("string", "other") or token.text in ("+", "-", "TRUE", "FALSE")
+        if is_subject and is_literal and not is_fraction:
+            after = words[at + 3]
+            more = 3 if after == "^" else token.text in ("+", "-") or after.startswith("@")
+            yield Edit(token.start, template[at + more].end, _NEVER_BOUND)

@@ -7,21 +7,23 @@ form, a function watches each solution go by, which tells exactly what the updat
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
 from typing import Any
 
 import pyoxigraph as ox
 
 from flora_store._results.writes import Written
-from flora_store._sparql.queries import checked_syntax, query_errors
-from flora_store._sparql.sparql_text import tokens
+from flora_store._sparql.chains import with_grouped_chains
+from flora_store._sparql.deep_stack import with_stack_for
+from flora_store._sparql.queries import query_errors
+from flora_store._sparql.sparql_text import Edit, closer, edited, resolved, tokens
 from flora_store._sparql.update_parsing import Data, GraphOperation, Modify, Operation, UpdateParser
 from flora_store._sparql.update_templates import Template, variable_of
 from flora_store._store import catalog, graphs, journal, recovery, writes
 from flora_store._store.database import Database
 from flora_store._store.directory import SYSTEM
 from flora_store._store.edits import changed_quads
-from flora_store._store.names import check_writable, graph_key, graph_node
+from flora_store._store.names import check_readable, check_writable, graph_key, graph_node
 from flora_store._store.transaction import Transaction, statement
 from flora_store._vocabulary import DEFAULT_GRAPH, GRAPH_PREFIX, PREFIXES, is_own_graph
 from flora_store.errors import ProtectedGraphError, QueryError, RemoteError
@@ -39,13 +41,13 @@ def update(
     """Run an update with the usual prefixes, atomically. `using` and `using_named` are the protocol's.
 
     One that names a graph of ours as its target is refused. `ALL`, `NAMED` and `GRAPH ?g` pass over
-    them.
+    them. None can read the system graph.
 
     Raises:
         QueryError, ProtectedGraphError, RemoteError (LOAD or SERVICE failed), StoreError.
     """
     parser = UpdateParser(text, PREFIXES | dict(prefixes or {}), base)
-    with query_errors("update"), checked_syntax(text, parser.prefixes):
+    with query_errors("update"):
         operations = parser.parse()
         if using or using_named:
             operations = [
@@ -57,7 +59,7 @@ def update(
         written = writes.change(db, added=[quad for quad in final if final[quad]], removed=final)
     else:
         with db.writing():
-            written = _WatchedUpdate(db, operations).run(parser)
+            written = _WatchedUpdate(db, operations, parser).run()
     return replace(written, warnings=(*written.warnings, *_advice(db, operations, written)))
 
 
@@ -95,8 +97,8 @@ def _quads_of(operation: Operation) -> list[ox.Quad]:
 class _WatchedUpdate:
     """An update whose effect is known only once it has run."""
 
-    def __init__(self, db: Database, operations: list[Operation]) -> None:
-        self._db = db
+    def __init__(self, db: Database, operations: list[Operation], parser: UpdateParser) -> None:
+        self._db, self._parser = db, parser
         self._transaction = Transaction(db)
         self._was_held: dict[ox.Quad, bool] = {}
         self._whole: dict[str, tuple[int, bool]] = {}
@@ -109,12 +111,13 @@ class _WatchedUpdate:
         for operation in operations:
             self._add(operation)
 
-    def run(self, parser: UpdateParser) -> Written:
+    def run(self) -> Written:
         marker = recovery.Marker(unjournalled=True)
         marker.put(self._transaction)
         try:
             with query_errors("update"):
-                self._transaction.commit(parser.prefixes, parser.base)
+                commit = partial(self._transaction.commit, self._parser.prefixes, self._parser.base)
+                with_stack_for("".join(self._transaction.operations), commit)
         except OSError as error:
             if self._fetches and not str(error).startswith("IO error"):
                 raise RemoteError(
@@ -188,6 +191,8 @@ class _WatchedUpdate:
     def _add_graph_operation(self, operation: GraphOperation) -> None:
         verb, source, target = operation.verb, operation.source, operation.target
         changed = {target: verb in ("CLEAR", "DROP", "COPY", "MOVE")}
+        if verb != "LOAD" and source:
+            check_readable(source)
         if verb == "MOVE" and source:
             changed[source] = True
         for graph, emptied in changed.items():
@@ -214,6 +219,11 @@ class _WatchedUpdate:
                 self._add(rest)
 
     def _add_modify(self, operation: Modify) -> None:
+        for iri in filter(None, (*operation.using, *operation.using_named, operation.with_graph)):
+            check_readable(iri)
+        where = with_grouped_chains(f"{{{operation.where}\n}}", self._parser.prefixes)
+        if not (operation.using or operation.using_named):
+            where = _without_records(where, self._parser)
         template = Template(operation.deleted + operation.inserted)
 
         def watch(*values: Any) -> ox.Literal:
@@ -236,8 +246,7 @@ class _WatchedUpdate:
                 deleted=template.text(operation.deleted),
                 inserted=template.text(operation.inserted),
                 dataset=" ".join(dataset),
-                where=operation.where,
-                filters=_without_bookkeeping(operation.where),
+                where=where,
                 bindings=bindings,
             )
         )
@@ -249,11 +258,28 @@ class _WatchedUpdate:
         return graph
 
 
-def _without_bookkeeping(where: str) -> str:
-    """Return filters that keep `GRAPH ?g` from matching the system graph, as in a query."""
-    pairs = pairwise(tokens(where)) if "GRAPH" in where.upper() else ()
-    names = {after.text for before, after in pairs if before.text == "GRAPH" and after.kind == "variable"}
-    return " ".join(f"FILTER(!BOUND({name}) || !sameTerm({name}, {SYSTEM}))" for name in sorted(names))
+def _without_records(where: str, parser: UpdateParser) -> str:
+    """Return a WHERE clause in which no `GRAPH` reads the system graph.
+
+    An update that reads the default graph cannot list its named ones, so each pattern gets a filter.
+    """
+    found = list(tokens(where, parser.prefixes)) if "GRAPH" in where.upper() else []
+    edits = []
+    for at in (at for at, token in enumerate(found) if token.text == "GRAPH"):
+        graph, end = found[at + 1], closer(found, at + 2)
+        if graph.kind != "variable":
+            check_readable(resolved(graph, parser.prefixes, parser.base))
+        elif any(token.text == "SELECT" for token in found[at:end]):
+            # Oxigraph runs such a subquery over all graphs at once, whatever the variable is.
+            raise QueryError(
+                f"An update cannot have a subquery inside GRAPH {graph.text}. Put GRAPH inside the "
+                "subquery, or list the graphs with USING NAMED."
+            )
+        else:
+            condition = f" FILTER(!BOUND({graph.text}) || !sameTerm({graph.text}, {SYSTEM})) }}"
+            start, stop = found[at].start, found[end].end
+            edits += [Edit(start, start, "{ "), Edit(stop, stop, condition)]
+    return edited(where, edits)
 
 
 def _place(graph: str) -> str:

@@ -5,7 +5,7 @@ import unicodedata
 
 import pyoxigraph as ox
 
-from flora_store._vocabulary import DEFAULT_GRAPH, GRAPH_PREFIX, is_own_graph
+from flora_store._vocabulary import DEFAULT_GRAPH, GRAPH_PREFIX, SYSTEM_GRAPH, is_own_graph
 from flora_store.errors import ProtectedGraphError, SettingsError
 
 GraphNode = ox.NamedNode | ox.BlankNode | ox.DefaultGraph
@@ -69,6 +69,14 @@ def check_writable(iri: str) -> None:
         raise ProtectedGraphError(
             f"<{iri}> is maintained by flora-store and cannot be written to. "
             "Change links with `accept` and `reject`, or remove an alignment with `drop`."
+        )
+
+
+def check_readable(iri: str) -> None:
+    """Raise ProtectedGraphError for the system graph, whose records hold URLs and deleted triples."""
+    if iri == SYSTEM_GRAPH:
+        raise ProtectedGraphError(
+            f"<{iri}> holds flora-store's private records. Only `flora-store query` can read it."
         )
 
 

@@ -4,6 +4,5 @@ $graph
 DELETE { $deleted } INSERT { $inserted } $dataset WHERE {
   { $where
   }
-  $filters
   $bindings
 }

@@ -152,6 +152,31 @@ def test_a_post_to_the_whole_store_adds_quads_or_makes_a_graph(service: Service)
     assert service.http.get(made.headers["location"]).text == '<urn:x:s> <urn:x:p> "new" .\n'
 
 
+def test_quads_of_our_own_graphs_do_not_empty_the_target(service: Service) -> None:
+    address, quads = "/store?graph=urn:x:kept", {"Content-Type": "application/n-quads"}
+    service.http.put(address, content="<urn:x:s> <urn:x:p> 1 .", headers=TURTLE).raise_for_status()
+    for send in (service.http.put, service.http.post):
+        assert send(address, content=f'<urn:x:s> <urn:x:p> "2" <{LINKS}> .', headers=quads).status_code == 403
+    assert service.values("SELECT ?o { GRAPH <urn:x:kept> { ?s ?p ?o } }") == ["1"]
+
+
+def test_a_multipart_post_adds_all_its_parts_or_none(service: Service) -> None:
+    address = "/store?graph=urn:x:parts"
+    files = {
+        "typed": ("a", '_:b <urn:x:p> """é\r\n""" .'.encode(), "text/turtle"),
+        "named": ("b.ttl", b"_:b <urn:x:p> 2 .", "application/octet-stream"),
+        "empty": ("c.nt", b"", "application/n-triples"),
+    }
+    whole = service.http.build_request("POST", address, files=files)
+    cut = {"content": whole.read()[:-9], "headers": {"Content-Type": whole.headers["Content-Type"]}}
+    assert service.http.post(address, **cut).status_code == 400
+    assert service.http.post(address, files=files | {"bad": ("d.ttl", b"<s> <p> 1 . <s>")}).status_code == 400
+    assert service.http.post(address, files=files | {"other": ("e.png", b"PNG")}).status_code == 415
+    assert service.http.post(address, files=files).status_code == 201
+    assert service.values("SELECT ?o { GRAPH <urn:x:parts> { ?s ?p ?o } }") == ["2", "é\r\n"]
+    assert len(set(service.values("SELECT ?s { GRAPH <urn:x:parts> { ?s ?p ?o } }"))) == 2
+
+
 def test_rdflib_reads_and_writes(service: Service) -> None:
     store = SPARQLUpdateStore(f"{service.url}/query", f"{service.url}/update")
     graph = rdflib.Graph(store, rdflib.URIRef("urn:x:rdflib"))

@@ -32,6 +32,9 @@ OPERATIONS = [
     "WITH g:left INSERT { ?s :n ?n } WHERE { SELECT ?s (COUNT(*) AS ?n) { ?s :p ?o } GROUP BY ?s }",
     "INSERT { :t :p <<( ?s :p ?o )>> } WHERE { GRAPH g:right { ?s :p ?o } } # the end",
     "DELETEWHERE{GRAPHg:right{?s:q ?o}}",
+    "INSERT { 'a'@en :p 1 . -2 :p [ :q .5 ] . GRAPH g:left { '3'^^xsd:int :p 1 ; :q 2 } :k :p 1 } WHERE {}",
+    "DELETE { true :p 1 . :z :p 0 . :z :p <<( 1 :p 1 )>> } WHERE {}",
+    "INSERT { ?s :in ?g } WHERE { ?z :p 0 OPTIONAL { GRAPH ?g { ?s :q ?o } } GRAPH ?h { ?s :p 1 } }",
     "CLEAR SILENT GRAPH g:right",
     "DROP SILENT GRAPH g:left",
     "CREATE SILENT GRAPH g:empty",
@@ -120,6 +123,46 @@ def test_an_update_of_all_graphs_passes_over_ours(linked, text):
         assert not content(db)
         assert links.read(db, "pair") == [same_as(1)]
         assert not links.suspect(db, "pair")
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        "SELECT ?o { GRAPH ?g { ?s ?p ?o } }",
+        "{ SELECT (GROUP_CONCAT(?x) AS ?o) { GRAPH $g { ?s ?p ?x } } }",
+        "OPTIONAL { GRAPH?g{ ?s flora:record ?o } }",
+        "VALUES ?g { <urn:flora:system> } { SELECT ?o { GRAPH ?g { ?s flora:record* ?o } } }",
+        "BIND(EXISTS { GRAPH ?g { ?s flora:record ?x } } AS ?o) FILTER(?o)",
+    ],
+)
+def test_a_variable_graph_never_reads_the_records(linked, where):
+    update(linked, f"INSERT {{ GRAPH <a:copy> {{ <a:s> <a:p> ?o }} }} WHERE {{ {where} }}")
+    copied = str(content(linked, "a:copy"))
+    assert LEFT not in copied and "true" not in copied
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "INSERT { :a :p ?o } WHERE { GRAPH <urn:flora:system> { ?s ?p ?o } }",
+        "PREFIX graph: <urn:flora:> INSERT {:a :p ?o} WHERE { ?a a graph:c GRAPHgraph:system { ?s ?p ?o } }",
+        "INSERT { :a :p ?o } WHERE { GRAPH ?g { SELECT ?o { ?s ?p ?o } } }",
+        "INSERT { :a :p ?o } USING <urn:flora:system> WHERE { ?s ?p ?o }",
+        "INSERT { :a :p ?o } USING NAMED <urn:flora:system> WHERE { GRAPH ?g { ?s ?p ?o } }",
+        "WITH <urn:flora:system> INSERT { GRAPH g:left { :a :p ?o } } WHERE { ?s ?p ?o }",
+        "ADD <urn:flora:system> TO g:left",
+        "COPY <urn:flora:system> TO DEFAULT",
+    ],
+)
+def test_an_update_that_would_read_the_records_is_refused(linked, text):
+    with pytest.raises((ProtectedGraphError, QueryError), match=r"private records|subquery inside"):
+        update(linked, text, prefixes=NAMES)
+
+
+def test_two_data_operations_cannot_share_a_blank_node(db):
+    with pytest.raises(QueryError, match="share the blank node _:b"):
+        update(db, "INSERT DATA { _:b <a:p> 1 } ; INSERT DATA { GRAPH <a:g> { _:b <a:p> 2 } }")
+    assert update(db, "INSERT DATA { _:b <a:p> 1, _:b } ; INSERT DATA { _:c <a:p> '_:b' }").added == 3
 
 
 def test_our_graphs_can_be_read_by_an_update(linked):
