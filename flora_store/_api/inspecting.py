@@ -1,8 +1,6 @@
 """Operations that only read: links, explanations, status and history."""
 
-from typing import BinaryIO
-
-from flora_store._api.mappings import mentioned_in
+from flora_store._api import row_ids
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._remote.locations import masked
@@ -31,24 +29,13 @@ def links(session: Session, name: str | None) -> list[Link]:
 
 
 @operation
-def export(session: Session, name: str | None, format: str, output: BinaryIO) -> None:
-    from flora_store._formats.exports import export_links
-
-    record = session.resolve(name)
-    for chunk in export_links(
-        stored_links.read(session.db, record.name),
-        format,
-        name=record.name,
-        left=record.left,
-        right=record.right,
-        in_left=mentioned_in(session.db, record.left),
-    ):
-        output.write(chunk)
-
-
-@operation
 def explain(session: Session, name: str | None, iri: str, other: str | None) -> Explanation:
-    with session.aligner.reader(session.resolve(name).name) as reader:
+    record = session.resolve(name)
+    if other is None:
+        iri = row_ids.as_iri(session.db, record, iri)
+    else:
+        iri, other = row_ids.as_iris(session.db, record, iri, other)
+    with session.aligner.reader(record.name) as reader:
         return reader.explain(iri, other)
 
 

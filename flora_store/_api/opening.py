@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pyoxigraph
 
@@ -25,7 +25,7 @@ def open(path: StrPath | None = None, *, create: bool = True) -> FloraStore:
     """Open the store in a folder: `path`, else `$FLORA_STORE`, else `./flora-data`.
 
     An existing Oxigraph directory is used in place. While `flora-store serve` holds the store, calls
-    go to the service.
+    go to the service. A store that is read-only on disk opens for reading.
 
     Raises:
         NotFoundError: there is no store, and `create` is false.
@@ -56,30 +56,38 @@ def attach(
 
 
 def align(
-    left: "rdflib.Graph",
-    right: "rdflib.Graph",
+    left: "rdflib.Graph | Any",
+    right: "rdflib.Graph | Any",
     *,
     seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
     **settings: Unpack[SettingOptions],
 ) -> list[Link]:
-    """Return the links between two rdflib graphs. It works in memory, and changes neither.
+    """Return the links between two rdflib graphs or frames. It works in memory, and changes neither.
 
     Raises:
-        InputError: a graph is empty, or holds a term that is not valid RDF.
+        InputError: a graph or a frame is empty, or holds a term that is not valid RDF.
         SettingsError, QueryError.
     """
+    store = pyoxigraph.Store()
+    sources = _source(store, "left", left), _source(store, "right", right)
+    with attach(store) as flora:
+        flora.sync(*sources, seeds=seeds, **settings)
+        return flora.links()
+
+
+def _source(store: pyoxigraph.Store, side: str, given: Any) -> Any:
+    """Return what `sync` takes for one side. A graph is copied into the store first."""
+    from flora_store._api.in_memory import is_frame
     from flora_store._api.rdflib_terms import quad_of
 
-    store = pyoxigraph.Store()
-    for side, graph in (("left", left), ("right", right)):
-        if not hasattr(graph, "triples"):
-            raise InputError(
-                f"align takes two rdflib graphs, not {type(graph).__name__}. `sync` takes files."
-            )
-        name = graph_node(graph_iri(side))
-        store.bulk_extend(quad_of(triple, name) for triple in graph.triples((None, None, None)))
-        if not store.contains_named_graph(name):
-            raise InputError(f"The {side} graph has no triples.")
-    with attach(store) as flora:
-        flora.sync(graph_iri("left"), graph_iri("right"), seeds=seeds, **settings)
-        return flora.links()
+    if is_frame(given):
+        return side, given
+    if not hasattr(given, "triples"):
+        raise InputError(
+            f"align takes two rdflib graphs or frames, not {type(given).__name__}. `sync` takes files."
+        )
+    name = graph_node(graph_iri(side))
+    store.bulk_extend(quad_of(triple, name) for triple in given.triples((None, None, None)))
+    if not store.contains_named_graph(name):
+        raise InputError(f"The {side} graph has no triples.")
+    return graph_iri(side)

@@ -1,5 +1,6 @@
 """A user's query. Its result travels as bytes, so that it is the same here and through the service."""
 
+from functools import partial
 from typing import BinaryIO
 
 import pyoxigraph as ox
@@ -28,10 +29,12 @@ def write_results(oxigraph: ox.Store, *, sparql: str, format: str, output: Binar
     """Write a query's result, and return its media type."""
     if format not in _FORMATS:
         raise SettingsError(f"There is no result format {format!r}. Use one of {', '.join(_FORMATS)}.")
-    return with_stack_for(sparql, lambda: _write(evaluate(oxigraph, sparql), format, output))
+    # No closure: an error's traceback would keep it, and with it the store's lock.
+    return with_stack_for(sparql, partial(_write, oxigraph, sparql, format, output))
 
 
-def _write(result: Result, format: str, output: BinaryIO) -> str:
+def _write(oxigraph: ox.Store, sparql: str, format: str, output: BinaryIO) -> str:
+    result = evaluate(oxigraph, sparql)
     try:
         with query_errors("query"):
             if isinstance(result, ox.QueryTriples):

@@ -8,6 +8,7 @@ from typer import Option
 
 from flora_store._api.location import store_path
 from flora_store._cli.options import StoreOption
+from flora_store._cli.waiting import when_unlocked
 from flora_store.errors import SettingsError
 
 
@@ -94,7 +95,7 @@ def serve(
         full_every=None if full_every is None else seconds(full_every, "--full-every"),
         full_cron=None if full_cron is None else Cron(full_cron, "--full-cron").line,
     )
-    service.serve(store_path(store), access, limits, schedule)
+    when_unlocked(lambda: service.serve(store_path(store), access, limits, schedule))
 
 
 def _token(given: str | None, file: Path | None) -> str | None:

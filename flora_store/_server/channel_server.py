@@ -7,7 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flora_store._api import evaluating, inspecting, maintaining, querying, ready, reviewing, syncing, writing
+from flora_store._api import (
+    evaluating,
+    exporting,
+    inspecting,
+    maintaining,
+    querying,
+    ready,
+    reviewing,
+    syncing,
+    writing,
+)
 from flora_store._api.runner import operations_in
 from flora_store._api.session import Session
 from flora_store._channel.frames import Emit, Kind, described, frame, output_stream, receive_frame
@@ -17,7 +27,9 @@ from flora_store._server.relay import Messages, in_thread, while_caller_waits
 from flora_store._server.workers import Workers
 from flora_store.errors import StoreError
 
-OPERATIONS = operations_in(evaluating, inspecting, maintaining, querying, ready, reviewing, syncing, writing)
+OPERATIONS = operations_in(
+    evaluating, exporting, inspecting, maintaining, querying, ready, reviewing, syncing, writing
+)
 
 
 class ChannelServer:
@@ -31,8 +43,11 @@ class ChannelServer:
         self.calls = 0
 
     async def listen(self) -> None:
-        """Make the socket if it is not there, as after the `flora/` folder was deleted."""
-        if socket_path(self._store).exists():
+        """Make the socket if it is not there, as after the `flora/` folder was deleted.
+
+        A store that is read-only on disk needs none: any number of readers can open it.
+        """
+        if self._session.db.read_only or socket_path(self._store).exists():
             return
         self.close()
         listener = socket.socket(socket.AF_UNIX)

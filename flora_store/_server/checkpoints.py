@@ -39,6 +39,9 @@ class Checkpoints:
     @asynccontextmanager
     async def current(self) -> AsyncIterator[Path]:
         """Give a checkpoint, to be read only, that holds every write acknowledged before this call."""
+        if self._db.read_only:
+            yield self._store
+            return
         needed = self._db.generation
         while not (self._latest and self._latest.generation >= needed and self._latest.path.exists()):
             if self._renewal is None or self._renewal.done():

@@ -9,7 +9,7 @@ from flora_store._channel.service_folder import service_folder
 from flora_store._results.links import SyncReport
 from flora_store._server.configuration import Schedule
 from flora_store._server.monitoring import Monitor
-from flora_store._server.scheduler import Depth, Scheduler
+from flora_store._server.scheduler import Depth, Scheduler, SourceGoneError
 
 SETTLE_SECONDS = 2.0
 """A scheduled refresh leaves a file that changed less than this long ago."""
@@ -53,6 +53,8 @@ class Realigner:
         report = self._store.sync(
             name=name, refresh=depth >= Depth.REFRESH, full=depth is Depth.COLD, settle=SETTLE_SECONDS
         )
+        if report.gone:
+            raise SourceGoneError(f"Gone, and kept as last read: {', '.join(report.gone)}")
         return not report.unsettled
 
     def _note_run(self, name: str, outcome: SyncReport | Exception) -> None:

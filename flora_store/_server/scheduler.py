@@ -37,6 +37,10 @@ class Depth(IntEnum):
     COLD = 3
 
 
+class SourceGoneError(Exception):
+    """The run did its work, but on the last known content of a source that is no longer there."""
+
+
 @dataclass(frozen=True)
 class _Retry:
     due: float
@@ -192,16 +196,18 @@ class Scheduler:
         return (name, Depth.WARM) not in self._retries and self._pending(name)
 
     def _attempt(self, name: str, depth: Depth) -> bool:
+        again = Depth.REFRESH
         try:
             settled, error = self._sync(name, depth), None
+        except SourceGoneError as failure:
+            settled, error = False, str(failure)
         except Exception as failure:
-            settled, error = True, str(failure) or type(failure).__name__
+            settled, error, again = False, str(failure) or type(failure).__name__, depth
         with self._changed:
             covered = [self._retries.pop((name, lesser), None) for lesser in Depth if lesser <= depth]
             waits = [2 * retry.wait for retry in covered if retry and retry.error and error]
             wait = min(max(waits, default=FIRST_RETRY_SECONDS), LAST_RETRY_SECONDS)
-            if error or not settled:
-                again = depth if error else Depth.REFRESH
+            if not settled:
                 self._retries[name, again] = _Retry(time.monotonic() + wait, wait, error)
         if error:
             log.info("%s: trying again in %g s", name, wait)

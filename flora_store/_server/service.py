@@ -24,7 +24,7 @@ from flora_store._server.configuration import Access, Limits, Schedule, is_loopb
 from flora_store._server.logs import start_logging
 from flora_store._server.realigning import Realigner
 from flora_store._server.workers import Workers
-from flora_store.errors import SettingsError, StoreError, StoreLockedError
+from flora_store.errors import SettingsError, StoreError
 
 log = logging.getLogger(__name__)
 
@@ -43,21 +43,36 @@ def serve(store: Path, access: Access, limits: Limits, schedule: Schedule) -> No
         StoreError: the store cannot be opened, or is served already.
     """
     if client.connect(store):
-        raise StoreLockedError(f"A service already runs on {store}. Use it, or stop it first.")
+        raise StoreError(f"A service already runs on {store}. Use it, or stop it first.")
     with _listener(access) as listener:
         session = Session.open(store)
-        # We hold the store's lock, so whatever is here was left by a service that was killed.
-        shutil.rmtree(service_folder(store), ignore_errors=True)
+        _clear_service_folder(session, store)  # What a service that was killed has left.
         start_logging(access.token)
         # A lookup takes the interpreter back several times, and a sync may be holding it.
         sys.setswitchinterval(0.001)
         threading.stack_size(_STACK_BYTES)
         try:
+            if session.db.read_only:
+                schedule = _without_syncs(store, access, schedule)
             asyncio.run(_run(session, store, listener, access, limits, schedule))
         finally:
-            shutil.rmtree(service_folder(store), ignore_errors=True)
+            _clear_service_folder(session, store)
             session.close()
     log.info("stopped")
+
+
+def _clear_service_folder(session: Session, store: Path) -> None:
+    if not session.db.read_only:
+        shutil.rmtree(service_folder(store), ignore_errors=True)
+
+
+def _without_syncs(store: Path, access: Access, schedule: Schedule) -> Schedule:
+    """Return the schedule of a store that is read-only on disk, unless the options ask for writes."""
+    if not access.read_only or schedule != Schedule(pause=schedule.pause):
+        raise SettingsError(
+            f"The store {store} is read-only on disk. Serve it with --read-only, and without a schedule."
+        )
+    return Schedule(pause=None)
 
 
 async def _run(
@@ -102,7 +117,7 @@ async def _run(
     if not idle or channel.calls or session.running:
         # Threads can't be stopped, and every write is whole or absent whenever the process ends.
         log.info("stopped with work in progress; the next sync finishes it")
-        shutil.rmtree(service_folder(store), ignore_errors=True)
+        _clear_service_folder(session, store)
         os._exit(0)
 
 

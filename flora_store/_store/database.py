@@ -2,12 +2,14 @@
 
 import gc
 import os
+import shutil
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import BinaryIO, Self
 
 import pyoxigraph as ox
 
@@ -61,6 +63,8 @@ class Database:
         cache_dir: Path | None,
         sees_all_writes: bool,
         recover: Callable[["Database"], None],
+        read_only: bool = False,
+        readers_lock: BinaryIO | None = None,
     ) -> None:
         self._store: ox.Store | None = store
         self.path = path
@@ -68,6 +72,9 @@ class Database:
         self.cache_dir = cache_dir
         """`None` where caches stay in memory."""
         self.sees_all_writes = sees_all_writes
+        self.read_only = read_only
+        """The disk allows no writes."""
+        self._readers_lock = readers_lock
         self.write_lock = WriteLock()
         # Others can write through an attached handle.
         self.records = Records(lambda: self.oxigraph, may_cache=path is not None)
@@ -89,9 +96,17 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Hold the write lock, on a store in which no earlier write is left half done."""
+        self.require_writable()
         with self.write_lock, storage_errors():
             self._recover(self)
             yield
+
+    def require_writable(self) -> None:
+        if self.read_only:
+            raise StoreError(
+                f"The store {self.path} is read-only on disk. Get permission to write to it, or work on a "
+                "copy: `flora-store backup DIR`."
+            )
 
     def on_write(self, callback: Callable[[], None]) -> None:
         """Call back after each journalled write, under the write lock."""
@@ -114,6 +129,9 @@ class Database:
             if target.exists() and (not target.is_dir() or any(target.iterdir())):
                 raise StoreError(f"{target} exists and is not an empty folder. Back up to a new one.")
             target.parent.mkdir(parents=True, exist_ok=True)
+            if self.read_only and self.path:
+                _copy_files(self.path, target)
+                return
             with self.writing():
                 if target.exists():
                     target.rmdir()
@@ -132,9 +150,22 @@ class Database:
                 store.flush()
             if sys.getrefcount(store) > 2:
                 gc.collect()
+        if self._readers_lock:
+            self._readers_lock.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _copy_files(store: Path, target: Path) -> None:
+    """Oxigraph backs up only a store that it can write to. Nothing changes this one meanwhile."""
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=f".{target.name}.") as scratch:
+        (draft := Path(scratch, "copy")).mkdir()
+        for file in store.iterdir():
+            # To open and close the lock file would give up the lock.
+            if file.is_file() and file.name != "LOCK":
+                shutil.copyfile(file, draft / file.name)
+        draft.replace(target)

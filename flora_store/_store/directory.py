@@ -1,13 +1,16 @@
 """Opening a store's directory: what it is, which format it has, and who was there last."""
 
 import json
-from contextlib import suppress
+import os
+from contextlib import ExitStack, nullcontext, suppress
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import pyoxigraph as ox
 
+from flora_store._store import locking
 from flora_store._vocabulary import FLORA, SYSTEM_GRAPH
-from flora_store.errors import NotFoundError, StoreError, StoreLockedError, StoreVersionError
+from flora_store.errors import NotFoundError, StoreError, StoreVersionError
 
 FORMAT_VERSION = 1
 OWN_FOLDER = "flora"
@@ -19,28 +22,53 @@ VERSION_QUAD = ox.Quad(SYSTEM, ox.NamedNode(f"{FLORA}formatVersion"), ox.Literal
 _HARMLESS = (OWN_FOLDER, "LOCK", "LOG", "LOG.old.*", "IDENTITY", "MANIFEST-*", "*.dbtmp", "lost+found", ".*")
 
 
-def open_directory(path: Path, create: bool) -> tuple[ox.Store, bool]:
-    """Open a store for writing, and say whether another program may have done so since we did."""
+class Opened(NamedTuple):
+    store: ox.Store
+    visited: bool
+    """Another program may have opened it for writing since we did."""
+    read_only: bool = False
+    readers_lock: BinaryIO | None = None
+    """To be closed after a store that is read-only."""
+
+
+def open_directory(path: Path, create: bool) -> Opened:
+    """Open a store for writing or, where the disk does not allow that, for reading."""
     try:
         _check_place(path, create)
-        visited = _visit(path) != _last_visit(path)
-        if visited and (path / "CURRENT").exists():
-            # Opening for writing changes the directory, so look first. The check is repeated below.
-            with suppress(OSError, RuntimeError):
-                check_version(ox.Store.read_only(str(path)))
-        path.mkdir(parents=True, exist_ok=True)
-        store = ox.Store(path)
+        with locking.OPENING:
+            return _open_to_read(path) if _is_read_only(path) else _open_to_write(path)
     except (OSError, RuntimeError) as error:
         if "lock file" in str(error) or "lock hold" in str(error):
-            raise StoreLockedError(
-                f"The store {path} is locked: another program, or another handle in this one, has it open. "
-                "Wait for it or stop it. To share a store, run `flora-store serve`."
-            ) from None
+            raise locking.locked(path) from None
         raise StoreError(
             f"The store {path} cannot be opened: {error}. Check its permissions and the free disk space; "
             "if it is damaged, use a backup."
         ) from None
-    return store, visited
+
+
+def _is_read_only(path: Path) -> bool:
+    needed = (each for each in (path, path / "LOCK") if each.exists())
+    return (path / "CURRENT").exists() and not all(os.access(each, os.W_OK) for each in needed)
+
+
+def _open_to_write(path: Path) -> Opened:
+    # To read beside a writer is undefined behaviour in Oxigraph.
+    with locking.keep_writers_out(path) or nullcontext():
+        visited = _visit(path) != _last_visit(path)
+        if visited and (path / "CURRENT").exists():
+            # Opening for writing changes the directory, so look first. The caller checks again.
+            with suppress(OSError, RuntimeError):
+                check_version(ox.Store.read_only(str(path)))
+    path.mkdir(parents=True, exist_ok=True)
+    return Opened(ox.Store(path), visited)
+
+
+def _open_to_read(path: Path) -> Opened:
+    with ExitStack() as on_failure:
+        lock = on_failure.enter_context(locking.keep_writers_out(path) or nullcontext())
+        store = ox.Store.read_only(str(path))
+        on_failure.pop_all()
+    return Opened(store, _visit(path) != _last_visit(path), read_only=True, readers_lock=lock)
 
 
 def note_visit(path: Path) -> None:

@@ -44,7 +44,8 @@ def size(db: Database, graph: str) -> int:
         return known
     before = _quiet_position(db)
     counted = count(db, graph)
-    if followed and counted >= _WORTH_REMEMBERING and db.write_lock.acquire(blocking=False):
+    is_worth_it = followed and counted >= _WORTH_REMEMBERING and not db.read_only
+    if is_worth_it and db.write_lock.acquire(blocking=False):
         try:
             if journal.position(db) == before:
                 transaction = Transaction(db)

@@ -44,7 +44,7 @@ class Touch:
 
 def position(db: Database) -> int:
     """Return the number of the latest write, after waiting for one in flight."""
-    with db.writing():
+    with db.write_lock if db.read_only else db.writing():
         return _head(db.records)["position"]
 
 

@@ -7,30 +7,42 @@ import pyoxigraph as ox
 
 from flora_store._store import directory, journal
 from flora_store._store.database import Database
-from flora_store._store.recovery import recover
+from flora_store._store.recovery import check_whole, recover
 from flora_store._store.transaction import Transaction
 from flora_store.errors import StoreError
 
 
 def open_database(path: str | os.PathLike[str], create: bool = True) -> Database:
-    """Open a directory, and roll back a load that was cut short.
+    """Open a directory, and roll back a load that was cut short. One that is read-only on disk stays so.
 
     Raises:
         NotFoundError: there is no store, and `create` is false.
         StoreLockedError, StoreVersionError, StoreError.
     """
     path = Path(path).absolute()
-    store, visited = directory.open_directory(path, create)
-    db = Database(store, path, path / directory.OWN_FOLDER, sees_all_writes=True, recover=recover)
+    store, visited, read_only, readers_lock = directory.open_directory(path, create)
+    db = Database(
+        store,
+        path,
+        cache_dir=None if read_only else path / directory.OWN_FOLDER,
+        # A visit that cannot be journalled holds for as long as the store is open.
+        sees_all_writes=not (read_only and visited),
+        recover=recover,
+        read_only=read_only,
+        readers_lock=readers_lock,
+    )
     del store
     try:
         directory.check_version(db.oxigraph)
-        directory.remove_leftovers(path)
-        _take_over(db, visited)
+        if read_only:
+            check_whole(db)
+        else:
+            directory.remove_leftovers(path)
+            _take_over(db, visited)
+            directory.note_visit(path)
     except BaseException:
         db.close()
         raise
-    directory.note_visit(path)
     return db
 
 

@@ -16,6 +16,7 @@ from flora_store._store.names import graph_node
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction, in_graph, statement
 from flora_store._vocabulary import is_own_graph
+from flora_store.errors import StoreError
 
 _MARKER = "unfinished"
 _QUADS_IN_A_BATCH = 100_000
@@ -104,6 +105,16 @@ def recover(db: Database) -> None:
         journal.append_unknown(transaction)
     marker.delete(transaction)
     transaction.commit()
+
+
+def check_whole(db: Database) -> None:
+    """Raise StoreError if a store that cannot be written holds part of a write."""
+    marker = Marker(**db.records.get(_MARKER, {}))
+    if marker.drop or marker.clear or marker.pages:
+        raise StoreError(
+            f"The store {db.path} is read-only, and holds part of a write that was cut short. "
+            "Open it once with permission to write, which undoes that."
+        )
 
 
 def is_empty(db: Database, graph: str) -> bool:

@@ -125,6 +125,7 @@ def _copy_plain(chunks: Iterable[bytes], file: IO[bytes]) -> int:
 @contextmanager
 def _spool(db: Database) -> Iterator[IO[bytes]]:
     """Give a temporary file beside the store, where the next open clears what a crash left."""
+    db.require_writable()
     folder = db.path / STAGING_FOLDER if db.path else None
     with storage_errors():
         if folder:

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
@@ -18,6 +18,7 @@ import pytest
 
 Value = TypeVar("Value")
 
+PROGRAM = (sys.executable, "-m", "flora_store")
 LINKS = "urn:flora:alignment:library-encyclopedia"
 AUSTEN = "http://library.example.org/author/1"
 AUSTEN_THERE = "http://encyclopedia.example.org/entry/E101"
@@ -93,8 +94,10 @@ class Service:
 
 
 @contextmanager
-def running(store: Path, *options: str, env: dict[str, str] | None = None) -> Iterator[Service]:
-    command = [sys.executable, "-m", "flora_store", "serve", "--store", str(store), "--port", "0", *options]
+def running(
+    store: Path, *options: str, env: dict[str, str] | None = None, program: Sequence[str] = PROGRAM
+) -> Iterator[Service]:
+    command = [*program, "serve", "--store", str(store), "--port", "0", *options]
     inherited = {name: value for name, value in os.environ.items() if name != "FLORA_TOKEN"}
     with tempfile.NamedTemporaryFile() as log, httpx.Client(timeout=120, trust_env=False) as http:
         process = subprocess.Popen(command, stdout=log, stderr=log, cwd="/", env=inherited | (env or {}))

@@ -77,6 +77,20 @@ def test_a_broken_source_is_reported_and_retried_while_the_old_links_stay(
         eventually(lambda: service.http.get("/health").json()["status"] == "ok")
 
 
+def test_a_source_that_has_gone_shows_in_the_health_until_it_is_back(
+    aligned: flora_store.FloraStore, examples: Path, tmp_path: Path
+) -> None:
+    aligned.close()
+    away = (examples / "encyclopedia.ttl").rename(tmp_path / "away.ttl")
+    with running(tmp_path / "store", "--every", "1h") as service:
+        assert "encyclopedia.ttl" in eventually(lambda: service.http.get("/health").json()["errors"])[NAME]
+        service.update(f"INSERT DATA {{ GRAPH <urn:flora:graph:encyclopedia> {{ {HER_TRIPLES} }} }}")
+        assert eventually(lambda: her_link(service)) == [HER_ENTRY]
+        assert service.http.get("/health").json()["status"] == "degraded"
+        away.rename(examples / "encyclopedia.ttl")
+        eventually(lambda: service.http.get("/health").json()["status"] == "ok")
+
+
 def test_commands_print_the_same_with_and_without_the_service(folder: Path, cli: Cli) -> None:
     commands = [
         ("query", "SELECT * { ?a owl:sameAs ?b } ORDER BY ?a"),

@@ -1,6 +1,9 @@
 """When the scheduler asks for runs. The runs here only record that they were asked for."""
 
 import json
+import os
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
@@ -143,3 +146,44 @@ def test_durations() -> None:
     for text in ("", "0s", "-1s", "soon", "10 parsecs", "1e99"):
         with pytest.raises(SettingsError, match="--every"):
             timetable.seconds(text, "--every")
+
+
+def test_a_last_number_has_the_next_smaller_unit() -> None:
+    assert [timetable.seconds(text, "") for text in ("1h30", "1m 30", "1d12", "1d1h5")] == [
+        5400,
+        90,
+        129600,
+        90300,
+    ]
+    with pytest.raises(SettingsError):
+        timetable.seconds("1s500", "--every")
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours"),
+    [
+        ("UTC0", "3 3"),
+        ("<+05>-5", "22 22"),
+        ("CET-1CEST,M3.5.0,M10.5.0/3", "2 1"),
+        ("Nowhere/Land", "not known"),
+    ],
+)
+def test_the_time_zone_may_be_a_rule(zone: str, hours: str) -> None:
+    code = """from datetime import UTC, datetime
+from flora_store._server.timetable import Cron
+print(*(Cron("0 3 * * *").get_next_fire_time(None, datetime(2026, n, 1, tzinfo=UTC)).utctimetuple()[3]
+    for n in (1, 7)))"""
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | {"TZ": zone}, capture_output=True, text=True
+    )
+    assert done.stdout.strip() == hours or (hours == "not known" and hours in done.stderr)
+
+
+def test_a_gone_source_is_looked_for_again_without_repeating_a_cold_run(start: Start) -> None:
+    def run(depth: Depth) -> bool:
+        raise scheduler.SourceGoneError("left.ttl")
+
+    running, runs = start(Schedule(pause=None), run)
+    running.request(Depth.COLD)
+    eventually(lambda: Depth.REFRESH in runs)
+    assert runs.count(Depth.COLD) == 1
