@@ -12,6 +12,7 @@ from typer import Option
 import flora_store
 from flora_store._api.arguments import read_text, readable
 from flora_store._api.location import store_path
+from flora_store._cli.waiting import when_unlocked
 from flora_store.errors import FloraError, SettingsError
 
 StoreOption = Annotated[
@@ -32,7 +33,7 @@ JsonOption = Annotated[bool, Option("--json", help="Print the report as JSON.")]
 
 def existing_store(path: Path | None) -> flora_store.FloraStore:
     """Open the store for a command that has nothing to do in a new one."""
-    return flora_store.open(path, create=False)
+    return when_unlocked(lambda: flora_store.open(path, create=False))
 
 
 @contextmanager
@@ -40,7 +41,7 @@ def store_to_fill(path: Path | None) -> Iterator[flora_store.FloraStore]:
     """Open or create the store. One that a failed command created, and left empty, is removed again."""
     folder = store_path(path)
     is_new = not os.path.lexists(folder)
-    with flora_store.open(folder) as store:
+    with when_unlocked(lambda: flora_store.open(folder)) as store:
         try:
             yield store
         except FloraError:

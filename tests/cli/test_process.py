@@ -51,7 +51,8 @@ def test_ctrl_c_leaves_no_traceback_and_a_store_that_works(closed, cli):
     assert "40 entity links" in cli("sync").stdout
 
 
-def test_a_locked_store_is_one_message(aligned, cli):
+def test_a_locked_store_is_one_message(aligned, cli, monkeypatch):
+    monkeypatch.setenv("FLORA_LOCK_WAIT", "0")
     result = cli("status")
     assert result.returncode == 1
     assert "locked" in result.stderr and len(result.stderr.splitlines()) == 1
