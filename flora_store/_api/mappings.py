@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flora_store._api.arguments import PairsArgument
-from flora_store._api.row_ids import is_table, sides
-from flora_store._api.row_ids import mentioned_in as mentioned_in
+from flora_store._api.row_ids import is_table, mentioned_in, sides
 from flora_store._formats.id_pairs import Side
 from flora_store._formats.mapping import Mapping
 from flora_store._formats.read_options import ReadOptions

@@ -15,8 +15,10 @@ import pyarrow
 import pytest
 import rdflib
 
+import flora_store
 from flora_store import errors
 from tests.api.names import ELIOT, EVANS, pairs
+from tests.server.running import running
 
 GOLD = {
     "001": "B-31",
@@ -129,7 +131,9 @@ def test_an_rdflib_graph_is_a_source(store, examples):
     assert store.sync(library, rdflib.Graph(identifier=facts.identifier)).mode == "warm"
 
 
-def test_decisions_take_ids(shops):
+def test_explain_and_decisions_take_ids_and_names_of_columns(shops):
+    assert shops.explain("004").right.value == shops.explain("B-23", "shop:004").right.value == GERMINAL[1]
+    assert shops.explain("title").kind == "relation"
     assert shops.accept("B-55", "010").subject == "urn:flora:row:shop:010" and by_id(shops)["010"] == "B-55"
     shops.undo("010", "B-55")
     with pytest.raises(errors.NotFoundError, match="a row with the id '4'"):
@@ -197,3 +201,16 @@ def test_a_files_name_gives_its_format_or_a_refusal(aligned, tmp_path):
         with pytest.raises(errors.SettingsError, match="written"):
             exported(name)
         assert not (tmp_path / name).exists()
+
+
+def test_frames_are_aligned_in_one_call_and_through_a_service(examples, tmp_path):
+    shop = pandas.read_csv(examples / "shop.csv", dtype=str)
+    supplier = pandas.read_csv(examples / "supplier.csv", sep=";", skiprows=2).rename(
+        columns={"Article": "id"}
+    )
+    assert len(pairs(flora_store.align(shop, supplier))) == len(GOLD)
+    with running(tmp_path / "served"), flora_store.open(tmp_path / "served") as store:
+        store.sync(("shop", shop), ("supplier", supplier), decimal={"supplier": "comma"})
+        store.export(output := io.BytesIO(), format="csv")
+        assert store.explain("004").right.value == GERMINAL[1]
+    assert b"004,B-23," in output.getvalue() and b",Germinal," in output.getvalue()
