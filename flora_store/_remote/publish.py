@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 from pyoxigraph import BlankNode, Quad
@@ -21,7 +22,9 @@ from flora_store._vocabulary import LINK_PREDICATES
 from flora_store.errors import InputError, RemoteError, SettingsError
 
 LINKS_PER_UPDATE = 1000
-"""Virtuoso refuses twice as many, and rdflib's time grows with their square."""
+"""Virtuoso refuses twice as many."""
+_LINKS_PER_OPERATION = 250
+"""rdflib's time grows with their square."""
 _TOO_LARGE = (400, 413)
 _UPDATE_ADVICE = "If the server takes updates at another address, end this one with #update=URL."
 
@@ -212,8 +215,10 @@ def _read(endpoint: Endpoint, graph: str) -> tuple[set[_Statement], int]:
 def _update(changes: list[tuple[str, _Statement]], graph: str) -> str:
     """Return a request that does no harm when a retry sends it twice."""
     operations = []
-    for action in ("delete", "insert"):
-        batch = [statement for verb, statement in changes if verb == action]
+    for start, action in product(range(0, len(changes), _LINKS_PER_OPERATION), ("delete", "insert")):
+        batch = [
+            statement for verb, statement in changes[start : start + _LINKS_PER_OPERATION] if verb == action
+        ]
         if plain := "\n".join(f"{s} {p} {o} ." for s, p, o, inverse in batch if not inverse):
             operations.append(filled(f"{action}_links.ru", graph=graph, triples=plain))
         if rows := "\n".join(f"({s} {p} {o})" for s, p, o, inverse in batch if inverse):

@@ -6,28 +6,34 @@ from itertools import pairwise
 
 from flora_store._sparql.sparql_text import Edit, edited, tokens
 
-_OPERANDS_IN_A_GROUP = 200
+_FEW_OPERATORS = 200
+_ENDED_BY = {")": ("||", "&&"), ",": ("||", "&&"), "|": ("&&",)}
+
+Chain = list[int]
+"""Where its operators start."""
 
 
 def with_grouped_chains(text: str, prefixes: Mapping[str, str]) -> str:
-    """Put brackets around runs of operands. Both operators are associative, so the meaning stays."""
-    if text.count("||") + text.count("&&") <= _OPERANDS_IN_A_GROUP:
+    """Bracket each chain into a balanced tree. Both operators are associative, so the meaning stays."""
+    if text.count("||") + text.count("&&") <= _FEW_OPERATORS:
         return text
-    return edited(text, _brackets(text, prefixes))
+    return edited(text, (edit for chain in _chains(text, prefixes) for edit in _brackets(chain)))
 
 
-def _brackets(text: str, prefixes: Mapping[str, str]) -> Iterator[Edit]:
-    chains: dict[tuple[int, str], list[int]] = defaultdict(list)
-    """By depth and operator: where the operators of the chain that is being read end."""
+def _chains(text: str, prefixes: Mapping[str, str]) -> Iterator[Chain]:
+    unfinished: dict[tuple[int, str], Chain] = defaultdict(list)
     for token, after in pairwise(tokens(text, prefixes)):
-        operator = token.text + after.text if token.end == after.start else ""
-        ended = {"(": ("||", "&&"), ",": ("||", "&&"), "|": ("&&",)}.get(token.text, ())
-        for each in ended:
-            chains[token.depth + (token.text == "("), each].clear()
-        if operator in ("||", "&&"):
-            chain = chains[token.depth, operator]
-            if len(chain) == _OPERANDS_IN_A_GROUP:
-                yield Edit(chain[0], chain[0], "(")
-                yield Edit(token.start, token.start, ")")
-                chain.clear()
-            chain.append(after.end)
+        for operator in _ENDED_BY.get(token.text, ()):
+            yield unfinished.pop((token.depth + (token.text == ")"), operator), [])
+        if token.end == after.start and (operator := token.text + after.text) in ("||", "&&"):
+            unfinished[token.depth, operator].append(token.start)
+
+
+def _brackets(chain: Chain) -> Iterator[Edit]:
+    """Enclose the operands between the first and the last operator, and then each half of those."""
+    if len(chain) > 2:
+        yield Edit(chain[0] + 2, chain[0] + 2, "(")
+        yield Edit(chain[-1], chain[-1], ")")
+        middle = len(chain) // 2
+        yield from _brackets(chain[: middle + 1])
+        yield from _brackets(chain[middle:])

@@ -131,11 +131,15 @@ class UpdateParser:
         # With a brace left open, the operation runs to the end of the text.
         start, end = outline[0].start, len(self._text) if words[-1] == "{" else outline[-1].end
         if words[1:] == ["DATA", "{", "}"] and words[0] in ("INSERT", "DELETE"):
-            if words[0] == "DELETE":
-                self._check(start, end)
             try:
+                if words[0] == "DELETE":
+                    self._parse_only(self._text[start:end])
                 return Data(words[0] == "INSERT", self._quads(self._text[outline[2].end : outline[3].start]))
             except SyntaxError:
+                if any(token.kind == "variable" for token in tokens(self._text[start:end], self.prefixes)):
+                    raise SyntaxError(
+                        f"{words[0]} DATA takes no variables. Use {words[0]} with WHERE."
+                    ) from None
                 self._check(start, end)
                 raise
         if "WHERE" in words:

@@ -122,6 +122,16 @@ def test_a_graph_without_a_claim_is_known_by_the_links_of_an_earlier_run(oxigrap
     assert publish(SAME[1:4], target, GRAPH, history) == (1, 1)
 
 
+def test_a_sync_knows_a_graph_that_the_release_filled(oxigraph, aligned):
+    aligned.sync(publish=f"{oxigraph.url}/update#graph=a:links")
+    oxigraph.update(f"DROP GRAPH <{CLAIMS}>")
+    link = next(link for link in aligned.links() if link.kind == "sameAs")
+    aligned.reject(link.subject, link.object)
+    aligned.sync()
+    assert oxigraph.select(f"SELECT ?p {{ GRAPH <a:links> {{ <{link.subject}> ?p <{link.object}> }} }}") == []
+    assert CLAIMS in oxigraph.graphs()
+
+
 def test_updates_go_where_the_user_says_and_with_that_hosts_credentials(oxigraph, mock, monkeypatch):
     reader, writer = mock(relay(oxigraph)), mock(relay(oxigraph))
     monkeypatch.setenv(f"FLORA_AUTH_127_0_0_1_{reader.server_port}", "for-reading")

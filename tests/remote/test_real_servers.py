@@ -71,6 +71,7 @@ def test_links_are_published_changed_and_never_read_back(server, name):
 
 def test_an_update_too_large_for_virtuoso_goes_in_parts(virtuoso, monkeypatch):
     monkeypatch.setattr(publishing, "LINKS_PER_UPDATE", 3000)
+    monkeypatch.setattr(publishing, "_LINKS_PER_OPERATION", 3000)
     links = [Link(f"a:left{n}", "sameAs", f"a:right{n}", 1.0) for n in range(3000)]
     publish(links, f"{source(virtuoso)}#update=/sparql-auth", GRAPH)
     assert same_as(virtuoso) == pairs(links)

@@ -9,6 +9,7 @@ import rdflib
 from rdflib.plugins.stores.sparqlstore import SPARQLUpdateStore
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
+from flora_store import FloraStore
 from flora_store._server.negotiation import GRAPH_TYPES, RESULT_TYPES
 from tests.server.running import AUSTEN, AUSTEN_THERE, LINKS, Service
 
@@ -175,6 +176,13 @@ def test_a_multipart_post_adds_all_its_parts_or_none(service: Service) -> None:
     assert service.http.post(address, files=files).status_code == 201
     assert service.values("SELECT ?o { GRAPH <urn:x:parts> { ?s ?p ?o } }") == ["2", "é\r\n"]
     assert len(set(service.values("SELECT ?s { GRAPH <urn:x:parts> { ?s ?p ?o } }"))) == 2
+
+
+def test_another_store_publishes_its_links_here(service: Service, aligned: FloraStore) -> None:
+    aligned.sync(publish=f"{service.url}/sparql#graph=urn:x:published")
+    there = service.values("SELECT ?a { GRAPH <urn:x:published> { ?a owl:sameAs ?b } }")
+    assert there == sorted(link.subject for link in aligned.links() if link.kind == "sameAs")
+    service.update("DROP GRAPH <urn:x:published>")
 
 
 def test_rdflib_reads_and_writes(service: Service) -> None:

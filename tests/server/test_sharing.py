@@ -53,6 +53,22 @@ def frozen(folder: Path) -> Iterator[Path]:
     set_writable(folder, True)
 
 
+def test_commands_that_start_at_once_all_get_their_turn(folder: Path) -> None:
+    commands = [start(folder, "query", QUERY) for _ in range(6)]
+    assert all(AUSTEN_THERE in each.communicate()[0] for each in commands)
+    with flora_store.open(folder) as store:
+        assert not store.status().alignments[0].pending
+
+
+def test_a_command_says_that_it_waits_and_for_how_long(folder: Path) -> None:
+    with flora_store.open(folder):
+        patient = start(folder, "query", QUERY)
+        assert patient.stdout and "Waiting for it, for up to 600 s" in patient.stdout.readline()
+        hasty = start(folder, "status", wait=0)
+        assert "is locked" in hasty.communicate()[0] and hasty.returncode == 1
+    assert AUSTEN_THERE in patient.communicate()[0]
+
+
 def test_nothing_is_read_or_changed_beside_a_writer(folder: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     writer = ox.Store(folder)
     before = sorted(folder.iterdir())

@@ -29,7 +29,7 @@ def test_a_long_filter_works_in_an_update_and_through_rdflib(store):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_grouping_a_chain_keeps_its_meaning(seed, monkeypatch):
-    monkeypatch.setattr(chains, "_OPERANDS_IN_A_GROUP", 2)
+    monkeypatch.setattr(chains, "_FEW_OPERATORS", 2)
     chance = random.Random(seed)
 
     def expression(depth):

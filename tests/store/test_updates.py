@@ -159,6 +159,12 @@ def test_an_update_that_would_read_the_records_is_refused(linked, text):
         update(linked, text, prefixes=NAMES)
 
 
+@pytest.mark.parametrize("verb", ["INSERT", "DELETE"])
+def test_a_variable_in_data_is_named_as_the_fault(db, verb):
+    with pytest.raises(QueryError, match=f"{verb} DATA takes no variables"):
+        update(db, f"{verb} DATA {{ ?s <a:p> 1 }}")
+
+
 def test_two_data_operations_cannot_share_a_blank_node(db):
     with pytest.raises(QueryError, match="share the blank node _:b"):
         update(db, "INSERT DATA { _:b <a:p> 1 } ; INSERT DATA { GRAPH <a:g> { _:b <a:p> 2 } }")
