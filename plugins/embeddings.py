@@ -44,6 +44,8 @@ class EmbeddingMatcher:
         MatcherError: the extra is not installed, or the model cannot be loaded.
     """
 
+    folds, goes_with_spelling = False, True
+
     def __init__(self, name: str, cache_dir: Path | None) -> None:
         source = _source(name)
         with _ONE_AT_A_TIME:

@@ -69,6 +69,12 @@ class Arrays:
         for name in [name for name in other.arrays if name.startswith(other._prefix)]:
             self[name.removeprefix(other._prefix)] = other.arrays[name].copy()
 
+    def clear(self) -> None:
+        """Drop every array and value in this scope."""
+        for bag in (self.arrays, self.values):
+            for name in [name for name in bag if name.startswith(self._prefix)]:
+                del bag[name]
+
     def value(self, name: str, default: Any = None) -> Any:
         return self.values.get(self._prefix + name, default)
 

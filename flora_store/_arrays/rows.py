@@ -45,6 +45,23 @@ def look_up(keys: Array, values: Array, wanted: Array, missing: int = 0) -> Arra
     return np.where(keys[places] == wanted, values[places], missing)
 
 
+def join(keys: Array, sorted_keys: Array) -> tuple[Array, Array]:
+    """Return the places, in each array, of all pairs of equal keys."""
+    first = np.searchsorted(sorted_keys, keys)
+    sizes = np.searchsorted(sorted_keys, keys, "right") - first
+    return np.repeat(np.arange(len(keys)), sizes), spans(first, sizes)
+
+
+def numbered(nodes: Array) -> tuple[Array, Array]:
+    """Return the distinct nodes, and the place of each node among them."""
+    if 16 * nodes.size <= nodes.max(initial=0):
+        unique = distinct(nodes.ravel())
+        return unique, np.searchsorted(unique, nodes)
+    is_there = np.zeros(nodes.max(initial=0) + 1, np.bool_)
+    is_there[nodes] = True
+    return np.flatnonzero(is_there), (np.cumsum(is_there) - 1)[nodes]
+
+
 def run_starts(*columns: Array) -> Array:
     """Mark the items that differ from the one before, in any column."""
     starts = np.zeros(len(columns[0]), np.bool_)
@@ -68,6 +85,19 @@ class RowsView(NamedTuple):
     start: Array
     size: Array
     values: Array
+
+
+def find_runs(view: RowsView, rows: Array, highs: Array | int) -> tuple[Array, Array]:
+    """In sorted rows, return where the values with each high half start, and how many they are."""
+    wanted = np.broadcast_to(highs, len(rows)).astype(np.int64) << 32
+    first = _seek(view, rows, wanted)
+    return first, _seek(view, rows, wanted + (1 << 32)) - first
+
+
+def _seek(view: RowsView, rows: Array, values: Array | int) -> Array:
+    found = np.full(len(rows), values, np.int64)
+    _seek_all(view, np.array(rows, np.int64), found)
+    return found
 
 
 class Rows:
@@ -97,19 +127,13 @@ class Rows:
         start, size, values = self.view
         return np.repeat(rows, size[rows]), values[spans(start[rows], size[rows])]
 
-    def find_runs(self, rows: Array, highs: Array | int) -> tuple[Array, Array]:
-        """In sorted rows, return where the values with each high half start, and how many they are."""
-        wanted = np.broadcast_to(highs, len(rows)).astype(np.int64) << 32
-        first = self._seek(rows, wanted)
-        return first, self._seek(rows, wanted + (1 << 32)) - first
-
     def holds(self, rows: Array, values: Array | int) -> Array:
         """Mark the sorted rows that hold their value."""
-        return self._seek(rows, values + 1) > self._seek(rows, values)
+        return _seek(self.view, rows, values + 1) > _seek(self.view, rows, values)
 
     def gather_runs(self, rows: Array, highs: Array | int) -> tuple[Array, Array]:
         """Like `gather`, for only the values with each high half."""
-        first, sizes = self.find_runs(rows, highs)
+        first, sizes = find_runs(self.view, rows, highs)
         return np.repeat(rows, sizes), self.view.values[spans(first, sizes)]
 
     def edit(self, add_rows: Array, add_values: Array, drop_rows: Array, drop_values: Array) -> None:
@@ -120,7 +144,7 @@ class Rows:
         offsets = np.cumsum(size[rows]) - size[rows] - start[rows]
 
         def places(owners: Array, values: Array) -> Array:
-            return self._seek(owners, values) + offsets[np.searchsorted(rows, owners)]
+            return _seek(self.view, owners, values) + offsets[np.searchsorted(rows, owners)]
 
         order = order_by_row(add_rows, add_values)
         owners, values = add_rows[order], add_values[order]
@@ -152,11 +176,6 @@ class Rows:
         else:
             self._arrays["values"][spans(start[rows], sizes)] = values
         self._arrays.set_value("used", used + needed)
-
-    def _seek(self, rows: Array, values: Array | int) -> Array:
-        found = np.full(len(rows), values, np.int64)
-        _seek_all(self.view, np.array(rows, np.int64), found)
-        return found
 
     def _compact(self, room: int) -> None:
         start, size, values = self.view

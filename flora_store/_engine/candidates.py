@@ -10,15 +10,16 @@ from flora_store._arrays.rows import LOW, seek
 from flora_store._engine.context import (
     CERTAIN,
     Context,
-    Scratch,
     counterpart,
     counterpart_count,
     guess,
-    scratch_for,
 )
 from flora_store._engine.matching import fact_weight
 from flora_store._engine.parameters import SHORTLIST, WIDEST_GUESS
 from flora_store._engine.search import find_run, holds, run_end
+from flora_store._engine.shortlists import Ballot, ballot_for, collect, pick_leaders
+
+_TEMPER = 0.25
 
 
 class Search(NamedTuple):
@@ -42,12 +43,12 @@ class Shortlists(NamedTuple):
 
 
 def draw_up_shortlists(search: Search, entities: Array) -> Shortlists:
-    scratch, count = scratch_for(search.context), len(entities)
+    ballot, count = ballot_for(len(search.context.graph.slot)), len(entities)
     room = 64 * count + 4096 if len(search.stored) else 0
     while True:
         candidates, evidence = np.zeros((2, count, SHORTLIST + 1), np.int32)
         watchers = np.empty(room, np.int64)
-        found = _draw_up(search, scratch, entities, candidates, evidence, watchers)
+        found = _draw_up(search, ballot, entities, candidates, evidence, watchers)
         if found <= room:
             bars = evidence[:, SHORTLIST]
             return Shortlists(candidates, bars, (evidence > bars[:, None]).sum(axis=1), watchers[:found])
@@ -56,30 +57,47 @@ def draw_up_shortlists(search: Search, entities: Array) -> Shortlists:
 
 @kernel
 def _draw_up(
-    search: Search, scratch: Scratch, entities: Array, shortlists: Array, leading: Array, watchers: Array
+    search: Search, ballot: Ballot, entities: Array, shortlists: Array, leading: Array, watchers: Array
 ) -> int:
     context, watching = search.context, 0
-    contention = context.parameters.contention if context.is_lasting else context.parameters.early_contention
     for index in range(len(entities)):
         entity = entities[index]
-        for found in range(gather_evidence(context, scratch, entity)):
-            candidate = scratch.candidates[found]
-            evidence = scratch.evidence[candidate]
-            scratch.evidence[candidate] = 0
+        for found in range(gather_evidence(context, ballot, entity)):
+            candidate = ballot.candidates[found]
+            evidence = ballot.evidence[candidate]
+            ballot.evidence[candidate] = 0
             if evidence <= leading[index, SHORTLIST] and len(search.stored) == 0:
                 continue
-            evidence = _tempered(context, entity, candidate, evidence)
             if len(search.stored) and _watches(search, candidate, entity, evidence):
                 if watching < len(watchers):
                     watchers[watching] = candidate
                 watching += 1
             if evidence > leading[index, SHORTLIST] and _is_open(context, candidate, entity, evidence):
-                _enter(shortlists[index], leading[index], candidate, evidence, contention)
+                _enter(shortlists[index], leading[index], candidate, evidence)
     return watching
 
 
+def propose(context: Context, entities: Array) -> Array:
+    """Return `entity << 32 | candidate` for the default method, which keeps the candidates that tie."""
+    ballot = ballot_for(len(context.graph.slot))
+    return collect(lambda found: _propose(context, ballot, entities, found), 8 * len(entities))
+
+
+@kernel
+def _propose(context: Context, ballot: Ballot, entities: Array, found: Array) -> int:
+    count = 0
+    for entity in entities:
+        met = gather_evidence(context, ballot, entity)
+        for place in range(met):
+            candidate = ballot.candidates[place]
+            evidence = _tempered(context, entity, candidate, ballot.evidence[candidate])
+            ballot.evidence[candidate] = evidence * _is_open(context, candidate, entity, evidence)
+        count = pick_leaders(ballot, met, context.graph.digest, entity, SHORTLIST, found, count)
+    return count
+
+
 @subkernel
-def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
+def gather_evidence(context: Context, ballot: Ballot, entity: int) -> int:
     """Sum, for each entity of the other graph, the weight of its counterpart facts. Return how many.
 
     The sum for a pair is the same from either end, which is what lets a change find those it affects.
@@ -118,26 +136,22 @@ def gather_evidence(context: Context, scratch: Scratch, entity: int) -> int:
                         tail = facts.values[member] & LOW
                         if tail == head2 or (relation2 & 1 == 0 and slot[tail] == 0):
                             continue
-                        if scratch.evidence[tail] == 0:
-                            scratch.candidates[found] = tail
+                        if ballot.evidence[tail] == 0:
+                            ballot.candidates[found] = tail
                             found += 1
-                        scratch.evidence[tail] = min(scratch.evidence[tail] + weight, 1 << 30)
+                        ballot.evidence[tail] = min(ballot.evidence[tail] + weight, 1 << 30)
                 first = last
     return found
 
 
 @subkernel
-def _enter(shortlist: Array, leading: Array, candidate: int, evidence: int, contention: float) -> None:
-    """Put a candidate in its place, and drop those that are now out of contention."""
+def _enter(shortlist: Array, leading: Array, candidate: int, evidence: int) -> None:
+    """Put a candidate in its place."""
     place = SHORTLIST
     while place > 0 and leading[place - 1] < evidence:
         leading[place], shortlist[place] = leading[place - 1], shortlist[place - 1]
         place -= 1
     leading[place], shortlist[place] = evidence, candidate
-    least = int(leading[0] * contention)
-    for place in range(1, SHORTLIST + 1):
-        if leading[place] <= least:
-            leading[place], shortlist[place] = least, 0
 
 
 @inlined
@@ -145,7 +159,7 @@ def _tempered(context: Context, one: int, other: int, evidence: int) -> int:
     """Of candidates with the same evidence, prefer those with about as many facts."""
     degree = context.graph.by_tail.size
     ratio = min(degree[one], degree[other]) / max(degree[one], degree[other])
-    return evidence - int(evidence * context.parameters.resemblance_power * (1 - ratio))
+    return evidence - int(evidence * _TEMPER * (1 - ratio))
 
 
 @inlined

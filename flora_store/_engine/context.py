@@ -24,11 +24,27 @@ class Links(NamedTuple):
     """The weight of the link's facts, which a rival must beat."""
 
 
+def is_fixed(links: Links, entities: Array) -> Array:
+    return links.rank[entities] == CERTAIN
+
+
+def is_held(links: Links, entities: Array, settled: bool) -> Array:
+    """Mark the entities whose link the next round cannot change."""
+    return links.rank[entities] >= (1 if settled else CERTAIN)
+
+
+def coarse_rank(weight: Array) -> Array:
+    """Round down to four significant bits, so that a slight change of weight disturbs no rival."""
+    shift = np.maximum(np.frexp(weight)[1] - 4, 0)
+    return np.maximum(weight >> shift << shift, 1)
+
+
 class Heads(NamedTuple):
     """The values of `h ≡ h'`: literal matches, and the links of the round before."""
 
     slot: Array
     literals: RowsView
+    """Also matches an entity with the other graph's mere mention of it, which leaves it free to be linked."""
     links: Links
 
 
@@ -65,8 +81,8 @@ class Context(NamedTuple):
     parameters: Parameters
     settled: bool
     """Links can no longer be taken back."""
-    is_lasting: bool
-    """The round's links may be the final ones."""
+    may_guess: bool
+    """θr may stand in for relations that are not known to be similar."""
     widest: int
 
 
@@ -90,10 +106,8 @@ MATCH = np.dtype(
 
 
 class Scratch(NamedTuple):
-    """One thread's working space. Kernels leave `evidence` and `fact_weights` all zero."""
+    """One thread's working space. Kernels leave `fact_weights` all zero."""
 
-    evidence: Array
-    candidates: Array
     fact_weights: Array
     facts_seen: Array
     matches: Array
@@ -107,28 +121,25 @@ _threads = threading.local()
 
 def scratch_for(context: Context) -> Scratch:
     """Return this thread's scratch space. It is kept, since clearing it would cost as much as the graph."""
-    nodes, facts = len(context.graph.slot), context.widest
     kept: Scratch | None = getattr(_threads, "scratch", None)
-    if kept is None or len(kept.evidence) < nodes or len(kept.fact_weights) < facts:
-        nodes, facts = with_headroom(nodes), with_headroom(facts)
-        columns = (np.zeros(size, np.int32) for size in (nodes, nodes, facts, facts))
-        kept = _threads.scratch = Scratch(*columns, np.zeros(0, MATCH))  # type: ignore[call-arg]
+    if kept is None or len(kept.fact_weights) < context.widest:
+        weights, seen = np.zeros((2, with_headroom(context.widest)), np.int32)
+        kept = _threads.scratch = Scratch(weights, seen, np.zeros(0, MATCH))
     return kept._replace(matches=np.zeros(context.parameters.max_list + _SPARE_MATCHES, MATCH))
 
 
 @inlined
 def counterpart_count(heads: Heads, head: int) -> int:
-    if heads.slot[head]:
-        return 1 if heads.links.partner[head] else 0
-    return heads.literals.size[head]
+    return heads.literals.size[head] + (heads.links.partner[head] > 0)
 
 
 @inlined
 def counterpart(heads: Heads, head: int, index: int) -> tuple[int, int]:
     """Return one of the nodes that a head matches, and the score."""
-    if heads.slot[head]:
+    is_linked = heads.links.partner[head] > 0
+    if is_linked and index == 0:
         return heads.links.partner[head], heads.links.score[head]
-    match = heads.literals.values[heads.literals.start[head] + index]
+    match = heads.literals.values[heads.literals.start[head] + index - is_linked]
     return match >> 32, match & LOW
 
 
@@ -149,5 +160,5 @@ def guess(context: Context, relation: int) -> int:
     In the paper's method it always does. In the default one it is a first guess between two relations
     of which no fact has recurred yet, and no final link rests on it.
     """
-    is_unexplored = context.recurrence[relation >> 1] == 0 and not context.is_lasting
+    is_unexplored = context.recurrence[relation >> 1] == 0 and context.may_guess
     return context.parameters.theta_r if context.parameters.paper or is_unexplored else 0

@@ -5,12 +5,13 @@ and its inverse is `2p + 1`, so `r ^ 1` inverts any relation. The *group* of `(h
 tails `{t | r(h, t)}`.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
-from flora_store._arrays.rows import LOW, Rows, RowsView, distinct, order_by_row, pack, run_starts
+from flora_store._arrays.rows import LOW, Rows, RowsView, distinct, find_runs, order_by_row, pack, run_starts
 
 NOTHING = np.zeros(0, np.int64)
 
@@ -161,17 +162,23 @@ class Graph:
         return Facts(owners, values >> 32, values & LOW)
 
     def group_sizes(self, heads: Array, relations: Array | int) -> Array:
-        return self.by_relation.find_runs(heads, relations)[1]
+        return find_runs(self.by_relation.view, heads, relations)[1]
 
     def heads_of(self, relations: Array) -> Array:
         """Return the nodes that are, or once were, heads of these relations."""
         heads = distinct(self._heads.gather(relations)[1])
         return heads[heads > 0]
 
-    def difference(self, subjects: Array, facts: Facts) -> tuple[Facts, Facts]:
-        """Return the facts to add and to remove, so that these subjects state exactly `facts`."""
+    def difference(
+        self, subjects: Array, facts: Facts, among: Callable[[Array], Array] | None = None
+    ) -> tuple[Facts, Facts]:
+        """Return the facts to add and to remove, so that these subjects state exactly `facts`.
+
+        `among` marks the relations that are meant, if not all are.
+        """
         old = self.facts_of(subjects)
         old = old.pick(old.relation & 1 == 0)
+        old = old.pick(among(old.relation)) if among else old
         both = Facts.joined(old, facts)
         order = order_by_row(both.head, pack(both.relation, both.tail))
         both, was_old = both.pick(order), order < len(old.head)

@@ -6,58 +6,46 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
-from flora_store._engine.agreement import expected_weights
 from flora_store._engine.candidates import gather_evidence
-from flora_store._engine.context import Context, Scratch, scratch_for
+from flora_store._engine.context import Context, scratch_for
 from flora_store._engine.entity_rule import functionality, list_scores, local_functionality, strongest_rule
-from flora_store._engine.parameters import FULL
-from flora_store._engine.rating import CandidatePairs, rate_in
+from flora_store._engine.rating import rate_in
+from flora_store._engine.shortlists import Ballot, ballot_for
 
 
 class Assessment(NamedTuple):
-    """One pair's evidence."""
+    """The strongest entity rule that one pair satisfies."""
 
-    rank: int
-    strength: float
-    agreement: float
-    matches: Array
-    """The best matched facts, as `context.MATCH` records."""
     rule: range
-    """Those that are the list of the strongest rule."""
+    """Its list, among the matched facts."""
     premises: tuple[float, ...]
     """That rule's `H ≡ H'`, `R ≅ R'`, `fun(R)`, `fun(R, H)`, `fun(R')` and `fun(R', H')`."""
 
 
+def matched_facts(context: Context, left: int, right: int) -> Array:
+    """Return the best of them, as `context.MATCH` records."""
+    scratch = scratch_for(context)
+    return scratch.matches[: rate_in(context, scratch, np.array([left << 32 | right]))[1]]
+
+
 def assess(context: Context, left: int, right: int) -> Assessment:
-    pair = np.array([left, right], np.int64)
-    scratch, expected = scratch_for(context), expected_weights(context, pair)
-    ratings, count = rate_in(
-        context, scratch, CandidatePairs(pair[:1], pair[1:], expected[:1], expected[1:], np.ones(1, np.bool_))
-    )
-    premises = np.zeros(6)
-    start, end = _premises(context, scratch.matches, count, premises)
-    return Assessment(
-        rank=int(ratings.rank[0]),
-        strength=ratings.strength[0] / FULL,
-        agreement=ratings.agreement[0] / FULL,
-        matches=scratch.matches[:count],
-        rule=range(start, end),
-        premises=tuple(premises.tolist()),
-    )
+    matches, premises = matched_facts(context, left, right), np.zeros(6)
+    start, end = _premises(context, matches, len(matches), premises)
+    return Assessment(range(start, end), tuple(premises.tolist()))
 
 
 def candidates_of(context: Context, entity: int, limit: int) -> Array:
     """Return the entities that share most with this one, whether or not they are taken."""
-    scratch = scratch_for(context)
-    found = scratch.candidates[: _gather(context, scratch, entity)].astype(np.int64)
-    evidence = scratch.evidence[found]
-    scratch.evidence[found] = 0
+    ballot = ballot_for(len(context.graph.slot))
+    found = ballot.candidates[: _gather(context, ballot, entity)].astype(np.int64)
+    evidence = ballot.evidence[found]
+    ballot.evidence[found] = 0
     return found[np.lexsort((context.graph.digest[found], -evidence))[:limit]]
 
 
 @kernel
-def _gather(context: Context, scratch: Scratch, entity: int) -> int:
-    return gather_evidence(context, scratch, entity)
+def _gather(context: Context, ballot: Ballot, entity: int) -> int:
+    return gather_evidence(context, ballot, entity)
 
 
 @kernel

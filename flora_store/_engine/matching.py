@@ -24,16 +24,16 @@ def fact_weight(weights: Weights, literal: bool, head_score: int, relation_score
 
 
 @subkernel
-def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: bool) -> tuple[int, int]:
-    """Return the weight of the facts that two entities share, and how many matches were kept.
+def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int, int, int]:
+    """Return the weight of the facts that two entities share, of those among them that lead to neighbours,
+    and of the best value; and how many matches are left in `scratch.matches`, best first.
 
-    Each fact counts once, with its best match. With `keep`, the best matches are left in
-    `scratch.matches`, best first. The cost is that of the entity with fewer facts.
+    Each fact counts once, with its best match. The cost is that of the entity with fewer facts.
     """
     graph, facts = context.graph, context.graph.by_tail
     if facts.size[one] > facts.size[other]:
         one, other = other, one
-    total = seen = kept = 0
+    total = linked = best_value = seen = kept = 0
     for position in range(facts.start[one], facts.start[one] + facts.size[one]):
         head, relation = facts.values[position] >> 32, (facts.values[position] & LOW) ^ 1
         best = size = 0
@@ -59,7 +59,7 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: 
                     scratch.facts_seen[seen] = offset
                     seen += 1
                 scratch.fact_weights[offset] = max(scratch.fact_weights[offset], weight)
-                if not keep:
+                if len(scratch.matches) == 0:
                     continue
                 names = graph.digest[head] + graph.digest[head2]
                 names += graph.relation_digest[relation] + graph.relation_digest[relation2]
@@ -71,11 +71,22 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int, keep: 
                 match.right_relation = relation if graph.side[one] else relation2
                 kept = _sort_in(scratch.matches, kept)
         total += best
-    total2 = 0
+        linked += best * (graph.slot[head] > 0)
+        best_value = max(best_value, best * (graph.slot[head] == 0))
+    total2 = linked2 = 0
     for index in range(seen):
-        total2 += scratch.fact_weights[scratch.facts_seen[index]]
-        scratch.fact_weights[scratch.facts_seen[index]] = 0
-    return min(total, total2, 1 << 30), _drop_repeats(scratch.matches, kept)
+        offset = scratch.facts_seen[index]
+        total2 += scratch.fact_weights[offset]
+        linked2 += scratch.fact_weights[offset] * (
+            graph.slot[facts.values[facts.start[other] + offset] >> 32] > 0
+        )
+        scratch.fact_weights[offset] = 0
+    return (
+        min(total, total2, 1 << 30),
+        min(linked, linked2, 1 << 30),
+        best_value,
+        _drop_repeats(scratch.matches, kept),
+    )
 
 
 @subkernel

@@ -2,6 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from flora_store._arrays.bag import Array
+
 FULL = 1000
 """Scores are whole thousandths, so that sums do not depend on the order of their terms."""
 
@@ -29,8 +33,8 @@ class Parameters(NamedTuple):
     minimum: bool = False
     """Lists are aggregated by their minimum in place of their harmonic mean."""
     max_rounds: int = 64
-    revisions: int = 7
-    """The default method's rounds that may take a link back. Later ones only add."""
+    revisions: int = 5
+    """The default method's rounds that learn, and may take a link back. Later ones only add."""
     largest_group: int = 100
     """A larger group proposes no candidates. It still counts for those that others propose."""
     score_step: int = 50
@@ -39,20 +43,12 @@ class Parameters(NamedTuple):
     """A literal match weighs as its score to this power."""
     size_power: float = 0.65
     """A matched fact weighs as one over its group's size to this power."""
-    agreement_power: float = 0.5
-    resemblance_power: float = 0.25
-    """How much these two count in the ranking."""
-    conflict_power: float = 0.165
-    """How much conflicting values lower the agreement."""
-    contention: float = 0.2
-    early_contention: float = 0.4
-    """A candidate with no more than this share of the first one's evidence is not looked at.
-
-    Before the last revision, distant rivals make no difference.
-    """
+    by_spelling: bool = True
+    by_matcher: bool = False
+    """Whether texts are as alike as their grams are, as the string matcher says, or the greater of both."""
     least_literal: int = 600
     """Literals that match less well propose and support links, but teach nothing about relations."""
-    challenge: float = 0.8
+    challenge: float = 0.0
     """The share of a link's rank that a rival's evidence must reach to be looked at."""
 
 
@@ -61,8 +57,18 @@ PAPER = Parameters(
     score_step=10,
     literal_power=1.0,
     size_power=0.5,
-    resemblance_power=0.0,
     challenge=0.5,
-    contention=0.0,
     least_literal=0,
 )
+
+
+def size_classes(parameters: Parameters) -> Array:
+    """Return the size that stands for each size of group.
+
+    Beyond a few, sizes go in steps of a quarter: one more member seldom disturbs all the others.
+    """
+    sizes = np.maximum(np.arange(LARGEST_CLASS + 1), 1)
+    if parameters.paper:
+        return np.minimum(sizes, 2 * parameters.largest_group)
+    steps = np.round(1.25 ** np.round(np.log(sizes) / np.log(1.25)))
+    return (np.where(sizes <= 4, np.maximum(sizes, 2), steps) + 1) / 3

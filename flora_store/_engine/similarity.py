@@ -12,9 +12,10 @@ from flora_store._engine.parameters import FULL, Parameters
 from flora_store._engine.subrelations import ANY, SOME, Tally
 
 _BEYOND_DOUBT = 0.6
-_RECURRENCE_STEP = 100
 _PRIOR_MISSES = 3
 """Counted against every pair of relations, so that one coincidence does not make them similar."""
+_PRIOR_SCORE = 300
+"""Nor do a few links in which there is little belief."""
 
 
 class GivenRelations(NamedTuple):
@@ -68,7 +69,7 @@ def subrelation_scores(tally: Tally, graph: Graph, parameters: Parameters) -> tu
         return pairs, scores / (FULL * graph.fact_counts[pairs >> 32])
     possible = tally.rows_of(pairs >> 32, ANY)
     doubt = 1 + _PRIOR_MISSES / tally.facts[possible]
-    return pairs, scores / (tally.scores[possible] * doubt)
+    return pairs, scores / (tally.scores[possible] * doubt + _PRIOR_SCORE)
 
 
 def update_similarities(
@@ -107,14 +108,10 @@ def update_similarities(
     return Similarities(pairs[scores >= 0], scores[scores >= 0])
 
 
-def update_recurrence(recurrence: Array, tally: Tally, graph: Graph, tolerant: bool) -> Array:
-    """Update how often each predicate's facts recur in the other graph. Return the relations that moved."""
+def recurrences(tally: Tally, graph: Graph) -> Array:
+    """Return how often each predicate's facts recur in the other graph."""
     predicates, others, count = tally.pairs >> 33, tally.pairs & LOW, graph.relation_count // 2
     recurring, possible = (
         np.bincount(predicates, tally.scores * (others == row), count) for row in (SOME, ANY)
     )
-    exact, old = FULL * recurring / (possible + 0.3 * FULL), recurrence[:count]
-    new = np.rint(exact / _RECURRENCE_STEP).astype(np.int64) * _RECURRENCE_STEP
-    chosen = np.abs(exact - old) > tolerance.RECURRENCE if tolerant else new != old
-    old[chosen] = new[chosen]
-    return 2 * np.flatnonzero(chosen)
+    return np.rint(FULL * recurring / (possible + 0.3 * FULL)).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Which entities a round must look at again, given how its inputs differ from the stored ones."""
+"""Which entities a round of the paper's method must look at again, given how its inputs differ from the stored ones."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,9 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack, spans
 from flora_store._engine import tolerance
-from flora_store._engine.assignment import is_held
-from flora_store._engine.context import Context
+from flora_store._engine.context import Context, is_fixed
 from flora_store._engine.graph import NOTHING, Facts, Graph, Regrouping
-from flora_store._engine.parameters import LARGEST_CLASS, WIDEST_GUESS, Parameters
+from flora_store._engine.parameters import LARGEST_CLASS, WIDEST_GUESS, Parameters, size_classes
 from flora_store._engine.trace import Layer
 
 # Past so many facts to follow, for each entity and in all, it is cheaper to look at every entity.
@@ -25,8 +24,6 @@ class Disturbance(NamedTuple):
     """Each is here once for every fact of its own that came, went or weighs differently."""
     heads: Array = NOTHING
     """Their groups changed, so a pair that one of them proposed may have lost its evidence."""
-    in_lists: Array = NOTHING
-    """Another entity now satisfies one of their relation lists, or no longer does."""
     overruled: Array = NOTHING
     """A pair of theirs was forbidden or allowed."""
 
@@ -43,18 +40,6 @@ class Difference(NamedTuple):
     do."""
 
 
-def size_classes(parameters: Parameters) -> Array:
-    """Return the size that stands for each size of group.
-
-    Beyond a few, sizes go in steps of a quarter: one more member seldom disturbs all the others.
-    """
-    sizes = np.maximum(np.arange(LARGEST_CLASS + 1), 1)
-    if parameters.paper:
-        return np.minimum(sizes, 2 * parameters.largest_group)
-    steps = np.round(1.25 ** np.round(np.log(sizes) / np.log(1.25)))
-    return np.where(sizes <= 4, sizes, steps)
-
-
 def disturbance(graph: Graph, changed: Facts, groups: Regrouping, parameters: Parameters) -> Disturbance:
     """Return what a change of facts disturbs."""
     classes, largest = size_classes(parameters), parameters.largest_group
@@ -67,7 +52,7 @@ def disturbance(graph: Graph, changed: Facts, groups: Regrouping, parameters: Pa
     entities = np.concatenate([changed.head, changed.tail, members, graph.neighbours(widened)])
     in_lists = _sharing_a_list(graph, changed.with_inverses(), groups, largest)
     proposing = distinct(groups.head[np.minimum(groups.before, groups.after) <= largest], widened)
-    return Disturbance(graph.only_entities(entities), proposing, graph.only_entities(in_lists))
+    return Disturbance(graph.only_entities(np.concatenate([entities, in_lists])), proposing)
 
 
 def _sharing_a_list(graph: Graph, changed: Facts, groups: Regrouping, largest: int) -> Array:
@@ -116,10 +101,10 @@ def outdated(
         np.concatenate([disturbed.entities, graph.neighbours(difference.relinked)])
     )
     if tolerant:
-        entities = _that_cannot_wait(entities, graph, layer, context.parameters.paper)
+        entities = _that_cannot_wait(entities, graph, layer)
     ends = graph.heads_of(np.concatenate([relations, relations ^ 1]))
     entities = graph.only_entities(distinct(entities, ends, disturbed.overruled))
-    entities = distinct(entities[~is_held(links, entities, context.settled)], difference.reranked)
+    entities = distinct(entities[~is_fixed(links, entities)], difference.reranked)
 
     heads = distinct(disturbed.heads, ends)
     literals = context.heads.literals
@@ -129,12 +114,8 @@ def outdated(
     return entities, graph.only_entities(distinct(bereft, links.partner[entities]))
 
 
-def _that_cannot_wait(entities: Array, graph: Graph, layer: Layer, paper: bool) -> Array:
+def _that_cannot_wait(entities: Array, graph: Graph, layer: Layer) -> Array:
     entities, counts = np.unique(entities, return_counts=True)
-    slots, links = graph.slot[entities], layer.links
+    slots = graph.slot[entities]
     layer.choices.waiting[slots] += counts.astype(np.int32)
-    changes = layer.choices.waiting[slots].astype(np.int64)
-    can_wait = changes <= tolerance.HUB_FACTS * graph.degree[entities]
-    if not paper:
-        can_wait |= tolerance.is_unshaken(links.score[entities], links.rank[entities], changes)
-    return entities[~can_wait]
+    return entities[layer.choices.waiting[slots] > tolerance.HUB_FACTS * graph.degree[entities]]

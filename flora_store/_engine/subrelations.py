@@ -108,7 +108,10 @@ def _coincide(counting: Counting, subject: int, relation: int, value: int, found
     if counterparts == 0 and heads.slot[value]:
         return count
     row = relation << _RELATION_BITS
-    possible = min(subject_score, heads.links.score[value] if heads.slot[value] else FULL)
+    possible = min(
+        subject_score,
+        heads.links.score[value] if heads.literals.size[value] == 0 and heads.slot[value] else FULL,
+    )
     for index in range(counterparts):
         value2, value_score = counterpart(heads, value, index)
         if value_score < counting.least_literal and heads.slot[value] == 0:

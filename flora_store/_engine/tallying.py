@@ -27,13 +27,16 @@ class Tallier(NamedTuple):
         elif 3 * len(entities) > self.graph.slot_count:
             yield
             for layer in layers:
-                layer.tally = self._count(layer, self.graph.entities(), NOTHING)
+                self.recount(layer)
         else:
             groups = [distinct(entities, layer.links.partner[entities]) for layer in layers]
             old = [self._count(layer, group, group) for layer, group in zip(layers, groups, strict=True)]
             yield
             for layer, group, counted in zip(layers, groups, old, strict=True):
                 layer.tally = Tally.sum(layer.tally, counted.negated(), self._count(layer, group, group))
+
+    def recount(self, layer: Layer) -> None:
+        layer.tally = self._count(layer, self.graph.entities(), NOTHING)
 
     def _count(self, layer: Layer, entities: Array, within: Array) -> Tally:
         counting = Counting(self.graph.by_tail.view, self.heads_of(layer), self.least_literal, within)

@@ -1,36 +1,23 @@
-"""What a warm run may leave slightly out of date, so that its cost stays that of the change.
+"""What a warm run of the paper's method may leave slightly out of date, so that its cost stays that of the change.
 
 Functionalities and relation scores move a little with every triple, and so does the evidence of a
 hub. Each is measured from the value that was last passed on, so drift cannot add up. A run that is
 cold, on small graphs, or after a large change tolerates nothing.
 """
 
-from flora_store._arrays.bag import Array
-from flora_store._engine.parameters import UNIT
-
 FUNCTIONALITY = 0.05
 """Relative."""
 
 SIMILARITY = 50
-RECURRENCE = 100
 """In thousandths."""
-
-EVIDENCE = 0.2
-"""The share of a secure link's rank that the changes not yet looked at could be worth."""
 
 HUB_FACTS = 0.002
 """The share of any entity's facts that may have changed. It spares a large class a visit for each
 instance."""
 
-_SECURE = 850
 _SMALL = 5000
 _LARGE_SHARE = 0.02
 
 
 def is_tolerant(facts: int, changed_facts: int) -> bool:
     return facts > _SMALL and changed_facts < _LARGE_SHARE * facts
-
-
-def is_unshaken(score: Array, rank: Array, changes: Array) -> Array:
-    """Mark the links that so many changed facts cannot shake. No fact weighs more than one unit."""
-    return (score >= _SECURE) & (changes * UNIT <= EVIDENCE * rank)

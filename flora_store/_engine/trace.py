@@ -15,7 +15,7 @@ _LINK_TYPES = (np.int32, np.int16, np.int32)
 
 
 class Choices(NamedTuple):
-    """By slot, what an entity made of its candidates in a round."""
+    """By slot, what an entity made of its candidates in a round of the paper's method."""
 
     shortlist: Array
     bar: Array
@@ -23,17 +23,27 @@ class Choices(NamedTuple):
     """The candidate chosen. 0 where there is none, or two are equally good."""
     rank: Array
     strength: Array
-    agreement: Array
     """Of the best candidate, also where it ties."""
-    rival: Array
-    rival_facts: Array
-    """The best rank, and the greatest weight of matched facts, of any other, as shares of the best one's."""
     contenders: Array
     """How much of the shortlist is evaluated."""
-    expected: Array
-    """The weight that the entity's facts should reach."""
     waiting: Array
     """The changes to its evidence since this round last looked at it."""
+
+
+RIVALS = 4
+
+
+class Standings(NamedTuple):
+    """By slot, how an entity fared in a round of the default method."""
+
+    rivals: Array
+    """Its best candidates, the partner among them."""
+    merit: Array
+    """Of its link, or of the pairs that it could not choose between."""
+    belief: Array
+    """In thousandths: the chance that its link is right."""
+    trust: Array
+    """The same, namesakes aside: how far the next round learns from it."""
 
 
 class Layer:
@@ -56,6 +66,14 @@ class Layer:
     @property
     def choices(self) -> Choices:
         return Choices(self.choice_table[:, : SHORTLIST + 1], *self.choice_table.T[SHORTLIST + 1 :])
+
+    @property
+    def standing_table(self) -> Array:
+        return self._arrays.reserve("standings", self._graph.slot_count, np.dtype((np.int32, RIVALS + 3)))
+
+    @property
+    def standings(self) -> Standings:
+        return Standings(self.standing_table[:, :RIVALS], *self.standing_table.T[RIVALS:])
 
     @property
     def recurrence(self) -> Array:
@@ -89,6 +107,12 @@ class Layer:
         self._arrays.set_value("total_score", self.total_score + gain)
         for column, values in zip(links, new, strict=True):
             column[entities] = values
+
+    def differences(self, other: "Layer") -> tuple[Array, Array]:
+        """Return the entities with another partner or score there, and those that differ in any way."""
+        count = self._graph.node_count
+        partner, score, rank = (a[:count] != b[:count] for a, b in zip(self.links, other.links, strict=True))
+        return np.flatnonzero(partner | score), np.flatnonzero(partner | score | rank)
 
     def start_from(self, earlier: "Layer") -> None:
         """Become a copy, so that the round has only to work out what differs from the one before."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, contains, pack
-from flora_store._engine.confidence import final_scores, unrivalled_scores
+from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.context import CERTAIN
 from flora_store._engine.parameters import FULL
+from flora_store._explain.appraisal import Appraiser
 from flora_store._sync.knowledge import pairs_known_from
 from flora_store._sync.numbering import LEFT
 from flora_store._sync.publication import Publication
@@ -16,6 +16,7 @@ from flora_store._sync.snapshot import Snapshot
 
 _FACTS_THAT_COUNT = 30
 _POOL = 2000
+_HOPELESS = 0.01
 _REFUTED = 0.1
 """The chance that two classes are equivalent although their instances differ."""
 
@@ -32,56 +33,45 @@ class DoubtfulPairs(NamedTuple):
         return DoubtfulPairs(*(column[which] for column in self))
 
 
-def open_pairs(snapshot: Snapshot) -> DoubtfulPairs:
+def open_pairs(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
     """Return every pair that the rounds chose or could not choose between, but for those that were given."""
-    engine, graph = snapshot.engine, snapshot.graph
-    links, entities = engine.layer(engine.last_round).links, graph.entities()
-    lefts = entities[
-        (graph.side[entities] == LEFT) & (links.partner[entities] > 0) & (links.rank[entities] < CERTAIN)
-    ]
-    scores, is_tied = final_scores(engine, lefts)
-    scores = np.where(is_tied, np.minimum(scores, FULL // 2), scores)
-    chosen = DoubtfulPairs(
-        lefts, links.partner[lefts], scores / FULL, is_tied, Publication(snapshot).kinds[lefts] > 0
-    )
-
-    return DoubtfulPairs(*map(np.concatenate, zip(chosen, _ties(snapshot, entities), strict=True)))
+    graph, links = snapshot.graph, snapshot.engine.final.links
+    entities = graph.entities()
+    entities = entities[links.rank[entities] < CERTAIN]
+    lefts = entities[(graph.side[entities] == LEFT) & (links.partner[entities] > 0)]
+    scores, is_published = snapshot.engine.scores(lefts) / FULL, Publication(snapshot).kinds[lefts] > 0
+    chosen = DoubtfulPairs(lefts, links.partner[lefts], scores, np.zeros(len(lefts), np.bool_), is_published)
+    ties = _ties(snapshot, appraiser, entities[links.partner[entities] == 0])
+    return DoubtfulPairs(*map(np.concatenate, zip(chosen.pick(scores >= _HOPELESS), ties, strict=True)))
 
 
-def _ties(snapshot: Snapshot, entities: Array) -> DoubtfulPairs:
+def _ties(snapshot: Snapshot, appraiser: Appraiser, unlinked: Array) -> DoubtfulPairs:
     """Return the first two candidates of each entity that could not choose, where one alone would do."""
-    engine, graph = snapshot.engine, snapshot.graph
-    links, choices = engine.layer(engine.last_round).links, engine.layer(engine.last_round).choices
-    torn = entities[links.rank[entities] == 0]
-    slots = graph.slot[torn]
-    is_torn = (choices.best[slots] == 0) & (choices.rank[slots] > 0) & (choices.shortlist[slots, 1] > 0)
-    torn, slots = torn[is_torn], slots[is_torn]
-    alone = unrivalled_scores(
-        engine, choices.strength[slots] / FULL, choices.agreement[slots] / FULL, choices.rank[slots]
-    )
-    own, other, alone = np.repeat(torn, 2), choices.shortlist[slots, :2].ravel(), np.repeat(alone, 2)
-    pairs = np.where(graph.side[own] == LEFT, pack(own, other), pack(other, own))
-    is_open = (links.rank[other] == 0) & ~contains(pairs_known_from(snapshot, "rejected"), pairs)
-    wanted = is_open & (alone > snapshot.method.threshold)
-    pairs, first = np.unique(pairs[wanted], return_index=True)
+    favourites, is_tied = appraiser.favourites(unlinked)
+    own, other = np.repeat(unlinked[is_tied], 2), favourites[is_tied].ravel()
+    pairs = np.where(snapshot.graph.side[own] == LEFT, pack(own, other), pack(other, own))
+    pairs = distinct(pairs[(other > 0) & (snapshot.engine.final.links.rank[other] == 0)])
+    pairs = pairs[~contains(pairs_known_from(snapshot, "rejected"), pairs)]
+    alone = appraiser.alone(pairs)
+    pairs, alone = (each[alone > snapshot.method.threshold] for each in (pairs, alone))
     is_tied = np.ones(len(pairs), np.bool_)
-    return DoubtfulPairs(pairs >> 32, pairs & LOW, alone[wanted][first] / 2, is_tied, ~is_tied)
+    return DoubtfulPairs(pairs >> 32, pairs & LOW, alone / 2, is_tied, ~is_tied)
 
 
-def near_misses(snapshot: Snapshot) -> DoubtfulPairs:
+def near_misses(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
     """Return the pairs that were withheld, best first."""
-    pairs = open_pairs(snapshot)
+    pairs = open_pairs(snapshot, appraiser)
     pairs = _publishable(snapshot, pairs.pick(~pairs.is_published))
     return pairs.pick(np.lexsort((snapshot.graph.digest[pairs.left], -pairs.score)))
 
 
-def review_queue(snapshot: Snapshot, length: int) -> DoubtfulPairs:
+def review_queue(snapshot: Snapshot, appraiser: Appraiser, length: int) -> DoubtfulPairs:
     """Return the pairs whose decision should teach most.
 
     That is the chance that it changes what is published, times the neighbours that stand to gain:
     those without a link of their own.
     """
-    pairs, graph = open_pairs(snapshot), snapshot.graph
+    pairs, graph = open_pairs(snapshot, appraiser), snapshot.graph
     surprise = np.where(pairs.is_published, 1 - pairs.score, pairs.score)
     surprise[contains(Publication(snapshot).refuted_classes, pairs.left)] = _REFUTED
     size = max(_POOL, 4 * length)

@@ -1,6 +1,7 @@
 """Answers questions about one alignment, from its snapshot."""
 
 from dataclasses import replace
+from functools import cached_property
 from urllib.parse import quote
 
 import numpy as np
@@ -9,13 +10,18 @@ import pyoxigraph as ox
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.rows import distinct
+from flora_store._engine.learning_rounds import LearningEngine
 from flora_store._engine.parameters import FULL
 from flora_store._explain import doubts
+from flora_store._explain.appraisal import Appraiser
+from flora_store._explain.by_evidence import EvidenceAppraiser
+from flora_store._explain.by_rule import RuleAppraiser
 from flora_store._explain.entities import EntityExplainer
 from flora_store._explain.relations import RelationExplainer
 from flora_store._explain.verdicts import TIED, Verdicts
+from flora_store._explain.weights import weights
 from flora_store._explain.wording import Wording
-from flora_store._results.explanations import Candidate, Explanation
+from flora_store._results.explanations import Candidate, Explanation, Weight
 from flora_store._results.links import Link
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -31,14 +37,29 @@ class Reader:
         self._wording = Wording(db, record, snapshot)
         self._publication = Publication(snapshot)
 
+    @cached_property
+    def _appraiser(self) -> Appraiser:
+        engine = self._snapshot.engine
+        return (
+            EvidenceAppraiser(engine, self._wording)
+            if isinstance(engine, LearningEngine)
+            else RuleAppraiser(engine)
+        )
+
+    @cached_property
+    def _entities(self) -> EntityExplainer:
+        return EntityExplainer(self._name, self._snapshot, self._wording, self._appraiser)
+
     def explain(self, iri: str, other: str | None = None) -> Explanation:
         terms = [self._locate(each) for each in (iri, other) if each is not None]
         for is_relation in (True, False):
             found = [term[is_relation] for term in terms]
             if not all(any(numbers) for numbers in found):
                 continue
-            explainer = (RelationExplainer if is_relation else EntityExplainer)(
-                self._name, self._snapshot, self._wording
+            explainer = (
+                RelationExplainer(self._name, self._snapshot, self._wording)
+                if is_relation
+                else self._entities
             )
             if other is None:
                 return explainer.explain_one(found[0][LEFT] or found[0][RIGHT])
@@ -55,16 +76,16 @@ class Reader:
 
     def rankings(self, lefts: list[str], k: int) -> list[list[str]]:
         """Return each left entity's best candidates."""
-        numbering, explainer = (
-            self._snapshot.numbering,
-            EntityExplainer(self._name, self._snapshot, self._wording),
-        )
-        rankings = (explainer.ranking(entity, k) for entity in numbering.entities(LEFT, lefts).tolist())
+        numbering = self._snapshot.numbering
+        rankings = self._entities.rankings(numbering.entities(LEFT, lefts), k)
         return [numbering.iris(np.array(ranking, np.int64)) for ranking in rankings]
+
+    def weights(self) -> list[Weight]:
+        return weights(self._snapshot, self._wording)
 
     def near_misses(self) -> list[tuple[str, str, float, str]]:
         """Return the left IRI, right IRI, score and reason of each pair that was withheld."""
-        pairs, iris = doubts.near_misses(self._snapshot), self._snapshot.numbering.iris
+        pairs, iris = doubts.near_misses(self._snapshot, self._appraiser), self._snapshot.numbering.iris
         threshold = self._snapshot.method.threshold
         reasons = [
             TIED
@@ -80,7 +101,7 @@ class Reader:
 
     def queue(self, limit: int, offset: int) -> list[Candidate]:
         """Return undecided pairs, first those where a decision teaches most."""
-        pairs = doubts.review_queue(self._snapshot, offset + limit).pick(slice(offset, None))
+        pairs = doubts.review_queue(self._snapshot, self._appraiser, offset + limit).pick(slice(offset, None))
         candidates = self._candidates(pairs.left, pairs.right)
         return [
             replace(each, score=each.score or round(score, 2))
@@ -118,7 +139,9 @@ class Reader:
         return self._publication.schema_links()
 
     def _candidates(self, lefts: Array, rights: Array) -> list[Candidate]:
-        return list(map(Verdicts(self._snapshot, self._wording).on, lefts.tolist(), rights.tolist()))
+        return list(
+            map(Verdicts(self._snapshot, self._wording, self._appraiser).on, lefts.tolist(), rights.tolist())
+        )
 
     def _search(self, text: str) -> Array:
         """Return the entities with this text in their IRI or in one of their values."""

@@ -1,6 +1,8 @@
 """Turns the snapshot's numbers back into terms and facts that a person can read."""
 
-from itertools import islice
+from functools import reduce
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pyoxigraph as ox
@@ -8,9 +10,13 @@ import pyoxigraph as ox
 from flora_store._results.explanations import Fact, Term
 from flora_store._store.catalog import AlignmentRecord, graph_node
 from flora_store._store.database import Database
-from flora_store._sync.iri_names import NAME_IN_IRI
+from flora_store._sync.derived_predicates import NAME_IN_IRI, POSITION, TERM_NAMES, UNQUALIFIED_NAME, steps
 from flora_store._sync.snapshot import Snapshot, subject_of
 from flora_store._sync.terms import TRIPLES_LOOKED_AT, describe
+
+_DERIVED = {NAME_IN_IRI: "name in its IRI", POSITION: "position"} | dict.fromkeys(
+    (*TERM_NAMES, UNQUALIFIED_NAME), "name"
+)
 
 
 class Wording:
@@ -32,12 +38,15 @@ class Wording:
 
     def relation(self, relation: int) -> Term:
         numbering, relations = self._snapshot.numbering, np.array([relation])
-        iri = numbering.predicate_iris(relations)[0]
-        if iri == NAME_IN_IRI:
-            return Term("iri", iri, "name in its IRI")
-        return describe(self._db, self._graphs[numbering.relation_sides(relations)[0]], [ox.NamedNode(iri)])[
-            0
-        ]
+        iri, graph = (
+            numbering.predicate_iris(relations)[0],
+            self._graphs[numbering.relation_sides(relations)[0]],
+        )
+        labels = (
+            _DERIVED.get(step) or describe(self._db, graph, [ox.NamedNode(step)])[0].label
+            for step in steps(iri)
+        )
+        return Term("iri", iri, " / ".join(labels))
 
     def fact(self, entity: int, relation: int, other: int) -> Fact:
         """Word `relation(entity, other)`."""
@@ -48,17 +57,21 @@ class Wording:
 
     def _literal(self, entity: int, predicate: str, literal: int) -> Term:
         """Find the value as the data spells it. The snapshot has only its canonical form."""
+        if predicate in (*TERM_NAMES, UNQUALIFIED_NAME):
+            return Term("literal", self.entity(entity).label, self.entity(entity).label)
         key, store = self._text(literal), self._db.oxigraph
         graph = graph_node(self._graphs[self._snapshot.graph.side[entity]])
-        quads = store.quads_for_pattern(subject_of(self._text(entity)), ox.NamedNode(predicate), None, graph)
-        values = [quad.object for quad in islice(quads, TRIPLES_LOOKED_AT)]
-        for name_node in [value for value in values if isinstance(value, ox.NamedNode | ox.BlankNode)]:
-            values += (
-                quad.object for quad in islice(store.quads_for_pattern(name_node, None, None, graph), 10)
-            )
-        literals = [value for value in values if isinstance(value, ox.Literal)]
-        keys = self._snapshot.numbering.value_keys([str(value).encode() for value in literals])
-        text = literals[keys.index(key)].value if key in keys else key[1:].decode(errors="replace")
+
+        def follow(nodes: list[Any], step: ox.NamedNode | None) -> list[Any]:
+            subjects = (node for node in nodes if isinstance(node, ox.NamedNode | ox.BlankNode))
+            quads = chain.from_iterable(store.quads_for_pattern(node, step, None, graph) for node in subjects)
+            return [quad.object for quad in islice(quads, TRIPLES_LOOKED_AT)]
+
+        values = reduce(follow, map(ox.NamedNode, steps(predicate)), [subject_of(self._text(entity))])
+        texts = [value for value in values + follow(values, None) if isinstance(value, ox.Literal)]
+        texts += (ox.Literal(value.value) for value in values if isinstance(value, ox.NamedNode))
+        keys = self._snapshot.numbering.value_keys([str(value).encode() for value in texts])
+        text = texts[keys.index(key)].value if key in keys else key[1:].decode(errors="replace")
         return Term("literal", text, text)
 
     def _text(self, node: int) -> bytes:

@@ -36,6 +36,8 @@ class StringMatcher(Protocol):
 
 
 class ExactMatcher:
+    folds = goes_with_spelling = False
+
     def normalise(self, text: str) -> str:
         return unicodedata.normalize("NFC", text.strip())
 
@@ -44,6 +46,8 @@ class ExactMatcher:
 
 
 class LexicalMatcher:
+    folds = goes_with_spelling = True
+
     def __init__(self) -> None:
         from flora_store._literals.folding import fold
 
@@ -60,6 +64,8 @@ class LexicalMatcher:
 
 class PluginMatcher:
     """A third party's matcher, whose failures are reported under its name."""
+
+    folds = goes_with_spelling = False
 
     def __init__(self, name: str, plugin: StringMatcher) -> None:
         self._name, self._plugin = name, plugin

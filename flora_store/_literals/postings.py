@@ -13,8 +13,8 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._arrays.rows import LOW, distinct, pack, run_starts
+from flora_store._arrays.sorted_set import SetView, SortedSet, locate
 from flora_store._literals.search import NO_NODES, ValueMatches, Workspace, parts_of
-from flora_store._literals.sorted_set import SetView, SortedSet, locate
 
 CROWD = 64
 """The most postings, of both sides together, in a bucket that is still searched."""

@@ -79,6 +79,11 @@ class Search(Protocol):
 class Matcher(Protocol):
     """What the literal index needs of a matcher."""
 
+    folds: bool
+    """It is the lexical matcher, whose forms are lower-case words."""
+    goes_with_spelling: bool
+    """The default method also compares the words and grams of texts."""
+
     def normalise(self, text: str) -> str: ...
 
     def search(self, workspace: Workspace) -> Search | None:

@@ -4,8 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 
 from flora_store._literals.dates import canonical_date
+from flora_store._literals.forms import is_stand_in, usual_key
 from flora_store._literals.search import Matcher
 
 STRING, DATE, INTEGER, DECIMAL, CODE = b"s", b"d", b"i", b"f", b"c"
@@ -26,19 +28,27 @@ _FEWEST_DIGITS = 4
 """`555-0100` is also written bare, but `1/2` is not twelve."""
 
 
-def value_keys(terms: list[bytes], matcher: Matcher) -> list[bytes]:
+def value_keys(terms: list[bytes], matcher: Matcher, *, usual_forms: bool = False) -> list[bytes]:
     """Return the value of each literal, given as SPARQL TSV writes it, or `b""` where it matches nothing."""
-    normalise = matcher.normalise
-    return [_value_key(term.decode(errors="replace"), normalise) for term in terms]
+    plain_key = partial(_plain_key, normalise=matcher.normalise)
+
+    def key_of(term: str) -> bytes:
+        quoted, _, suffix = term.rpartition('"')
+        text, suffix = (quoted[1:], suffix) if quoted else (term, "")
+        if "\\" in text:
+            text = _ESCAPE.sub(_unescape, text)
+        if not usual_forms:
+            return plain_key(text, suffix)
+        key = usual_key(text, plain_key) if quoted and not suffix.endswith(_FRACTIONAL_TYPES) else None
+        key = plain_key(text, suffix) if key is None else key
+        return b"" if is_stand_in(key) else key
+
+    return [key_of(term.decode(errors="replace")) for term in terms]
 
 
-def _value_key(term: str, normalise: Callable[[str], str]) -> bytes:
-    quoted, _, suffix = term.rpartition('"')
-    text = quoted[1:] if quoted else term
-    if "\\" in text:
-        text = _ESCAPE.sub(_unescape, text)
+def _plain_key(text: str, suffix: str = "", *, normalise: Callable[[str], str]) -> bytes:
     if _DIGIT.search(text):
-        if key := _quantity(text.strip(), suffix if quoted else ""):
+        if key := _quantity(text.strip(), suffix):
             return key
     elif suffix.endswith(_FRACTIONAL_TYPES) and text == "NaN":
         return b""

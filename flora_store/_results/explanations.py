@@ -50,6 +50,35 @@ class Premise:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """One thing that speaks for a pair, or against it."""
+
+    finding: str
+    odds: float
+    """How many times likelier it makes the link. Under 1, it speaks against it."""
+    left: Fact | None = None
+    right: Fact | None = None
+    """The two values that were compared, where it is about two."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weight:
+    """What the default method has learnt about one kind of evidence."""
+
+    scope: str
+    """The entities that it is for: all, those of a class, or the classes and concepts."""
+    left: Term | None
+    right: Term | None
+    """The two relations. `None` for evidence that is about no relation in particular."""
+    compared: str
+    """How their values are compared, or what the evidence is."""
+    odds: tuple[float, ...]
+    """How many times likelier it makes a link, in seven steps from unlike to equal, or from none to most."""
+    conflicts: float | None = None
+    """The share of true pairs whose values differ outright."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Candidate:
     """A pair that is, or could be, linked."""
 
@@ -81,3 +110,5 @@ class Explanation:
     rivals: tuple[Candidate, ...] = ()
     links: tuple[Link, ...] = ()
     """The published relation and subclass links that the terms asked about take part in."""
+    evidence: tuple[Evidence, ...] = ()
+    """What the default method weighed, from the strongest for the pair to the strongest against it."""

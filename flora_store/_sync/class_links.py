@@ -7,7 +7,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Dictionary, Texts
-from flora_store._arrays.rows import LOW, contains, distinct, look_up, pack, run_starts, spans
+from flora_store._arrays.rows import LOW, contains, distinct, join, look_up, pack, run_starts, spans
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
 from flora_store._sync.numbering import LEFT
@@ -87,7 +87,7 @@ class Typings:
         members = members[contains(names[self._snapshot.roles.is_publishable(names)], members & LOW)]
         left, right = members[graph.side[members & LOW] == LEFT], members[graph.side[members & LOW] != LEFT]
         left, right = left[contains(right >> 32, left >> 32)], right[contains(left >> 32, right >> 32)]
-        ones, others = _join(left >> 32, right >> 32)
+        ones, others = join(left >> 32, right >> 32)
         weights, ones, others = counts[left[ones] >> 32], left[ones] & LOW, right[others] & LOW
         pairs = _sum_by(np.concatenate([pack(ones, others), pack(others, ones)]), np.tile(weights, 2))
         members = np.concatenate([left, right])
@@ -126,15 +126,8 @@ def with_superclasses(snapshot: Snapshot, pairs: Array) -> Array:
 def _step_up(snapshot: Snapshot, pairs: Array) -> Array:
     parents = snapshot.roles.follow(distinct(pairs & LOW), SUBCLASS_OF)
     parents = parents.pick(parents.head != parents.tail)
-    ones, others = _join(pairs & LOW, parents.head)
+    ones, others = join(pairs & LOW, parents.head)
     return distinct(pack(pairs[ones] >> 32, parents.tail[others]))
-
-
-def _join(keys: Array, sorted_keys: Array) -> tuple[Array, Array]:
-    """Return the places, in each array, of all pairs of equal keys."""
-    first = np.searchsorted(sorted_keys, keys)
-    sizes = np.searchsorted(sorted_keys, keys, "right") - first
-    return np.repeat(np.arange(len(keys)), sizes), spans(first, sizes)
 
 
 def _sum_by(keys: Array, values: Array) -> tuple[Array, Array]:

@@ -32,6 +32,9 @@ class Extraction:
             for first in range(0, len(subjects), _SUBJECTS_IN_A_QUERY):
                 self._run_for(query, subjects[first : first + _SUBJECTS_IN_A_QUERY], receive)
 
+    def states(self, subject: Subject, predicate: ox.NamedNode) -> bool:
+        return next(self.store.quads_for_pattern(subject, predicate, None, self.graph), None) is not None
+
     def _run_for(self, query: str, subjects: Sequence[Subject], receive: Callable[[bytearray], None]) -> None:
         binding = query_text("extract/subjects.rq").replace(
             "#PLACES", " ".join(map(str, range(len(subjects))))

@@ -3,10 +3,9 @@
 import re
 
 from flora_store._sync.terms import local_name
-from flora_store._vocabulary import FLORA
 
-NAME_IN_IRI = f"{FLORA}nameInIri"
-"""The predicate under which the engine sees such a name. It is never stored or published."""
+_OF_A_ROW = "urn:flora:row:"
+"""A row's id is no evidence."""
 
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _TOKEN = re.compile(r"[^\W_]+")
@@ -19,6 +18,8 @@ def name_in(iri: str) -> str | None:
 
     `Apollo_11` is lost with `item_11`: nothing in one IRI tells them apart, and a false link costs more.
     """
+    if iri.startswith(_OF_A_ROW):
+        return None
     name = _CAMEL_CASE.sub(" ", local_name(iri)).replace("_", " ").strip()
     tokens = _TOKEN.findall(name)
     words = [token for token in tokens if not any(map(str.isdigit, token))]

@@ -7,14 +7,16 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack
+from flora_store._engine.engine import UNLINKED, Given
 from flora_store._engine.graph import NOTHING
-from flora_store._engine.iteration import UNLINKED, Given
+from flora_store._engine.parameters import FULL
 from flora_store._engine.similarity import GivenRelations
 from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE
 from flora_store._sync.numbering import LEFT, RIGHT, SIDES, iri_texts
-from flora_store._sync.roles import SAME_AS
+from flora_store._sync.predicates import DIFFERENT_FROM
 from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.stated import is_mention, is_used, restated, saying_same
 
 RELATION_KINDS = ("subPropertyOf", "equivalentProperty")
 
@@ -42,11 +44,19 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
     touched = graph.only_entities(distinct(touched, snapshot.numbering.twins[touched]))
     stated = arrays.get("stated")
     if knowledge.data_seeds:
-        stated = _restated(snapshot, stated, touched)
+        stated = restated(snapshot, saying_same(snapshot), stated, touched)
     arrays.overwrite("stated", stated)
+    different = restated(
+        snapshot, [DIFFERENT_FROM] * snapshot.method.learns, arrays.get("different"), touched
+    )
+    arrays.overwrite("different", different)
 
     seeds, warnings = NOTHING, []
-    for pairs, origin in ((accepted, "decisions"), (arrays["file"], "seeds"), (stated, "owl:sameAs triples")):
+    for pairs, origin in (
+        (accepted, "decisions"),
+        (arrays["file"], "seeds"),
+        (stated[~contains(different, stated)], "owl:sameAs triples"),
+    ):
         pairs = pairs[
             (graph.degree[pairs >> 32] > 0) & (graph.degree[pairs & LOW] > 0) & ~contains(seeds, pairs)
         ]
@@ -63,9 +73,8 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
             warnings.append(f"{overruled.sum()} {origin} contradict a decision or a seed, and were left out.")
         seeds = distinct(seeds, pairs[~ambiguous & ~overruled])
 
-    old = arrays.get("seeds")
+    changed = np.setxor1d(arrays.get("seeds"), seeds, assume_unique=True)
     arrays.overwrite("seeds", seeds)
-    changed = np.setxor1d(old, seeds, assume_unique=True)
     refixed = distinct(touched, changed >> 32, changed & LOW)
     refixed = graph.only_entities(distinct(refixed, snapshot.numbering.twins[refixed]))
     relations = _given_relations(snapshot, knowledge.decisions)
@@ -73,12 +82,14 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
         arrays.overwrite(origin, pairs)
     for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations, strict=True):
         arrays.overwrite(origin, pairs)
-    return Given(refixed, _fixed_partners(snapshot, refixed, seeds), rejected, relations), warnings
+    return Given(
+        refixed, _fixed_partners(snapshot, refixed, seeds), distinct(rejected, different), relations
+    ), warnings
 
 
 def pairs_known_from(snapshot: Snapshot, origin: str) -> Array:
-    """Return the last run's pairs that were `accepted`, `rejected`, in the seeds `file`, `stated` by the
-    data, `accepted_relations` or `rejected_relations`."""
+    """Return the last run's pairs that were `accepted`, `rejected`, in the seeds `file`, `stated` or said to be
+    `different` by the data, `accepted_relations` or `rejected_relations`."""
     return snapshot.arrays.scope("knowledge")[origin]
 
 
@@ -120,52 +131,30 @@ def _decided_pairs(snapshot: Snapshot, decisions: Sequence[Decision], verdict: s
     return _pairs(snapshot, [(each.subject, each.object) for each in chosen])
 
 
-def _restated(snapshot: Snapshot, stated: Array, touched: Array) -> Array:
-    """Return the pairs that an `owl:sameAs` of either graph joins, working out only those of these nodes."""
-    twins, found = snapshot.numbering.twins, [NOTHING]
-    for inverse in (False, True):
-        facts = snapshot.roles.follow(touched, SAME_AS, inverse=inverse)
-        for own, mention in ((facts.head, facts.tail), (facts.tail, facts.head)):
-            other = twins[mention]
-            crosses = (other > 0) & (own != mention)
-            own, mention, other = own[crosses], mention[crosses], other[crosses]
-            crosses = ~_is_described(snapshot, mention) & ~_is_described(snapshot, twins[own])
-            crosses &= _is_used(snapshot, own) & _is_used(snapshot, other)
-            own, other = own[crosses], other[crosses]
-            found.append(np.where(snapshot.graph.side[own] == LEFT, pack(own, other), pack(other, own)))
-    return distinct(stated[~contains(touched, stated >> 32) & ~contains(touched, stated & LOW)], *found)
-
-
-def _is_used(snapshot: Snapshot, nodes: Array) -> Array:
-    """The node's graph has more to say of it than `owl:sameAs`."""
-    graph, same_as = snapshot.graph, snapshot.roles.relation(nodes, SAME_AS)
-    idle = graph.group_sizes(nodes, same_as) + graph.group_sizes(nodes, same_as + 1)
-    return graph.degree[nodes] > idle + graph.group_sizes(nodes, snapshot.naming[graph.side[nodes]])
-
-
-def _is_described(snapshot: Snapshot, nodes: Array) -> Array:
-    """The node is the subject of more than `owl:sameAs`."""
-    facts = snapshot.graph.facts_of(distinct(nodes))
-    telling = (facts.relation & 1 == 0) & (facts.relation != snapshot.roles.relation(facts.head, SAME_AS))
-    return contains(distinct(facts.head[telling & ~np.isin(facts.relation, snapshot.naming)]), nodes)
-
-
 def _fixed_partners(snapshot: Snapshot, entities: Array, seeds: Array) -> Array:
     graph, twins = snapshot.graph, snapshot.numbering.twins[entities].astype(np.int64)
     both_ways = distinct(seeds, pack(seeds & LOW, seeds >> 32))
-    seeded = both_ways >> 32
-    partners = np.zeros(len(entities), np.int64)
-    if snapshot.method.reads_ontologies:
-        partners[snapshot.roles.is_auxiliary(entities)] = UNLINKED
-    is_anchor = (graph.degree[entities] > 0) & (graph.degree[twins] > 0)
-    partners[is_anchor] = np.where(contains(seeded, twins), UNLINKED, twins)[is_anchor]
+    seeded, is_shared = both_ways >> 32, (graph.degree[entities] > 0) & (graph.degree[twins] > 0)
     # An IRI of the other graph that is here only as the target of owl:sameAs is no entity of this one.
-    is_used, twin_is_used = (_is_used(snapshot, nodes[is_anchor]) for nodes in (entities, twins))
-    partners[np.flatnonzero(is_anchor)[is_used & ~twin_is_used]] = 0
-    partners[np.flatnonzero(is_anchor)[~is_used & twin_is_used]] = UNLINKED
+    used, twin_is_used = (is_shared & is_used(snapshot, nodes) for nodes in (entities, twins))
+    is_idle, twin_is_idle = ~used & twin_is_used, used & ~twin_is_used
+    partners = np.zeros(len(entities), np.int64)
+    if snapshot.method.learns:
+        is_idle, twin_is_idle = is_mention(snapshot, entities), is_mention(snapshot, twins)
+        partners[snapshot.roles.is_auxiliary(entities)] = UNLINKED
+        _match_mentions(snapshot, entities, twins * (is_idle | twin_is_idle))
+    is_anchor = is_shared & ~twin_is_idle
+    partners[is_anchor] = np.where(contains(seeded, twins) | is_idle, UNLINKED, twins)[is_anchor]
     is_seed = contains(seeded, entities)
     partners[is_seed] = both_ways[np.searchsorted(seeded, entities[is_seed])] & LOW
     return partners
+
+
+def _match_mentions(snapshot: Snapshot, entities: Array, others: Array) -> None:
+    """A mention is evidence for the entities around it, as an equal value is."""
+    changed = snapshot.engine.literal_match_counts[entities] != (others > 0)
+    entities, others = entities[changed], others[changed]
+    snapshot.engine.change_matches(entities, (others > 0).astype(np.int64), others[others > 0] << 32 | FULL)
 
 
 def _is_repeated(nodes: Array) -> Array:

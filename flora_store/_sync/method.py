@@ -14,12 +14,15 @@ class Method(NamedTuple):
     theta_s: float
     literal_candidates: int
     """How many counterparts a string keeps."""
-    reads_ontologies: bool
-    """Synonyms and restrictions become facts of the class that they describe."""
+
+    @property
+    def learns(self) -> bool:
+        """It is the default method, which also reads ontologies, usual forms and values a step away."""
+        return not self.parameters.paper
 
 
-_PAPER = Method(PAPER, 0.1, 0.7, 1, reads_ontologies=False)
-_DEFAULT = Method(Parameters(), 0.5, 0.3, 10, reads_ontologies=True)
+_PAPER = Method(PAPER, 0.1, 0.7, 1)
+_DEFAULT = Method(Parameters(), 0.5, 0.3, 10)
 
 
 def method_for(settings: Settings) -> Method:

@@ -22,8 +22,8 @@ class Numbering:
     An entity's text is its N-Triples form, and a literal's is its canonical value.
     """
 
-    def __init__(self, arrays: Arrays, graph: Graph, matcher: Matcher) -> None:
-        self._arrays, self._graph, self._matcher = arrays, graph, matcher
+    def __init__(self, arrays: Arrays, graph: Graph, matcher: Matcher, *, usual_forms: bool) -> None:
+        self._arrays, self._graph, self._matcher, self._usual_forms = arrays, graph, matcher, usual_forms
         self.nodes = Dictionary(arrays.scope("nodes"))
         self.predicates = Dictionary(arrays.scope("predicates"))
         self._lock = threading.Lock()
@@ -54,7 +54,9 @@ class Numbering:
 
     def value_keys(self, literals: list[bytes]) -> list[bytes]:
         unique = list(dict.fromkeys(literals))
-        keys = dict(zip(unique, value_keys(unique, self._matcher), strict=True))
+        keys = dict(
+            zip(unique, value_keys(unique, self._matcher, usual_forms=self._usual_forms), strict=True)
+        )
         return [keys[literal] for literal in literals]
 
     def add_entities(self, side: int, texts: Texts) -> Array:

@@ -8,7 +8,6 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import contains, distinct
-from flora_store._engine.confidence import final_scores, update_doubt
 from flora_store._engine.context import CERTAIN, Links
 from flora_store._engine.parameters import FULL
 from flora_store._results.decisions import Decision
@@ -64,6 +63,12 @@ class Publication:
         """The left classes whose instances show that they are not equivalent to their partner."""
         return self._arrays.get("refuted")
 
+    def objection_to(self, left: int, right: int) -> str | None:
+        """Say why a pair that the rounds chose is not published, whatever its score."""
+        if left in self.refuted_classes:
+            return "Their linked instances show that the two classes are not equivalent."
+        return None
+
     def counts(self) -> tuple[int, int, int]:
         """Return how many entity, class and relation links there are."""
         _, entities, classes = self._arrays.reserve("counts", 3, np.int64)[:3].tolist()
@@ -82,8 +87,6 @@ class Publication:
     def update(self, affected: Array | None, decisions: Sequence[Decision]) -> LinkDifference:
         """Publish anew the links of these entities, or of all."""
         graph, threshold = self._snapshot.graph, self._snapshot.method.threshold
-        if update_doubt(self._engine, graph.entities() if affected is None else affected):
-            affected = None
         if affected is None or threshold != self._arrays.value("threshold"):
             affected = graph.entities()
         self._arrays.set_value("threshold", threshold)
@@ -140,14 +143,14 @@ class Publication:
 
     def _passing(self, lefts: Array) -> tuple[Array, Array]:
         """Return each entity's partner and score, where the link is good enough."""
-        links = self._engine.layer(self._engine.last_round).links
-        scores, is_tied = final_scores(self._engine, lefts)
-        passes = (scores > self._snapshot.method.threshold * FULL + 1e-6) & ~is_tied
+        links = self._engine.final.links
+        scores = self._engine.scores(lefts)
+        passes = scores > self._snapshot.method.threshold * FULL + 1e-6
         passes |= links.rank[lefts] == CERTAIN
         return links.partner[lefts].astype(np.int64) * passes, scores * passes
 
     def _refuted(self, overlaps: Overlaps) -> Array:
-        links = self._engine.layer(self._engine.last_round).links
+        links = self._engine.final.links
         lefts = overlaps.classes[self._snapshot.graph.side[overlaps.classes] == LEFT]
         lefts = lefts[(links.partner[lefts] > 0) & (links.rank[lefts] < CERTAIN)]
         rights = links.partner[lefts].astype(np.int64)
@@ -159,10 +162,7 @@ class Publication:
 
     def _lefts(self, entities: Array) -> Array:
         """Return the left entities that these are, or are or were linked to."""
-        partners = (
-            layer.links.partner[entities]
-            for layer in (self._engine.layer(self._engine.last_round), self._engine.published)
-        )
+        partners = (layer.links.partner[entities] for layer in (self._engine.final, self._engine.published))
         entities = self._snapshot.graph.only_entities(distinct(entities, *partners))
         return entities[self._snapshot.graph.side[entities] == LEFT]
 

@@ -14,7 +14,7 @@ from flora_store._arrays.rows import LOW
 from flora_store._engine.subrelations import ANY, SOME
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
-from flora_store._sync.iri_names import NAME_IN_IRI
+from flora_store._sync.derived_predicates import is_derived
 from flora_store._sync.knowledge import RELATION_KINDS
 from flora_store._sync.numbering import LEFT, SIDES
 from flora_store._sync.roles import BUILT_IN, TO_A_NAME_NODE
@@ -117,8 +117,8 @@ def forbidden_because(sub: str, sup: str) -> str | None:
     """Say why no facts could make this link fit to publish."""
     if sub == sup:
         return "it is one and the same predicate"
-    if NAME_IN_IRI in (sub, sup):
-        return "a name that was read from an IRI is no predicate"
+    if is_derived(sub) or is_derived(sup):
+        return "one of them was worked out from the data, and is no predicate of it"
     if sub in TO_A_NAME_NODE or sup in TO_A_NAME_NODE:
         return "a predicate that leads to a name node holds no names itself"
     if sub.startswith(BUILT_IN) or (sup.startswith(BUILT_IN) and sup not in _ANNOTATIONS):

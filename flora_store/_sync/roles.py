@@ -19,11 +19,14 @@ TO_A_NAME_NODE = (
 )
 """The predicates of `sparql/extract/synonyms.rq`."""
 
+_STATEMENT_TYPES = ("http://wikiba.se/ontology#Statement", f"{RDF}Statement", f"{OWL}Axiom")
 _CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
 _SCHEMA_TYPES = (
     f"{RDF}Property",
     f"{OWL}Ontology",
     *(f"{OWL}{kind}Property" for kind in ("Object", "Datatype", "Annotation", "Functional", "Transitive")),
+    *(f"{OWL}{kind}Property" for kind in ("InverseFunctional", "Symmetric", "Asymmetric")),
+    *(f"{OWL}{kind}Property" for kind in ("Reflexive", "Irreflexive")),
 )
 
 
@@ -38,8 +41,9 @@ class Roles:
         return in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
 
     def is_auxiliary(self, nodes: Array) -> Array:
-        """A name node or a restriction. Extraction hands what it says to its owner."""
-        return self._has(nodes, TO_A_NAME_NODE, 1) | self._has(nodes, (f"{OWL}onProperty",), 0)
+        """A name node, a restriction, a statement or a cell of a list. What it says is handed to its owner."""
+        is_structure = self._has(nodes, (f"{OWL}onProperty", f"{RDF}first"), 0)
+        return self._has(nodes, TO_A_NAME_NODE, 1) | is_structure | self._has_type(nodes, _STATEMENT_TYPES)
 
     def is_publishable(self, nodes: Array) -> Array:
         """An individual or a class, with an IRI of the data's own that the other side does not use."""
@@ -52,10 +56,13 @@ class Roles:
         fit[is_w3c] &= np.array([not iri.startswith(BUILT_IN) for iri in numbering.iris(nodes[is_w3c])], bool)
         return fit
 
-    def owners(self, side: int, nodes: Array) -> Array:
-        """Return the entities whose extracted facts may depend on what these nodes state."""
+    def owners(self, side: int, nodes: Array, restricting: Array) -> Array:
+        """Return the entities whose extracted facts may depend on what these nodes state.
+
+        `restricting` are those that are restrictions now, whatever they were at the last run.
+        """
         graph, blank = self._graph, nodes[~self._numbering.is_iri(nodes)]
-        restrictions = distinct(blank, nodes[self._has(nodes, (f"{OWL}onProperty",), 0)])
+        restrictions = distinct(blank, nodes[self._has(nodes, (f"{OWL}onProperty",), 0)], restricting)
         naming = self._numbering.relations(side, TO_A_NAME_NODE)
         owners = [graph.groups(nodes, relation ^ 1).tail for relation in naming[naming > 0]]
         return distinct(*owners, self.follow(restrictions, SUBCLASS_OF, inverse=True).tail)

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-import numpy as np
 import pyoxigraph as ox
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
-from flora_store._engine.inspection import assess, candidates_of
+from flora_store._engine.inspection import candidates_of
 from flora_store._literals.matchers import load_matcher
 from flora_store._progress import Progress, silent
 from flora_store._settings import Settings
@@ -56,18 +55,16 @@ def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, sta
 
 
 def rehearse() -> None:
-    """Align two tiny graphs, warm too, and inspect a link, so that every kernel is compiled or loaded."""
+    """Align two tiny graphs, warm too, and inspect a link, so that the default method's kernels are ready."""
     store, arrays, settings = ox.Store(), Arrays(), Settings()
     graphs = [ox.NamedNode(f"urn:flora:rehearsal:{side}") for side in ("left", "right")]
+    method = method_for(settings)
+    method = method._replace(parameters=method.parameters._replace(revisions=2, max_rounds=2))
     for size in (2, 100):
         for number, graph in ((number, graph) for number in range(size) for graph in graphs):
             name = ox.Literal(f"name {number} in the {graph.value[-5:]} graph")
             store.add(ox.Quad(ox.NamedNode(f"{graph.value}:{number}"), graph, name, graph))
-        snapshot = Snapshot(
-            arrays, method_for(settings), load_matcher(settings.literals, None), ThreadExecutor(1)
-        )
+        snapshot = Snapshot(arrays, method, load_matcher(settings.literals, None), ThreadExecutor(1))
         readings = [Reading(Extraction(store, graph), None) for graph in graphs]
         align(snapshot, readings, Knowledge([], [], settings.data_seeds), Stages(silent))
-    context, entities = snapshot.engine.context(1), snapshot.graph.entities()
-    candidates_of(context, int(entities[0]), 1)
-    assess(context, *entities[np.argsort(snapshot.graph.side[entities])[[0, -1]]].tolist())
+    candidates_of(snapshot.engine.context(1), int(snapshot.graph.entities()[0]), 1)

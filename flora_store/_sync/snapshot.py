@@ -12,17 +12,26 @@ from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import distinct
 from flora_store._engine.graph import NO_FACTS, NOTHING, Facts
-from flora_store._engine.iteration import Engine
+from flora_store._engine.learning_rounds import LearningEngine
+from flora_store._engine.paper_rounds import PaperEngine
 from flora_store._literals.index import LiteralIndex
 from flora_store._literals.search import Matcher
+from flora_store._literals.values import INTEGER
+from flora_store._sync.derivation import Derivation
+from flora_store._sync.derived_predicates import NAME_IN_IRI
 from flora_store._sync.extraction import Extraction, Subject
-from flora_store._sync.iri_names import NAME_IN_IRI, name_in
+from flora_store._sync.iri_names import name_in
+from flora_store._sync.kinds import Kinds
 from flora_store._sync.method import Method
 from flora_store._sync.numbering import SIDES, Numbering, iri_texts
+from flora_store._sync.predicates import Predicates, Use
+from flora_store._sync.readings import readings_of
 from flora_store._sync.roles import Roles
-from flora_store._sync.terms import is_label_predicate
+from flora_store._sync.schema import Schema
+from flora_store._vocabulary import OWL
 
 _LABELLED_SHARE = 0.1
+_ON_PROPERTY = ox.NamedNode(f"{OWL}onProperty")
 
 
 class Reading(NamedTuple):
@@ -38,16 +47,28 @@ class Snapshot:
 
     def __init__(self, arrays: Arrays, method: Method, matcher: Matcher, executor: Executor) -> None:
         self.arrays, self.method = arrays, method
-        self.engine = Engine(arrays.scope("engine"), method.parameters, executor)
+        parameters = method.parameters._replace(
+            by_spelling=matcher.goes_with_spelling, by_matcher=not matcher.folds
+        )
+        self.engine = (LearningEngine if method.learns else PaperEngine)(
+            arrays.scope("engine"), parameters, executor
+        )
         self.graph = self.engine.graph
-        self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher)
+        self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher, usual_forms=method.learns)
         self.roles = Roles(self.numbering, self.graph)
+        self.predicates = Predicates(arrays.scope("predicates"), self.numbering)
+        self.derivation = Derivation(arrays.scope("derivation"), self.graph, self.numbering, self.predicates)
+        self.kinds = Kinds(arrays.scope("kinds"), self.graph, self.numbering)
+        self.schema = Schema(self.graph, self.numbering, self.predicates, self.kinds, self.derivation)
+        if isinstance(self.engine, LearningEngine):
+            self.engine.schema = self.schema
         self._matcher, self._executor = matcher, executor
         self.naming = np.concatenate(
             [self.numbering.add_relations(side, iri_texts([NAME_IN_IRI])) for side in SIDES]
         )
         self.touched = NOTHING
         """The nodes whose facts changed since this object was made."""
+        self._renamed = NOTHING
         self.facts_added = self.facts_removed = 0
 
     def read(self, readings: Sequence[Reading]) -> None:
@@ -55,16 +76,19 @@ class Snapshot:
         readings = [self._with_owners(side, reading) for side, reading in enumerate(readings)]
         with ThreadPoolExecutor(len(SIDES)) as pool:
             found = list(pool.map(self._extract, SIDES, readings))
+            found = [self._without_null_island(facts) for facts in found] if self.method.learns else found
             subjects = [self._subjects(side, reading) for side, reading in enumerate(readings)]
             differences = list(pool.map(self.graph.difference, subjects, found))
         del found
         added, removed = (Facts.joined(*parts) for parts in zip(*differences, strict=True))
         del differences
-        removed = removed.pick(~np.isin(removed.relation, self.naming))
+        removed = removed.pick(~self.predicates.are(Use.DERIVED, removed.relation))
         self.facts_added, self.facts_removed = len(added.head), len(removed.head)
         self._change(added, removed)
         for side in SIDES:
             self._name_from_iris(side)
+        if isinstance(self.engine, LearningEngine):
+            self._derive(self.engine, added, removed)
 
     def match_literals(self) -> None:
         """Match the literals that came, and again those whose matches came or went."""
@@ -90,19 +114,27 @@ class Snapshot:
         )
 
     def _with_owners(self, side: int, reading: Reading) -> Reading:
-        if not reading.subjects or not self.method.reads_ontologies:
+        if not reading.subjects or not self.method.learns:
             return reading
-        owners = self.roles.owners(side, self._subjects(side, reading))
+        restricting = [each for each in reading.subjects if reading.extraction.states(each, _ON_PROPERTY)]
+        nodes = (self._subjects(side, each) for each in (reading, reading._replace(subjects=restricting)))
+        owners = self.roles.owners(side, *nodes)
         more = [subject_of(text) for text in self.numbering.texts(owners)]
         return reading._replace(subjects=list({*reading.subjects, *more}))
 
     def _extract(self, side: int, reading: Reading) -> Facts:
         parts: list[Facts] = []
-        queries = ("facts", "synonyms", "restrictions") if self.method.reads_ontologies else ("facts",)
+        queries = ("facts", "synonyms", "restrictions", "unqualified") if self.method.learns else ("facts",)
         reading.extraction.read(
             queries, reading.subjects, lambda rows: parts.append(self.numbering.facts(side, rows))
         )
         return Facts.joined(*parts)
+
+    def _without_null_island(self, facts: Facts) -> Facts:
+        """A latitude or a longitude of just 0 stands in for one that is not known."""
+        zeros = [self.numbering.nodes.find(side, Texts.of([INTEGER + b"0"])) for side in SIDES]
+        is_coordinate = self.predicates.are(Use.LATITUDE | Use.LONGITUDE, facts.relation)
+        return facts.pick(~(is_coordinate & np.isin(facts.tail, zeros))) if is_coordinate.any() else facts
 
     def _subjects(self, side: int, reading: Reading) -> Array:
         if reading.subjects is None:
@@ -121,13 +153,38 @@ class Snapshot:
             self.engine.change_facts(added, removed)
             self.touched = distinct(self.touched, added.head, added.tail, removed.head, removed.tail)
 
+    def _derive(self, engine: LearningEngine, added: Facts, removed: Facts) -> None:
+        graph, derivation = self.graph, self.derivation
+        derivation.count(added, 1)
+        derivation.count(removed, -1)
+        is_labelled = np.array([self.arrays.value(f"labelled{side}") for side in SIDES])
+        subjects = distinct(
+            added.head, removed.head, self.kinds.update(graph.only_entities(self.touched)), self._renamed
+        )
+        entities = derivation.outdated(subjects, self.touched, is_labelled)
+        terms = entities[self.kinds.is_term(self.kinds.of_node[entities])]
+        coming, going = graph.difference(entities, derivation.facts(entities, terms), self._is_derived)
+        self._change(coming, going)
+        if (
+            self.predicates.are(Use.SCHEMA, distinct(added.relation, removed.relation)).any()
+            and self.kinds.reconsider()
+        ):
+            engine.staleness.insist()
+        literals = self.touched[graph.slot[self.touched] == 0]
+        literals = literals[engine.values.view(graph.node_count).kind[literals] == 0]
+        engine.values.add(
+            literals, readings_of(self.numbering.texts(literals), are_folded=self._matcher.folds)
+        )
+
+    def _is_derived(self, relations: Array) -> Array:
+        return self.predicates.are(Use.DERIVED, relations) & ~np.isin(relations, self.naming)
+
     def _name_from_iris(self, side: int) -> None:
         """Give a name to each unlabelled class and, where the graph has next to no labels, to each entity."""
         graph, numbering, naming = self.graph, self.numbering, self.naming[side]
-        relations = np.arange(2, graph.relation_count, 2)
-        relations = relations[(numbering.relation_sides(relations) == side) & (relations != naming)]
-        labels = relations[
-            [is_label_predicate(iri) for iri in numbering.predicate_iris(relations)] or NOTHING
+        relations, labels = np.arange(2, graph.relation_count, 2), self.predicates.all_for(Use.LABEL, side)
+        relations = relations[
+            (numbering.relation_sides(relations) == side) & ~self.predicates.are(Use.DERIVED, relations)
         ]
         most = graph.head_counts[relations].max(initial=0)
         is_labelled = bool(graph.head_counts[labels].sum() > _LABELLED_SHARE * most)
@@ -147,7 +204,9 @@ class Snapshot:
         names = [str(ox.Literal(name_in(iri) or "")).encode() for iri in numbering.iris(new)]
         tails = numbering.add_literals(side, numbering.value_keys(names))
         added = Facts(new, np.full(len(new), naming), tails).pick(tails > 0) if names else NO_FACTS
-        self._change(added, old.pick(~np.isin(old.head, wanting)))
+        removed = old.pick(~np.isin(old.head, wanting))
+        self._change(added, removed)
+        self._renamed = distinct(self._renamed, added.head, removed.head)
 
 
 def subject_of(text: bytes) -> Subject:

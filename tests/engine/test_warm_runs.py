@@ -4,20 +4,13 @@ import numpy as np
 import pytest
 
 from flora_store._engine import spreading
-from flora_store._engine.confidence import final_scores
-from flora_store._engine.parameters import PAPER, Parameters
+from flora_store._engine.parameters import PAPER
 from tests.engine.worlds import disturbed, links_after, new_engine, random_world, run
 
 METHODS = {
-    "default": Parameters(),
-    "default, tight limits": Parameters(largest_group=2, revisions=3),
     "paper": PAPER,
     "paper, tight limits": PAPER._replace(largest_group=2),
 }
-
-
-def confidences(engine):
-    return [column.tolist() for column in final_scores(engine, engine.graph.entities())]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -32,7 +25,6 @@ def test_a_warm_run_retraces_every_round_of_a_cold_one(seed, method):
         assert warm.last_round == cold.last_round
         for number in range(1, cold.last_round + 1):
             assert links_after(warm, number) == links_after(cold, number)
-        assert confidences(warm) == confidences(cold)
         for ours, theirs in zip(warm.layer(2).tally, cold.layer(2).tally, strict=True):
             assert cold.last_round < 2 or np.array_equal(ours, theirs)
 

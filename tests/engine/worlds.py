@@ -7,8 +7,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
+from flora_store._engine.engine import Given
 from flora_store._engine.graph import Facts
-from flora_store._engine.iteration import Engine, Given
+from flora_store._engine.paper_rounds import PaperEngine
 
 ENTITIES, LITERALS, PREDICATES = 14, 12, 3
 NODES_A_SIDE = ENTITIES + LITERALS
@@ -104,7 +105,7 @@ def disturbed(world, rng):
 
 
 def new_engine(parameters):
-    engine = Engine(Arrays(), parameters, ThreadExecutor(1))
+    engine = PaperEngine(Arrays(), parameters, ThreadExecutor(1))
     nodes, predicates = np.arange(1, 2 * NODES_A_SIDE + 1), np.arange(1, 2 * PREDICATES + 1)
     engine.graph.add_nodes(nodes, side_of(nodes), entities=is_entity(nodes), digests=digest(nodes))
     engine.graph.add_predicates(predicates, digest(predicates))

@@ -7,7 +7,7 @@ import pytest
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
-from flora_store._literals.sorted_set import SortedSet
+from flora_store._arrays.sorted_set import SortedSet
 from tests.literals.sides import Sides, score, scores
 
 

@@ -1,0 +1,190 @@
+"""Learnt membership functions: how much each premise says for or against a pair, at each degree.
+
+    merit = bias + Σ curve(degree)          the log of the product of the premises' odds
+
+A curve is straight between its knots, and only rises, or only falls. The curves are fitted to tell the
+links from the other candidates of their ends, which one-to-one makes known to be wrong. A prior holds
+them where the graphs say little.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.kernels import kernel
+
+KNOTS = 7
+MISSING, LEAST, _SPAN = 0, 1, 40
+MOST = LEAST + _SPAN * (KNOTS - 1)
+"""A degree is a byte: `MISSING`, which says nothing, or from `LEAST` to `MOST`."""
+
+NAT = 64
+"""Merits are whole numbers of these to the nat, so that equal evidence ties exactly."""
+
+_NEWTON_STEPS, _SWEEPS = 12, 60
+
+
+class Shape(NamedTuple):
+    """The prior of one curve."""
+
+    heights: tuple[float, ...]
+    """In nats, at each knot."""
+    falls: bool = False
+    """The premise can only speak against a pair."""
+    has_penalty: bool = False
+    """The curve may start below zero: two values that are unlike speak against a pair."""
+
+
+class Curves(NamedTuple):
+    bias: float
+    heights: Array
+    """By premise and knot."""
+
+    @classmethod
+    def prior(cls, bias: float, shapes: Sequence[Shape]) -> "Curves":
+        return cls(bias, np.array([shape.heights for shape in shapes], np.float64))
+
+    def table(self) -> Array:
+        """Return what each premise adds to a merit, by degree."""
+        table = np.zeros((len(self.heights), 256), np.int32)
+        degrees, knots = np.arange(LEAST, MOST + 1), np.arange(LEAST, MOST + 1, _SPAN)
+        for row, heights in zip(table, self.heights, strict=True):
+            row[LEAST : MOST + 1] = np.rint(NAT * np.interp(degrees, knots, heights))
+        return table
+
+    def merits(self, degrees: Array) -> Array:
+        """`degrees` has a row for each premise, and a column for each pair."""
+        merits = np.full(degrees.shape[1], round(NAT * self.bias), np.int32)
+        for adds, row in zip(self.table(), degrees, strict=True):
+            merits += adds[row]
+        return merits
+
+
+def degrees_of(measures: Array, knots: Sequence[float]) -> Array:
+    """Place measures among the rising values that stand at a curve's knots. NaN is missing."""
+    degrees = np.interp(measures, knots, np.arange(LEAST, MOST + 1, _SPAN)) + 0.5
+    return np.nan_to_num(degrees, copy=False, nan=MISSING).astype(np.uint8)
+
+
+def knot_of(degrees: Array) -> Array:
+    """Return degrees on the scale of the knots, from 0 to `KNOTS - 1`."""
+    return (degrees.astype(np.float64) - LEAST) / _SPAN
+
+
+class Examples(NamedTuple):
+    degrees: Array
+    """A row for each pair."""
+    right: Array
+    wrong: Array
+    """How far each pair is believed to be a link, and known not to be one."""
+
+
+def fit(prior: Curves, shapes: Sequence[Shape], examples: Examples, firmness: float, start: Curves) -> Curves:
+    """Logistic regression on the steps between knots, each held to its prior by `firmness / 2 · change²`."""
+    examples, count = _in_canonical_order(examples), len(shapes) * KNOTS + 1
+    centre, steps = _steps(prior), _steps(start)
+    bounds = np.zeros((2, count))
+    lower, upper = (bound[:-1].reshape(-1, KNOTS) for bound in bounds)
+    falls, has_penalty = np.array([shape[1:] for shape in shapes]).T
+    lower[falls, 1:], upper[~falls, 1:], lower[has_penalty, 0], bounds[:, -1] = (
+        -np.inf,
+        np.inf,
+        -np.inf,
+        (-np.inf, np.inf),
+    )
+    stiffness = np.append(np.full(count - 1, firmness), firmness / 10)
+
+    def assess(steps: Array) -> tuple[float, Array, Array]:
+        slope, bend = np.zeros(count), np.zeros((count, count))
+        scratch = np.zeros(2 * len(shapes) + 1, np.int64), np.zeros(2 * len(shapes) + 1)
+        loss = _assess(examples, _heights(steps), slope, bend, *scratch)
+        bend = _by_steps(_by_steps(bend + np.triu(bend, 1).T).T) + np.diag(stiffness)
+        change = steps - centre
+        return loss + (stiffness * change**2).sum() / 2, _by_steps(slope) + stiffness * change, bend
+
+    (loss, slope, bend), damping = assess(steps), 1.0
+    for _ in range(_NEWTON_STEPS):
+        move = np.zeros(count)
+        _descend(slope.copy(), np.ascontiguousarray(bend), bounds - steps, move)
+        outcome = assess(steps + damping * move)
+        if outcome[0] > loss:
+            damping /= 3
+            continue
+        gain, steps = loss - outcome[0], steps + damping * move
+        (loss, slope, bend), damping = outcome, min(2 * damping, 1.0)
+        if gain < 0.05 + 1e-4 * loss:
+            break
+    heights = np.rint(_heights(steps) * NAT) / NAT
+    return Curves(float(heights[-1]), heights[:-1].reshape(-1, KNOTS))
+
+
+def _in_canonical_order(examples: Examples) -> Examples:
+    """Sums of floats must not depend on the order in which the triples came."""
+    keys = np.rint(examples.right * 1024).astype(np.int64) << 20 | np.rint(examples.wrong * 1024).astype(
+        np.int64
+    )
+    for column in examples.degrees.T:
+        keys = keys * 0x2545F4914F6CDD1D + column
+    order = np.argsort(keys)
+    return Examples(*(np.ascontiguousarray(column[order]) for column in examples))
+
+
+def _steps(curves: Curves) -> Array:
+    return np.append(np.diff(curves.heights, prepend=0).ravel(), curves.bias)
+
+
+def _heights(steps: Array) -> Array:
+    return np.append(steps[:-1].reshape(-1, KNOTS).cumsum(axis=1).ravel(), steps[-1])
+
+
+def _by_steps(by_heights: Array) -> Array:
+    """A step raises its own knot and all later ones."""
+    blocks = by_heights[:-1].reshape(-1, KNOTS, *by_heights.shape[1:])
+    summed = blocks[:, ::-1].cumsum(axis=1)[:, ::-1].reshape(by_heights[:-1].shape)
+    return np.concatenate([summed, by_heights[-1:]])
+
+
+@kernel
+def _assess(
+    examples: Examples, heights: Array, slope: Array, bend: Array, knots: Array, shares: Array
+) -> float:
+    """Return the loss, and add up its gradient and the upper half of its Hessian, by height."""
+    degrees, loss = examples.degrees, 0.0
+    for row in range(len(degrees)):
+        count, merit = 0, heights[-1]
+        for premise in range(degrees.shape[1]):
+            degree = np.int64(degrees[row, premise]) - LEAST
+            if degree < 0:
+                continue
+            knot, beyond = premise * KNOTS + degree // _SPAN, degree % _SPAN / _SPAN
+            knots[count], shares[count] = knot, 1 - beyond
+            knots[count + 1], shares[count + 1] = knot + 1, beyond
+            merit += heights[knot] * (1 - beyond) + heights[knot + 1] * beyond
+            count += 1 + (beyond > 0)
+        knots[count], shares[count] = len(heights) - 1, 1.0
+        right, total = examples.right[row], examples.right[row] + examples.wrong[row]
+        small = math.exp(-abs(merit))
+        chance = (1 if merit > 0 else small) / (1 + small)
+        loss += total * (max(merit, 0) + math.log1p(small)) - right * merit
+        curvature = total * chance * (1 - chance)
+        for one in range(count + 1):
+            slope[knots[one]] += (total * chance - right) * shares[one]
+            for other in range(one, (count + 1) * (curvature > 5e-4)):
+                bend[knots[one], knots[other]] += curvature * shares[one] * shares[other]
+    return loss
+
+
+@kernel
+def _descend(slope: Array, bend: Array, bounds: Array, move: Array) -> None:
+    """Minimise a quadratic within bounds, one coordinate at a time."""
+    for _ in range(_SWEEPS):
+        for one in range(len(move)):
+            change = (
+                min(max(move[one] - slope[one] / bend[one, one], bounds[0, one]), bounds[1, one]) - move[one]
+            )
+            move[one] += change
+            for other in range(len(move) * (change != 0)):
+                slope[other] += bend[one, other] * change

@@ -1,0 +1,172 @@
+"""One round of the default method: weigh the candidate pairs, assign, and score. It may learn as it goes."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW
+from flora_store._engine.calibration import calibrate
+from flora_store._engine.comparisons import Material
+from flora_store._engine.contest import UNHELD, Contest
+from flora_store._engine.context import Context
+from flora_store._engine.curves import Examples
+from flora_store._engine.measuring import Measurer, Measures
+from flora_store._engine.model import REALMS, TERMS, Model
+from flora_store._engine.namesakes import learn_namesakes
+from flora_store._engine.sampling import Sample
+
+
+class Schema(Protocol):
+    """What the vocabularies say, in the engine's terms."""
+
+    @property
+    def kinds(self) -> Array:
+        """By node."""
+
+    @property
+    def naming(self) -> Array:
+        """By side, the relation that gives most entities their name."""
+
+    @property
+    def term_names(self) -> list[tuple[int, int]]:
+        """The relations from terms to their names in a normal form: the exact one, and then a looser one."""
+
+    def is_term(self, kinds: Array) -> Array:
+        """Mark the kinds of the classes and concepts."""
+
+    def bars(self, pairs: Array) -> Array:
+        """Mark the pairs that no evidence can link."""
+
+
+class Weighed(NamedTuple):
+    """The pairs of one realm."""
+
+    places: Array
+    """Among all the pairs."""
+    groups: Array
+    measures: Measures
+
+    def pick(self, which: Array) -> "Weighed":
+        return Weighed(
+            self.places[which], self.groups[which], Measures(*(each[..., which] for each in self.measures))
+        )
+
+
+class Judgement(NamedTuple):
+    """By pair. Only links have a lead."""
+
+    chance: Array
+    """That its ends have a counterpart in each other, going by its merit."""
+    doubt: Array
+    """That they are namesakes."""
+    lead: Array
+
+    @property
+    def belief(self) -> Array:
+        return self.chance * (1 - self.doubt) * self.lead
+
+
+class Judge(NamedTuple):
+    context: Context
+    material: Material
+    schema: Schema
+    measurer: Measurer
+    models: list[Model]
+    """By realm."""
+
+    def realms(self, pairs: Array) -> Array:
+        kinds = self.schema.kinds
+        return (self.schema.is_term(kinds[pairs >> 32]) & self.schema.is_term(kinds[pairs & LOW])).astype(
+            np.int64
+        )
+
+    def weigh(self, pairs: Array) -> list[Weighed]:
+        """`pairs` are sorted."""
+        realms, found = self.realms(pairs), []
+        for realm, model in zip(REALMS, self.models, strict=True):
+            places = np.flatnonzero(realms == realm)
+            kinds = self.schema.kinds[pairs[places] >> 32], self.schema.kinds[pairs[places] & LOW]
+            strangeness = model.affinities.strangeness(*kinds)
+            measures = self.measurer.measure(
+                self.context, self.material, model.comparisons, pairs[places], strangeness
+            )
+            found.append(Weighed(places, model.affinities.group_of(*kinds), measures))
+        return found
+
+    def merits(self, weighed: list[Weighed]) -> Array:
+        return self._by_pair(weighed, lambda model, each: model.merits(each.measures.degrees, each.groups))
+
+    def weights(self, weighed: list[Weighed]) -> Array:
+        return self._by_pair(weighed, lambda _, each: each.measures.weight)
+
+    def chances(self, weighed: list[Weighed], merits: Array) -> tuple[Array, Array]:
+        """Return the `chance` and the `doubt` of a judgement."""
+        chance, doubt = np.zeros((2, len(merits)))
+        for model, (places, groups, measures) in zip(self.models, weighed, strict=True):
+            if len(places):
+                by_merit = model.chances_of(merits[places], groups)
+                chance[places] = np.maximum(by_merit, model.vouched(measures.degrees))
+                doubt[places] = model.namesakes.doubts(model.verdicts(measures))
+        return chance, doubt
+
+    def judgement(self, weighed: list[Weighed], contest: Contest) -> Judgement:
+        leads = np.zeros(len(contest.merit))
+        leads[contest.links] = contest.leads()
+        links = [each.pick(leads[each.places] > 0) for each in weighed]
+        return Judgement(*self.chances(links, contest.merit), leads)
+
+    def strata(self, pairs: Array) -> Array:
+        """Return each pair's `2 · group + realm`."""
+        realms, kinds = self.realms(pairs), self.schema.kinds
+        groups = [model.affinities.group_of(kinds[pairs >> 32], kinds[pairs & LOW]) for model in self.models]
+        return 2 * np.choose(realms, groups) + realms
+
+    def learn_curves(
+        self, pairs: Array, weighed: list[Weighed], sample: Sample, earlier: list[Model]
+    ) -> None:
+        """Learn from the links of the round before. The other candidates of their ends are wrong."""
+        lefts, rights = pairs >> 32, pairs & LOW
+        is_link = self.context.heads.links.partner[lefts] == rights
+        trust = np.maximum(sample.trust[lefts], sample.trust[rights]).astype(np.float64)
+        for model, each, start in zip(self.models, weighed, earlier or self.models, strict=True):
+            each = each.pick(trust[each.places] > 0)
+            right, wrong = (trust[each.places] * marks[each.places] for marks in (is_link, ~is_link))
+            if right.any():
+                model.learn_curves(Examples(each.measures.degrees.T, right, wrong), each.groups, start)
+
+    def learn_scores(self, weighed: list[Weighed], contest: Contest, sample: Sample) -> None:
+        leads, decoys = np.zeros(len(contest.merit)), np.zeros((2, len(contest.merit)), np.int32)
+        leads[contest.links], decoys[:, contest.links] = contest.leads(), contest.decoys()
+        homes, sides = self._homes(weighed, contest), self.context.graph.side[contest.entities]
+        for realm, (model, each) in enumerate(zip(self.models, weighed, strict=True)):
+            links = each.pick(leads[each.places] > 0)
+            for group in range(len(model.chances)):
+                places = links.places[links.groups == group]
+                weights = leads[places] * sample.stands_for[contest.entities[contest.ends[:, places]]]
+                counts = np.bincount(sides[homes == 2 * group + realm], minlength=2)
+                model.chances[group] = calibrate(
+                    contest.merit[places], decoys[:, places], weights, counts, of_terms=realm == TERMS
+                )
+            beliefs = model.chances_of(contest.merit[links.places], links.groups) * leads[links.places]
+            model.learn_tolerances(links.measures.degrees[:, beliefs > 0.5])
+            model.namesakes = learn_namesakes(model.verdicts(links.measures), beliefs * (beliefs > 0.5))
+
+    def _homes(self, weighed: list[Weighed], contest: Contest) -> Array:
+        """Return, by end, `2 · group + realm` of its link, or else of its best pair."""
+        homes = np.zeros(len(contest.merit), np.int64)
+        for realm, each in enumerate(weighed):
+            homes[each.places] = 2 * each.groups + realm
+        order = (contest.merit.astype(np.int64) - UNHELD) << 8 | homes
+        order[contest.links] += 1 << 40
+        best = np.zeros(len(contest.held), np.int64)
+        for ends in contest.ends:
+            np.maximum.at(best, ends, order)
+        return best & 255
+
+    def _by_pair(self, weighed: list[Weighed], find: Callable[[Model, Weighed], Array]) -> Array:
+        found = np.zeros(sum(len(each.places) for each in weighed), np.int32)
+        for model, each in zip(self.models, weighed, strict=True):
+            found[each.places] = find(model, each)
+        return found

@@ -1,0 +1,179 @@
+"""What one round has learnt of one realm: individuals, or the classes and concepts that describe them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._engine import words
+from flora_store._engine.calibration import chances_at, prior_chances
+from flora_store._engine.comparisons import Comparison
+from flora_store._engine.curves import MISSING, Curves, Examples, Shape, fit, knot_of
+from flora_store._engine.kinds import Affinities
+from flora_store._engine.magnitudes import Scale
+from flora_store._engine.measuring import Measures
+from flora_store._engine.namesakes import (
+    AGREES,
+    CONFLICTS,
+    CONFLICTS_IN_A_MARK,
+    NOT_COMPARED,
+    VARIES,
+    VERDICTS,
+    Namesakes,
+)
+from flora_store._engine.premises import GENERAL, PRIOR_BIAS, shapes_for
+
+INDIVIDUALS, TERMS = REALMS = (0, 1)
+
+_FIRMNESS, _FIRMNESS_OF_A_KIND = 1, 2
+_SAME_NAME = (0.9, 0.75)
+"""In its exact and in its loose form."""
+
+_KINDS = list(GENERAL).index("kinds")
+_STRANGE = 2.9
+"""The knot from which two kinds conflict."""
+
+_BY_WORDING = np.zeros(5, np.int64)
+_BY_WORDING[[words.OTHER_MARK, words.OTHER_WORD, words.MORE_WORDS, words.SAME_WORDS]] = (
+    CONFLICTS_IN_A_MARK,
+    CONFLICTS,
+    VARIES,
+    AGREES,
+)
+
+
+@dataclass
+class Model:
+    comparisons: list[Comparison]
+    affinities: Affinities
+    curves: list[Curves]
+    chances: list[Array]
+    """By group of kinds."""
+    tolerated: Array
+    """By comparison: the knot under which two magnitudes conflict."""
+    namesakes: Namesakes
+
+    @classmethod
+    def prior(cls, comparisons: list[Comparison], affinities: Affinities) -> "Model":
+        groups, count = 1 + int(affinities.groups.max(initial=0)), len(comparisons)
+        curves, unknown = (
+            Curves.prior(PRIOR_BIAS, shapes_for(comparisons)),
+            np.zeros((count + 1, len(VERDICTS))),
+        )
+        namesakes = Namesakes(0.0, unknown, unknown)
+        return cls(
+            comparisons, affinities, [curves] * groups, [prior_chances()] * groups, np.zeros(count), namesakes
+        )
+
+    @property
+    def shapes(self) -> list[Shape]:
+        return shapes_for(self.comparisons)
+
+    def learn_curves(self, examples: Examples, groups: Array, earlier: "Model") -> None:
+        """Fit the common curves, and from them those of each group of kinds."""
+        prior = self.curves[0]
+        start = earlier.curves[0] if earlier.comparisons == self.comparisons else prior
+        common = fit(prior, self.shapes, examples, _FIRMNESS, start)
+        self.curves = [common] + [
+            fit(
+                common,
+                self.shapes,
+                Examples(*(each[groups == group] for each in examples)),
+                _FIRMNESS_OF_A_KIND,
+                common,
+            )
+            for group in range(1, len(self.curves))
+        ]
+
+    def learn_tolerances(self, degrees: Array) -> None:
+        """Magnitudes conflict where they are much further apart than those of nearly all these links."""
+        for place, row in enumerate(self.likeness(degrees)):
+            known = knot_of(row[row != MISSING])
+            usual = np.quantile(known, 0.15, method="higher") if len(known) else 0
+            self.tolerated[place] = usual - (0.9 if usual == 6 else 2)
+
+    def likeness(self, degrees: Array) -> Array:
+        return degrees[len(GENERAL) : len(GENERAL) + len(self.comparisons)]
+
+    def merits(self, degrees: Array, groups: Array) -> Array:
+        merits = self.curves[0].merits(degrees)
+        for group in range(1, len(self.curves)):
+            merits[groups == group] = self.curves[group].merits(degrees[:, groups == group])
+        return merits
+
+    def chances_of(self, merits: Array, groups: Array) -> Array:
+        chances = np.zeros(len(merits))
+        for group, table in enumerate(self.chances):
+            chances[groups == group] = chances_at(table, merits[groups == group])
+        return chances
+
+    def vouched(self, degrees: Array) -> Array:
+        """The chance that two terms are the same, going by their names alone."""
+        is_name = [each.mode == "name" for each in self.comparisons]
+        is_same = self.likeness(degrees)[is_name] != MISSING
+        return (is_same * np.array(_SAME_NAME)[: len(is_same), None]).max(axis=0, initial=0)
+
+    def verdicts(self, measures: Measures) -> Array:
+        """Return a row for each comparison, and a last one for the kinds."""
+        rows, seen = [], set[int]()
+        numbers = [each[:2] for each in self.comparisons if each.mode == "number"]
+        for comparison, row, wording, tolerated in zip(
+            self.comparisons, self.likeness(measures.degrees), measures.wording, self.tolerated, strict=True
+        ):
+            differs = knot_of(row) < (1 if comparison.mode == "link" else tolerated)
+            verdict = (
+                _BY_WORDING[wording] if comparison.mode == "text" else np.where(differs, CONFLICTS, AGREES)
+            )
+            # A relation's second-best partner, such as a name's description, tells no namesake.
+            ends = {comparison.left, comparison.right}
+            is_second = ends <= seen or (comparison.mode == "text" and comparison[:2] in numbers)
+            rows.append(np.where((row == MISSING) | is_second, NOT_COMPARED, verdict))
+            seen |= set() if is_second else ends
+        if self.comparisons and self.comparisons[0].mode == "name":
+            # Where any two names are the same, it says nothing that two others are not.
+            is_named = rows[0] == AGREES
+            rows = [
+                np.where(is_named & (each.mode == "text"), np.minimum(row, AGREES), row)
+                for each, row in zip(self.comparisons, rows, strict=True)
+            ]
+        kinds = measures.degrees[_KINDS]
+        return np.array(
+            [
+                *rows,
+                np.where(
+                    kinds == MISSING, NOT_COMPARED, np.where(knot_of(kinds) > _STRANGE, CONFLICTS, AGREES)
+                ),
+            ]
+        )
+
+    def save(self, arrays: Arrays) -> None:
+        arrays.set_value("comparisons", [[*each[:3], *each.scale] for each in self.comparisons])
+        arrays.set_value("biases", [curves.bias for curves in self.curves])
+        arrays.set_value("odds", self.namesakes.odds)
+        tables = {
+            "heights": np.array([curves.heights for curves in self.curves]),
+            "chances": np.array(self.chances),
+            "tolerated": self.tolerated,
+            "telling": self.namesakes.telling,
+            "rates": self.namesakes.rates,
+        }
+        for name, table in (tables | self.affinities._asdict()).items():
+            arrays[name] = table
+
+    @classmethod
+    def load(cls, arrays: Arrays) -> "Model":
+        return cls(
+            comparisons=[_comparison(*each) for each in arrays.value("comparisons")],
+            affinities=Affinities(*(arrays[name] for name in Affinities._fields)),
+            curves=list(map(Curves, arrays.value("biases"), arrays["heights"])),
+            chances=list(arrays["chances"]),
+            tolerated=arrays["tolerated"],
+            namesakes=Namesakes(arrays.value("odds"), arrays["telling"], arrays["rates"]),
+        )
+
+
+def _comparison(
+    left: int, right: int, mode: Any, spread: float, factor: float, is_relative: bool, order: Any
+) -> Comparison:
+    return Comparison(left, right, mode, Scale(spread, factor, is_relative, tuple(order)))

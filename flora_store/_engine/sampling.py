@@ -1,0 +1,37 @@
+"""The links that a round studies.
+
+A few thousand links teach as much as a million. A firm link outside that sample *rests*: it is weighed
+again, but its ends look for no rivals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW
+
+_LEAST_TRUST, _FIRM = 0.3, 0.97
+_ENOUGH = 3000
+
+
+class Sample(NamedTuple):
+    """By node."""
+
+    trust: Array
+    """How far its link is learnt from."""
+    stands_for: Array
+    """For how many entities its rivals stand. 0 where it rests."""
+
+    @classmethod
+    def of(cls, links: Array, trust: Array, strata: Array, digest: Array, *, may_rest: bool) -> "Sample":
+        """Each stratum is thinned by the hashes of its names, to about enough links."""
+        trust = trust * (trust > _LEAST_TRUST)
+        counts = np.bincount(strata[trust > 0], minlength=strata.max(initial=0) + 1)
+        thinning = (1 << np.rint(np.log2(np.maximum(counts / _ENOUGH, 1))).astype(np.int64))[strata]
+        is_drawn = (digest[links >> 32] >> 8) % thinning == 0
+        sample = cls(np.zeros(len(digest), np.float32), np.ones(len(digest), np.float32))
+        for ends in (links >> 32, links & LOW):
+            sample.trust[ends] = trust * is_drawn
+            sample.stands_for[ends] = np.where(may_rest & (trust >= _FIRM), thinning * is_drawn, 1)
+        return sample

@@ -1,0 +1,64 @@
+"""How far the graphs have moved since the default method last learnt from them.
+
+What is learnt moves a little with every triple, and the less so the larger the graphs are. Changes are
+added up, however small the batches, and past a share of either graph everything is learnt anew. So the
+drift is bounded, and the cost of learning is spread over changes in proportion to their size.
+"""
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.rows import distinct
+from flora_store._engine.graph import Facts, Graph
+from flora_store._engine.similarity import GivenRelations
+
+_SMALL = 5000
+"""Graphs with no more facts learn anew at every change."""
+
+_LARGEST_SHARE, _FACTS_FOR_ALL = 0.02, 10_000_000
+"""The share that may change is the number of facts over the second, and at most the first."""
+
+_SHARE_OF_A_PREDICATE, _FACTS_OF_A_PREDICATE = 0.25, 20
+_FACTS_OF_A_DECISION = 5
+
+
+class Staleness:
+    def __init__(self, arrays: Arrays, graph: Graph) -> None:
+        self._arrays, self._graph = arrays, graph
+
+    def note(self, changed: Facts) -> None:
+        np.add.at(self._by_relation, changed.relation, 1)
+        self._note(changed.head, 1)
+
+    def note_given(self, entities: Array, relations: GivenRelations) -> None:
+        """Count the entities that were fixed or set free. Any news of relations changes all that is learnt."""
+        self._note(entities, _FACTS_OF_A_DECISION)
+        known = distinct(relations.accepted, -relations.rejected)
+        if not np.array_equal(known, self._arrays.get("relations")):
+            self._arrays["relations"] = known
+            self.insist()
+
+    def insist(self) -> None:
+        self._arrays.set_value("insists", True)
+
+    def is_too_great(self) -> bool:
+        sizes, changes = np.array(self._arrays.value("sizes")), np.array(self._arrays.value("changes"))
+        share = min(sizes.sum() / _FACTS_FOR_ALL, _LARGEST_SHARE) * (sizes.sum() > _SMALL)
+        counts, changed = self._graph.fact_counts, self._by_relation[: self._graph.relation_count]
+        is_another = (changed >= _FACTS_OF_A_PREDICATE) & (changed > _SHARE_OF_A_PREDICATE * counts)
+        return bool((changes > share * sizes).any() or is_another.any() or self._arrays.value("insists"))
+
+    def reset(self) -> None:
+        graph = self._graph
+        sizes = np.bincount(graph.side[: graph.node_count], graph.degree[: graph.node_count], 2) // 2
+        self._by_relation[:] = 0
+        for name, value in (("sizes", sizes.tolist()), ("changes", [0, 0]), ("insists", False)):
+            self._arrays.set_value(name, value)
+
+    @property
+    def _by_relation(self) -> Array:
+        return self._arrays.reserve("by_relation", self._graph.relation_count, np.int64)
+
+    def _note(self, entities: Array, weight: int) -> None:
+        more = weight * np.bincount(self._graph.side[entities], minlength=2)
+        self._arrays.set_value("changes", (more + self._arrays.value("changes", 0)).tolist())

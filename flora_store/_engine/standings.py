@@ -1,0 +1,71 @@
+"""Writes how entities fared in a round of the default method."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW, contains, pack, run_starts
+from flora_store._engine.contest import UNHELD, Contest
+from flora_store._engine.context import Links, coarse_rank
+from flora_store._engine.graph import Graph
+from flora_store._engine.judging import Judgement
+from flora_store._engine.parameters import FULL
+from flora_store._engine.trace import RIVALS, Layer
+
+SURE = 500
+"""The belief from which a link outlasts the revising rounds, and shows what to compare."""
+
+_STEP = 50
+"""Scores are rounded to this in the loop, which keeps tiny changes from spreading."""
+
+
+class Result(NamedTuple):
+    """Of one round's pairs."""
+
+    pairs: Array
+    contest: Contest
+    judgement: Judgement
+    weights: Array
+
+
+def rivals_of(graph: Graph, layer: Layer, entities: Array) -> Array:
+    """Return `entity << 32 | candidate` for the best candidates that a round found."""
+    rivals = layer.standings.rivals[graph.slot[entities]]
+    return pack(entities[:, None], rivals)[rivals > 0]
+
+
+def carry_over(graph: Graph, before: Layer, layer: Layer, entities: Array, is_held: Array) -> Links:
+    """Clear the entities' standings, but for those that keep their links. Return these links."""
+    slots = graph.slot[entities]
+    layer.standing_table[slots] = before.standing_table[slots] * is_held[:, None]
+    return Links(*(column[entities] * is_held for column in before.links))
+
+
+def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: Links) -> None:
+    """Write the entities' standings, and put the links that they won into `links`."""
+    (pairs, contest, judgement, weights), standings = result, layer.standings
+    count = len(pairs)
+    own, other = np.append(pairs >> 32, pairs & LOW), np.append(pairs & LOW, pairs >> 32)
+    merit, held = np.tile(contest.merit[:count], 2).astype(np.int64), contest.held[contest.ends[:, :count]]
+    is_open = merit >= held[::-1].ravel()
+
+    # Rivals that are free come first, as they are the ones that may yet matter.
+    standing = (~is_open).astype(np.int64) << 13 | np.clip(4096 - merit // 2, 0, 8191)
+    order = np.argsort(own << 34 | standing << 20 | graph.digest[other] >> 12)
+    order = order[contains(entities, own[order])]
+    places = np.arange(len(order))
+    places -= np.maximum.accumulate(places * run_starts(own[order]))
+    kept = order[places < RIVALS]
+    standings.rivals[graph.slot[own[kept]], places[places < RIVALS]] = other[kept]
+    holds = order[is_open[order] & (merit[order] == held.ravel()[order])]
+    standings.merit[graph.slot[own[holds]]] = merit[holds] - UNHELD
+
+    won = holds[judgement.lead[holds % max(count, 1)] > 0]
+    pair, slots, places = won % max(count, 1), graph.slot[own[won]], np.searchsorted(entities, own[won])
+    belief = np.rint(FULL * judgement.belief[pair]).astype(np.int64)
+    standings.belief[slots] = belief
+    standings.trust[slots] = np.rint(FULL * judgement.chance[pair] * judgement.lead[pair])
+    links.partner[places] = other[won]
+    links.score[places] = np.where(belief >= FULL - _STEP // 2, FULL, np.maximum(belief // _STEP * _STEP, 1))
+    links.rank[places] = coarse_rank(weights[pair]) * (belief >= SURE)

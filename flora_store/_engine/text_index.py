@@ -1,0 +1,140 @@
+"""Finds the entities of the other graph that share an entity's rare words, in whatever fields."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.executor import Executor, parts_by_work
+from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.rows import distinct
+from flora_store._arrays.sorted_set import SetView, SortedSet, locate
+from flora_store._engine.graph import NOTHING, Graph
+from flora_store._engine.shortlists import Ballot, ballot_for, collect, pick_leaders
+from flora_store._engine.text import Lexicon, rarity_of
+from flora_store._engine.tokens import PHRASES, WORDS, Corpus, TokenSet, read_tokens
+
+_CROWD = 100
+"""A word that more entities of a graph have proposes none of them."""
+
+_LEADERS = 6
+_SIDE_BIT, _KEY_SHIFT = 30, 31
+_NODE = (1 << _SIDE_BIT) - 1
+
+
+class _Search(NamedTuple):
+    lexicon: Lexicon
+    postings: SetView
+    """`token << 31 | side << 30 | entity`."""
+    lengths: Array
+    """By entity, its number of postings."""
+    side: Array
+    digest: Array
+
+
+class TextIndex:
+    def __init__(self, arrays: Arrays, graph: Graph, executor: Executor) -> None:
+        self._arrays, self._graph, self._executor = arrays, graph, executor
+        self._postings = SortedSet(arrays.scope("postings"))
+
+    def drop(self, corpus: Corpus, entities: Array) -> None:
+        """Take entities out, before their text changes."""
+        entities = entities[self._lengths[entities] > 0]
+        if len(entities):
+            self._postings.edit(NOTHING, self._postings_of(corpus, entities))
+            self._lengths[entities] = 0
+
+    def add(self, corpus: Corpus, entities: Array) -> None:
+        """Take in those of these entities that are not in the index."""
+        postings = self._postings_of(corpus, entities[self._lengths[entities] == 0])
+        np.add.at(self._lengths, postings & _NODE, np.int32(1))
+        if len(self._postings):
+            self._postings.edit(postings, NOTHING)
+        else:
+            self._postings.fill(postings)
+
+    def proposals(self, lexicon: Lexicon, entities: Array) -> Array:
+        """Return `entity << 32 | candidate` for the few that share most with each entity."""
+        entities = entities[self._lengths[entities] > 0]
+        if not len(entities):
+            return NOTHING
+        search = _Search(lexicon, self._postings.view, self._lengths, self._graph.side, self._graph.digest)
+        spans = parts_by_work(self._lengths[entities], self._executor.workers)
+        return np.concatenate(self._executor.map(_propose, search, [entities[span] for span in spans]))
+
+    @property
+    def _lengths(self) -> Array:
+        return self._arrays.reserve("lengths", self._graph.node_count, np.int32)
+
+    def _postings_of(self, corpus: Corpus, entities: Array) -> Array:
+        parts = [
+            entities[span] for span in parts_by_work(self._graph.degree[entities], self._executor.workers)
+        ]
+        return distinct(*self._executor.map(_list_postings, (corpus, self._graph.side), parts))
+
+
+def _list_postings(shared: tuple[Corpus, Array], entities: Array) -> Array:
+    return collect(lambda found: _postings(*shared, entities, TokenSet.empty(), found), 24 * len(entities))
+
+
+def _propose(search: _Search, entities: Array) -> Array:
+    ballot = ballot_for(len(search.side))
+    return collect(
+        lambda found: _search(search, entities, TokenSet.empty(), ballot, found), 12 * len(entities)
+    )
+
+
+@kernel
+def _postings(corpus: Corpus, side: Array, entities: Array, words: TokenSet, found: Array) -> int:
+    count = 0
+    for index in range(len(entities)):
+        entity = entities[index]
+        for place in range(read_tokens(corpus, entity, WORDS | PHRASES, words, index + 1)):
+            if count < len(found):
+                found[count] = (
+                    words.tokens[place] << _KEY_SHIFT | np.int64(side[entity]) << _SIDE_BIT | entity
+                )
+            count += 1
+    return count
+
+
+@kernel
+def _search(search: _Search, entities: Array, words: TokenSet, ballot: Ballot, found: Array) -> int:
+    count = 0
+    for index in range(len(entities)):
+        entity, met = entities[index], 0
+        for place in range(read_tokens(search.lexicon.corpus, entity, WORDS | PHRASES, words, index + 1)):
+            token = words.tokens[place]
+            first = token << _KEY_SHIFT | np.int64(1 - search.side[entity]) << _SIDE_BIT
+            met = _vote(search.postings, first, rarity_of(search.lexicon.rarity, token), ballot, met)
+        for place in range(met):
+            candidate = ballot.candidates[place]
+            ballot.evidence[candidate] = (
+                int(ballot.evidence[candidate] / search.lengths[candidate] ** 0.5) + 1
+            )
+        count = pick_leaders(ballot, met, search.digest, entity, _LEADERS, found, count)
+    return count
+
+
+@subkernel
+def _vote(postings: SetView, first: int, rarity: int, ballot: Ballot, met: int) -> int:
+    """Add one word's weight to each entity that has it, and return how many entities have been met."""
+    leaf, position = locate(postings, postings.leaves, first)
+    size = 0
+    while size <= _CROWD and leaf < postings.leaves:
+        if position == postings.start[leaf] + postings.size[leaf]:
+            leaf += 1
+            position = postings.start[min(leaf, postings.leaves - 1)]
+        elif postings.values[position] >> _SIDE_BIT == first >> _SIDE_BIT:
+            ballot.spare[size] = postings.values[position] & _NODE
+            size, position = size + 1, position + 1
+        else:
+            break
+    weight = int(256 * np.log(20.0 * _CROWD / max(size, 1)) ** 2)
+    for place in range(size if size <= _CROWD else 0):
+        candidate = ballot.spare[place]
+        if ballot.evidence[candidate] == 0:
+            ballot.candidates[met] = candidate
+            met += 1
+        ballot.evidence[candidate] += weight
+    return met

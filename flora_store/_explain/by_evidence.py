@@ -1,0 +1,107 @@
+"""Appraises pairs as the default method does: by the evidence, with the weights that it has learnt."""
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW, distinct, pack
+from flora_store._engine.contest import UNHELD
+from flora_store._engine.curves import NAT
+from flora_store._engine.inspection import candidates_of
+from flora_store._engine.judging import Judge
+from flora_store._engine.learning_rounds import LearningEngine
+from flora_store._engine.parameters import FULL
+from flora_store._engine.standings import rivals_of
+from flora_store._explain.appraisal import Grounds
+from flora_store._explain.findings import findings
+from flora_store._explain.wording import Wording
+from flora_store._results.explanations import Premise
+
+_PREMISES = (
+    ("match", "pairs that agree this well are the same thing, in these graphs"),
+    ("no conflict", "they do not differ where true pairs nearly always agree"),
+    ("lead", "no rival of either end comes close"),
+)
+_WEAKNESSES = (
+    "entities that have no counterpart often agree as well as these",
+    "they differ where true pairs nearly always agree",
+    "a rival is close behind",
+)
+
+
+class EvidenceAppraiser:
+    def __init__(self, engine: LearningEngine, wording: Wording) -> None:
+        self._engine, self._graph, self._wording = engine, engine.graph, wording
+        self._judges: dict[int, Judge] = {}
+        self._grounds: dict[tuple[int, int], Grounds] = {}
+        self._last = self._judge(engine.last_round)
+
+    def rank(self, entities: Array, limit: int) -> Array:
+        engine, graph, judge = self._engine, self._graph, self._last
+        found = [pack(entity, candidates_of(judge.context, int(entity), limit)) for entity in entities]
+        found += [
+            rivals_of(graph, engine.layer(n), entities) for n in (engine.last_revision, engine.last_round)
+        ]
+        proposals = distinct(engine.proposer.by_text(judge, entities), *found)
+        ends = proposals >> 32, proposals & LOW
+        pairs, inverse = np.unique(
+            np.where(graph.side[ends[0]], pack(*ends[::-1]), proposals), return_inverse=True
+        )
+        merits = judge.merits(judge.weigh(pairs))[inverse]
+        return proposals[np.lexsort((graph.digest[ends[1]], -merits, ends[0]))]
+
+    def scores(self, pairs: Array) -> Array:
+        weighed = self._last.weigh(pairs)
+        merits = self._last.merits(weighed) / NAT
+        odds = np.exp(merits - merits.max())
+        return self.alone(pairs) * odds / odds.sum()
+
+    def alone(self, pairs: Array) -> Array:
+        weighed = self._last.weigh(pairs)
+        chance, doubt = self._last.chances(weighed, self._last.merits(weighed))
+        return chance * (1 - doubt) * ~self._engine.schema.bars(pairs)
+
+    def grounds(self, left: int, right: int) -> Grounds:
+        if (left, right) not in self._grounds:
+            self._grounds[left, right] = self._find_grounds(left, right)
+        return self._grounds[left, right]
+
+    def why_linked(self, left: int, right: int) -> str:
+        evidence = self.grounds(left, right).evidence
+        strongest = f" Above all, {evidence[0].finding}." if evidence and evidence[0].odds > 1 else ""
+        return f"Each is the other's best candidate.{strongest}"
+
+    def weakness(self, left: int, right: int) -> str:
+        grounds = self.grounds(left, right)
+        weakest = next(place for place, premise in enumerate(grounds.premises) if premise.decisive)
+        if weakest == 1 and grounds.evidence:
+            return f"{grounds.evidence[-1].finding}, which true pairs here nearly never do"
+        return _WEAKNESSES[weakest]
+
+    def favourites(self, entities: Array) -> tuple[Array, Array]:
+        standings, slots = self._engine.final.standings, self._graph.slot[entities]
+        rivals, holds = standings.rivals[slots, :2], standings.merit[slots] + UNHELD > UNHELD
+        # Without a link, an entity holds a merit only through a tie: its own, or that of its favourite.
+        theirs = standings.merit[self._graph.slot[rivals]]
+        return rivals * (holds[:, None] & (theirs == standings.merit[slots, None])), holds
+
+    def _find_grounds(self, left: int, right: int) -> Grounds:
+        engine, pair = self._engine, np.array([left << 32 | right])
+        is_chosen = engine.final.links.partner[left] == right
+        rounds = range(engine.last_revision, engine.last_round + 1 if is_chosen else 0)
+        judge = self._judge(next((n for n in rounds if engine.layer(n).links.rank[left]), engine.last_round))
+        weighed = judge.weigh(pair)
+        chance, doubt = (float(each[0]) for each in judge.chances(weighed, judge.merits(weighed)))
+        scores = [chance, 1 - doubt]
+        if is_chosen:
+            trust = engine.final.standings.trust[self._graph.slot[left]] / FULL
+            scores.append(min(trust / chance, 1) if chance > 0.01 else 1)
+        premises = tuple(
+            Premise(*names, round(float(score), 3), place == int(np.argmin(scores)))
+            for place, (names, score) in enumerate(zip(_PREMISES, scores, strict=False))
+        )
+        return Grounds(judge.context, premises, findings(judge, weighed, left, right, self._wording))
+
+    def _judge(self, number: int) -> Judge:
+        if number not in self._judges:
+            self._judges[number] = self._engine.judge(number)
+        return self._judges[number]

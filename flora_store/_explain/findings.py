@@ -1,0 +1,105 @@
+"""Words what the default method weighed for a pair."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._engine import words
+from flora_store._engine.comparisons import TEXT_KNOTS, Comparison, compare
+from flora_store._engine.curves import MISSING, MOST, NAT, knot_of
+from flora_store._engine.judging import Judge, Weighed
+from flora_store._engine.magnitudes import gaps
+from flora_store._engine.model import Model
+from flora_store._engine.premises import GENERAL
+from flora_store._explain.wording import Wording
+from flora_store._results.explanations import Evidence
+
+_GENERAL = (
+    (("spelling", "words"), "all their text, taken together, is {likeness} alike"),
+    (("values", "best value"), "they share values that few others have"),
+    (("neighbours", "share of neighbours"), "their neighbours are linked to each other"),
+    (("unmet",), "each has linked neighbours that the other lacks"),
+    (("conflict",), "where each has a single value or neighbour, some differ"),
+    (("profile",), "they do not have the same kinds of facts"),
+    (("kinds",), "entities of their classes are seldom linked"),
+)
+_SLIGHT, _UTMOST = 0.25, math.log(1000)
+"""In nats."""
+
+
+def findings(
+    judge: Judge, weighed: list[Weighed], left: int, right: int, wording: Wording
+) -> tuple[Evidence, ...]:
+    """`weighed` holds this one pair."""
+    [(model, (_, groups, measures))] = (
+        each for each in zip(judge.models, weighed, strict=True) if len(each[1].places)
+    )
+    degrees = measures.degrees[:, 0]
+    nats = model.curves[groups[0]].table()[np.arange(len(degrees)), degrees] / NAT
+    general = dict(zip(GENERAL, nats.tolist(), strict=False))
+    of_comparisons, verdicts = model.likeness(nats).copy(), model.verdicts(measures)
+    of_comparisons[[each.mode == "text" for each in model.comparisons]] += nats[
+        len(GENERAL) + len(of_comparisons) :
+    ]
+    vetoes = _vetoes(model, verdicts)
+    general["kinds"] -= vetoes[-1]
+
+    likeness = _percent(degrees[0])
+    found = [
+        (sum(general[name] for name in names), text.format(likeness=likeness)) for names, text in _GENERAL
+    ]
+    evidence = [
+        Evidence(finding=text, odds=odds_of(weight)) for weight, text in found if abs(weight) >= _SLIGHT
+    ]
+    evidence += _of_comparisons(judge, model, of_comparisons - vetoes[:-1], left, right, wording)
+    return tuple(sorted(evidence, key=lambda each: -each.odds))
+
+
+def odds_of(nats: float) -> float:
+    return float(f"{math.exp(nats):.2g}")
+
+
+def _vetoes(model: Model, verdicts: Array) -> Array:
+    """Share the doubt about namesakes out among the conflicts that raised it, in nats."""
+    told = np.maximum(np.take_along_axis(model.namesakes.telling, verdicts, axis=1)[:, 0], 0)
+    total = min(-math.log(max(1 - model.namesakes.doubts(verdicts)[0], 1e-9)), _UTMOST)
+    return total * told / max(told.sum(), 1e-9)
+
+
+def _of_comparisons(
+    judge: Judge, model: Model, weights: Array, left: int, right: int, wording: Wording
+) -> Iterator[Evidence]:
+    is_named = False
+    for comparison, weight in zip(model.comparisons, weights.tolist(), strict=True):
+        outcome = compare(judge.material, comparison, np.array([left]), np.array([right]))
+        if outcome.degree[0] == MISSING or abs(weight) < _SLIGHT or (is_named and comparison.mode == "name"):
+            continue
+        is_named |= comparison.mode == "name"
+        one = wording.fact(left, comparison.left, int(outcome.left[0]))
+        other = wording.fact(right, comparison.right, int(outcome.right[0]))
+        names = dict.fromkeys(f"“{fact.relation.label}”" for fact in (one, other))
+        subject = " and ".join(names) if len(names) > 1 else f"their values of {next(iter(names))}"
+        finding = f"{subject} {_relation_of(judge, comparison, outcome, weight)}"
+        yield Evidence(finding=finding, odds=odds_of(weight), left=one, right=other)
+
+
+def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...], weight: float) -> str:
+    degree, wording, ones, others = outcome[0][0], outcome[1][0], *outcome[2:]
+    if comparison.mode == "link":
+        return "are the same thing" if knot_of(degree) >= 1 else "are two different things"
+    if degree == MOST:
+        return "are the same" + ", as those of many other candidates are" * (weight < 0)
+    if comparison.mode == "text":
+        if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
+            return f"differ in a {'word' if wording == words.OTHER_WORD else 'number or letter'}"
+        return "differ" if knot_of(degree) < 1 else f"are {'only ' * (weight < 0)}{_percent(degree)} alike"
+    if comparison.mode == "place":
+        kilometres = gaps(judge.material.readings, "place", comparison.scale, ones, others)[0]
+        return f"are {kilometres:,.{0 if kilometres >= 10 else 2}f} km apart"
+    return "are close" if weight > 0 else "differ"
+
+
+def _percent(degree: Array) -> str:
+    return f"{np.interp(knot_of(degree), range(len(TEXT_KNOTS)), TEXT_KNOTS):.0%}"

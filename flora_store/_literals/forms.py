@@ -1,0 +1,161 @@
+"""The default method's reading of values: the usual forms of one value get one key, and stand-ins none."""
+
+import re
+from collections.abc import Callable
+from urllib.parse import unquote
+
+PLACE = b"p"
+
+_STAND_INS = frozenset(
+    ["n/a", "n.a.", "n.a", "#n/a", "na", "nan", "null", "nil", "none", "(none)", "<null>", "\\n", "unknown", "(unknown)", "[unknown]", "unk", "not known", "not available", "not applicable", "not specified", "not given", "not stated", "not provided", "unspecified", "undefined", "no data", "missing", "tbd", "tba", "tbc", "xxx", "xxxx", "n.d.", "s.d.", "s.n.", "s.l.", "k.a.", "unbekannt", "inconnu", "inconnue", "desconocido", "sconosciuto", "onbekend", "desconhecido"]
+)
+_LONGEST_STAND_IN = max(map(len, _STAND_INS))
+_STAND_IN_KEYS = frozenset(
+    [
+        b"d%s" % day
+        for day in (
+            b"0001-01-01",
+            b"1753-01-01",
+            b"1899-12-30",
+            b"1899-12-31",
+            b"1900-01-01",
+            b"1970-01-01",
+            b"9999-12-31",
+            b"9999-01-01",
+        )
+    ]
+    + [b"i19000101", b"i99991231", b"i-999", b"i-9999", b"i-99999"]
+)
+_FILLER = re.compile(r"(?:0[-/ ()]*){4,}|(?:9[-/ ()]*){7,}|(?:x[-/ ]*){3,}")
+
+_DECIMAL = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+_AMOUNT = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|\d+,\d\d?"
+_CURRENCY = r"[$€£¥]|us\$|usd|eur|gbp|chf|jpy|cad|aud"
+_MONEY = re.compile(rf"(?:{_CURRENCY}) ?({_AMOUNT})|({_AMOUNT}) ?(?:{_CURRENCY})")
+_UNITS = {
+    **{
+        "ml": 1e-3,
+        "cl": 1e-2,
+        "dl": 0.1,
+        "l": 1,
+        "litre": 1,
+        "liter": 1,
+        "millilitre": 1e-3,
+        "milliliter": 1e-3,
+    },
+    **{"mg": 1e-6, "g": 1e-3, "gram": 1e-3, "kg": 1, "kilogram": 1, "lb": 0.45359237, "oz": 0.028349523125},
+    **{"mm": 1e-3, "cm": 1e-2, "m": 1, "metre": 1, "meter": 1, "km": 1e3, "inch": 0.0254, "ft": 0.3048},
+    **{"sec": 1 / 60, "min": 1, "minute": 1, "hour": 60},
+}
+"""In litres, kilograms, metres and minutes."""
+
+_MEASURE = re.compile(rf"({_AMOUNT})( ?)({'|'.join(_UNITS)})(?:e?s)?\.?")
+_WKT = re.compile(rf"(?:<[^>]*> *|srid=\d+;)?point ?z? ?\( *({_DECIMAL}) +({_DECIMAL})(?: +{_DECIMAL})? *\)")
+_NORTH_EAST = re.compile(
+    rf"geo:({_DECIMAL}),({_DECIMAL})(?:[,;].*)?|\(?([-+]?\d+\.\d\d+)[, ] *([-+]?\d+\.\d\d+)\)?"
+)
+_DOI = re.compile(r"(?:doi: ?|(?:https?://)?(?:dx\.|www\.)?doi\.org/|info:doi/)?(10\.\d{4,9}(?:/|%2f)\S+)")
+_ISBN = re.compile(r"(?:urn:)?(?:isbn(?:-1[03])?:? ?)?((?:\d[- ]?){9}(?:(?:\d[- ]?){3})?[\dx])")
+_PHONE = re.compile(r"(?:tel:)?(\+|00)([1-9][\d ()./-]{7,20})")
+_DOTTED = re.compile(r"(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){2,3}")
+_THOUSANDS = re.compile(r"\d{1,3}(?:\.\d{3})+")
+_URL = re.compile(r"(?:https?://(?:www\.)?|www\.|mailto:|tel:)(\S+?)/?")
+_SERIAL = re.compile(r"[a-z]{0,4}[-_]?\d[\dx-]*")
+
+
+def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
+    """Return the key of a text in a form that is known here, `b""` for a stand-in, and else `None`."""
+    text = text.strip().lower()
+    if len(text) <= _LONGEST_STAND_IN and (text in _STAND_INS or _FILLER.fullmatch(text)):
+        return b""
+    if text[:1].isalpha() and not text.startswith(_LETTERS_FIRST):
+        return None
+    if found := _MONEY.fullmatch(text):
+        return plain_key(repr(_amount(found[1] or found[2])))
+    # Without a space, 12g may as well be a house number.
+    if (found := _MEASURE.fullmatch(text)) and (found[2] or len(found[3]) > 1 or not found[1].isdigit()):
+        return plain_key(f"{_amount(found[1]) * _UNITS[found[3]]:.12g}")
+    if found := _WKT.fullmatch(text):
+        is_north_first = "epsg/0/4326" in text
+        return place_key(*(float(found[place]) for place in ((1, 2) if is_north_first else (2, 1))))
+    if found := _NORTH_EAST.fullmatch(text):
+        return place_key(float(found[1] or found[3]), float(found[2] or found[4]))
+    if found := _DOI.fullmatch(text):
+        return b"c" + unquote(found[1]).encode()
+    if (found := _ISBN.fullmatch(text)) and (isbn := _isbn10(found[1])):
+        return plain_key(isbn)
+    if (found := _PHONE.fullmatch(text)) and (national := _national(found[1], found[2])):
+        return plain_key(national)
+    if _DOTTED.fullmatch(text) and not _THOUSANDS.fullmatch(text):
+        return b"c" + text.encode()
+    if found := _URL.fullmatch(text):
+        return plain_key(serial_in(found[1]) or unquote(found[1]))
+    return None
+
+
+_LETTERS_FIRST = (
+    "http",
+    "www.",
+    "mailto:",
+    "tel:",
+    "doi",
+    "dx.doi",
+    "info:",
+    "urn:",
+    "isbn",
+    "point",
+    "srid",
+    "geo:",
+    "us",
+    "eur",
+    "gbp",
+    "chf",
+    "jpy",
+    "cad",
+    "aud",
+)
+
+
+def is_stand_in(key: bytes) -> bool:
+    return key in _STAND_IN_KEYS
+
+
+def serial_in(address: str) -> str | None:
+    """Return the code at the end of an IRI, by which an authority's record is also known."""
+    path, _, last = address.rstrip("/").replace("#", "/").rpartition("/" if "/" in address else ":")
+    is_serial = path and _SERIAL.fullmatch(last.lower()) and len(last) > 3
+    return last if is_serial else None
+
+
+def place_key(north: float, east: float) -> bytes | None:
+    if not (abs(north) <= 90 and abs(east) <= 360):
+        return None
+    return PLACE + b"%.7f %.7f" % (north, east) if north or east else b""
+
+
+def _amount(text: str) -> float:
+    is_decimal_comma = "," in text[-3:]
+    return float(text.replace(",", "." if is_decimal_comma else ""))
+
+
+def _isbn10(text: str) -> str | None:
+    """The shorter form is the key, since a tenth of all numbers of ten digits pass for one."""
+    digits = re.sub("[- ]", "", text)
+    if len(digits) == 10 or not digits.startswith("978"):
+        return digits
+    from stdnum import isbn
+
+    return str(isbn.to_isbn10(digits)) if isbn.is_valid(digits) else digits
+
+
+def _national(prefix: str, number: str) -> str | None:
+    """Return a phone number without its country code. Bare digits after `00` are more likely a code."""
+    if (prefix == "00" and number.isdigit()) or re.fullmatch(r"\d+\.\d+|\d{4}-\d\d-\d\d", number):
+        return None
+    import phonenumbers
+
+    try:
+        parsed = phonenumbers.parse(f"+{number}")
+    except phonenumbers.NumberParseException:
+        return None
+    return str(parsed.national_number) if phonenumbers.is_possible_number(parsed) else None

@@ -1,0 +1,148 @@
+"""The kind of each entity, which is its set of classes, and the kinds that no link may join."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.dictionary import Dictionary, Texts
+from flora_store._arrays.rows import LOW, distinct, look_up, pack, run_starts, spans
+from flora_store._engine.graph import Graph
+from flora_store._sync.numbering import SIDES, Numbering
+from flora_store._sync.predicates import SKOS
+from flora_store._sync.roles import SUBCLASS_OF, TYPE, Roles
+from flora_store._vocabulary import OWL, RDF, RDFS
+
+COMPATIBLE, DISJOINT, TOLD_APART = range(3)
+
+_OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
+_TERM = 1 << 31
+"""Stands for the classes of a class or a concept. With the side added, it is that side's one kind of term."""
+
+
+class Kinds:
+    def __init__(self, arrays: Arrays, graph: Graph, numbering: Numbering) -> None:
+        self._arrays, self._graph, self._numbering = arrays, graph, numbering
+        self._roles, self._sets = Roles(numbering, graph), Dictionary(arrays.scope("sets"))
+        self._of_terms = self._sets.add(0, Texts.of([np.uint32(_TERM + side).tobytes() for side in SIDES]))
+
+    @property
+    def of_node(self) -> Array:
+        return self._arrays.reserve("of_node", self._graph.node_count, np.int32)
+
+    def is_term(self, kinds: Array) -> Array:
+        return (kinds == self._of_terms[0]) | (kinds == self._of_terms[1])
+
+    def classes_of(self, kind: int) -> list[int]:
+        return np.frombuffer(self._sets.texts(np.array([kind])).as_bytes()[0], np.uint32).tolist()
+
+    def update(self, entities: Array) -> Array:
+        """Work out the kinds of these entities, and return those whose kind changed."""
+        typed, numbering = self._roles.follow(entities, TYPE), self._numbering
+        idle, concepts = (
+            distinct(*(numbering.entities(side, iris) for side in SIDES))
+            for iris in (_OF_ANYTHING, [f"{SKOS}Concept"])
+        )
+        typed = typed.pick(~np.isin(typed.tail, idle) & (self._graph.slot[typed.tail] > 0))
+        first = np.flatnonzero(run_starts(typed.head))
+        sets = Texts(
+            typed.tail.astype(np.uint32).view(np.uint8), 4 * first, 4 * np.append(first, len(typed.head))[1:]
+        )
+        kinds = np.zeros(len(entities), np.int64)
+        kinds[np.searchsorted(entities, typed.head[first])] = self._sets.add(0, sets)
+        is_term = self._roles.is_class(entities) | np.isin(
+            entities, typed.head[np.isin(typed.tail, concepts)]
+        )
+        kinds[is_term] = self._of_terms[self._graph.side[entities[is_term]]]
+        changed = entities[self.of_node[entities] != kinds]
+        self.of_node[entities] = kinds
+        return changed
+
+    def verdicts(self, lefts: Array, rights: Array) -> Array:
+        """Return, for pairs of entities, whether their classes let them be linked."""
+        ones, others = self.of_node[lefts], self.of_node[rights]
+        pairs = pack(ones, others) * ((ones > 0) & (others > 0) & ~self.is_term(ones) & ~self.is_term(others))
+        asked, answers = self._arrays.get("asked"), self._arrays.get("answers")
+        if len(new := np.setdiff1d(pairs[pairs > 0], asked)):
+            order = np.argsort(np.append(asked, new))
+            self._arrays["asked"] = asked = np.append(asked, new)[order]
+            self._arrays["answers"] = answers = np.append(answers, self._judge(new))[order]
+        return look_up(asked, answers, pairs, COMPATIBLE)
+
+    def reconsider(self) -> bool:
+        """Judge every pair of kinds anew, after the schemas changed. Return whether any verdict did."""
+        old, new = self._arrays.get("answers"), self._judge(self._arrays.get("asked"))
+        self._arrays.overwrite("answers", new)
+        return not np.array_equal(old, new)
+
+    def _judge(self, pairs: Array) -> Array:
+        """Classes are known by their IRIs here, so that what either graph declares holds for both."""
+        if not len(pairs):
+            return pairs
+        kinds = distinct(pairs >> 32, pairs & LOW)
+        texts = self._sets.texts(kinds)
+        nodes = texts.data[spans(texts.start, texts.end - texts.start)].view(np.uint32).astype(np.int64)
+        stated: dict[int, set[bytes]] = defaultdict(set)
+        for kind, name in zip(
+            np.repeat(kinds, (texts.end - texts.start) // 4).tolist(),
+            self._numbering.texts(nodes),
+            strict=True,
+        ):
+            stated[kind].add(name)
+        parents, disjoint = self._declared(SUBCLASS_OF), self._disjoint()
+        for one, others in self._declared(f"{OWL}equivalentClass").items():
+            parents[one] |= others
+            for other in others:
+                parents[other].add(one)
+        universal = {f"<{iri}>".encode() for iri in _OF_ANYTHING}
+        implied = {kind: _closure(names, parents) - universal for kind, names in stated.items()}
+        excluded = {kind: set().union(*(disjoint[name] for name in names)) for kind, names in implied.items()}
+        twins = self._numbering.twins[nodes]
+        is_shared = (twins > 0) & (self._graph.group_sizes(twins, self._roles.relation(twins, TYPE) + 1) > 0)
+        shared = set(self._numbering.texts(nodes[is_shared]))
+
+        def verdict(one: int, other: int) -> int:
+            if excluded[one] & implied[other]:
+                return DISJOINT
+            is_related = stated[one] & implied[other] or stated[other] & implied[one]
+            is_apart = not is_related and stated[one] & shared and stated[other] & shared
+            return TOLD_APART if is_apart else COMPATIBLE
+
+        return np.array(list(map(verdict, (pairs >> 32).tolist(), (pairs & LOW).tolist())), np.int64)
+
+    def _disjoint(self) -> dict[bytes, set[bytes]]:
+        groups = [
+            {one, other} for one, others in self._declared(f"{OWL}disjointWith").items() for other in others
+        ]
+        first, rest = self._declared(f"{RDF}first"), self._declared(f"{RDF}rest")
+        for lists in (self._declared(f"{OWL}{name}") for name in ("members", "disjointUnionOf")):
+            groups += [
+                set().union(*(first[cell] for cell in _closure(cells, rest))) for cells in lists.values()
+            ]
+        disjoint: dict[bytes, set[bytes]] = defaultdict(set)
+        for group in groups:
+            for name in group:
+                disjoint[name] |= group - {name}
+        return disjoint
+
+    def _declared(self, predicate: str) -> dict[bytes, set[bytes]]:
+        """Return the objects of each subject of a predicate, in either graph."""
+        found: dict[bytes, set[bytes]] = defaultdict(set)
+        for side in SIDES:
+            relation = self._numbering.relations(side, [predicate])
+            facts = self._graph.groups(self._graph.heads_of(relation), int(relation[0]))
+            for head, tail in zip(
+                self._numbering.texts(facts.head), self._numbering.texts(facts.tail), strict=True
+            ):
+                found[head].add(tail)
+        return found
+
+
+def _closure(names: Iterable[bytes], parents: dict[bytes, set[bytes]]) -> set[bytes]:
+    found, frontier = set(names), list(names)
+    while frontier:
+        new = parents.get(frontier.pop(), set()) - found
+        found |= new
+        frontier += new
+    return found

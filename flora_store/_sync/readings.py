@@ -1,0 +1,57 @@
+"""Turns the keys of literals into what the engine compares."""
+
+import re
+
+import numpy as np
+
+from flora_store._arrays.dictionary import Texts
+from flora_store._engine import values
+from flora_store._engine.magnitudes import day_number
+from flora_store._engine.values import Readings
+from flora_store._literals.folding import fold, romanise
+from flora_store._literals.forms import PLACE
+from flora_store._literals.values import CODE, DATE, DECIMAL, INTEGER, STRING
+
+TERM_NAME = b"t"
+"""The kind of a key that is equal or not, and adds nothing to its owner's text."""
+
+_LONGEST = 600
+_ISO_DATE = re.compile(rb"(-?\d+)-(\d\d)(?:-(\d\d))?")
+_SIGNS = b".-+$%<>#:/"
+
+
+def readings_of(keys: list[bytes], *, are_folded: bool) -> Readings:
+    """`are_folded` says that the string matcher has dropped case and punctuation."""
+    rows = [_reading(key[:1], key[1:], are_folded) for key in keys]
+    kinds, xs, ys, spellings = zip(*rows, strict=True) if rows else ((), (), (), ())
+    return Readings(np.array(kinds, np.uint8), np.array(xs, float), np.array(ys, float), Texts.of(spellings))
+
+
+def _reading(kind: bytes, text: bytes, is_folded: bool) -> tuple[int, float, float, bytes]:
+    if kind in (STRING, CODE):
+        text = text[: 3 * _LONGEST]
+        if kind == CODE or not is_folded or not text.isascii():
+            text = romanise(fold(text.decode(errors="ignore")).encode())
+        return values.TEXT if kind == STRING else values.CODE, 0, 0, text[:_LONGEST].rstrip()
+    if kind in (INTEGER, DECIMAL):
+        return (
+            values.NUMBER,
+            float(text),
+            float(text),
+            text.translate(None, _SIGNS)[: _LONGEST if kind == INTEGER else 7],
+        )
+    if kind == DATE:
+        return values.DATE, *_days(text), text.translate(None, _SIGNS).lower()
+    if kind == PLACE:
+        north, east = map(float, text.split())
+        return values.PLACE, north, east, b""
+    return values.CODE, 0, 0, b""
+
+
+def _days(text: bytes) -> tuple[float, float]:
+    """Return the first and the last day; for `5/1/2001`, its day-first reading, and the other one negated."""
+    if found := _ISO_DATE.match(text):
+        year, month = int(found[1]), int(found[2])
+        return day_number(year, month, int(found[3] or 1)), day_number(year, month, int(found[3] or 31))
+    one, other, year = map(int, text.split(b"/"))
+    return day_number(year, other, one), -day_number(year, one, other)

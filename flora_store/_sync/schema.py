@@ -1,0 +1,54 @@
+"""What the vocabularies tell the default method: kinds, names, and the pairs that no evidence can link."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW
+from flora_store._engine.graph import Graph
+from flora_store._sync.derivation import Derivation
+from flora_store._sync.derived_predicates import TERM_NAMES
+from flora_store._sync.kinds import COMPATIBLE, Kinds
+from flora_store._sync.numbering import SIDES, Numbering
+from flora_store._sync.predicates import Predicates, Use
+
+
+class Schema(NamedTuple):
+    graph: Graph
+    numbering: Numbering
+    predicates: Predicates
+    classes: Kinds
+    derivation: Derivation
+
+    @property
+    def kinds(self) -> Array:
+        return self.classes.of_node
+
+    @property
+    def naming(self) -> Array:
+        found = np.zeros(len(SIDES), np.int64)
+        for side in SIDES:
+            if len(relations := self.predicates.all_for(Use.NAME, side)):
+                order = np.lexsort(
+                    (self.graph.view.relation_digest[relations], -self.graph.head_counts[relations])
+                )
+                found[side] = relations[order[0]]
+        return found
+
+    @property
+    def term_names(self) -> list[tuple[int, int]]:
+        lefts, rights = (self.numbering.relations(side, TERM_NAMES).tolist() for side in SIDES)
+        return [pair for pair in zip(lefts, rights, strict=True) if all(pair)]
+
+    def is_term(self, kinds: Array) -> Array:
+        return self.classes.is_term(kinds)
+
+    def bars(self, pairs: Array) -> Array:
+        lefts, rights = pairs >> 32, pairs & LOW
+        return (self.classes.verdicts(lefts, rights) != COMPATIBLE) | self.share_an_authority(lefts, rights)
+
+    def share_an_authority(self, lefts: Array, rights: Array) -> Array:
+        """Two IRIs of one outside authority are two things."""
+        authorities = self.derivation.authorities
+        return (authorities[lefts] > 0) & (authorities[lefts] == authorities[rights])
