@@ -77,7 +77,7 @@ def _alone(places: Array, decoys: Array, weights: Array) -> Array:
 
 
 def _with_a_tail(false: Array) -> Array:
-    """Decoys are too few to show the rare false links that look good, so their number may only fall so fast."""
+    """Decoys are too few to show the rare false links that look good, so those may only thin out so fast."""
     decay = np.exp(_STEEPEST * MERITS / NAT)
     return np.maximum.accumulate(false * decay) / decay
 

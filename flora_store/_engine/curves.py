@@ -9,7 +9,7 @@ them where the graphs say little.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -156,7 +156,7 @@ def _assess(
     for row in range(len(degrees)):
         count, merit = 0, heights[-1]
         for premise in range(degrees.shape[1]):
-            degree = np.int64(degrees[row, premise]) - LEAST
+            degree: Any = np.int64(degrees[row, premise]) - LEAST
             if degree < 0:
                 continue
             knot, beyond = premise * KNOTS + degree // _SPAN, degree % _SPAN / _SPAN

@@ -40,7 +40,7 @@ class _Trial(NamedTuple):
     comparison: Comparison
     lefts: Array
     rights: Array
-    count: int
+    links: int
     """Of all the links in which both ends have a value."""
 
 
@@ -170,5 +170,5 @@ def _by_link(graph: Graph, tally: Tally, links: int) -> list[Comparison]:
                 and all((graph.slot[end] > 0).mean() > 0.5 for end in ends)
             ):
                 names = graph.view.relation_digest[relations].tolist()
-                found.append((-count, names, Comparison(*relations.tolist(), "link")))
+                found.append((-count, names, Comparison(int(relations[0]), int(relations[1]), "link")))
     return [each[-1] for each in sorted(found)[:_MOST_BY_LINK]]

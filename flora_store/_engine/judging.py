@@ -16,6 +16,7 @@ from flora_store._engine.measuring import Measurer, Measures
 from flora_store._engine.model import REALMS, TERMS, Model
 from flora_store._engine.namesakes import learn_namesakes
 from flora_store._engine.sampling import Sample
+from flora_store._engine.ties import level, signatures
 
 
 class Schema(Protocol):
@@ -97,6 +98,14 @@ class Judge(NamedTuple):
 
     def merits(self, weighed: list[Weighed]) -> Array:
         return self._by_pair(weighed, lambda model, each: model.merits(each.measures.degrees, each.groups))
+
+    def levelled(self, pairs: Array, weighed: list[Weighed]) -> Array:
+        """Return the merits, with a tie between rivals that match alike and only differ in what else they have."""
+        merits, marks = self.merits(weighed), np.zeros(len(pairs), np.int64)
+        for places, _, measures in weighed:
+            places, degrees = places[merits[places] > 0], measures.degrees[:, merits[places] > 0]
+            marks[places] = signatures(degrees)
+        return level(self.material.lexicon, pairs, merits, marks)
 
     def weights(self, weighed: list[Weighed]) -> Array:
         return self._by_pair(weighed, lambda _, each: each.measures.weight)

@@ -175,7 +175,7 @@ class LearningEngine(Engine):
 
             weighed = judge.weigh(pairs)
             judge.learn_curves(pairs, weighed, sample, models)
-            contest = Contest.of(pairs, judge.merits(weighed))
+            contest = Contest.of(pairs, judge.levelled(pairs, weighed))
             judge.learn_scores(weighed, contest, sample)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
@@ -188,7 +188,7 @@ class LearningEngine(Engine):
     def _learn_rarities(self, entities: Array) -> None:
         corpus, workers = self._corpus, self.executor.workers
         size = table_size(int(self.graph.fact_counts.sum()))
-        counts = sum(
+        counts = np.add.reduce(
             self.executor.map(
                 count_tokens, (corpus, size), [entities[first::workers].copy() for first in range(workers)]
             )
@@ -247,7 +247,7 @@ class LearningEngine(Engine):
         return self._retrace(number, region[before.links.rank[region] == 0], NOTHING, measurer)[1]
 
     def _unsure(self, number: int, nodes: Array) -> Array:
-        """Return the entities that news of a neighbour may sway: not hubs, nor links that values alone made."""
+        """Return the entities that news of a neighbour may sway. Hubs and links by values alone stand."""
         entities, first, links = (
             self.graph.only_entities(nodes),
             self.layer(1).links,

@@ -15,7 +15,7 @@ from flora_store._engine.neighbourhood import expected_weights, profiles
 from flora_store._engine.parameters import UNIT
 from flora_store._engine.premises import GENERAL, shapes_for
 from flora_store._engine.rating import rate
-from flora_store._engine.text import cosines
+from flora_store._engine.text import cosines, matched_shares
 
 _UNKNOWN = 255
 _BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING], np.uint8)
@@ -76,8 +76,8 @@ class Measurer:
         strangeness: Array,
     ) -> Measures:
         if not len(pairs):
-            rows = len(shapes_for(comparisons)), len(comparisons)
-            return Measures(*(np.zeros((count, 0), np.uint8) for count in rows), pairs)
+            premises = len(shapes_for(comparisons))
+            return Measures(np.zeros((premises, 0), np.uint8), np.zeros((len(comparisons), 0), np.uint8), pairs)
         places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
 
         def of_values(comparison: Comparison | None, which: Array | slice) -> Array:
@@ -115,11 +115,12 @@ def _of_values(shared: tuple[Material, Comparison | None], pairs: Array) -> Arra
     material, comparison = shared
     if comparison:
         return np.array(compare(material, comparison, pairs >> 32, pairs & LOW)[:2])
-    if not material.by_spelling:
-        return np.full((2, len(pairs)), MISSING, np.uint8)
-    return degrees_of(
-        cosines(material.lexicon, pairs >> 32, pairs & LOW, short_grams=False).T, GENERAL["spelling"].knots
-    )
+    likeness = np.full((2, len(pairs)), np.nan)
+    if material.by_spelling:
+        likeness = cosines(material.lexicon, pairs >> 32, pairs & LOW, short_grams=False).T
+    if material.by_matcher:
+        likeness = np.fmax(likeness, matched_shares(material.lexicon.corpus, material.heads.literals, pairs))
+    return degrees_of(likeness, GENERAL["spelling"].knots)
 
 
 def _of_facts(context: Context, columns: Array) -> tuple[Array, Array]:

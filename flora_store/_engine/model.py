@@ -1,5 +1,6 @@
 """What one round has learnt of one realm: individuals, or the classes and concepts that describe them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -116,36 +117,31 @@ class Model:
 
     def verdicts(self, measures: Measures) -> Array:
         """Return a row for each comparison, and a last one for the kinds."""
-        rows, seen = [], set[int]()
-        numbers = [each[:2] for each in self.comparisons if each.mode == "number"]
-        for comparison, row, wording, tolerated in zip(
-            self.comparisons, self.likeness(measures.degrees), measures.wording, self.tolerated, strict=True
-        ):
-            differs = knot_of(row) < (1 if comparison.mode == "link" else tolerated)
-            verdict = (
-                _BY_WORDING[wording] if comparison.mode == "text" else np.where(differs, CONFLICTS, AGREES)
-            )
-            # A relation's second-best partner, such as a name's description, tells no namesake.
-            ends = {comparison.left, comparison.right}
-            is_second = ends <= seen or (comparison.mode == "text" and comparison[:2] in numbers)
-            rows.append(np.where((row == MISSING) | is_second, NOT_COMPARED, verdict))
-            seen |= set() if is_second else ends
-        if self.comparisons and self.comparisons[0].mode == "name":
-            # Where any two names are the same, it says nothing that two others are not.
-            is_named = rows[0] == AGREES
-            rows = [
-                np.where(is_named & (each.mode == "text"), np.minimum(row, AGREES), row)
-                for each, row in zip(self.comparisons, rows, strict=True)
-            ]
+        rows, likeness = list[Array](), self.likeness(measures.degrees)
+        for place, (comparison, can_tell) in enumerate(zip(self.comparisons, self._telling(), strict=True)):
+            knots = knot_of(likeness[place])
+            if comparison.mode == "text":
+                verdict = _BY_WORDING[measures.wording[place]]
+                if self.comparisons[0].mode == "name":
+                    # Terms may have other names too, and wholly unlike ones are no near miss.
+                    verdict[(rows[0] == AGREES) | (knots < 1)] = NOT_COMPARED
+            else:
+                least = 1 if comparison.mode == "link" else self.tolerated[place]
+                verdict = np.where(knots < least, CONFLICTS, AGREES)
+            rows.append(verdict * (can_tell & (likeness[place] != MISSING)))
         kinds = measures.degrees[_KINDS]
-        return np.array(
-            [
-                *rows,
-                np.where(
-                    kinds == MISSING, NOT_COMPARED, np.where(knot_of(kinds) > _STRANGE, CONFLICTS, AGREES)
-                ),
-            ]
-        )
+        return np.array([*rows, np.where(knot_of(kinds) > _STRANGE, CONFLICTS, AGREES) * (kinds != MISSING)])
+
+    def _telling(self) -> Iterator[bool]:
+        """Mark the comparisons that can tell a namesake.
+
+        A relation's second-best partner cannot, such as a name's description. Nor can what others say of both.
+        """
+        seen, numbers = set[int](), [each[:2] for each in self.comparisons if each.mode == "number"]
+        for left, right, mode, _ in self.comparisons:
+            is_second = {left, right} <= seen or (mode == "text" and (left, right) in numbers)
+            seen |= set() if is_second else {left, right}
+            yield not is_second and not left & right & 1
 
     def save(self, arrays: Arrays) -> None:
         arrays.set_value("comparisons", [[*each[:3], *each.scale] for each in self.comparisons])

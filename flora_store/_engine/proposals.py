@@ -19,7 +19,7 @@ class Proposer(NamedTuple):
     """Proposals are `entity << 32 | candidate`, and pairs `left << 32 | right`."""
 
     graph: Graph
-    index: TextIndex
+    texts: TextIndex
     literals: Rows
     forbidden: Array
     executor: Executor
@@ -33,7 +33,7 @@ class Proposer(NamedTuple):
 
     def by_text(self, judge: Judge, entities: Array) -> Array:
         """Propose those that share rare words, and the terms of one name."""
-        graph, found = self.graph, [self.index.proposals(judge.material.lexicon, entities)]
+        graph, found = self.graph, [self.texts.proposals(judge.material.lexicon, entities)]
         for relations in np.array(judge.schema.term_names if len(entities) else []):
             names = graph.groups(entities, relations[graph.side[entities]])
             names = names.pick(judge.context.heads.literals.size[names.tail] > 0)

@@ -34,7 +34,7 @@ def retrace(
     known = (rivals_of(graph, each, choosing) for each in (before, layer))
     pairs = proposer.pairs(judge, proposer.by_facts(judge, choosing), by_text, *known)
     weighed = judge.weigh(pairs)
-    merits = judge.merits(weighed)
+    merits = judge.levelled(pairs, weighed)
 
     outside, holding = _outside(proposer, layer, region, pairs)
     contest = _contest(pairs, merits, outside, holding)
@@ -45,7 +45,7 @@ def retrace(
         region = distinct(region, stakeholders)
         pairs = proposer.pairs(judge, pairs, rivals_of(graph, layer, stakeholders))
         weighed = judge.weigh(pairs)
-        merits = judge.merits(weighed)
+        merits = judge.levelled(pairs, weighed)
         outside, holding = _outside(proposer, layer, region, pairs)
     for end in (pairs >> 32, pairs & LOW):
         is_outside = contains(outside, end)

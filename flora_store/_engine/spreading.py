@@ -1,4 +1,4 @@
-"""Which entities a round of the paper's method must look at again, given how its inputs differ from the stored ones."""
+"""Which entities a round of the paper's method must look at again, given how its inputs have changed."""
 
 from typing import NamedTuple
 

@@ -31,7 +31,7 @@ class Staleness:
         self._note(changed.head, 1)
 
     def note_given(self, entities: Array, relations: GivenRelations) -> None:
-        """Count the entities that were fixed or set free. Any news of relations changes all that is learnt."""
+        """Count the entities that were fixed or set free. News of relations changes all that is learnt."""
         self._note(entities, _FACTS_OF_A_DECISION)
         known = distinct(relations.accepted, -relations.rejected)
         if not np.array_equal(known, self._arrays.get("relations")):

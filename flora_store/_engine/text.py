@@ -6,6 +6,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import inlined, kernel
+from flora_store._arrays.rows import LOW, RowsView
+from flora_store._engine.parameters import FULL
+from flora_store._engine.search import find_run
 from flora_store._engine.tokens import (
     LONG_GRAMS,
     SHORT_GRAMS,
@@ -18,6 +21,8 @@ from flora_store._engine.tokens import (
 
 _STEPS = 16
 """A rarity is a whole number of these to the nat, so that sums do not depend on their order."""
+
+_MOST_FACTS, _LONGEST_THAT_COUNTS = 256, 40
 
 
 class Lexicon(NamedTuple):
@@ -49,11 +54,26 @@ def cosines(lexicon: Lexicon, ones: Array, others: Array, *, short_grams: bool) 
 
     It is NaN where either has no text. Pairs are quickest grouped by their first node.
     """
-    found = np.empty((len(ones), 2))
-    wanted = LONG_GRAMS | (SHORT_GRAMS if short_grams else WORDS)
-    sums = np.zeros((3, 2), np.int64)
+    return _compared(lexicon, ones, others, LONG_GRAMS | (SHORT_GRAMS if short_grams else WORDS))[:, :2]
+
+
+def shared_weights(lexicon: Lexicon, ones: Array, others: Array) -> Array:
+    """Return the weight of the words that each pair has in common."""
+    return _compared(lexicon, ones, others, WORDS)[:, 2].astype(np.int64)
+
+
+def _compared(lexicon: Lexicon, ones: Array, others: Array, wanted: int) -> Array:
+    found, sums = np.empty((len(ones), 3)), np.zeros((3, 2), np.int64)
     _compare(lexicon, ones, others, wanted, TokenSet.empty(), TokenSet.empty(), sums, found)
     return found
+
+
+def matched_shares(corpus: Corpus, matches: RowsView, pairs: Array) -> Array:
+    """Return how much of each pair's text the string matcher has paired up, literal by literal."""
+    shares = np.ones(len(pairs))
+    for ones, others in ((pairs >> 32, pairs & LOW), (pairs & LOW, pairs >> 32)):
+        _scale_by_matches(corpus, matches, ones, others, shares)
+    return np.sqrt(shares)
 
 
 @inlined
@@ -94,5 +114,22 @@ def _compare(
             weight = rarity_of(rarity, token) ** 2
             sums[1, token & 1] += weight
             sums[2, token & 1] += weight * holds_token(own, token, stamp)
+        found[index, 2] = sums[2, 1]
         for is_word in range(2):
             found[index, is_word] = sums[2, is_word] / (float(sums[0, is_word]) * sums[1, is_word]) ** 0.5
+
+
+@kernel
+def _scale_by_matches(corpus: Corpus, matches: RowsView, ones: Array, others: Array, shares: Array) -> None:
+    facts, spelling = corpus.facts, corpus.spelling
+    for index in range(len(ones)):
+        one, other, matched, total = ones[index], others[index], 0, 0
+        is_small = max(facts.size[one], facts.size[other]) <= _MOST_FACTS
+        for position in range(facts.start[one], facts.start[one] + facts.size[one] * is_small):
+            literal, best = facts.values[position] & LOW, 0
+            size = min(spelling.end[literal] - spelling.start[literal], _LONGEST_THAT_COUNTS)
+            for place in range(facts.start[other], facts.start[other] + facts.size[other] * (size > 0)):
+                first, last = find_run(matches, literal, facts.values[place] & LOW)
+                best = max(best, matches.values[first] & LOW) if last > first else best
+            matched, total = matched + size * best**2, total + size * FULL**2
+        shares[index] *= matched / total

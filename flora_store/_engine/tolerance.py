@@ -1,4 +1,4 @@
-"""What a warm run of the paper's method may leave slightly out of date, so that its cost stays that of the change.
+"""What a warm run of the paper's method may leave slightly out of date, so as to cost only the change.
 
 Functionalities and relation scores move a little with every triple, and so does the evidence of a
 hub. Each is measured from the value that was last passed on, so drift cannot add up. A run that is

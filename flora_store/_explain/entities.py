@@ -90,7 +90,7 @@ class EntityExplainer:
         rights, lefts = (
             np.array(each, np.int64) for each in self.rankings(np.array([left, right]), _RIVALS + 1)
         )
-        pairs = distinct(pack(np.int64(left), np.append(rights, right)), pack(lefts, np.int64(right)))
+        pairs = distinct(left << 32 | np.append(rights, right), lefts << 32 | right)
         scores, contest = self._appraiser.scores(pairs), {}
         for place in np.argsort(-scores, kind="stable"):
             one, other = divmod(int(pairs[place]), 1 << 32)

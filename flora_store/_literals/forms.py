@@ -6,43 +6,24 @@ from urllib.parse import unquote
 
 PLACE = b"p"
 
-_STAND_INS = frozenset(
-    ["n/a", "n.a.", "n.a", "#n/a", "na", "nan", "null", "nil", "none", "(none)", "<null>", "\\n", "unknown", "(unknown)", "[unknown]", "unk", "not known", "not available", "not applicable", "not specified", "not given", "not stated", "not provided", "unspecified", "undefined", "no data", "missing", "tbd", "tba", "tbc", "xxx", "xxxx", "n.d.", "s.d.", "s.n.", "s.l.", "k.a.", "unbekannt", "inconnu", "inconnue", "desconocido", "sconosciuto", "onbekend", "desconhecido"]
+_STAND_IN = re.compile(
+    r"[(\[<]?(?:#?n[/.]?a\.?|nan|null|nil|none|\\n|unk|unknown|unspecified|undefined|missing|no data|tb[acd]"
+    r"|not (?:known|available|applicable|specified|given|stated|provided)|n\.d\.|s\.[dnl]\.|k\.a\."
+    r"|unbekannt|inconnue?|desconocido|sconosciuto|onbekend|desconhecido"
+    r"|(?:0[-/ ()]*){4,}|(?:9[-/ ()]*){7,}|(?:x[-/ ]*){3,})[)\]>]?"
 )
-_LONGEST_STAND_IN = max(map(len, _STAND_INS))
-_STAND_IN_KEYS = frozenset(
-    [
-        b"d%s" % day
-        for day in (
-            b"0001-01-01",
-            b"1753-01-01",
-            b"1899-12-30",
-            b"1899-12-31",
-            b"1900-01-01",
-            b"1970-01-01",
-            b"9999-12-31",
-            b"9999-01-01",
-        )
-    ]
-    + [b"i19000101", b"i99991231", b"i-999", b"i-9999", b"i-99999"]
+_LONGEST_STAND_IN = 20
+_STAND_IN_KEY = re.compile(
+    rb"d(?:(?:0001|1753|1900|1970|9999)-01-01|1899-12-3[01]|9999-12-31)|i(?:19000101|99991231|-9{3,5})"
 )
-_FILLER = re.compile(r"(?:0[-/ ()]*){4,}|(?:9[-/ ()]*){7,}|(?:x[-/ ]*){3,}")
 
 _DECIMAL = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 _AMOUNT = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|\d+,\d\d?"
 _CURRENCY = r"[$€£¥]|us\$|usd|eur|gbp|chf|jpy|cad|aud"
 _MONEY = re.compile(rf"(?:{_CURRENCY}) ?({_AMOUNT})|({_AMOUNT}) ?(?:{_CURRENCY})")
 _UNITS = {
-    **{
-        "ml": 1e-3,
-        "cl": 1e-2,
-        "dl": 0.1,
-        "l": 1,
-        "litre": 1,
-        "liter": 1,
-        "millilitre": 1e-3,
-        "milliliter": 1e-3,
-    },
+    **{"ml": 1e-3, "cl": 1e-2, "dl": 0.1, "l": 1, "litre": 1, "liter": 1},
+    **{"millilitre": 1e-3, "milliliter": 1e-3},
     **{"mg": 1e-6, "g": 1e-3, "gram": 1e-3, "kg": 1, "kilogram": 1, "lb": 0.45359237, "oz": 0.028349523125},
     **{"mm": 1e-3, "cm": 1e-2, "m": 1, "metre": 1, "meter": 1, "km": 1e3, "inch": 0.0254, "ft": 0.3048},
     **{"sec": 1 / 60, "min": 1, "minute": 1, "hour": 60},
@@ -60,15 +41,16 @@ _PHONE = re.compile(r"(?:tel:)?(\+|00)([1-9][\d ()./-]{7,20})")
 _DOTTED = re.compile(r"(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){2,3}")
 _THOUSANDS = re.compile(r"\d{1,3}(?:\.\d{3})+")
 _URL = re.compile(r"(?:https?://(?:www\.)?|www\.|mailto:|tel:)(\S+?)/?")
+_LETTERS_FIRST = re.compile(rf"http|www\.|mailto:|tel:|doi|dx\.doi|info:|urn:|isbn|point|srid|geo:|{_CURRENCY}")
 _SERIAL = re.compile(r"[a-z]{0,4}[-_]?\d[\dx-]*")
 
 
 def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
     """Return the key of a text in a form that is known here, `b""` for a stand-in, and else `None`."""
     text = text.strip().lower()
-    if len(text) <= _LONGEST_STAND_IN and (text in _STAND_INS or _FILLER.fullmatch(text)):
+    if len(text) <= _LONGEST_STAND_IN and _STAND_IN.fullmatch(text):
         return b""
-    if text[:1].isalpha() and not text.startswith(_LETTERS_FIRST):
+    if text[:1].isalpha() and not _LETTERS_FIRST.match(text):
         return None
     if found := _MONEY.fullmatch(text):
         return plain_key(repr(_amount(found[1] or found[2])))
@@ -93,31 +75,8 @@ def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
     return None
 
 
-_LETTERS_FIRST = (
-    "http",
-    "www.",
-    "mailto:",
-    "tel:",
-    "doi",
-    "dx.doi",
-    "info:",
-    "urn:",
-    "isbn",
-    "point",
-    "srid",
-    "geo:",
-    "us",
-    "eur",
-    "gbp",
-    "chf",
-    "jpy",
-    "cad",
-    "aud",
-)
-
-
 def is_stand_in(key: bytes) -> bool:
-    return key in _STAND_IN_KEYS
+    return _STAND_IN_KEY.fullmatch(key) is not None
 
 
 def serial_in(address: str) -> str | None:

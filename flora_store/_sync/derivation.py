@@ -49,6 +49,9 @@ class Derivation:
         """By node: for a reference to another site than its own graph's, a hash of that site. Else 0."""
         return self._by_node("authorities", np.uint32)
 
+    def is_part(self, nodes: Array) -> Array:
+        return self._role_of(nodes) == _PART
+
     def count(self, facts: Facts, change: int) -> None:
         """Take in stated facts that came or went."""
         is_telling = ~self._predicates.are(Use.TYPE | Use.CROSS_REFERENCE, facts.relation)

@@ -88,8 +88,8 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
 
 
 def pairs_known_from(snapshot: Snapshot, origin: str) -> Array:
-    """Return the last run's pairs that were `accepted`, `rejected`, in the seeds `file`, `stated` or said to be
-    `different` by the data, `accepted_relations` or `rejected_relations`."""
+    """Return the last run's pairs that were `accepted`, `rejected`, in the seeds `file`, `stated` or said to
+    be `different` by the data, `accepted_relations` or `rejected_relations`."""
     return snapshot.arrays.scope("knowledge")[origin]
 
 

@@ -41,7 +41,7 @@ class Roles:
         return in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
 
     def is_auxiliary(self, nodes: Array) -> Array:
-        """A name node, a restriction, a statement or a cell of a list. What it says is handed to its owner."""
+        """A name node, a restriction, a statement or a list cell. What it says is handed to its owner."""
         is_structure = self._has(nodes, (f"{OWL}onProperty", f"{RDF}first"), 0)
         return self._has(nodes, TO_A_NAME_NODE, 1) | is_structure | self._has_type(nodes, _STATEMENT_TYPES)
 

@@ -46,7 +46,13 @@ class Schema(NamedTuple):
 
     def bars(self, pairs: Array) -> Array:
         lefts, rights = pairs >> 32, pairs & LOW
-        return (self.classes.verdicts(lefts, rights) != COMPATIBLE) | self.share_an_authority(lefts, rights)
+        barred = (self.classes.verdicts(lefts, rights) != COMPATIBLE) | self.share_an_authority(lefts, rights)
+        return barred | self._is_blank_part(lefts, rights) | self._is_blank_part(rights, lefts)
+
+    def _is_blank_part(self, ones: Array, others: Array) -> Array:
+        """A blank node must not take the partner of its owner, who has its values."""
+        is_part, is_named = self.derivation.is_part, self.graph.digest
+        return is_part(ones) & (is_named[ones] == 0) & ~is_part(others) & (is_named[others] != 0)
 
     def share_an_authority(self, lefts: Array, rights: Array) -> Array:
         """Two IRIs of one outside authority are two things."""

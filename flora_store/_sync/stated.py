@@ -1,4 +1,4 @@
-"""What one graph says of the other's entities: that they are the same as its own, or not, or just their IRI."""
+"""What one graph says of the other's entities: that they are its own, or are not, or just their IRI."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def saying_same(snapshot: Snapshot) -> Sequence[str]:
 
 
 def restated(snapshot: Snapshot, predicates: Sequence[str], stated: Array, touched: Array) -> Array:
-    """Return the pairs that these predicates join across the graphs, working out only those of these nodes."""
+    """Return the pairs that these predicates join across the graphs, working out those of these nodes."""
     twins, found = snapshot.numbering.twins, [NOTHING]
     for predicate, inverse in ((predicate, inverse) for predicate in predicates for inverse in (False, True)):
         facts = snapshot.roles.follow(touched, predicate, inverse=inverse)

@@ -13,7 +13,7 @@ _AUXILIARIES = frozenset(["has", "have", "is", "was", "are"])
 
 
 def stems(folded: str) -> list[str]:
-    """Return the words in the singular and in one spelling. An `a` at the end is a letter, as in vitamin A."""
+    """Return the words in the singular and in one spelling. A last `a` is a letter, as in vitamin A."""
     words = folded.split()
     words = [word for word in words[:-1] if word not in _FILLERS] + words[-1:]
     return [_stem(word) for word in words]
