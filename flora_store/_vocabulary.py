@@ -47,3 +47,7 @@ def scores_graph(name: str) -> str:
 def is_own_graph(iri: str) -> bool:
     """Return whether only flora-store may write to a graph."""
     return iri.startswith("urn:flora:") and not iri.startswith(GRAPH_PREFIX)
+
+
+SAYING_SAME = (f"{OWL}sameAs", f"{SKOS}exactMatch", "http://schema.org/sameAs", "https://schema.org/sameAs")
+"""Between the two graphs, these are seeds. The paper's method takes only the first."""

@@ -1,26 +1,39 @@
 """The keyword options of `sync` and `load`. `None` means that an option is not given."""
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from flora_store._settings import Aggregation, Method
 
 StrPath = str | os.PathLike[str]
+PerSource = str | Sequence[str] | Mapping[str, str]
+"""A value for all sources, one for each in order, or by the graph's name."""
 
 
 class ReadingOptions(TypedDict, total=False):
     """How files are read, where their names and content do not say."""
 
-    input_format: str | None
+    input_format: PerSource | None
     """The syntax, such as `ttl` or `nt`."""
-    encoding: str | None
-    base: str | None
+    encoding: PerSource | None
+    base: PerSource | None
     """The IRI that relative IRIs resolve against."""
-    from_graph: str | None
+    from_graph: PerSource | None
     """Which graph of a TriG or N-Quads file to read: an IRI, `default` or `all`."""
     skip_bad: bool | None
     """Load what is valid, and write the rest to `rejects`."""
     rejects: StrPath | None
+    context: Mapping[str, StrPath] | None
+    """The local copy of each remote JSON-LD context, by its address."""
+    id_column: PerSource | None
+    """The column that holds a table's ids, or `none`."""
+    delimiter: PerSource | None
+    decimal: PerSource | None
+    """`point` or `comma`."""
+    header_line: int | Sequence[int] | Mapping[str, int] | None
+    """The line of a table's header, or 0 where it has none."""
+    sheet: PerSource | None
 
 
 class SettingOptions(TypedDict, total=False):

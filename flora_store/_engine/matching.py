@@ -24,19 +24,20 @@ def fact_weight(weights: Weights, literal: bool, head_score: int, relation_score
 
 
 @subkernel
-def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int, int, int]:
+def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int, int, int, int]:
     """Return the weight of the facts that two entities share, of those among them that lead to neighbours,
-    and of the best value; and how many matches are left in `scratch.matches`, best first.
+    and of the best value; the scores of the neighbours that point to them alone; and how many
+    matches are left in `scratch.matches`, best first.
 
     Each fact counts once, with its best match. The cost is that of the entity with fewer facts.
     """
     graph, facts = context.graph, context.graph.by_tail
     if facts.size[one] > facts.size[other]:
         one, other = other, one
-    total = linked = best_value = seen = kept = 0
+    total = linked = best_value = singling_out = seen = kept = 0
     for position in range(facts.start[one], facts.start[one] + facts.size[one]):
         head, relation = facts.values[position] >> 32, (facts.values[position] & LOW) ^ 1
-        best = size = 0
+        best = size = pointing = 0
         for index in range(counterpart_count(context.heads, head) if head != one else 0):
             head2, head_score = counterpart(context.heads, head, index)
             first, end = find_run(facts, other, head2)
@@ -54,6 +55,8 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tup
                 literal, larger = graph.slot[head] == 0, max(size, stop - start)
                 weight = fact_weight(context.weights, literal, head_score, relation_score, larger)
                 best = max(best, weight)
+                if larger == 1 and not literal and not relation & relation2 & 1:
+                    pointing = max(pointing, head_score * (2 * relation_score > FULL))
                 offset = position2 - facts.start[other]
                 if scratch.fact_weights[offset] == 0:
                     scratch.facts_seen[seen] = offset
@@ -70,7 +73,7 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tup
                 match.left_relation = relation2 if graph.side[one] else relation
                 match.right_relation = relation if graph.side[one] else relation2
                 kept = _sort_in(scratch.matches, kept)
-        total += best
+        total, singling_out = total + best, singling_out + pointing
         linked += best * (graph.slot[head] > 0)
         best_value = max(best_value, best * (graph.slot[head] == 0))
     total2 = linked2 = 0
@@ -85,6 +88,7 @@ def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tup
         min(total, total2, 1 << 30),
         min(linked, linked2, 1 << 30),
         best_value,
+        singling_out,
         _drop_repeats(scratch.matches, kept),
     )
 

@@ -12,7 +12,7 @@ from flora_store._engine.comparisons import Comparison, Material, compare
 from flora_store._engine.context import Context
 from flora_store._engine.curves import LEAST, MISSING, MOST, degrees_of
 from flora_store._engine.neighbourhood import expected_weights, profiles
-from flora_store._engine.parameters import UNIT
+from flora_store._engine.parameters import FULL, UNIT
 from flora_store._engine.premises import GENERAL, shapes_for
 from flora_store._engine.rating import rate
 from flora_store._engine.text import cosines, matched_shares
@@ -30,6 +30,8 @@ class Measures(NamedTuple):
     """A row for each comparison."""
     weight: Array
     """Of the matched facts."""
+    is_singled_out: Array
+    """Two or more linked neighbours each point to it alone."""
 
 
 class _Memory:
@@ -77,7 +79,9 @@ class Measurer:
     ) -> Measures:
         if not len(pairs):
             premises = len(shapes_for(comparisons))
-            return Measures(np.zeros((premises, 0), np.uint8), np.zeros((len(comparisons), 0), np.uint8), pairs)
+            return Measures(
+                np.zeros((premises, 0), np.uint8), np.zeros((len(comparisons), 0), np.uint8), pairs, pairs > 0
+            )
         places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
 
         def of_values(comparison: Comparison | None, which: Array | slice) -> Array:
@@ -95,7 +99,7 @@ class Measurer:
         expected = np.concatenate(self._executor.map(expected_weights, context, parts))
         columns = np.array([pairs, *expected[end_places]])
         spans = parts_by_work(np.minimum(degree[pairs >> 32], degree[pairs & LOW]), self._executor.workers)
-        of_facts, weight = zip(
+        of_facts, weight, is_singled_out = zip(
             *self._executor.map(_of_facts, context, [columns[:, span].copy() for span in spans]), strict=True
         )
 
@@ -107,7 +111,7 @@ class Measurer:
         degrees = np.vstack(
             [recalled(None), np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
         )
-        return Measures(degrees, compared[:, 1], np.concatenate(weight))
+        return Measures(degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out))
 
 
 def _of_values(shared: tuple[Material, Comparison | None], pairs: Array) -> Array:
@@ -123,7 +127,7 @@ def _of_values(shared: tuple[Material, Comparison | None], pairs: Array) -> Arra
     return degrees_of(likeness, GENERAL["spelling"].knots)
 
 
-def _of_facts(context: Context, columns: Array) -> tuple[Array, Array]:
+def _of_facts(context: Context, columns: Array) -> tuple[Array, Array, Array]:
     """`columns` are the pairs, and the weight that each of their ends expects."""
     pairs, (one, other) = columns[0], columns[1:] / UNIT
     ratings, (resemblance, conflict) = rate(context, pairs), profiles(context, pairs)
@@ -141,4 +145,4 @@ def _of_facts(context: Context, columns: Array) -> tuple[Array, Array]:
     degrees = [
         degrees_of(np.where(each > 0, each, np.nan), GENERAL[name].knots) for name, each in measures.items()
     ]
-    return np.array(degrees), ratings.weight
+    return np.array(degrees), ratings.weight, ratings.singling_out > 1.5 * FULL

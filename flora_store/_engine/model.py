@@ -124,7 +124,10 @@ class Model:
                 verdict = _BY_WORDING[measures.wording[place]]
                 if self.comparisons[0].mode == "name":
                     # Terms may have other names too, and wholly unlike ones are no near miss.
-                    verdict[(rows[0] == AGREES) | (knots < 1)] = NOT_COMPARED
+                    verdict[knots < 1] = NOT_COMPARED
+                    verdict[rows[0] == AGREES] = AGREES
+                # Namesakes are not the one author of the same books. A pen name is.
+                verdict[(verdict == CONFLICTS) & measures.is_singled_out] = VARIES
             else:
                 least = 1 if comparison.mode == "link" else self.tolerated[place]
                 verdict = np.where(knots < least, CONFLICTS, AGREES)

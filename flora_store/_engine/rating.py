@@ -22,6 +22,8 @@ class Ratings(NamedTuple):
     """Of those whose heads are linked entities."""
     best_value: Array
     """Of the best one whose heads are literals."""
+    singling_out: Array
+    """The summed scores of the linked neighbours that point to this pair alone."""
     strength: Array
     """Of the strongest entity rule."""
 
@@ -43,14 +45,9 @@ def rate_in(context: Context, scratch: Scratch, pairs: Array) -> tuple[Ratings, 
 def _rate(context: Context, scratch: Scratch, pairs: Array, ratings: Ratings) -> int:
     count = 0
     for index in range(len(pairs)):
-        weight, by_neighbours, best_value, count = match_facts(
-            context, scratch, pairs[index] >> 32, pairs[index] & LOW
-        )
-        ratings.weight[index], ratings.by_neighbours[index], ratings.best_value[index] = (
-            weight,
-            by_neighbours,
-            best_value,
-        )
+        found = match_facts(context, scratch, pairs[index] >> 32, pairs[index] & LOW)
+        ratings.weight[index], ratings.by_neighbours[index], ratings.best_value[index] = found[:3]
+        ratings.singling_out[index], count = found[3:]
         if context.parameters.paper:
             ratings.strength[index] = int(strongest_rule(context, scratch.matches, count)[0] * FULL + 1e-6)
     return count

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, distinct, pack
+from flora_store._arrays.rows import LOW, distinct
 from flora_store._engine.context import CERTAIN
 from flora_store._engine.inspection import matched_facts
 from flora_store._engine.parameters import FULL

@@ -41,7 +41,9 @@ _PHONE = re.compile(r"(?:tel:)?(\+|00)([1-9][\d ()./-]{7,20})")
 _DOTTED = re.compile(r"(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){2,3}")
 _THOUSANDS = re.compile(r"\d{1,3}(?:\.\d{3})+")
 _URL = re.compile(r"(?:https?://(?:www\.)?|www\.|mailto:|tel:)(\S+?)/?")
-_LETTERS_FIRST = re.compile(rf"http|www\.|mailto:|tel:|doi|dx\.doi|info:|urn:|isbn|point|srid|geo:|{_CURRENCY}")
+_LETTERS_FIRST = re.compile(
+    rf"http|www\.|mailto:|tel:|doi|dx\.doi|info:|urn:|isbn|point|srid|geo:|{_CURRENCY}"
+)
 _SERIAL = re.compile(r"[a-z]{0,4}[-_]?\d[\dx-]*")
 
 

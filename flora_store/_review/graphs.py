@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from enum import IntEnum
+from itertools import product
 from typing import Literal
 
 import pyoxigraph as ox
@@ -9,7 +10,7 @@ import pyoxigraph as ox
 from flora_store._results.links import LinkKind
 from flora_store._store import catalog
 from flora_store._store.database import Database
-from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, XSD, links_graph
+from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, SAYING_SAME, XSD, links_graph
 from flora_store.errors import SettingsError
 
 Role = Literal["entity", "class", "relation"]
@@ -88,9 +89,12 @@ class AlignedGraphs:
         return None
 
     def states_same(self, one: str, other: str) -> bool:
-        """Whether the data itself holds an `owl:sameAs` between the two."""
+        """Whether the data itself says that the two are the same."""
         orders = ((node(one), node(other)), (node(other), node(one)))
-        return any(self._has(s, _SAME_AS, o, graph) for s, o in orders for graph in (self.left, self.right))
+        return any(
+            self._has(s, node(p), o, graph)
+            for (s, o), p, graph in product(orders, SAYING_SAME, (self.left, self.right))
+        )
 
     def links_from(self, subject: str) -> Iterator[tuple[LinkKind, str, bool]]:
         """Yield the kind, object and inversion of each published link with this subject."""

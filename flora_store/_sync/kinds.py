@@ -10,9 +10,8 @@ from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.rows import LOW, distinct, look_up, pack, run_starts, spans
 from flora_store._engine.graph import Graph
 from flora_store._sync.numbering import SIDES, Numbering
-from flora_store._sync.predicates import SKOS
 from flora_store._sync.roles import SUBCLASS_OF, TYPE, Roles
-from flora_store._vocabulary import OWL, RDF, RDFS
+from flora_store._vocabulary import OWL, RDF, RDFS, SKOS
 
 COMPATIBLE, DISJOINT, TOLD_APART = range(3)
 

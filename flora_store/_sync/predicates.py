@@ -10,10 +10,8 @@ from flora_store._sync.derived_predicates import NAME_IN_IRI, UNQUALIFIED_NAME, 
 from flora_store._sync.numbering import Numbering
 from flora_store._sync.roles import SAME_AS, TO_A_NAME_NODE, TYPE
 from flora_store._sync.terms import is_label_predicate, local_name
-from flora_store._vocabulary import OWL, RDF, RDFS
+from flora_store._vocabulary import OWL, RDF, RDFS, SAYING_SAME
 
-SKOS = "http://www.w3.org/2004/02/skos/core#"
-SAYING_SAME = (SAME_AS, f"{SKOS}exactMatch", "http://schema.org/sameAs", "https://schema.org/sameAs")
 DIFFERENT_FROM = f"{OWL}differentFrom"
 
 _LATITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:at(?:itude)?(?:[-_ ]?(?:deg|dd))?)$")

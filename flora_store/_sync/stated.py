@@ -8,9 +8,10 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.graph import NOTHING
 from flora_store._sync.numbering import LEFT
-from flora_store._sync.predicates import SAYING_SAME, Use
+from flora_store._sync.predicates import Use
 from flora_store._sync.roles import SAME_AS
 from flora_store._sync.snapshot import Snapshot
+from flora_store._vocabulary import SAYING_SAME
 
 
 def saying_same(snapshot: Snapshot) -> Sequence[str]:

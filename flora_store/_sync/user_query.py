@@ -1,8 +1,12 @@
 """A user's own extraction query, which picks the facts of one side."""
 
+from functools import partial
+
 import pyoxigraph as ox
 
-from flora_store._sparql.sparql_text import calls_a_service, check_nesting
+from flora_store._sparql.chains import with_grouped_chains
+from flora_store._sparql.deep_stack import with_stack_for
+from flora_store._sparql.sparql_text import calls_a_service, check_length, check_nesting
 from flora_store._sync.extraction import Extraction, Subject
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
@@ -12,13 +16,18 @@ _COLUMNS = ("s", "p", "o")
 
 def check_query(text: str, side: str) -> None:
     """Raise a `QueryError` unless this is a `CONSTRUCT` or a `SELECT ?s ?p ?o` over one graph."""
-    _run(ox.Store(), ox.DefaultGraph(), text, side)
+    # A lazy result must not leave its thread.
+    with_stack_for(text, lambda: _run(ox.Store(), ox.DefaultGraph(), text, side) is None)
 
 
 def extraction_through(
     store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
 ) -> Extraction:
     """Run the query whole. Its result then stands in for the graph."""
+    return Extraction(with_stack_for(text, partial(_picked, store, graph, text, side)), ox.DefaultGraph())
+
+
+def _picked(store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str) -> ox.Store:
     result, picked = _run(store, graph, text, side), ox.Store()
     triples = (
         result
@@ -32,18 +41,21 @@ def extraction_through(
         and isinstance(predicate, ox.NamedNode)
         and value is not None
     )
-    return Extraction(picked, ox.DefaultGraph())
+    return picked
 
 
 def _run(
     store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
 ) -> ox.QuerySolutions | ox.QueryTriples:
     check_nesting(text)
+    check_length(text)
     if calls_a_service(text):
         raise QueryError(f"The {side} query runs over the {side} graph alone. Take SERVICE out of it.")
     named: list[Subject] = [graph] if isinstance(graph, ox.NamedNode) else []
     try:
-        result = store.query(text, default_graph=graph, named_graphs=named, prefixes=PREFIXES)
+        result = store.query(
+            with_grouped_chains(text, PREFIXES), default_graph=graph, named_graphs=named, prefixes=PREFIXES
+        )
     except (SyntaxError, RuntimeError) as error:
         raise QueryError(f"The {side} query is not valid SPARQL: {error}") from error
     if isinstance(result, ox.QueryBoolean) or (
