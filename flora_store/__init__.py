@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from flora_store._api.opening import align, attach, open
     from flora_store._api.store import FloraStore
     from flora_store._literals.matchers import StringMatcher
+    from flora_store._results.clusters import Cluster, Disagreement, Member, Statement
     from flora_store._results.decisions import Decision
     from flora_store._results.evaluation import Band, Evaluation, NearMiss
     from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Premise, Term
@@ -50,6 +51,7 @@ _HOMES = (
     "_api.opening",
     "_api.store",
     "_api.keywords",
+    "_results.clusters",
     "_results.status",
     "_results.evaluation",
     "_results.explanations",
@@ -60,8 +62,10 @@ __all__ = [
     "AlignmentStatus",
     "Band",
     "Candidate",
+    "Cluster",
     "Decision",
     "DecisionImport",
+    "Disagreement",
     "Dropped",
     "Evaluation",
     "Explanation",
@@ -73,6 +77,7 @@ __all__ = [
     "LinkChange",
     "LinkKind",
     "MatchedFacts",
+    "Member",
     "NearMiss",
     "Premise",
     "ReadingOptions",
@@ -81,6 +86,7 @@ __all__ = [
     "RunChanges",
     "SettingOptions",
     "Settings",
+    "Statement",
     "Status",
     "StringMatcher",
     "SyncOptions",

@@ -1,17 +1,21 @@
 """The alignments of one open store. Numba is imported only when there is work for it."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from flora_store._layers import Layers, are_pending
 from flora_store._progress import Progress, silent
 from flora_store._results.links import SyncReport, Verification
 from flora_store._settings import Settings
-from flora_store._store import catalog
+from flora_store._store import catalog, dropping
 from flora_store._store.database import Database
+from flora_store._store.names import short_name
+from flora_store._sync import reports
 from flora_store._sync.plan import Plan, settings_digest
+from flora_store._sync.shared_reading import SharedReading
 from flora_store._sync.warm_up import get_ready, start_getting_ready
 from flora_store.errors import NotFoundError
 
@@ -29,6 +33,7 @@ class Aligner:
         self._db = db
         self._keepers: dict[str, Keeper] = {}
         self._matchers: dict[str, Matcher] = {}
+        self._turns: dict[str, threading.Lock] = {}
         self._lock = threading.Lock()
 
     def check(self, settings: Settings) -> None:
@@ -47,28 +52,50 @@ class Aligner:
         start_getting_ready()
 
     def pending(self, name: str) -> bool:
-        return not Plan.of(self._db, name).is_idle
+        db, record = self._db, catalog.get(self._db, name)
+        is_idle = all(Plan.of(db, part.name).is_idle for part in catalog.parts(db, record))
+        return not is_idle or are_pending(db, record)
 
     def sync(
         self, name: str, *, full: bool = False, progress: Progress = silent, cluster: str | None = None
     ) -> SyncReport:
-        """Bring the stored links up to date with the graphs, in one transaction."""
-        keeper = self._keeper(name)
-        with keeper.lock:
-            plan = Plan.of(self._db, name)
-            if plan.is_idle and not full and keeper.arrays(plan.token) is not None:
-                return _idle_report(plan)
-            return self._execution(plan, progress).sync(keeper, full, cluster)
+        """Bring the links up to date with the graphs, and then the layers over them. Each write is atomic."""
+        with self._turn(name):
+            record, layers = catalog.get(self._db, name), Layers(self._db, name, progress, full=full)
+            for unused in dropping.drop_unused_parts(self._db, record):
+                self._forget(unused)
+            if not record.is_whole:
+                return layers.follow(self._sync_pair(name, full, progress, cluster))
+            of_parts = []
+            with SharedReading(self._db) as shared:
+                for part in catalog.parts(self._db, record):
+                    label = f"{short_name(part.left)} and {short_name(part.right)}"
+                    report = self._sync_pair(part.name, full, _labelled(progress, label), cluster, shared)
+                    of_parts.append(replace(report, name=label))
+            report = reports.of_whole(record, of_parts)
+            if report.mode == "unchanged" and not report.stages:
+                if not are_pending(self._db, record):
+                    return layers.follow(reports.idle(record))
+                report = replace(report, mode="warm", reason="the clusters or the merged graph were behind")
+            report = layers.follow(report, shared.position)
+            self._forget(name)  # It may have been of two sources until now.
+            return report
 
     def verify(self, name: str, progress: Progress = silent) -> Verification:
-        with self._keeper(name).lock:
-            return self._execution(Plan.of(self._db, name), progress).verify()
+        from flora_store._verifying import verification
 
-    def forget(self, name: str) -> None:
-        """Delete an alignment's cache."""
-        keeper = self._keeper(name)
-        with keeper.lock:
-            keeper.forget()
+        with self._turn(name), SharedReading(self._db) as shared:
+            record, cold = catalog.get(self._db, name), {}
+            for part in catalog.parts(self._db, record):
+                plan = Plan.of(self._db, part.name)
+                execution = self._execution(plan, progress, shared if record.is_whole else None)
+                cold[part.name] = execution.rebuild()[1].difference.added
+            return verification(self._db, record, cold, pending=self.pending(name))
+
+    def forget(self, name: str, parts: Iterable[str] = ()) -> None:
+        """Delete the caches of an alignment and of its parts."""
+        for each in (name, *parts):
+            self._forget(each)
 
     def close(self) -> None:
         for keeper in list(self._keepers.values()):
@@ -80,7 +107,7 @@ class Aligner:
         """Give what answers questions about an alignment. No sync of it runs until the block ends.
 
         Raises:
-            NotFoundError: it has no finished run.
+            NotFoundError: it has no finished run, or it is a whole, of which only the parts have readers.
         """
         from flora_store._arrays.executor import ThreadExecutor
         from flora_store._explain.reader import Reader
@@ -90,6 +117,11 @@ class Aligner:
         keeper = self._keeper(name)
         with keeper.lock:
             record = catalog.get(self._db, name)
+            if record.is_whole:
+                parts = ", ".join(part.name for part in catalog.parts(self._db, record))
+                raise NotFoundError(
+                    f"This is known for two sources of {name} at a time. Name one of {parts}."
+                )
             if "token" not in record.state:
                 raise NotFoundError(f"The alignment {name} has no finished run yet. Run `flora-store sync`.")
             token, settings = record.state["token"], settings_digest(record)
@@ -106,12 +138,37 @@ class Aligner:
             )
             yield Reader(self._db, record, snapshot)
 
-    def _execution(self, plan: Plan, progress: Progress) -> "Execution":
+    def _sync_pair(
+        self,
+        name: str,
+        full: bool,
+        progress: Progress,
+        cluster: str | None,
+        shared: SharedReading | None = None,
+    ) -> SyncReport:
+        keeper = self._keeper(name)
+        with keeper.lock:
+            plan = Plan.of(self._db, name)
+            if plan.is_idle and not full and keeper.arrays(plan.token) is not None:
+                return reports.idle(plan.record)
+            return self._execution(plan, progress, shared).sync(keeper, full, cluster)
+
+    def _forget(self, name: str) -> None:
+        keeper = self._keeper(name)
+        with keeper.lock:
+            keeper.forget()
+
+    def _turn(self, name: str) -> threading.Lock:
+        """Held through a sync or a verification. Questions wait only while their pair of graphs is run."""
+        with self._lock:
+            return self._turns.setdefault(name, threading.Lock())
+
+    def _execution(self, plan: Plan, progress: Progress, shared: SharedReading | None = None) -> "Execution":
         matcher = self._matcher(plan.record.settings)
         get_ready(progress)
         from flora_store._sync.execution import Execution
 
-        return Execution(self._db, plan, matcher, progress)
+        return Execution(self._db, plan, matcher, progress, shared)
 
     def _keeper(self, name: str) -> "Keeper":
         from flora_store._sync.keeper import Keeper
@@ -129,16 +186,5 @@ class Aligner:
         return self._matchers[settings.literals]
 
 
-def _idle_report(plan: Plan) -> SyncReport:
-    entities, classes, relations = plan.record.state["counts"]
-    return SyncReport(
-        name=plan.record.name,
-        mode="unchanged",
-        reason="nothing has changed since the last sync",
-        started=datetime.now(UTC),
-        seconds=0.0,
-        entity_links=entities,
-        class_links=classes,
-        relation_links=relations,
-        hints=tuple(plan.record.state["hints"]),
-    )
+def _labelled(progress: Progress, label: str) -> Progress:
+    return lambda stage: progress(f"{label}: {stage}")

@@ -52,6 +52,13 @@ class Settings:
     ] = None
     right_query: Annotated[str | None, About("The same for the right graph.", from_file=True)] = None
     data_seeds: Annotated[bool, About("Take the data's own owl:sameAs links as seeds. Default: yes.")] = True
+    duplicates: Annotated[
+        tuple[str, ...], About("A graph that may hold a thing more than once.", metavar="GRAPH")
+    ] = ()
+    merge: Annotated[
+        bool,
+        About("Keep one graph of all sources, with each cluster as one entity.", warm="merging was switched"),
+    ] = False
 
     def __post_init__(self) -> None:
         for name, declaration in DECLARED.items():

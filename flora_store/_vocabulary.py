@@ -44,6 +44,33 @@ def scores_graph(name: str) -> str:
     return f"urn:flora:scores:{name}"
 
 
+def clusters_graph(name: str) -> str:
+    return f"urn:flora:clusters:{name}"
+
+
+def merged_graph(name: str) -> str:
+    return f"urn:flora:merged:{name}"
+
+
+PART_MARK = "~"
+"""An alignment NAME of three sources or more has a part NAME~LEFT~RIGHT for every two."""
+
+
+def whole_of(name: str) -> str:
+    """Return the alignment that a part belongs to. Any other is its own whole."""
+    return name.partition(PART_MARK)[0]
+
+
+def is_bookkeeping(iri: str) -> bool:
+    """Return whether a query sees a graph only by `FROM`. A part's links may have been held back."""
+    return iri == SYSTEM_GRAPH or (PART_MARK in iri and iri.startswith((links_graph(""), scores_graph(""))))
+
+
+def is_in_union(iri: str) -> bool:
+    """Return whether a graph is part of a query's default graph."""
+    return not (is_bookkeeping(iri) or iri.startswith(merged_graph("")))
+
+
 def is_own_graph(iri: str) -> bool:
     """Return whether only flora-store may write to a graph."""
     return iri.startswith("urn:flora:") and not iri.startswith(GRAPH_PREFIX)

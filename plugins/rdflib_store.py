@@ -25,7 +25,7 @@ from flora_store._store.database import Database
 from flora_store._store.directory import SYSTEM
 from flora_store._store.names import GraphNode, check_writable, graph_key
 from flora_store._store.opening import attach_database, open_database
-from flora_store._vocabulary import PREFIXES, is_own_graph
+from flora_store._vocabulary import PREFIXES, is_bookkeeping, is_in_union, is_own_graph
 from flora_store.errors import InputError, SettingsError, StoreError
 
 _UNION = "__UNION__"
@@ -46,13 +46,15 @@ class RdflibStore(OxigraphStore):
         """The same store, with a method for each command."""
         return FloraStore(self._session)
 
-    def sync(self, left: Any = None, right: Any = None, **options: Any) -> SyncReport:
+    def sync(self, left: Any = None, right: Any = None, *more: Any, **options: Any) -> SyncReport:
         """As `FloraStore.sync`. The graphs may be given as rdflib graphs of this store, or by their names."""
-        if any(isinstance(getattr(graph, "identifier", graph), rdflib.BNode) for graph in (left, right)):
+        if any(
+            isinstance(getattr(graph, "identifier", graph), rdflib.BNode) for graph in (left, right, *more)
+        ):
             raise SettingsError(
                 "A graph needs an IRI to be aligned. Make it with dataset.graph(URIRef(...))."
             )
-        return self.flora.sync(left, right, **options)
+        return self.flora.sync(left, right, *more, **options)
 
     def open(self, configuration: str | Path, create: bool = False) -> int:  # type: ignore[override]
         """Open a store's folder. With `create`, it is made unless it is there.
@@ -173,7 +175,7 @@ class RdflibStore(OxigraphStore):
 
     def _holders(self, quad: ox.Quad) -> list[GraphNode]:
         same = self._db.oxigraph.quads_for_pattern(quad.subject, quad.predicate, quad.object)
-        return [each.graph_name for each in same if each.graph_name != SYSTEM]
+        return [each.graph_name for each in same if is_in_union(graph_key(each.graph_name))]
 
     def _quads(self, pattern: Any, context: Any) -> Iterator[ox.Quad]:
         try:
@@ -182,6 +184,8 @@ class RdflibStore(OxigraphStore):
             quads = self._db.oxigraph.quads_for_pattern(subject, predicate, value, graph)
         except (TypeError, InputError):
             return iter(())  # What is not valid RDF matches nothing.
+        if graph is None:
+            return (quad for quad in quads if is_in_union(graph_key(quad.graph_name)))
         return (quad for quad in quads if quad.graph_name != SYSTEM)
 
 
@@ -216,7 +220,7 @@ def _graph_name(context: Any) -> GraphNode:
 
 
 def _visible_graphs(db: Database) -> list[ox.NamedNode | ox.BlankNode]:
-    return [graph for graph in db.oxigraph.named_graphs() if graph != SYSTEM]
+    return [graph for graph in db.oxigraph.named_graphs() if not is_bookkeeping(graph.value)]
 
 
 def _result(found: queries.Result) -> Result:

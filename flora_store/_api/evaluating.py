@@ -18,7 +18,11 @@ _RANKED = 10
 def evaluate(
     session: Session, name: str | None, gold: PairsArgument, complete: bool, encoding: str | None
 ) -> Evaluation:
+    from flora_store._api import evaluating_clusters
+
     record = session.resolve(name)
+    if of_clusters := evaluating_clusters.evaluate(session.db, record, gold, complete, encoding):
+        return of_clusters
     pairs, warnings = _gold_pairs(session, record, gold, encoding)
     reference = scoring.Gold(pairs, complete=complete)
     published = [link for link in links.read(session.db, record.name) if link.kind in ONE_TO_ONE]

@@ -1,13 +1,19 @@
 """`export`: the links, in a format for other tools or as a table."""
 
+from functools import cache
 from typing import BinaryIO
 
 from pyoxigraph import NamedNode
 
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._store import links
+from flora_store._formats.tabular.names import own_id
+from flora_store._results.links import ONE_TO_ONE
+from flora_store._store import catalog, links
+from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store._store.names import short_name
+from flora_store.errors import SettingsError
 
 
 @operation
@@ -16,6 +22,12 @@ def export(session: Session, name: str | None, format: str, output: BinaryIO) ->
     from flora_store._formats.exports import export_links
 
     db, record = session.db, session.resolve(name)
+    if record.is_whole and format == "alignment":
+        parts = ", ".join(part.name for part in catalog.parts(db, record))
+        raise SettingsError(f"The Alignment format is for two graphs. Use sssom, or --name one of {parts}.")
+    if record.is_whole and format in ("csv", "xlsx"):
+        output.write(_table_of_whole(db, record, format))
+        return
     for chunk in export_links(
         links.read(db, record.name),
         format,
@@ -26,6 +38,26 @@ def export(session: Session, name: str | None, format: str, output: BinaryIO) ->
         labels=lambda graph, iris: labels(db, graph, iris),
     ):
         output.write(chunk)
+
+
+def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes:
+    """An id alone does not say which of the sources it is of."""
+    from flora_store._clusters.parts import sources_of
+    from flora_store._formats.exports import LINK_COLUMNS
+    from flora_store._formats.result_tables import Cell, write_csv, write_workbook
+
+    @cache
+    def about(iri: str) -> tuple[str, str, str]:
+        graph = (sources_of(db, record, iri) or record.graphs)[0]
+        return own_id(iri), labels(db, graph, [iri])[0], short_name(graph)
+
+    rows: list[list[Cell]] = []
+    for link in links.read(db, record.name):
+        if link.kind in ONE_TO_ONE:
+            ids, names, sources = zip(about(link.subject), about(link.object), strict=True)
+            rows.append([*ids, link.score, *names, *sources])
+    header = (*LINK_COLUMNS, "left_source", "right_source")
+    return (write_csv if format == "csv" else write_workbook)(header, rows)
 
 
 def labels(db: Database, graph: str, iris: list[str]) -> list[str]:

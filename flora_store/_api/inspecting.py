@@ -31,6 +31,10 @@ def links(session: Session, name: str | None) -> list[Link]:
 @operation
 def explain(session: Session, name: str | None, iri: str, other: str | None) -> Explanation:
     record = session.resolve(name)
+    if not record.is_one_to_one:
+        from flora_store._api import explaining_clusters
+
+        return explaining_clusters.explain(session, record, iri, other)
     if other is None:
         iri = row_ids.as_iri(session.db, record, iri)
     else:
@@ -43,7 +47,7 @@ def explain(session: Session, name: str | None, iri: str, other: str | None) -> 
 def status(session: Session, name: str | None) -> Status:
     db = session.db
     records = catalog.list(db) if name is None else [catalog.get(db, name)]
-    shown = graphs.user_graphs(db) if name is None else dict.fromkeys([records[0].left, records[0].right])
+    shown = graphs.user_graphs(db) if name is None else records[0].graphs
     return Status(
         path=str(db.path) if db.path else None,
         graphs=tuple(_graph_status(db, graph) for graph in shown),
@@ -58,9 +62,12 @@ def _graph_status(db: Database, graph: str) -> GraphStatus:
 
 
 def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentStatus:
+    from flora_store._layers import counts
+
     db = session.db
     entities, classes, relations = record.state.get("counts", (0, 0, 0))
-    changes = [journal.changes(db, graph, record.position) for graph in {record.left, record.right}]
+    changes = [journal.changes(db, graph, record.position) for graph in record.graphs]
+    clusters, held_back = counts(db, record)
     return AlignmentStatus(
         name=record.name,
         left=record.left,
@@ -75,6 +82,9 @@ def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentSta
         pending=session.aligner.pending(record.name),
         pending_triples=sum(change.triples for change in changes),
         runs=tuple(runs.recent(db, record.name, _RECENT_RUNS)),
+        sources=record.graphs,
+        clusters=clusters,
+        held_back=held_back,
     )
 
 

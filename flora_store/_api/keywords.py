@@ -57,6 +57,9 @@ class SettingOptions(TypedDict, total=False):
     """A `SELECT ?s ?p ?o` or `CONSTRUCT`, as text or as the path of a file."""
     right_query: StrPath | None
     data_seeds: bool | None
+    duplicates: str | Sequence[str] | None
+    """The graphs that may hold a thing more than once."""
+    merge: bool | None
 
 
 class SyncOptions(SettingOptions, ReadingOptions, total=False):

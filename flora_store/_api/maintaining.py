@@ -2,9 +2,10 @@
 
 from typing import Literal
 
+from flora_store._api import syncing
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._progress import Progress
+from flora_store._progress import Progress, silent
 from flora_store._results.links import Verification
 from flora_store._results.status import Dropped
 from flora_store._sources import registry
@@ -36,23 +37,30 @@ def drop(
     db = session.db
     with session.sync_lock:
         if (kind or _kind_of(db, name)) == "alignment":
-            catalog.get(db, name)
+            catalog.check_name(catalog.get(db, name).name)
             made = len(decisions.read(db, name))
             dropped = Dropped(
                 kind="alignment", name=name, triples=graphs.size(db, links_graph(name)), decisions=made
             )
             if not dry_run:
+                parts = catalog.made_parts(db, name)
                 dropping.drop_alignment(db, name, discard_decisions)
-                session.aligner.forget(name)
+                session.aligner.forget(name, parts)
             return dropped
         graph = graph_iri(name)
         check_writable(graph)
         if not _is_graph(db, name):
             raise NotFoundError(f"The store has no graph {name}. `flora-store status` lists its graphs.")
-        dropping.check_unused(db, graph)
+        users = [record for record in catalog.list(db) if graph in record.graphs]
+        if any(len(record.graphs) < 3 for record in users):
+            dropping.check_unused(db, graph)
         dropped = Dropped(kind="graph", name=short_name(graph), triples=graphs.size(db, graph))
         if not dry_run:
+            for record in users:
+                catalog.save(db, record.with_sources(each for each in record.graphs if each != graph))
             registry.drop_graph(db, graph)
+            for record in users:
+                syncing.sync(session, syncing.SyncRequest(name=record.name, refresh=False), silent)
         return dropped
 
 

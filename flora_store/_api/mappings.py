@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flora_store._api.arguments import PairsArgument
+from flora_store._api.members import any_side
 from flora_store._api.row_ids import is_table, mentioned_in, sides
 from flora_store._formats.id_pairs import Side
 from flora_store._formats.mapping import Mapping
@@ -35,14 +36,19 @@ def read(given: PairsArgument, encoding: str | None) -> Rows:
         written = [Mapping(first, "sameAs", second) for first, second in given.pairs]
         return lambda db, record: _with_row_iris(db, record, written)
     file = read_pair_file(Path(given.path), ReadOptions(encoding=encoding))
-    return lambda db, record: _with_row_iris(db, record, file.rows(sides(db, record)))
+    return lambda db, record: _with_row_iris(db, record, file.rows(_sides(db, record)))
+
+
+def _sides(db: Database, record: AlignmentRecord) -> tuple[Side, Side]:
+    """In a whole, either end of a pair can be of any source."""
+    return (any_side(db, record),) * 2 if record.is_whole else sides(db, record)
 
 
 def _with_row_iris(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> list[Mapping]:
     """Put IRIs in the place of ids, which may themselves be URLs."""
-    if not (is_table(db, record.left) or is_table(db, record.right)):
+    if not any(is_table(db, graph) for graph in record.graphs):
         return rows
-    left, right = sides(db, record)
+    left, right = _sides(db, record)
 
     def fitting(one: Side, other: Side) -> int:
         return sum(bool(one.find(row.subject)) + bool(other.find(row.object)) for row in rows)

@@ -21,20 +21,22 @@ _TRIPLES = ox.RdfFormat.N_TRIPLES
 
 
 @operation
-def query(session: Session, sparql: str, format: str, output: BinaryIO) -> str:
-    return write_results(session.db.oxigraph, sparql=sparql, format=format, output=output)
+def query(session: Session, sparql: str, format: str, output: BinaryIO, over: str | None = None) -> str:
+    return write_results(session.db.oxigraph, sparql=sparql, format=format, output=output, over=over)
 
 
-def write_results(oxigraph: ox.Store, *, sparql: str, format: str, output: BinaryIO) -> str:
-    """Write a query's result, and return its media type."""
+def write_results(
+    oxigraph: ox.Store, *, sparql: str, format: str, output: BinaryIO, over: str | None = None
+) -> str:
+    """Write a query's result, and return its media type. `over` is a graph in place of the union."""
     if format not in _FORMATS:
         raise SettingsError(f"There is no result format {format!r}. Use one of {', '.join(_FORMATS)}.")
     # No closure: an error's traceback would keep it, and with it the store's lock.
-    return with_stack_for(sparql, partial(_write, oxigraph, sparql, format, output))
+    return with_stack_for(sparql, partial(_write, oxigraph, sparql, format, output, over))
 
 
-def _write(oxigraph: ox.Store, sparql: str, format: str, output: BinaryIO) -> str:
-    result = evaluate(oxigraph, sparql)
+def _write(oxigraph: ox.Store, sparql: str, format: str, output: BinaryIO, over: str | None) -> str:
+    result = evaluate(oxigraph, sparql, over=ox.NamedNode(over) if over else None)
     try:
         with query_errors("query"):
             if isinstance(result, ox.QueryTriples):

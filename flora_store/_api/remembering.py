@@ -10,6 +10,9 @@ from typing import Any
 
 from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
+from flora_store._api.row_ids import mentioned_in
+from flora_store._formats.mapping import Mapping as Row
+from flora_store._results.links import ONE_TO_ONE
 from flora_store._settings import DECLARED, FROM_FILES
 from flora_store._sources import moves
 from flora_store._sources.reading import READING_FIELDS
@@ -93,15 +96,25 @@ class Revision:
         """Return the new seeds. Those whose entities have not arrived yet are kept for when they do."""
         if self.seed_rows is None:
             return None
+        if self.record.is_whole:
+            return self._seeds_of_whole(db, self.seed_rows(db, self.record))
         found = mappings.oriented(db, self.record, self.seed_rows(db, self.record))
         self.warnings += [f"Seeds: {warning}" for warning in found.warnings]
-        usable, contested = _one_to_one(found.present)
+        usable, contested = _one_to_one(self.record, found.present)
         if contested:
             self.warnings.append(
                 f"Seeds: Left out {len(contested):,} pairs that are not one to one, such as "
                 f"{' and '.join(contested[0])}."
             )
-        return sorted({*usable, *_one_to_one(found.present + found.absent)[0]})
+        return sorted({*usable, *_one_to_one(self.record, found.present + found.absent)[0]})
+
+    def _seeds_of_whole(self, db: Database, rows: list[Row]) -> list[mappings.Pair]:
+        """Each part takes those that join its two graphs."""
+        pairs = {(row.subject, row.object) for row in rows if row.kind in ONE_TO_ONE and not row.negated}
+        tests = [mentioned_in(db, graph) for graph in self.record.graphs]
+        if unknown := sorted({end for ends in pairs for end in ends if not any(has(end) for has in tests)}):
+            self.warnings.append(f"Seeds: No graph has {len(unknown):,} of the IRIs, such as {unknown[0]}.")
+        return sorted(pairs)
 
     def _set(self, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:
         merged = {key: value for key, value in {**self.record.inputs, **inputs}.items() if value is not None}
@@ -127,8 +140,11 @@ def _stamp(path: str) -> list[int] | None:
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
-def _one_to_one(pairs: list[mappings.Pair]) -> tuple[list[mappings.Pair], list[mappings.Pair]]:
-    """Split pairs into those that share no end with another, and the rest."""
+def _one_to_one(
+    record: AlignmentRecord, pairs: list[mappings.Pair]
+) -> tuple[list[mappings.Pair], list[mappings.Pair]]:
+    """Split pairs into those that give no entity two partners in a duplicate-free graph, and the rest."""
     lefts, rights = Counter(left for left, _ in pairs), Counter(right for _, right in pairs)
-    contested = [(left, right) for left, right in pairs if lefts[left] > 1 or rights[right] > 1]
+    left_once, right_once = (graph not in record.settings.duplicates for graph in (record.left, record.right))
+    contested = [(a, b) for a, b in pairs if (right_once and lefts[a] > 1) or (left_once and rights[b] > 1)]
     return sorted(set(pairs) - set(contested)), contested

@@ -22,7 +22,7 @@ def resolved(db: Database, given: Sequence[SourceArgument], options: Mapping[str
     for place, each in enumerate(given):
         if each.relations and not each.name:
             taken = {graph_iri(other.name) for other in given if other.name}
-            given[place] = replace(each, name=_graph_for_held(db, each, "right" if place else "left", taken))
+            given[place] = replace(each, name=_graph_for_held(db, each, _stem(place, len(given)), taken))
     names = [names_of(each.text, each.name and graph_iri(each.name)) for each in given]
     choices = [share.get("from_graph") for share in for_each_source(options, names, strict=False)]
     sources = source_specs.resolve(db, given, choices=choices)
@@ -48,6 +48,10 @@ def with_options(
         replace(each, options=read_options(db, each.graph, share, place, each.options, reset))
         for place, (each, share) in enumerate(zip(sources, for_each_source(options, names), strict=True))
     ]
+
+
+def _stem(place: int, count: int) -> str:
+    return ("left", "right")[place] if count == 2 else "source"
 
 
 def _graph_for_held(db: Database, held: SourceArgument, stem: str, taken: set[str]) -> str:

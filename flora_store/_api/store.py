@@ -10,10 +10,12 @@ from pyoxigraph import QueryBoolean, QuerySolutions, QueryTriples
 
 from flora_store._api import (
     arguments,
+    clustering,
     evaluating,
     exporting,
     inspecting,
     maintaining,
+    merging,
     querying,
     ready,
     reviewing,
@@ -25,9 +27,10 @@ from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
 from flora_store._api.output import export_format, writable
 from flora_store._api.runner import Runner
 from flora_store._progress import Progress, silent
+from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement, GraphFormat
 from flora_store._results.decisions import Decision
 from flora_store._results.evaluation import Evaluation
-from flora_store._results.explanations import Explanation
+from flora_store._results.explanations import Candidate, Explanation
 from flora_store._results.imports import DecisionImport
 from flora_store._results.links import ExportFormat, Link, LinkKind, SyncReport, Verification
 from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
@@ -60,7 +63,7 @@ class FloraStore:
         self,
         left: Source | None = None,
         right: Source | None = None,
-        *,
+        *more: Source,
         name: str | None = None,
         full: bool = False,
         seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
@@ -74,9 +77,9 @@ class FloraStore:
     ) -> SyncReport:
         """Refresh the sources of an alignment and bring its links up to date.
 
-        `left` and `right` make the alignment if it is new. Either can be a frame or an rdflib graph, and
-        `(name, source)` names its graph. With neither them nor `name`, every
-        alignment is synced and the report is their total. Options are remembered, `seeds` and
+        The sources make the alignment if it is new: one for its duplicates, two, or more. Each can be a
+        frame or an rdflib graph, and `(name, source)` names its graph. With neither them nor `name`,
+        every alignment is synced and the report is their total. Options are remembered, `seeds` and
         `publish` too, until `reset` names them (or `"all"`). `full` starts cold.
         `refresh=False` reads no file or URL again, and `settle` leaves alone the files that changed in
         the last so many seconds. The links change in one transaction.
@@ -88,7 +91,7 @@ class FloraStore:
         """
         with ExitStack() as copies:
             request = syncing.SyncRequest(
-                sources=copies.enter_context(arguments.sources(left, right)),
+                sources=copies.enter_context(arguments.sources(left, right, *more)),
                 name=name,
                 full=full,
                 options=arguments.sync_options(options),
@@ -164,21 +167,30 @@ class FloraStore:
         """
         return self._run(writing.update, sparql=sparql)
 
-    def query(self, sparql: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+    def query(
+        self, sparql: str, *, merged: bool = False, name: str | None = None
+    ) -> QuerySolutions | QueryBoolean | QueryTriples:
         """Run a query over the union of all graphs, unless it names its own with `FROM`.
 
         The usual prefixes are declared. The result is pyoxigraph's, read whole from one snapshot,
-        and belongs to the calling thread.
+        and belongs to the calling thread. With `merged` it runs over the merged graph, and may name an
+        entity by any of its IRIs.
 
         Raises:
-            QueryError.
+            QueryError, NotFoundError (no merged graph is kept).
         """
         output = io.BytesIO()
-        media_type = self._run(querying.query, sparql=sparql, format="json", output=output)
+        media_type = self._query(output, sparql, "json", merged, name)
         return querying.parsed(output.getvalue(), media_type)
 
     def query_to(
-        self, output: StrPath | BinaryIO, sparql: str, *, format: Literal["csv", "tsv", "json"] = "tsv"
+        self,
+        output: StrPath | BinaryIO,
+        sparql: str,
+        *,
+        format: Literal["csv", "tsv", "json"] = "tsv",
+        merged: bool = False,
+        name: str | None = None,
     ) -> None:
         """Stream a query's result in a W3C format, or the triples of a `CONSTRUCT` as N-Triples.
 
@@ -188,7 +200,11 @@ class FloraStore:
             QueryError, SettingsError (no such format).
         """
         with writable(output) as stream:
-            self._run(querying.query, sparql=sparql, format=format, output=stream)
+            self._query(stream, sparql, format, merged, name)
+
+    def _query(self, output: BinaryIO, sparql: str, format: str, merged: bool, name: str | None) -> str:
+        over, text = self._run(merging.merged_query, name=name, sparql=sparql) if merged else (None, sparql)
+        return self._run(querying.query, sparql=text, format=format, output=output, over=over)
 
     def ready_queries(self, name: str | None = None, **parameters: Iri | float) -> list[ReadyQuery]:
         """Return the ready queries, set to an alignment and to parameters such as `bound` or `entity`.
@@ -207,19 +223,69 @@ class FloraStore:
         self,
         output: StrPath | BinaryIO,
         *,
-        format: ExportFormat | None = None,
+        format: ExportFormat | GraphFormat | None = None,
         name: str | None = None,
+        merged: bool = False,
     ) -> None:
         """Write the links. Without `format`, a file's name decides, and the default is `tsv`.
 
+        With `merged`, write the merged graph, by default as N-Triples.
         A file is replaced only once it is whole.
 
         Raises:
             SettingsError: no such format, also by the name, or the file cannot be written.
         """
-        format = format or export_format(output)
+        chosen = format or (merging.format_by_name(output, "nt") if merged else export_format(output))
         with writable(output) as stream:
-            self._run(exporting.export, name=name, format=format, output=stream)
+            self._run(
+                merging.export_merged if merged else exporting.export, name=name, format=chosen, output=stream
+            )
+
+    def clusters(self, name: str | None = None, *, of: Iri | None = None) -> list[Cluster]:
+        """Return the groups of two or more entities that are one thing, or only that `of` one entity.
+
+        Raises:
+            NotFoundError: no source has the entity.
+        """
+        return self._run(clustering.clusters, name=name, of=None if of is None else arguments.iri(of))
+
+    def export_clusters(
+        self, output: StrPath | BinaryIO, *, format: ClusterFormat | None = None, name: str | None = None
+    ) -> None:
+        """Write the clusters: as `tsv` one on each line, and as `csv` or `xlsx` a row for each member.
+
+        Otherwise as `export`.
+        """
+        chosen = format or merging.format_by_name(output, "tsv")
+        with writable(output) as stream:
+            self._run(clustering.export_clusters, name=name, format=chosen, output=stream)
+
+    def held_back(self, name: str | None = None) -> list[Candidate]:
+        """Return the links that no cluster could take in, the strongest first, each with the reason."""
+        return self._run(clustering.held_back, name=name)
+
+    def take_out(
+        self,
+        member: Iri,
+        *,
+        name: str | None = None,
+        author: str | None = None,
+        comment: str | None = None,
+        sync: bool = True,
+    ) -> list[Decision]:
+        """Reject a member against each other member of its cluster, atomically. Otherwise as `reject`."""
+        return self._run(
+            clustering.take_out,
+            name=name,
+            member=arguments.iri(member),
+            author=author,
+            comment=comment,
+            sync=sync,
+        )
+
+    def disagreements(self, name: str | None = None) -> list[Disagreement]:
+        """Return where the members of a cluster have different single values, such as two birth dates."""
+        return self._run(clustering.disagreements, name=name)
 
     def explain(self, iri: Iri, other: Iri | None = None, *, name: str | None = None) -> Explanation:
         """Say why an entity, class or relation has its link, or why two are linked or not.
@@ -370,9 +436,11 @@ class FloraStore:
     ) -> Dropped:
         """Remove an alignment with its links, or a graph. `dry_run` only says what would go. Atomic.
 
+        A graph leaves each alignment that has two other sources, and that is then synced.
+
         Raises:
             NotFoundError.
-            ConflictError: the name is both and `kind` is not given; an alignment uses the graph; or
+            ConflictError: the name is both and `kind` is not given; an alignment needs the graph; or
                 the alignment has decisions and `discard_decisions` is not set.
         """
         return self._run(

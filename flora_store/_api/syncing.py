@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from flora_store._api import sourcing
+from flora_store._api import choosing, sourcing
 from flora_store._api.arguments import PairsArgument, SourceArgument
 from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
@@ -15,16 +15,18 @@ from flora_store._api.session import Session
 from flora_store._formats.containers import source_stem
 from flora_store._progress import Progress
 from flora_store._remote.locations import masked
-from flora_store._results.links import Mode, SyncReport
+from flora_store._results.links import SyncReport
+from flora_store._settings import DECLARED
 from flora_store._sources import registry
-from flora_store._sources.reading import for_other_files
+from flora_store._sources.reading import for_other_files, names_of
 from flora_store._sources.refresh import refresh_sources
 from flora_store._store import catalog, dropping, graphs, links, runs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import graph_slug, short_name, slug
-from flora_store._vocabulary import links_graph
-from flora_store.errors import ConflictError, FloraError, RemoteError, SettingsError, StoreError
+from flora_store._store.names import short_name, slug
+from flora_store._sync.reports import total
+from flora_store._vocabulary import links_graph, whole_of
+from flora_store.errors import FloraError, RemoteError, SettingsError, StoreError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +52,6 @@ class SyncRequest:
 
 @operation
 def sync(session: Session, request: SyncRequest, progress: Progress) -> SyncReport:
-    if len(request.sources) == 1:
-        raise SettingsError("Give two sources, LEFT and RIGHT, or none. One alignment is picked with --name.")
     names = catalog.names(session.db) if request.is_bare and request.name is None else []
     if len(names) < 2:
         with session.sync_lock:
@@ -64,7 +64,7 @@ def sync(session: Session, request: SyncRequest, progress: Progress) -> SyncRepo
             failures.append(type(error)(f"{name}: {error}"))
     if failures:
         raise failures[0]
-    return _total(reports)
+    return total(reports)
 
 
 class _Sync:
@@ -75,12 +75,10 @@ class _Sync:
         self._started, self._clock = datetime.now(UTC), time.perf_counter()
         if request.sources:
             self._sources = sourcing.resolved(self._db, request.sources, request.options)
-            record = _record_for(self._db, request.name, *(source.graph for source in self._sources))
+            record = choosing.record_for(self._db, request.name, [source.graph for source in self._sources])
         else:
-            record = session.resolve(request.name)
-            self._sources = [
-                each for graph in (record.left, record.right) if (each := registry.get(self._db, graph))
-            ]
+            record = session.resolve(request.name and whole_of(request.name))
+            self._sources = [each for graph in record.graphs if (each := registry.get(self._db, graph))]
         self._name, self._before = record.name, catalog.find(self._db, record.name)
         self._revision = Revision(record)
         self._revision.follow_files(self._db)
@@ -106,8 +104,9 @@ class _Sync:
         """Find every fault that shows without reading a graph."""
         request, revision = self._request, self._revision
         reset = to_forget(request.reset)
+        options = self._with_graphs_named(request.options)
         revision.forget(reset)
-        revision.take_options(request.options, request.publish)
+        revision.take_options(options, request.publish)
         self._sources = sourcing.with_options(
             self._db, self._sources, request.sources, request.options, reset
         )
@@ -116,10 +115,15 @@ class _Sync:
         if request.refresh:
             revision.reread_files(request.settle)
         record = revision.record
-        if record.left == record.right and not (record.settings.left_query and record.settings.right_query):
+        queries = record.settings.left_query, record.settings.right_query
+        if record.left == record.right and not (all(queries) or record.is_within_one_graph):
             raise SettingsError(
-                f"Both sides are the graph {short_name(record.left)}. Give two graphs, or pick two parts "
-                "of it with --left-query and --right-query."
+                f"Both sides are the graph {short_name(record.left)}. Give two graphs, give it once to find "
+                "its duplicates, or pick two parts of it with --left-query and --right-query."
+            )
+        if record.is_whole and any(queries):
+            raise SettingsError(
+                "--left-query and --right-query are for two sources. With more, drop or --reset them."
             )
         if self._before is None or record.settings != self._before.settings:
             self._session.aligner.check(record.settings)
@@ -127,6 +131,21 @@ class _Sync:
             from flora_store._sync.execution import cluster_executor
 
             cluster_executor(request.cluster).close()
+
+    def _with_graphs_named(self, options: dict[str, Any]) -> dict[str, Any]:
+        record = self._revision.record
+        if "duplicates" not in options and not record.is_within_one_graph:
+            return options
+        known = {graph: registry.get(self._db, graph) for graph in record.graphs}
+        texts = {graph: (source and source.location) or "" for graph, source in known.items()}
+        texts |= {
+            each.graph: given.text for each, given in zip(self._sources, self._request.sources, strict=False)
+        }
+        names = {graph: names_of(text, graph) for graph, text in texts.items()}
+        named = choosing.graphs_named(
+            record, DECLARED["duplicates"].checked(options.get("duplicates", ())), names
+        )
+        return options | {"duplicates": record.graphs if record.is_within_one_graph else named}
 
     def _aligned(self) -> SyncReport:
         db, request, revision, aligner = self._db, self._request, self._revision, self._session.aligner
@@ -162,9 +181,18 @@ class _Sync:
                 *revision.warnings,
                 *report.warnings,
             ),
+            hints=(*self._changes_of_sources(), *report.hints),
             unsettled=(*refreshed.unsettled, *revision.unsettled),
             gone=(*refreshed.gone, *revision.gone),
         )
+
+    def _changes_of_sources(self) -> Iterator[str]:
+        now = self._revision.record.graphs
+        before = self._before.graphs if self._before else now
+        if came := [each for each in now if each not in before]:
+            yield f"Added {choosing.listed(came)} to {self._name}."
+        if went := [each for each in before if each not in now]:
+            yield f"Took {choosing.listed(went)} out of {self._name}. The store keeps the triples."
 
     def _renamings(self, new_graphs: set[str]) -> Iterator[str]:
         """Tell of each new graph that could not be named by its source's stem."""
@@ -181,8 +209,9 @@ class _Sync:
         if self._before:
             _save(self._db, self._before, seeds)
         elif self._name in catalog.names(self._db):
+            parts = catalog.made_parts(self._db, self._name)
             dropping.drop_alignment(self._db, self._name)
-            self._session.aligner.forget(self._name)
+            self._session.aligner.forget(self._name, parts)
 
     def _published(self, report: SyncReport) -> SyncReport:
         target = self._revision.record.inputs.get("publish")
@@ -224,39 +253,3 @@ def _save(db: Database, record: AlignmentRecord, seeds: catalog.Seeds | None) ->
     if seeds is not None:
         catalog.save_seeds(db, record.name, seeds)
     catalog.save(db, record)
-
-
-def _record_for(db: Database, name: str | None, left: str, right: str) -> AlignmentRecord:
-    """Return the alignment of two graphs, or a new one that is not saved yet."""
-    usual = f"{graph_slug(left)}-{graph_slug(right)}"
-    if name is None:
-        own = [record.name for record in catalog.list(db) if (record.left, record.right) == (left, right)]
-        name = own[0] if len(own) == 1 else usual
-    catalog.check_name(name)
-    record = catalog.find(db, name) or AlignmentRecord(name=name, left=left, right=right)
-    if (record.left, record.right) != (left, right):
-        raise ConflictError(
-            f"The alignment {name} is of {short_name(record.left)} and {short_name(record.right)}, not of "
-            f"{short_name(left)} and {short_name(right)}. Give another --name, drop it first, or give "
-            f"one of its graphs a new source, as in {short_name(record.left)}=FILE."
-        )
-    return record
-
-
-def _total(reports: list[SyncReport]) -> SyncReport:
-    modes: tuple[Mode, ...] = ("cold", "warm", "unchanged")
-    counts = ("seconds", "added", "removed", "rescored", "entity_links", "class_links", "relation_links")
-    return replace(
-        reports[0],
-        name=", ".join(report.name for report in reports),
-        mode=min((report.mode for report in reports), key=modes.index),
-        reason="; ".join(f"{report.name}: {report.reason}" for report in reports),
-        stages={
-            f"{report.name}: {stage}": time for report in reports for stage, time in report.stages.items()
-        },
-        warnings=tuple(warning for report in reports for warning in report.warnings),
-        unsettled=tuple(file for report in reports for file in report.unsettled),
-        gone=tuple(file for report in reports for file in report.gone),
-        hints=tuple(hint for report in reports for hint in report.hints),
-        **{count: sum(getattr(report, count) for report in reports) for count in counts},
-    )

@@ -10,6 +10,7 @@ _MODULES = {
     "sync": "sync",
     "query": "querying",
     **dict.fromkeys(("explain", "export", "evaluate"), "inspecting"),
+    **dict.fromkeys(("clusters", "disagreements"), "clusters"),
     **dict.fromkeys(("load", "patch", "update"), "writing"),
     **dict.fromkeys(("accept", "reject", "undo", "decisions"), "deciding"),
     **dict.fromkeys(("status", "changes", "verify", "backup", "drop"), "maintaining"),

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -10,6 +10,7 @@ from flora_store import Evaluation
 from flora_store._cli import options
 from flora_store._cli.explanation import show_explanation
 from flora_store._cli.terminal import say, say_json, say_table, warn
+from flora_store._results.clusters import GraphFormat
 from flora_store._results.links import ExportFormat
 
 
@@ -30,14 +31,15 @@ def export(
     store: options.StoreOption = None,
     name: options.NameOption = None,
     format: Annotated[
-        ExportFormat | None,
-        Option(help="Default: by the name of --output, else tsv."),
+        Literal[ExportFormat, GraphFormat] | None,
+        Option(help="Default: by the name of --output, else tsv, or nt for the merged graph."),
     ] = None,
     output: options.OutputOption = None,
+    merged: Annotated[bool, Option("--merged", help="Write the merged graph, not the links.")] = False,
 ) -> None:
     """Write the links, as a table or in an exchange format."""
     with options.existing_store(store) as opened:
-        opened.export(output or sys.stdout.buffer, format=format, name=name)
+        opened.export(output or sys.stdout.buffer, format=format, name=name, merged=merged)
 
 
 def evaluate(

@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 from typer import Argument, Exit, Option
 
 from flora_store import AlignmentStatus, Dropped, FloraStore, Run, Settings, Verification
+from flora_store._api.choosing import listed
 from flora_store._cli import options
 from flora_store._cli.explanation import link_row
-from flora_store._cli.summary import link_counts
+from flora_store._cli.summary import cluster_counts, link_counts
 from flora_store._cli.terminal import (
     ask,
     counted,
@@ -59,6 +60,10 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
         pending = f"{changes} for the next sync"
     rows = [
         ("links", link_counts(alignment.entity_links, alignment.class_links, alignment.relation_links)),
+        (
+            "clusters",
+            "" if alignment.clusters is None else cluster_counts(alignment.clusters, alignment.held_back),
+        ),
         ("options", _chosen_options(alignment.settings)),
         ("seeds", f"{alignment.seeds:,}" if alignment.seeds else ""),
         ("decisions", f"{alignment.decisions:,}" if alignment.decisions else ""),
@@ -66,7 +71,7 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
         ("pending", pending),
     ]
     say()
-    say(f"Alignment {alignment.name}, of {short_name(alignment.left)} and {short_name(alignment.right)}:")
+    say(f"Alignment {alignment.name}, of {listed(alignment.sources)}:")
     say_table((row for row in rows if row[1]), indent="  ")
     say_table(map(_run_row, alignment.runs), indent="  ")
 
@@ -76,7 +81,8 @@ def _chosen_options(settings: Settings) -> str:
     for name, value in chosen(settings).items():
         setting = DECLARED[name]
         values = ["given"] if setting.about.from_file else value if setting.repeats else [value]
-        shown += [f"{setting.label} {each}" for each in values]
+        values = map(short_name, value) if name == "duplicates" else values
+        shown += [setting.label if each is True else f"{setting.label} {each}" for each in values]
     return ", ".join(shown)
 
 
@@ -125,7 +131,10 @@ def verify(
             with showing_progress() as progress:
                 result = opened.verify(each, progress=progress)
             (say_json if json else _show_verification)(result)
-            if result.agreement < at_least:
+            if any(
+                each is not None and each < at_least
+                for each in (result.agreement, result.clusters, result.merged)
+            ):
                 agrees = False
                 way_on = "flora-store sync" if result.pending else "flora-store sync --full"
                 tell(f"Error: {result.name} agrees at less than {at_least}. `{way_on}` brings it up to date.")
@@ -138,6 +147,9 @@ def _show_verification(result: Verification) -> None:
         f"{result.name}: agreement {result.agreement:.4f} "
         f"({result.stored:,} links stored, {result.cold:,} cold)."
     )
+    for layer, agreement in (("clusters", result.clusters), ("merged graph", result.merged)):
+        if agreement is not None:
+            say(f"  {layer}: agreement {agreement:.4f}")
     for side, links in (("only cold", result.missing), ("only stored", result.extra)):
         say_table(((side, *link_row(link)) for link in links[:_MOST_DIFFERENCES]), indent="  ")
         if len(links) > _MOST_DIFFERENCES:

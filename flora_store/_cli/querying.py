@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from pyoxigraph import Literal as RdfLiteral
-from pyoxigraph import NamedNode, QueryBoolean, QuerySolutions
+from pyoxigraph import NamedNode, QueryBoolean, QuerySolutions, QueryTriples
 from typer import Argument, Option
 
 from flora_store import FloraStore
@@ -27,6 +27,9 @@ def query(
     param: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Set a parameter of the ready query.")
     ] = None,
+    merged: Annotated[
+        bool, Option("--merged", help="Query the merged graph, by any IRI of an entity.")
+    ] = False,
     name: options.NameOption = None,
     list_ready: Annotated[bool, Option("--list", help="List the ready queries.")] = False,
 ) -> None:
@@ -42,18 +45,23 @@ def query(
         return
     if ready and (sparql or file):
         raise SettingsError("Give a query or --ready, not both.")
-    if (param or name) and not ready:
-        raise SettingsError("--param and --name go with --ready. `query --list` shows the ready queries.")
+    if ready and merged:
+        raise SettingsError("A ready query names its own graphs. Give --ready or --merged, not both.")
+    if (param or (name and not merged)) and not ready:
+        raise SettingsError(
+            "--param and --name go with --ready, and --name with --merged. "
+            "`query --list` shows the ready queries."
+        )
     text = "" if ready else options.sparql_text(sparql, file, "query")
     with options.existing_store(store) as opened:
         if ready:
             text = _ready_text(opened, ready, name, param or [])
         if format != "table":
-            opened.query_to(output or sys.stdout.buffer, text, format=format)
+            opened.query_to(output or sys.stdout.buffer, text, format=format, merged=merged, name=name)
         elif output:
-            opened.query_to(output, text, format=_format_of(output))
+            opened.query_to(output, text, format=_format_of(output), merged=merged, name=name)
         else:
-            _show(opened, text)
+            _show(opened.query(text, merged=merged, name=name))
 
 
 def _format_of(output: Path) -> Literal["csv", "tsv", "json"]:
@@ -74,8 +82,7 @@ def _ready_text(opened: FloraStore, ready: str, name: str | None, settings: list
     return next(each.text for each in opened.ready_queries(name, **parameters) if each.name == ready)
 
 
-def _show(opened: FloraStore, text: str) -> None:
-    result = opened.query(text)
+def _show(result: QuerySolutions | QueryBoolean | QueryTriples) -> None:
     if isinstance(result, QueryBoolean):
         say("true" if result else "false")
     elif isinstance(result, QuerySolutions):

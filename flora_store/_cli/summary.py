@@ -17,12 +17,23 @@ def link_counts(entities: int, classes: int, relations: int) -> str:
     )
 
 
+def cluster_counts(clusters: int, held_back: int | None) -> str:
+    held = (
+        f", and {counted(held_back, 'link')} held back, which `clusters --held-back` lists"
+        if held_back
+        else ""
+    )
+    return counted(clusters, "cluster") + held
+
+
 def show_report(report: SyncReport, json: bool) -> None:
     warn(report.warnings)
     if json:
         say_json(report)
         return
     say(f"{report.name}: {link_counts(report.entity_links, report.class_links, report.relation_links)}.")
+    if report.clusters is not None:
+        say(f"{cluster_counts(report.clusters, report.held_back)}.")
     reason = report.reason.rstrip(".")
     if report.mode == "unchanged":
         say(f"Links unchanged: {reason}.")
@@ -42,7 +53,9 @@ def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> 
     say()
     say("Next:")
     for purpose, command in (
-        ("see the links", ["query", "--ready", "links"]),
+        ("see the links", ["query", "--ready", "links"])
+        if report.clusters is None
+        else ("see the clusters", ["clusters"]),
         ("see why one holds", ["explain", example]),
         ("save them", ["export", "--output", "links.tsv"]),
     ):

@@ -22,10 +22,11 @@ _SOURCE = (
 @with_setting_flags(after="seeds")
 def sync(
     left: Annotated[str | None, Argument(help=_SOURCE)] = None,
-    right: Annotated[str | None, Argument(help="The other source.")] = None,
+    right: Annotated[str | None, Argument(help="A second source. Without it, duplicates are found.")] = None,
+    more: Annotated[list[str] | None, Argument(help="Further sources.")] = None,
     store: options.StoreOption = None,
     name: Annotated[
-        str | None, Option("--name", metavar="NAME", help="The alignment's name. Default: LEFT-RIGHT.")
+        str | None, Option("--name", metavar="NAME", help="The alignment's name. Default: by its sources.")
     ] = None,
     full: Annotated[bool, Option("--full", help="Start cold, not from the stored fixed point.")] = False,
     refresh: Annotated[bool, Option(help="Read files and URLs again where they have changed.")] = True,
@@ -45,7 +46,7 @@ def sync(
     json: options.JsonOption = False,
     **given: Any,
 ) -> None:
-    """Align two graphs or tables, or bring the links up to date.
+    """Align graphs or tables, find the duplicates in one, or bring the links up to date.
 
     With no sources, every alignment takes in what has changed. The store remembers sources and options.
     """
@@ -59,6 +60,7 @@ def sync(
                     report = opened.sync(
                         left,
                         right,
+                        *(more or ()),
                         name=each,
                         full=full,
                         seeds=seeds,

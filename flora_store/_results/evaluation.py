@@ -53,3 +53,5 @@ class Evaluation:
     warnings: tuple[str, ...] = ()
     given: int = 0
     """The correct links that were seeds or were accepted, and so were not found."""
+    clusters: int | None = None
+    """Set where clusters were scored. The counts, but for the bands', are then of the pairs within them."""

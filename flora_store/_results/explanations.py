@@ -112,3 +112,7 @@ class Explanation:
     """The published relation and subclass links that the terms asked about take part in."""
     evidence: tuple[Evidence, ...] = ()
     """What the default method weighed, from the strongest for the pair to the strongest against it."""
+    path: tuple[Candidate, ...] = ()
+    """For two members of a cluster: the links from one to the other, each with its sources as its reason."""
+    cluster: tuple[Term, ...] = ()
+    """The members of the cluster of the entity asked about, up to 100, unless links are one to one."""

@@ -54,6 +54,9 @@ class SyncReport:
     """The files that were still being written, and were left for a later sync."""
     gone: tuple[str, ...] = ()
     """The remembered files that are no longer there."""
+    clusters: int | None = None
+    held_back: int | None = None
+    """The links that no cluster could take in. Both are `None` where links are one to one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,3 +74,7 @@ class Verification:
     """Links that only the store holds."""
     pending: bool
     """The graphs have changed since the last sync, so a difference is to be expected."""
+    clusters: float | None = None
+    """F1 between the pairs within the stored clusters and within the cold ones, where clusters are kept."""
+    merged: float | None = None
+    """F1 between the merged graph's triples and those that the stored clusters and links give."""

@@ -40,6 +40,11 @@ class AlignmentStatus:
     """Added or removed since the last sync, as far as that is known without reading the graphs."""
     runs: tuple[Run, ...]
     """Newest first."""
+    sources: tuple[str, ...] = ()
+    """All of its graphs: one, two or more."""
+    clusters: int | None = None
+    held_back: int | None = None
+    """As in a `SyncReport`."""
 
 
 @dataclass(frozen=True, kw_only=True)

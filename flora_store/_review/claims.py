@@ -136,6 +136,8 @@ def _orient(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str) -> tuple[st
     )
     if not (in_left[left] and in_right[right]):
         side = "left" if in_left[a] else "right"
+        if getattr(record, side) in record.settings.duplicates:
+            return min(a, b), max(a, b), "entity"
         raise NotFoundError(
             f"<{a}> and <{b}> are both in the {side} graph of {record.name}. Name one of each graph."
         )

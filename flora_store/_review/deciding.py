@@ -34,11 +34,11 @@ def decide(
         SettingsError: there can be no such link between them.
         ConflictError: an earlier decision or a seed is in the way.
     """
-    graphs = AlignedGraphs(db, name)
+    graphs = AlignedGraphs(db, name).part_for(a, b)
     claim = claims.find(graphs, aligner, a, b, kind, inverse, claims.likely(graphs, a, b))
     if verdict == "accept":
         claims.check_publishable(graphs, claim)
-    author, comment = _text("author", author), _text("comment", comment)
+    author, comment = checked_text("author", author), checked_text("comment", comment)
     made = Decision(
         **claim._asdict(), verdict=verdict, time=datetime.now(UTC), author=author, comment=comment
     )
@@ -81,7 +81,7 @@ def undo(
     return meant
 
 
-def _text(what: str, value: str | None) -> str | None:
+def checked_text(what: str, value: str | None) -> str | None:
     try:
         return (value or "").encode().decode().strip() or None
     except UnicodeEncodeError:

@@ -37,9 +37,10 @@ def import_sssom(db: Database, aligner: Aligner, name: str, source: Path | bytes
         # Other tools write one predicate, such as skos:exactMatch, for every kind of equivalence.
         kind = None if row.kind in ONE_TO_ONE else row.kind
         try:
-            claim = claims.find(graphs, aligner, row.subject, row.object, kind, row.inverse)
+            part = graphs.part_for(row.subject, row.object)
+            claim = claims.find(part, aligner, row.subject, row.object, kind, row.inverse)
             if row.verdict == "accept":
-                claims.check_publishable(graphs, claim)
+                claims.check_publishable(part, claim)
         except (NotFoundError, SettingsError) as error:
             problems.append(str(error))
         else:

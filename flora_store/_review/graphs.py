@@ -7,6 +7,7 @@ from typing import Literal
 
 import pyoxigraph as ox
 
+from flora_store._clusters.parts import part_for
 from flora_store._results.links import LinkKind
 from flora_store._store import catalog
 from flora_store._store.database import Database
@@ -56,6 +57,11 @@ class AlignedGraphs:
         self.db, self.record = db, catalog.get(db, name)
         self.left, self.right = catalog.graph_node(self.record.left), catalog.graph_node(self.record.right)
         self._links = ox.NamedNode(links_graph(name))
+
+    def part_for(self, a: str, b: str) -> "AlignedGraphs":
+        """Of three sources or more, return the two that have these terms."""
+        part = part_for(self.db, self.record, a, b)
+        return self if part is self.record else AlignedGraphs(self.db, part.name)
 
     def presence(self, iri: str, graph: Graph) -> Presence:
         term = node(iri)

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from flora_store._clusters.consistency import contradicted
 from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE
 from flora_store._review.claims import DIRECTED, Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._store import catalog, decisions
+from flora_store._vocabulary import whole_of
 from flora_store.errors import ConflictError
 
 
@@ -17,6 +19,7 @@ class Ledger:
 
     def __init__(self, graphs: AlignedGraphs) -> None:
         self._graphs, self._name = graphs, graphs.record.name
+        self._whole = catalog.get(graphs.db, whole_of(self._name))
         self._about: defaultdict[str, dict[decisions.Key, Decision]] = defaultdict(dict)
         self._new: dict[decisions.Key, Decision] = {}
         for decision in decisions.read(graphs.db, self._name):
@@ -50,6 +53,10 @@ class Ledger:
 
     def _obstacles(self, new: Decision) -> Iterator[str]:
         near = [*self._about[new.subject].values(), *self._about[new.object].values()]
+        if not self._whole.is_one_to_one and new.kind in ONE_TO_ONE:
+            near = [each for each in near if _same_pair(each, new)]
+            if contrary := contradicted(self._graphs.db, self._whole, self._about, new):
+                yield self._in_the_way(contrary)
         for earlier in near:
             if decisions.key(earlier) == decisions.key(new) or _are_rivals(earlier, new):
                 yield self._in_the_way(earlier)
@@ -58,7 +65,7 @@ class Ledger:
             accepted = [each for each in (new, *on_pair) if each.verdict == "accept"]
             if _inclusions(rejected) <= set().union(*map(_inclusions, accepted)):
                 yield self._in_the_way(rejected if rejected is not new else _implying(accepted, new))
-        if new.kind in ONE_TO_ONE:
+        if new.kind in ONE_TO_ONE and (self._whole.is_one_to_one or new.verdict == "reject"):
             yield from self._seeds_in_the_way(new)
 
     def _in_the_way(self, earlier: Decision) -> str:

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from flora_store._api import (
+    clustering,
     evaluating,
     exporting,
     inspecting,
     maintaining,
+    merging,
     querying,
     ready,
     reviewing,
@@ -28,7 +30,8 @@ from flora_store._server.workers import Workers
 from flora_store.errors import StoreError
 
 OPERATIONS = operations_in(
-    evaluating, exporting, inspecting, maintaining, querying, ready, reviewing, syncing, writing
+    *(clustering, evaluating, exporting, inspecting, maintaining, merging),
+    *(querying, ready, reviewing, syncing, writing),
 )
 
 

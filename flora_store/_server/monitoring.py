@@ -87,7 +87,7 @@ class Monitor(Collector):
         db, now, errors = self._session.db, datetime.now(UTC), self._failing()
         for record in catalog.list(db):
             name = record.name
-            changes = [journal.changes(db, graph, record.position) for graph in (record.left, record.right)]
+            changes = [journal.changes(db, graph, record.position) for graph in record.graphs]
             pending.add_metric([name], sum(change.triples for change in changes))
             behind = any(change.subjects != [] for change in changes)
             lag.add_metric([name], (now - (self._behind_since.get(name) or now)).total_seconds() * behind)

@@ -1,6 +1,7 @@
-"""The SPARQL 1.1 Protocol: `/sparql`, `/query` and `/update`."""
+"""The SPARQL 1.1 Protocol: `/sparql`, `/query`, `/update`, and `/merged` for a merged graph."""
 
 from contextlib import aclosing
+from dataclasses import replace
 from typing import Literal
 
 from starlette.concurrency import run_in_threadpool
@@ -9,6 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from flora_store._api.merging import merged_query
 from flora_store._api.session import Session
 from flora_store._server import screening, shapes
 from flora_store._server.answers import Operation, answer_if_short
@@ -41,6 +43,8 @@ class SparqlRoutes:
         return [
             Route("/sparql", self._serve, methods=["GET", "POST"]),
             Route("/query", self._serve, methods=["GET", "POST"]),
+            Route("/merged", self._serve_merged, methods=["GET", "POST"]),
+            Route("/merged/{name}", self._serve_merged, methods=["GET", "POST"]),
             Route("/update", self._serve, methods=["POST"]),
         ]
 
@@ -49,6 +53,15 @@ class SparqlRoutes:
         if request.scope["path"] not in ("/sparql", f"/{verb}"):
             raise HTTPException(400, f"Send a SPARQL {verb} to /{verb} or /sparql.")
         return self._query(operation) if verb == "query" else await self._update(operation, request)
+
+    async def _serve_merged(self, request: Request) -> Response:
+        verb, query = await _read(request)
+        if verb != "query":
+            raise HTTPException(400, "The merged graph takes queries only. Send updates to /update.")
+        name = request.path_params.get("name")
+        graph, text = await run_in_threadpool(merged_query, self._session, name, query.text, query.base)
+        named = query.named_graphs or [graph]
+        return self._query(replace(query, text=text, default_graphs=[graph], named_graphs=named))
 
     def _query(self, query: Operation) -> Response:
         store = self._session.db.oxigraph

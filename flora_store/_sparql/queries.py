@@ -21,7 +21,7 @@ from flora_store._sparql.syntax_errors import explained
 from flora_store._sparql.union import without_repeats
 from flora_store._store.directory import SYSTEM
 from flora_store._store.names import GraphNode, check_readable, graph_node
-from flora_store._vocabulary import PREFIXES
+from flora_store._vocabulary import PREFIXES, is_bookkeeping, is_in_union
 from flora_store.errors import QueryError
 
 Result = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
@@ -119,10 +119,12 @@ def _dataset(store: ox.Store, default: Sequence[str], named: Sequence[str], for_
         return _Dataset(
             [*map(graph_node, dict.fromkeys(default))], [*map(ox.NamedNode, dict.fromkeys(named))]
         )
-    if (for_owner or not store.contains_named_graph(SYSTEM)) and has_many_graphs(store):
+    graphs = list(store.named_graphs())
+    united = [graph for graph in graphs if is_in_union(graph.value)]
+    may_be_all = len(graphs) - len(united) <= (for_owner and SYSTEM in graphs)
+    if may_be_all and len(graphs) > _MOST_LISTED_GRAPHS:
         return _Dataset(None, None)
-    listed = [graph for graph in store.named_graphs() if graph != SYSTEM]
-    return _Dataset([ox.DefaultGraph(), *listed], listed)
+    return _Dataset([ox.DefaultGraph(), *united], [each for each in graphs if not is_bookkeeping(each.value)])
 
 
 def _parse_as_written(text: str, prefixes: dict[str, str], base: str | None) -> None:

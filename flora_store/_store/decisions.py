@@ -1,7 +1,7 @@
 """People's decisions, as RDF in `urn:flora:decisions:NAME`.
 
 A decision is a node that names the ends of its link with terms of its own, so that a rejected link
-never matches a query for links.
+never matches a query for links. The parts of an alignment share its decisions.
 """
 
 import hashlib
@@ -16,7 +16,7 @@ from flora_store._queries import query_text
 from flora_store._results.decisions import Decision
 from flora_store._store.database import Database
 from flora_store._store.transaction import Transaction
-from flora_store._vocabulary import FLORA, XSD
+from flora_store._vocabulary import FLORA, XSD, whole_of
 
 Key = tuple[str, str, str, bool]
 
@@ -28,7 +28,7 @@ _held: WeakKeyDictionary[Database, dict[str, tuple[str, list[Decision]]]] = Weak
 
 
 def graph(name: str) -> ox.NamedNode:
-    return ox.NamedNode(f"urn:flora:decisions:{name}")
+    return ox.NamedNode(f"urn:flora:decisions:{whole_of(name)}")
 
 
 def key(link: Decision | Key) -> Key:
@@ -82,7 +82,8 @@ def _in_order(decisions: Iterable[Decision]) -> list[Decision]:
 
 
 def _node(name: str, link: Key) -> ox.NamedNode:
-    return ox.NamedNode(f"urn:flora:decision:{name}:{hashlib.sha256(repr(link).encode()).hexdigest()[:24]}")
+    digest = hashlib.sha256(repr(link).encode()).hexdigest()
+    return ox.NamedNode(f"urn:flora:decision:{whole_of(name)}:{digest[:24]}")
 
 
 def _quads(name: str, decision: Decision) -> Iterator[ox.Quad]:

@@ -12,11 +12,13 @@ from flora_store._store import locking
 from flora_store._vocabulary import FLORA, SYSTEM_GRAPH
 from flora_store.errors import NotFoundError, StoreError, StoreVersionError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest. A store stays at version 1 until it holds something that release 0.1.0 would misread."""
 OWN_FOLDER = "flora"
 STAGING_FOLDER = Path(OWN_FOLDER, "staging")
 SYSTEM = ox.NamedNode(SYSTEM_GRAPH)
-VERSION_QUAD = ox.Quad(SYSTEM, ox.NamedNode(f"{FLORA}formatVersion"), ox.Literal(FORMAT_VERSION), SYSTEM)
+VERSION = ox.NamedNode(f"{FLORA}formatVersion")
+VERSION_QUADS = [ox.Quad(SYSTEM, VERSION, ox.Literal(each + 1), SYSTEM) for each in range(FORMAT_VERSION)]
 
 # What a first open that was cut short, a file system or a desktop leaves in an otherwise empty folder.
 _HARMLESS = (OWN_FOLDER, "LOCK", "LOG", "LOG.old.*", "IDENTITY", "MANIFEST-*", "*.dbtmp", "lost+found", ".*")
@@ -85,15 +87,20 @@ def remove_leftovers(path: Path) -> None:
             file.unlink()
 
 
+def version_of(store: ox.Store) -> int:
+    """Return the format version of a store that passed `check_version`, or 0 if we never wrote to it."""
+    return next((each for each in range(FORMAT_VERSION, 0, -1) if VERSION_QUADS[each - 1] in store), 0)
+
+
 def check_version(store: ox.Store) -> None:
     """Raise StoreVersionError if a newer release wrote the store."""
-    quads = store.quads_for_pattern(SYSTEM, VERSION_QUAD.predicate, None, SYSTEM)
+    quads = store.quads_for_pattern(SYSTEM, VERSION, None, SYSTEM)
     versions = [quad.object.value for quad in quads if isinstance(quad.object, ox.Literal)]
     del store, quads  # A traceback must not keep the store open.
     for version in versions:
-        if version != str(FORMAT_VERSION):
+        if version not in map(str, range(1, FORMAT_VERSION + 1)):
             raise StoreVersionError(
-                f"The store has format version {version}, and this release reads version {FORMAT_VERSION}. "
+                f"The store has format version {version}, and this release reads up to {FORMAT_VERSION}. "
                 "Upgrade flora-store. The store was left untouched."
             )
 
@@ -121,9 +128,12 @@ def _note(path: Path) -> Path:
 
 
 def _visit(path: Path) -> object:
-    """Identify the latest open for writing: RocksDB names a new manifest in CURRENT each time."""
+    """Identify the latest open for writing: RocksDB names a new manifest in CURRENT each time.
+
+    The leading number is that of the note's own layout.
+    """
     files = [path / "CURRENT", path / "IDENTITY"]
-    return [FORMAT_VERSION, *(file.read_text("latin-1") for file in files if file.exists())]
+    return [1, *(file.read_text("latin-1") for file in files if file.exists())]
 
 
 def _last_visit(path: Path) -> object:

@@ -4,12 +4,12 @@ from flora_store._store import catalog, decisions, recovery, runs
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
 from flora_store._store.transaction import Transaction
-from flora_store._vocabulary import links_graph, scores_graph
+from flora_store._vocabulary import clusters_graph, links_graph, merged_graph, scores_graph
 from flora_store.errors import ConflictError
 
 
 def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> None:
-    """Remove an alignment's links, scores, settings, history and decisions. Its two graphs stay. Atomic.
+    """Remove an alignment's links, layers, settings, history and decisions. Its sources stay. Atomic.
 
     Raises:
         NotFoundError.
@@ -23,10 +23,31 @@ def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> 
                 "then drop it with --discard-decisions."
             )
         transaction = Transaction(db)
+        own = _forget_parts(transaction, catalog.made_parts(db, name))
         catalog.delete(transaction, name)
         runs.delete(transaction, name)
-        own = [links_graph(name), scores_graph(name), decisions.graph(name).value]
-        recovery.finish_by(transaction, recovery.Marker(drop=own))
+        own += [each(name) for each in (links_graph, scores_graph, clusters_graph, merged_graph)]
+        recovery.finish_by(transaction, recovery.Marker(drop=[*own, decisions.graph(name).value]))
+
+
+def drop_unused_parts(db: Database, record: catalog.AlignmentRecord) -> list[str]:
+    """Remove the parts of the sources that have left an alignment, and return their names. Atomic."""
+    used = [part.name for part in catalog.parts(db, record) if record.is_whole]
+    unused = [name for name in catalog.made_parts(db, record.name) if name not in used]
+    if unused:
+        with db.writing():
+            transaction = Transaction(db)
+            transaction.put(f"parts:{record.name}", used or None)
+            recovery.finish_by(transaction, recovery.Marker(drop=_forget_parts(transaction, unused)))
+    return unused
+
+
+def _forget_parts(transaction: Transaction, names: list[str]) -> list[str]:
+    """Delete their records, and return their graphs."""
+    for name in names:
+        transaction.put(f"cursor:{name}", None)
+        runs.delete(transaction, name)
+    return [graph(name) for name in names for graph in (links_graph, scores_graph)]
 
 
 def check_unused(db: Database, graph: str) -> None:

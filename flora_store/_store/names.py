@@ -17,6 +17,16 @@ def graph_node(iri: str) -> ox.NamedNode | ox.DefaultGraph:
     return ox.DefaultGraph() if iri == DEFAULT_GRAPH else ox.NamedNode(iri)
 
 
+def stored_node(iri: str) -> ox.NamedNode:
+    """Return the node of an IRI from the store, where another program may have put one that is not valid."""
+    try:
+        return ox.NamedNode(iri)
+    except ValueError:
+        [quad] = ox.parse(f"<urn:s> <{iri}> <urn:o> .", ox.RdfFormat.N_TRIPLES, lenient=True)
+        node: ox.NamedNode = quad.predicate
+        return node
+
+
 def graph_key(node: GraphNode) -> str:
     """The inverse of `graph_node`. A graph that a blank node names gives `_:label`."""
     if isinstance(node, ox.DefaultGraph):

@@ -65,7 +65,7 @@ def attach_database(
 
 def _take_over(db: Database, visited: bool) -> None:
     with db.writing():
-        if visited and directory.VERSION_QUAD in db.oxigraph:
+        if visited and directory.version_of(db.oxigraph):
             transaction = Transaction(db)
             journal.append_unknown(transaction)
             transaction.commit()

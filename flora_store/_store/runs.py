@@ -135,10 +135,12 @@ def _delete_run(transaction: Transaction, name: str, run: int) -> None:
 
 
 def _stored(run: Run) -> dict[str, Any]:
-    stored = asdict(run) | {"started": run.started.isoformat()}
+    stored: dict[str, Any] = asdict(run) | {"started": run.started.isoformat()}
     if run.report:
         # Which files to come back to is of use to the caller alone.
         del stored["report"]["started"], stored["report"]["unsettled"]
+        # Release 0.1.0 reads these records too, and knows none of the fields that can be unset.
+        stored["report"] = {key: value for key, value in stored["report"].items() if value is not None}
     return stored
 
 
@@ -148,5 +150,7 @@ def _run(stored: dict[str, Any]) -> Run:
         values: dict[str, Any] = {
             key: tuple(value) if isinstance(value, list) else value for key, value in report.items()
         }
-        report = SyncReport(**values | {"started": started})
-    return Run(**stored | {"started": started, "report": report})
+        report = SyncReport(**values, started=started)
+    return Run(
+        id=stored["id"], started=started, seconds=stored["seconds"], report=report, error=stored["error"]
+    )

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 
 from flora_store._queries import query_text
 from flora_store._store.database import Database
-from flora_store._store.directory import VERSION_QUAD
+from flora_store._store.directory import VERSION_QUADS, version_of
 from flora_store._store.records import next_revision, record_quad
 
 # From here on, inserting quads directly beats writing and parsing them as SPARQL.
@@ -38,6 +38,8 @@ class Transaction:
         """Removals come after `operations` and before additions. Blank nodes keep their labels."""
         self.operations: list[str] = []
         self.functions: dict[ox.NamedNode, Callable[..., Any]] = {}
+        self.format_version = 1
+        """The least in which what is written means what it should."""
         self._records: dict[str, Any] = {}
         self._has_invalid_terms = False
 
@@ -66,8 +68,9 @@ class Transaction:
         new = {key: next_revision(old[key], value) for key, value in self._records.items()}
         stale = [record_quad(key, text) for key, texts in old.items() for text in texts]
         fresh = [record_quad(key, text) for key, text in new.items() if self._records[key] is not None]
-        if VERSION_QUAD not in self.db.oxigraph:
-            fresh.append(VERSION_QUAD)
+        if (version := version_of(self.db.oxigraph)) < self.format_version:
+            stale += VERSION_QUADS[:version]
+            fresh.append(VERSION_QUADS[self.format_version - 1])
         try:
             is_large = len(self.added) >= _MANY_QUADS or sum(map(len, new.values())) >= _MANY_BYTES
             if self.operations or self.removed or not is_large:

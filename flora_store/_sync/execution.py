@@ -13,7 +13,8 @@ from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import Executor, ThreadExecutor
 from flora_store._literals.search import Matcher
 from flora_store._progress import Progress
-from flora_store._results.links import Mode, SyncReport, Verification
+from flora_store._results.decisions import Decision
+from flora_store._results.links import ONE_TO_ONE, Mode, SyncReport
 from flora_store._store import catalog, decisions, links
 from flora_store._store.database import Database
 from flora_store._sync.extraction import Extraction
@@ -24,16 +25,26 @@ from flora_store._sync.method import method_for
 from flora_store._sync.plan import Plan, has_changed
 from flora_store._sync.publication import LinkDifference, Publication
 from flora_store._sync.run import Outcome, Stages, align
+from flora_store._sync.shared_reading import SharedReading
 from flora_store._sync.snapshot import Reading, Snapshot
 from flora_store._sync.user_query import extraction_through
+from flora_store._vocabulary import whole_of
 from flora_store.errors import SettingsError
 
 _LEAST_WASTE = 100_000
 
 
 class Execution:
-    def __init__(self, db: Database, plan: Plan, matcher: Matcher, progress: Progress) -> None:
-        self._db, self._plan, self._matcher = db, plan, matcher
+    def __init__(
+        self,
+        db: Database,
+        plan: Plan,
+        matcher: Matcher,
+        progress: Progress,
+        shared: SharedReading | None = None,
+    ) -> None:
+        self._db, self._matcher, self._shared = db, matcher, shared
+        self._plan = plan if shared is None else replace(plan, position=shared.position)
         self._record, self._stages = plan.record, Stages(progress)
 
     def sync(self, keeper: Keeper, full: bool, cluster: str | None) -> SyncReport:
@@ -70,21 +81,6 @@ class Execution:
         )
         return self._commit(keeper, snapshot.arrays, difference, report)
 
-    def verify(self) -> Verification:
-        stored = links.read(self._db, self._record.name)
-        cold = self.rebuild()[1].difference.added
-        missing, extra, _ = LinkDifference.between(stored, cold)
-        total = len(stored) + len(cold)
-        return Verification(
-            name=self._record.name,
-            agreement=1 - (len(missing) + len(extra)) / max(total, 1),
-            stored=len(stored),
-            cold=len(cold),
-            missing=tuple(missing),
-            extra=tuple(extra),
-            pending=not self._plan.is_idle,
-        )
-
     def rebuild(self) -> tuple[Snapshot, Outcome]:
         """Run cold, and store nothing."""
         with closing(ThreadExecutor()) as executor:
@@ -95,7 +91,7 @@ class Execution:
         snapshot = Snapshot(arrays or Arrays(), method_for(record.settings), self._matcher, executor)
         knowledge = Knowledge(
             seeds=catalog.seeds(db, record.name) if is_cold or self._plan.differs("seeds") else None,
-            decisions=decisions.read(db, record.name),
+            decisions=self._decisions(),
             data_seeds=record.settings.data_seeds,
         )
         outcome = align(snapshot, list(self._readings(is_cold)), knowledge, self._stages)
@@ -105,16 +101,28 @@ class Execution:
         snapshot.arrays.set_value("facts", int(snapshot.graph.fact_counts.sum()) // 2)
         return snapshot, outcome
 
+    def _decisions(self) -> list[Decision]:
+        """A part's are those of its whole, whose sources may once have been in another order."""
+        record = self._record
+        made = decisions.read(self._db, record.name)
+        if whole_of(record.name) == record.name:
+            return made
+        pairs = (each for each in made if each.kind in ONE_TO_ONE)
+        return [*made, *(replace(each, subject=each.object, object=each.subject) for each in pairs)]
+
     def _readings(self, is_cold: bool) -> Iterator[Reading]:
         record, store = self._record, self._db.oxigraph
         queries = (record.settings.left_query, record.settings.right_query)
+        if record.is_within_one_graph:
+            queries = (queries[0] or queries[1],) * 2
         sides = zip(("left", "right"), (record.left, record.right), queries, self._plan.changes, strict=True)
         for side, iri, query, changes in sides:
             graph = catalog.graph_node(iri)
             if query and (is_cold or has_changed(changes)):
                 yield Reading(extraction_through(store, graph, query, side), None)
             else:
-                yield Reading(Extraction(store, graph), None if is_cold else changes.subjects)
+                extraction = self._shared.extraction(graph) if self._shared else Extraction(store, graph)
+                yield Reading(extraction, None if is_cold else changes.subjects)
 
     def _warm_reason(self, snapshot: Snapshot, difference: LinkDifference) -> tuple[Mode, str]:
         counts = ((snapshot.facts_added, "came"), (snapshot.facts_removed, "went"))

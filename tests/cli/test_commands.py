@@ -69,7 +69,7 @@ def test_the_paper_s_parameters_are_options(synced):
         "backup b",
         "drop a --yes",
         "update nonsense",
-        "sync library.ttl",
+        "sync library.ttl --duplicates elsewhere",
         "sync library.ttl missing.ttl",
         "load a missing.ttl",
         "load a library.ttl --remove --replace",

@@ -52,12 +52,12 @@ def test_a_file_or_a_folder_of_other_things_is_not_made_a_store(tmp_path):
 
 def test_a_newer_format_is_refused_and_left_untouched(tmp_path):
     synced(tmp_path)
-    store, version = ox.Store(tmp_path), directory.VERSION_QUAD
+    store, version = ox.Store(tmp_path), directory.VERSION_QUADS[0]
     store.remove(version)
-    store.add(ox.Quad(version.subject, version.predicate, ox.Literal(2), version.graph_name))
+    store.add(ox.Quad(version.subject, version.predicate, ox.Literal(3), version.graph_name))
     del store
     before = files(tmp_path)
-    with pytest.raises(StoreVersionError, match="version 2"):
+    with pytest.raises(StoreVersionError, match="version 3"):
         open_database(tmp_path)
     assert files(tmp_path) == before
 

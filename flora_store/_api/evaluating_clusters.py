@@ -1,0 +1,95 @@
+"""Clusters beside a gold standard, by the pairs within them."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from flora_store._api import mappings, members, scoring
+from flora_store._api.arguments import PairsArgument
+from flora_store._clusters.agreement import overlap, pairs_within
+from flora_store._clusters.joining import Rules, join
+from flora_store._clusters.views import ClusterView, unjoined
+from flora_store._formats.groups import read_groups
+from flora_store._results.evaluation import Evaluation, NearMiss
+from flora_store._results.links import ONE_TO_ONE, Link
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store.errors import InputError
+
+
+def evaluate(
+    db: Database, record: AlignmentRecord, gold: PairsArgument, complete: bool, encoding: str | None
+) -> Evaluation | None:
+    """Return `None` where the links of two sources are to be scored against pairs."""
+    if record.is_one_to_one:
+        return None
+    find = members.any_side(db, record).find
+    groups = read_groups(Path(gold.path), encoding, find) if gold.path else None
+    if groups is None and len(record.graphs) == 2 and not record.is_whole:
+        return None
+    if groups is None:
+        rows = mappings.read(gold, encoding)(db, record)
+        groups = [[row.subject, row.object] for row in rows if row.kind in ONE_TO_ONE and not row.negated]
+    wanted, named = _closed(groups), {member for group in groups for member in group}
+    unknown = sorted(member for member in named if not find(member))
+    if not wanted or len(unknown) == len(named):
+        raise InputError(
+            f"{gold.path or 'The gold'} joins no entities of {record.name}. Check that it is their gold, "
+            "with full IRIs or the tables' ids."
+        )
+    place = {member: number for number, group in enumerate(wanted) for member in group}
+
+    def judge(one: str, other: str) -> bool | None:
+        if complete or one in named or other in named:
+            return one in place and place[one] == place.get(other)
+        return None
+
+    view = ClusterView(db, record)
+    pairs = overlap(view.clusters.values(), wanted)
+    outside = pairs_within(sum(each not in named for each in found) for found in view.clusters.values())
+    judged = pairs.found - outside * (not complete)
+    ranks = _ranks(view.network.links, wanted)
+    held = [(each.left.value, each.right.value, each) for each in unjoined(db, record)]
+    links = [link for found in view.links_within().values() for link in found]
+    warnings = [
+        f"No source has {len(unknown):,} of the gold's entities, such as {each}." for each in unknown[:1]
+    ]
+    return Evaluation(
+        name=record.name,
+        precision=pairs.both / max(judged, 1),
+        recall=pairs.both / pairs.wanted,
+        f1=2 * pairs.both / (judged + pairs.wanted),
+        hits_at_1=sum(rank >= 1 for rank in ranks) / len(ranks),
+        hits_at_5=sum(rank >= 1 / 5 for rank in ranks) / len(ranks),
+        hits_at_10=sum(rank >= 1 / 10 for rank in ranks) / len(ranks),
+        mrr=sum(ranks) / len(ranks),
+        gold=pairs.wanted,
+        links=pairs.found,
+        judged=judged,
+        correct=pairs.both,
+        bands=scoring.bands((link.score, judge(link.subject, link.object)) for link in links),
+        near_misses=tuple(
+            NearMiss(left=left, right=right, score=each.score, reason=each.reason, correct=judge(left, right))
+            for left, right, each in held
+        ),
+        warnings=tuple(warnings),
+        clusters=len(view.clusters),
+    )
+
+
+def _closed(groups: list[list[str]]) -> list[list[str]]:
+    """Groups that share a member are one."""
+    links = (
+        Link(first, "sameAs", other, 1) for first, *others in groups for other in others if other != first
+    )
+    return join(links, Rules(defaultdict(int), duplicate_free=0)).clusters
+
+
+def _ranks(links: list[Link], wanted: list[list[str]]) -> list[float]:
+    """An entity's candidates are what it is linked to, held back or not."""
+    partners = defaultdict(list)
+    for link in sorted(links, key=lambda link: (-link.score, link.subject, link.object)):
+        partners[link.subject].append(link.object)
+        partners[link.object].append(link.subject)
+    return [
+        scoring.reciprocal_rank(partners[each][:10], group) for group in map(set, wanted) for each in group
+    ]

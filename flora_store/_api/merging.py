@@ -1,0 +1,67 @@
+"""Operations on the merged graph."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+import pyoxigraph as ox
+
+from flora_store._api.keywords import StrPath
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._formats.containers import unpacked_name
+from flora_store._merged.aliases import with_representatives
+from flora_store._sparql.sparql_text import check_length, check_nesting
+from flora_store._store import catalog, layers
+from flora_store._vocabulary import PREFIXES, merged_graph, whole_of
+from flora_store.errors import NotFoundError, SettingsError
+
+_SYNTAXES = {
+    "nt": ox.RdfFormat.N_TRIPLES,
+    "ttl": ox.RdfFormat.TURTLE,
+    "nq": ox.RdfFormat.N_QUADS,
+    "trig": ox.RdfFormat.TRIG,
+    "rdfxml": ox.RdfFormat.RDF_XML,
+    "jsonld": ox.RdfFormat.JSON_LD,
+}
+_ALSO_CALLED = {"rdf": "rdfxml", "xml": "rdfxml", "owl": "rdfxml", "json": "jsonld", "turtle": "ttl"}
+
+
+@operation
+def merged_query(session: Session, name: str | None, sparql: str, base: str | None = None) -> tuple[str, str]:
+    """Return the merged graph's IRI, and the query as it is to be run there."""
+    name = _merged(session, name)
+    check_nesting(sparql)
+    check_length(sparql)
+    return merged_graph(name), with_representatives(session.db.oxigraph, name, sparql, base)
+
+
+@operation
+def export_merged(session: Session, name: str | None, format: str, output: BinaryIO) -> None:
+    syntax, store = _SYNTAXES.get(_ALSO_CALLED.get(format, format)), session.db.oxigraph
+    if syntax is None:
+        raise SettingsError(
+            f"The merged graph is not written as {format}. Use one of {', '.join(_SYNTAXES)}."
+        )
+    graph = ox.NamedNode(merged_graph(_merged(session, name)))
+    if syntax in (ox.RdfFormat.N_QUADS, ox.RdfFormat.TRIG):
+        ox.serialize(store.quads_for_pattern(None, None, None, graph), output, syntax, prefixes=PREFIXES)
+    else:
+        store.dump(output, syntax, from_graph=graph, prefixes=PREFIXES)
+
+
+def format_by_name(target: StrPath | BinaryIO, default: str) -> str:
+    """Return the ending of a file's name, without that of its compression."""
+    name = str(target).lower() if isinstance(target, str | Path) else ""
+    return Path(unpacked_name(name)).suffix[1:] or default
+
+
+def _merged(session: Session, name: str | None) -> str:
+    """Of several alignments, the only one with a merged graph needs no name."""
+    db = session.db
+    keeping = [each for each in catalog.names(db) if layers.get(db.records, "merged", each)]
+    name = keeping[0] if name is None and len(keeping) == 1 else session.resolve(name and whole_of(name)).name
+    if name not in keeping:
+        raise NotFoundError(
+            f"{name} has no merged graph. Make it with `flora-store sync --merge --name {name}`."
+        )
+    return name

@@ -1,0 +1,1 @@
+"""Clusters: a layer over the published links, which follows their differences."""

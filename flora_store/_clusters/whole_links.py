@@ -1,0 +1,55 @@
+"""The links of a whole: those of its parts, but for the ones that its clusters held back."""
+
+import uuid
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import get_args
+
+from flora_store._clusters.layer import Reclustering
+from flora_store._results.links import Link, LinkKind, SyncReport
+from flora_store._store import catalog, links
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.database import Database
+from flora_store._sync.publication import LinkDifference, identity
+
+_OF_SCHEMAS = [kind for kind in get_args(LinkKind) if kind != "sameAs"]
+
+
+def commit(
+    db: Database, record: AlignmentRecord, found: Reclustering, position: int, report: SyncReport
+) -> SyncReport:
+    """Write the difference as a run of the whole, and return its report. To do it again changes nothing."""
+    name = record.name
+    of_parts = (link for part in catalog.parts(db, record) for link in _schema_links(db, part.name))
+    schema = once_each(of_parts)
+    if found.entities is None:
+        stored, others = links.read(db, name), 0
+    else:
+        stored = [
+            links.scored(db, name, subject, "sameAs", target)
+            for entity in found.entities
+            for _, subject, target in links.touching(db, [name], entity)
+            if subject == entity
+        ]
+        others = record.state["counts"][0] - len(stored)
+        stored += _schema_links(db, name)
+    relations = sum(link.kind.endswith(("Property", "PropertyOf")) for link in schema)
+    counts = [others + len(found.joined.links), len(schema) - relations, relations]
+    return links.commit(
+        db,
+        name,
+        **LinkDifference.between(stored, found.joined.links + schema)._asdict(),
+        position=position,
+        state={"token": uuid.uuid4().hex, "counts": counts, "hints": list(report.hints)},
+        report=replace(report, entity_links=counts[0], class_links=counts[1], relation_links=counts[2]),
+    )
+
+
+def once_each(found: Iterable[Link]) -> list[Link]:
+    """Where sources share a vocabulary, several parts find one link. Its best figures count."""
+    ranked = sorted(found, key=lambda link: (link.score, link.support or 0))
+    return list({identity(link): link for link in ranked}.values())
+
+
+def _schema_links(db: Database, name: str) -> list[Link]:
+    return [links.scored(db, name, *ends) for ends in links.of_kinds(db, name, _OF_SCHEMAS)]

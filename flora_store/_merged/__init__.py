@@ -1,0 +1,1 @@
+"""The merged graph: a layer over the clusters, which follows their differences."""

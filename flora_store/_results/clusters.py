@@ -1,0 +1,56 @@
+"""Clusters, and where their sources disagree."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from flora_store._results.explanations import Term
+from flora_store._results.links import Link
+
+ClusterFormat = Literal["tsv", "csv", "xlsx"]
+GraphFormat = Literal["nt", "ttl", "nq", "trig", "rdfxml", "jsonld"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Member:
+    """An entity in a cluster."""
+
+    iri: str
+    id: str
+    """A row's id as its table has it, or else the IRI."""
+    source: str
+    """The short name of the first graph that has it."""
+    label: str
+    score: float
+    """Of its strongest link within the cluster."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cluster:
+    """Two or more entities that are one thing."""
+
+    iri: str
+    members: tuple[Member, ...]
+    """In the order of the sources. The first stands for all in the merged graph."""
+    links: tuple[Link, ...]
+    """Those that hold it together, strongest first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    """What one member of a cluster has as its only value of a relation."""
+
+    source: str
+    entity: Term
+    relation: Term
+    value: Term
+    incoming: bool = False
+    """The source says `value relation entity`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Disagreement:
+    """Members of one cluster whose single values of the same relation, or of linked ones, differ."""
+
+    cluster: str
+    statements: tuple[Statement, ...]
+    """In the order of the sources."""
