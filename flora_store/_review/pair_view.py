@@ -14,7 +14,7 @@ from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import catalog
 from flora_store._store.names import short_name
-from flora_store._sync.terms import describe
+from flora_store._sync.labels import describe
 
 MOST_FACTS = 100
 """How many facts of an entity are read in each direction, so that a hub costs no more than others."""

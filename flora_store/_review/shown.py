@@ -8,7 +8,7 @@ from flora_store._results.links import Link, LinkKind
 from flora_store._review.claims import DIRECTED, Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._store import decisions
-from flora_store._sync.terms import describe
+from flora_store._sync.labels import describe
 
 
 @dataclass(frozen=True, kw_only=True)
