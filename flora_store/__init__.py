@@ -18,7 +18,16 @@ if TYPE_CHECKING:
     from flora_store._results.clusters import Cluster, Disagreement, Member, Statement
     from flora_store._results.decisions import Decision
     from flora_store._results.evaluation import Band, Evaluation, NearMiss
-    from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Premise, Term
+    from flora_store._results.explanations import (
+        Candidate,
+        Evidence,
+        Explanation,
+        Fact,
+        MatchedFacts,
+        Premise,
+        Term,
+        Weight,
+    )
     from flora_store._results.imports import DecisionImport
     from flora_store._results.links import Link, LinkKind, SyncReport, Verification
     from flora_store._results.runs import LinkChange, Run
@@ -68,6 +77,7 @@ __all__ = [
     "Disagreement",
     "Dropped",
     "Evaluation",
+    "Evidence",
     "Explanation",
     "Fact",
     "FloraError",
@@ -93,6 +103,7 @@ __all__ = [
     "SyncReport",
     "Term",
     "Verification",
+    "Weight",
     "Written",
     "align",
     "attach",

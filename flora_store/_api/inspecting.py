@@ -4,7 +4,7 @@ from flora_store._api import row_ids
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._remote.locations import masked
-from flora_store._results.explanations import Explanation
+from flora_store._results.explanations import Explanation, Weight
 from flora_store._results.links import Link
 from flora_store._results.status import AlignmentStatus, GraphStatus, RunChanges, Status
 from flora_store._sources import registry
@@ -41,6 +41,12 @@ def explain(session: Session, name: str | None, iri: str, other: str | None) -> 
         iri, other = row_ids.as_iris(session.db, record, iri, other)
     with session.aligner.reader(record.name) as reader:
         return reader.explain(iri, other)
+
+
+@operation
+def weights(session: Session, name: str | None) -> list[Weight]:
+    with session.aligner.reader(session.resolve(name).name) as reader:
+        return reader.weights()
 
 
 @operation

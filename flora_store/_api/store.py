@@ -30,7 +30,7 @@ from flora_store._progress import Progress, silent
 from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement, GraphFormat
 from flora_store._results.decisions import Decision
 from flora_store._results.evaluation import Evaluation
-from flora_store._results.explanations import Candidate, Explanation
+from flora_store._results.explanations import Candidate, Explanation, Weight
 from flora_store._results.imports import DecisionImport
 from flora_store._results.links import ExportFormat, Link, LinkKind, SyncReport, Verification
 from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
@@ -297,6 +297,13 @@ class FloraStore:
         """
         second = None if other is None else arguments.iri(other)
         return self._run(inspecting.explain, name=name, iri=arguments.iri(iri), other=second)
+
+    def weights(self, name: str | None = None) -> list[Weight]:
+        """Return what the default method has learnt: which relations it compares, and how telling each is.
+
+        The paper's method learns none.
+        """
+        return self._run(inspecting.weights, name=name)
 
     def evaluate(
         self,

@@ -11,6 +11,7 @@ _MODULES = {
     "query": "querying",
     **dict.fromkeys(("explain", "export", "evaluate"), "inspecting"),
     **dict.fromkeys(("clusters", "disagreements"), "clusters"),
+    "weights": "weights",
     **dict.fromkeys(("load", "patch", "update"), "writing"),
     **dict.fromkeys(("accept", "reject", "undo", "decisions"), "deciding"),
     **dict.fromkeys(("status", "changes", "verify", "backup", "drop"), "maintaining"),

@@ -1,12 +1,14 @@
 """An explanation, as a person would read it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from flora_store._cli.terminal import say, say_table
-from flora_store._results.explanations import Candidate, Explanation, Fact, MatchedFacts, Term
+from flora_store._cli.terminal import say, say_prose, say_table
+from flora_store._results.explanations import Candidate, Evidence, Explanation, Fact, MatchedFacts, Term
 from flora_store._results.links import Link
+from flora_store._results.odds import times
 
 _LONGEST_LABEL = 70
+_LONGEST_VALUE = 110
 _LONGEST_REPEATED_LABEL = 28
 _MOST_OTHER_FACTS = 6
 _LEAST_RIVAL_SCORE = 0.1
@@ -15,28 +17,86 @@ _LEAST_RIVAL_SCORE = 0.1
 def show_explanation(explanation: Explanation) -> None:
     left, right = explanation.left, explanation.right
     if left and right:
-        say(f"“{_named(left)}” and “{_named(right)}” {_verdict(explanation, left, right)}.")
+        say_prose(f"“{_named(left)}” and “{_named(right)}” {_verdict(explanation, left, right)}.")
     elif alone := left or right:
-        say(f"“{_named(alone)}” is not linked.")
+        say_prose(f"“{_named(alone)}” is not linked.")
     say_table([(side, term.value) for side, term in (("left", left), ("right", right)) if term], indent="  ")
     say()
-    say(explanation.reason[:1].upper() + explanation.reason[1:])
+    say_prose(_capitalised(explanation.reason))
 
+    is_weighed = explanation.method == "default" and explanation.kind != "relation"
+    if is_weighed:
+        _show_evidence(explanation)
+    elif left and right:
+        _show_rule(explanation, left, right)
+    _section("Published links:", [link_row(link) for link in explanation.links])
+    _show_rivals(explanation, always=is_weighed)
+
+
+def _show_evidence(explanation: Explanation) -> None:
+    evidence = explanation.evidence
+
+    def rows(pairs: Iterable[tuple[Fact, Fact]]) -> Iterator[tuple[str, str]]:
+        for one, other in pairs:
+            yield from (("left", _statement(one)), ("right", _statement(other)))
+
+    def show(title: str, findings: Sequence[Evidence]) -> None:
+        """Two values are shown once, with the first finding that is about them."""
+        if findings:
+            say()
+            say_prose(title)
+        shown = set[tuple[Term, Term]]()
+        for each in findings:
+            say_table([(f"{times(each.odds):>8}", _capitalised(each.finding))], indent="  ")
+            say_table(rows(pair for pair in each.facts if _values(*pair) not in shown), indent=" " * 14)
+            shown.update(_values(*pair) for pair in each.facts)
+
+    show("For the link (×10 makes it ten times as likely):", [each for each in evidence if each.odds >= 1])
+    show("Against it (÷10 makes it a tenth as likely):", [each for each in evidence[::-1] if each.odds < 1])
+    weighed = {_values(*pair) for each in evidence for pair in each.facts}
+    more = [
+        (each.left, each.right) for each in explanation.facts if _values(each.left, each.right) not in weighed
+    ]
+    _section("More facts that agree:", list(rows(more[:_MOST_OTHER_FACTS])))
+    if more[_MOST_OTHER_FACTS:]:
+        say(f"  and {len(more) - _MOST_OTHER_FACTS} more, which --json lists")
+    _section(
+        "How sure it is:", [(f"{each.score:4.0%}", f"that {each.meaning}") for each in explanation.premises]
+    )
+
+
+def _values(one: Fact, other: Fact) -> tuple[Term, Term]:
+    return one.other, other.other
+
+
+def _show_rule(explanation: Explanation, left: Term, right: Term) -> None:
     if explanation.subjects:
         examples = zip(explanation.subjects, explanation.facts, strict=True)
         _section("Facts that bear it out:", [row for ends, pair in examples for row in _rows(pair, *ends)])
-    elif left and right:
+    else:
         _show_facts("The strongest rule rests on these facts:", explanation, left, right, in_rule=True)
     premises = [
         (f"{premise.score:.2f}", premise.name, premise.meaning + ("  <- set the result" * premise.decisive))
         for premise in explanation.premises
     ]
     _section("Its premises:", premises)
-    if left and right and not explanation.subjects:
+    if not explanation.subjects:
         _show_facts("More facts that agree:", explanation, left, right, in_rule=False)
-    _section("Published links:", [link_row(link) for link in explanation.links])
+
+
+def _show_rivals(explanation: Explanation, *, always: bool) -> None:
     rivals = [rival for rival in explanation.rivals if rival.score >= _LEAST_RIVAL_SCORE]
-    _section("Other candidates:", [row for rival in rivals for row in _rival_rows(rival, left)])
+    title = "Other candidates:"
+    if always and not rivals:
+        rivals, title = list(explanation.rivals[:1]), "The closest rival:"
+    if rivals:
+        say()
+        say(title)
+    elif always and explanation.left and explanation.right:
+        say()
+        say("Neither has another candidate.")
+    for rival in rivals:
+        _show_rival(rival, explanation.left)
 
 
 def _verdict(explanation: Explanation, left: Term, right: Term) -> str:
@@ -76,6 +136,14 @@ def _rows(pair: MatchedFacts, left: Term, right: Term) -> list[tuple[str, str, s
     return [("left", _sentence(left, pair.left), ""), ("right", _sentence(right, pair.right), scores)]
 
 
+def _statement(fact: Fact) -> str:
+    return f"{'← ' * fact.incoming}{_named(fact.relation)}: {_named(fact.other, _LONGEST_VALUE)}"
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _sentence(entity: Term, fact: Fact) -> str:
     # The entity's name recurs in every row, so it gets less room.
     ends = _named(entity, _LONGEST_REPEATED_LABEL), _named(fact.other)
@@ -83,10 +151,12 @@ def _sentence(entity: Term, fact: Fact) -> str:
     return f"{subject} --{_named(fact.relation)}--> {value}"
 
 
-def _rival_rows(rival: Candidate, asked_left: Term | None) -> list[tuple[str, str]]:
-    other = rival.right if asked_left and rival.left.value == asked_left.value else rival.left
-    pair = f"“{_named(rival.left)}” and “{_named(rival.right)}”: {other.value}"
-    return [(f"{rival.score:.2f}", pair), ("", rival.reason)]
+def _show_rival(rival: Candidate, asked_left: Term | None) -> None:
+    keeps_left = asked_left and rival.left.value == asked_left.value
+    other, side = (rival.right, "right") if keeps_left else (rival.left, "left")
+    say_table([(f"{rival.score:.2f}", f"“{_named(other)}”, on the {side}")], indent="  ")
+    for text in (other.value, rival.reason):
+        say_prose(text, indent=" " * 8)
 
 
 def _named(term: Term, longest: int = _LONGEST_LABEL) -> str:

@@ -2,14 +2,17 @@
 
 import dataclasses
 import json
+import shutil
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 
+from flora_store._cli.tables import table_lines, width_of, wrapped
 from flora_store._formats.terminal import printable
 from flora_store._progress import Progress
+
+_USUAL_WIDTH, _LEAST_WIDTH = 80, 40
 
 
 def say(text: str = "") -> None:
@@ -57,21 +60,28 @@ def _plain(value: object) -> object:
     raise TypeError(f"{type(value).__name__} has no JSON form")
 
 
+def say_prose(text: str, indent: str = "") -> None:
+    """Write sentences, in lines that fit."""
+    width = _screen_width() or _USUAL_WIDTH
+    for line in wrapped(printable(text), width - len(indent)):
+        print(indent[: max(width - width_of(line), 0)] + line)
+
+
 def say_table(rows: Iterable[Sequence[str]], indent: str = "") -> None:
-    """Write rows in columns. Nothing is cut or wrapped, so an IRI can be copied."""
+    """Write rows in columns that fit. No word is cut, so an IRI can be copied.
+
+    A table without an indent is a listing. Where that goes to a pipe or a file, a row stays one line.
+    """
+    width = _screen_width() or (_USUAL_WIDTH if indent else None)
     cells = [[printable(cell) for cell in row] for row in rows]
-    # One very long value must not push every other row's columns off the screen.
-    widths = [min(max(map(_width, column)), 100) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padded = (cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
-        print((indent + "  ".join(padded)).rstrip())
+    for line in table_lines(cells, width and width - len(indent)):
+        print((indent + line).rstrip())
 
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    visible = [letter for letter in text if not unicodedata.combining(letter)]
-    return len(visible) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in visible)
+def _screen_width() -> int | None:
+    """Return `$COLUMNS`, or else the terminal's width."""
+    columns = shutil.get_terminal_size((0, 0)).columns
+    return max(columns, _LEAST_WIDTH) if columns else None
 
 
 @contextmanager

@@ -10,7 +10,8 @@ from flora_store._engine.context import CERTAIN
 from flora_store._engine.inspection import matched_facts
 from flora_store._engine.parameters import FULL
 from flora_store._explain.appraisal import Appraiser, Grounds
-from flora_store._explain.verdicts import Verdicts
+from flora_store._explain.examples import Examples, shortfall
+from flora_store._explain.verdicts import FITS_LESS, Verdicts
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation, MatchedFacts
 from flora_store._results.links import Link
@@ -54,6 +55,7 @@ class EntityExplainer:
 
     def explain(self, left: int, right: int) -> Explanation:
         grounds, rivals = self._appraiser.grounds(left, right), self._contest(left, right)
+        examples = Examples(self._snapshot, self._wording, grounds.context, left, right)
         verdict = rivals.pop(left << 32 | right)
         is_given = self._links.partner[left] == right and self._links.rank[left] == CERTAIN
         return Explanation(
@@ -68,7 +70,7 @@ class EntityExplainer:
             facts=self._facts(left, right, grounds),
             rivals=tuple(rivals.values()),
             links=self._subclass_links([left, right]),
-            evidence=grounds.evidence,
+            evidence=examples.added_to(grounds.evidence),
         )
 
     def _facts(self, left: int, right: int, grounds: Grounds) -> tuple[MatchedFacts, ...]:
@@ -92,18 +94,40 @@ class EntityExplainer:
         )
         pairs = distinct(left << 32 | np.append(rights, right), lefts << 32 | right)
         scores, contest = self._appraiser.scores(pairs), {}
+        if self._snapshot.method.learns:
+            scores = np.minimum(scores, 1 - self._claims_on(pairs))
         for place in np.argsort(-scores, kind="stable"):
             one, other = divmod(int(pairs[place]), 1 << 32)
-            grounds = self._appraiser.grounds(one, other)
-            is_alike = any(each.odds > 2 for each in grounds.evidence)
-            verdict = self._verdicts.on(
-                one, other, is_alike or len(matched_facts(grounds.context, one, other)) > 0
-            )
+            verdict = self._verdict(one, other, beside=(left, right))
             is_chosen = self._links.partner[one] == other
             contest[int(pairs[place])] = (
                 verdict if is_chosen else replace(verdict, score=round(float(scores[place]), 2))
             )
-        return contest
+        return dict(sorted(contest.items(), key=lambda item: -item[1].score))
+
+    def _claims_on(self, pairs: Array) -> Array:
+        """Return the best score of another chosen pair that has one of each pair's ends."""
+        partner, lefts, rights = self._links.partner, pairs >> 32, pairs & LOW
+        claims = np.zeros(len(pairs))
+        for chosen in (lefts * (partner[lefts] > 0), partner[rights].astype(np.int64)):
+            is_other = (chosen > 0) & (partner[lefts] != rights)
+            claims[is_other] = np.maximum(
+                claims[is_other], self._snapshot.engine.scores(chosen[is_other]) / FULL
+            )
+        return claims
+
+    def _verdict(self, left: int, right: int, beside: tuple[int, int]) -> Candidate:
+        grounds = self._appraiser.grounds(left, right)
+        is_alike = any(each.odds > 2 for each in grounds.evidence)
+        shares_facts = is_alike or len(matched_facts(grounds.context, left, right)) > 0
+        if (left, right) == beside or not self._snapshot.method.learns:
+            return self._verdicts.on(left, right, shares_facts)
+        verdict = self._verdicts.on(left, right, shares_facts, beside)
+        behind = shortfall(grounds.evidence, self._appraiser.grounds(*beside).evidence)
+        if not behind:
+            return verdict
+        lead_in = FITS_LESS[:-1] if verdict.reason == FITS_LESS else f"{verdict.reason} {FITS_LESS[:-1]}"
+        return replace(verdict, reason=f"{lead_in}: {behind}.")
 
     def _subclass_links(self, entities: list[int]) -> tuple[Link, ...]:
         nodes = np.array(entities)

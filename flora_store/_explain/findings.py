@@ -17,15 +17,15 @@ from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence
 
 _GENERAL = (
-    (("spelling", "words"), "all their text, taken together, is {likeness} alike"),
+    (("spelling", "words"), "their text as a whole is {likeness} alike"),
     (("values", "best value"), "they share values that few others have"),
     (("neighbours", "share of neighbours"), "their neighbours are linked to each other"),
     (("unmet",), "each has linked neighbours that the other lacks"),
-    (("conflict",), "where each has a single value or neighbour, some differ"),
+    (("conflict",), "they differ where each has just one value or neighbour"),
     (("profile",), "they do not have the same kinds of facts"),
     (("kinds",), "entities of their classes are seldom linked"),
 )
-_SLIGHT, _UTMOST = 0.25, math.log(1000)
+_FLAT, _SLIGHT, _UTMOST = 0.1, 0.25, math.log(1000)
 """In nats."""
 
 
@@ -48,11 +48,16 @@ def findings(
 
     likeness = _percent(degrees[0])
     found = [
-        (sum(general[name] for name in names), text.format(likeness=likeness)) for names, text in _GENERAL
+        (names[0], sum(general[name] for name in names), text.format(likeness=likeness))
+        for names, text in _GENERAL
     ]
     evidence = [
-        Evidence(finding=text, odds=odds_of(weight)) for weight, text in found if abs(weight) >= _SLIGHT
+        Evidence(finding=text, odds=odds_of(weight), topic=topic)
+        for topic, weight, text in found
+        if abs(weight) >= _SLIGHT
     ]
+    # A flat curve adds the same whatever the values are, so that they are no reason.
+    of_comparisons[np.ptp(model.likeness(model.curves[groups[0]].heights), axis=1) < _FLAT] = 0
     evidence += _of_comparisons(judge, model, of_comparisons - vetoes[:-1], left, right, wording)
     return tuple(sorted(evidence, key=lambda each: -each.odds))
 
@@ -93,7 +98,10 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
         return "are the same" + ", as those of many other candidates are" * (weight < 0)
     if comparison.mode == "text":
         if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
-            return f"differ in a {'word' if wording == words.OTHER_WORD else 'number or letter'}"
+            part = "word" if wording == words.OTHER_WORD else "number or letter"
+            return (
+                f"are {_percent(degree)} alike, {'but' if weight < 0 else 'though they'} differ in a {part}"
+            )
         return "differ" if knot_of(degree) < 1 else f"are {'only ' * (weight < 0)}{_percent(degree)} alike"
     if comparison.mode == "place":
         kilometres = gaps(judge.material.readings, "place", comparison.scale, ones, others)[0]

@@ -51,6 +51,11 @@ class Reader:
         return EntityExplainer(self._name, self._snapshot, self._wording, self._appraiser)
 
     def explain(self, iri: str, other: str | None = None) -> Explanation:
+        return replace(
+            self._explain(iri, other), method="default" if self._snapshot.method.learns else "paper"
+        )
+
+    def _explain(self, iri: str, other: str | None) -> Explanation:
         terms = [self._locate(each) for each in (iri, other) if each is not None]
         for is_relation in (True, False):
             found = [term[is_relation] for term in terms]

@@ -14,6 +14,7 @@ from flora_store._sync.publication import Publication
 from flora_store._sync.snapshot import Snapshot
 
 TIED = "Another candidate fits just as well, so neither is published."
+FITS_LESS = "This pair fits less well."
 
 _GIVEN = {
     "accepted": "A person accepted this link.",
@@ -35,15 +36,15 @@ class Verdicts:
         self._snapshot, self._wording, self._appraiser = snapshot, wording, appraiser
         self._final, self._publication = snapshot.engine.final, Publication(snapshot)
 
-    def on(self, left: int, right: int, shares_facts: bool = True) -> Candidate:
-        """The score is 0 for a pair that the rounds did not choose."""
+    def on(self, left: int, right: int, shares_facts: bool = True, beside: tuple[int, ...] = ()) -> Candidate:
+        """The score is 0 for a pair that the rounds did not choose. `beside` is a pair on show as well."""
         engine, score = self._snapshot.engine, 0.0
         is_linked = engine.published.links.partner[left] == right and self._publication.kinds[left] > 0
         if self._final.links.partner[left] == right:
             score = float(engine.scores(np.array([left]))[0] / FULL)
             reason = self._why_linked(left, right) if is_linked else self._why_withheld(left, right, score)
         else:
-            reason = self._why_barred(left, right) or self._why_not_chosen(left, right, shares_facts)
+            reason = self._why_barred(left, right) or self._why_not_chosen(left, right, shares_facts, beside)
         ends = {"left": self._wording.entity(left), "right": self._wording.entity(right)}
         return Candidate(**ends, score=score, linked=bool(is_linked), reason=reason)
 
@@ -75,12 +76,14 @@ class Verdicts:
             return "They are two entries of one outside list, and so two things."
         return _BY_CLASSES.get(schema.classes.verdicts(*ends)[0])
 
-    def _why_not_chosen(self, left: int, right: int, shares_facts: bool) -> str:
+    def _why_not_chosen(self, left: int, right: int, shares_facts: bool, beside: tuple[int, ...]) -> str:
         links, label = self._final.links, self._wording.entity
         if not shares_facts:
             return "No fact of one matches a fact of the other."
-        for entity in (left, right):
+        for entity in sorted((left, right), key=lambda end: end in beside):
             if partner := int(links.partner[entity]):
+                if entity in beside and partner in beside:
+                    return FITS_LESS
                 role = "partner" if self._snapshot.engine.published.links.partner[entity] else "candidate"
                 return f"“{label(entity).label}” has a better {role}: {self._wording.quoted(partner)}."
             if links.rank[entity] == CERTAIN:

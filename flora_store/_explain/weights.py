@@ -1,9 +1,15 @@
 """What the default method has learnt, in a user's words."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import distinct, pack
 from flora_store._engine.comparisons import Comparison
+from flora_store._engine.curves import MISSING
+from flora_store._engine.judging import Judge
 from flora_store._engine.learning_rounds import LearningEngine
 from flora_store._engine.model import TERMS, Model
 from flora_store._engine.namesakes import AGREES
@@ -11,57 +17,88 @@ from flora_store._engine.premises import GENERAL
 from flora_store._explain.findings import odds_of
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Weight
+from flora_store._sync.numbering import LEFT
 from flora_store._sync.snapshot import Snapshot
 
 _GENERAL = (
-    (("spelling", "words"), "all their text, taken together"),
-    (("values", "best value"), "shared values"),
-    (("neighbours", "share of neighbours"), "linked neighbours"),
+    (("spelling", "words"), "likeness of all their text"),
+    (("values", "best value"), "rare values in common"),
+    (("neighbours", "share of neighbours"), "linked neighbours in common"),
     (("unmet",), "linked neighbours that only one has"),
     (("conflict",), "single values that differ"),
-    (("profile",), "other kinds of facts"),
+    (("profile",), "kinds of facts that only one has"),
     (("kinds",), "classes that are seldom linked"),
 )
-_MODES = {"text": "as text", "place": "by distance", "link": "as entities", "name": "as names of terms"}
+_MODES = {"text": "as text", "place": "by distance", "link": "as entities", "name": "as names"}
+_SAMPLE = 1000
 
 
 def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
     """Return nothing for the paper's method, which learns no weights."""
     engine, found = snapshot.engine, list[Weight]()
-    for realm, model in enumerate(
-        engine.models(engine.last_round) if isinstance(engine, LearningEngine) else ()
+    if not isinstance(engine, LearningEngine):
+        return found
+    judge = engine.judge(engine.last_round)
+    for realm, (model, sample) in enumerate(
+        zip(judge.models, judge.weigh(_sample(snapshot, judge)), strict=True)
     ):
-        if realm == TERMS and not model.comparisons:
-            continue
-        for group, curves in enumerate(model.curves):
-            scope = "classes and concepts" if realm == TERMS else "entities"
-            scope = _classes_of(snapshot, wording, model, group) if group else scope
-            heights = dict(zip(GENERAL, curves.heights, strict=False))
-            rows = [
-                Weight(
-                    scope=scope,
-                    left=wording.relation(each.left),
-                    right=wording.relation(each.right),
-                    compared=_how(each),
-                    odds=_odds(curve),
-                    conflicts=round(1 - float(rates[AGREES]), 3),
+        for group in np.unique(sample.groups).tolist():
+            if group:
+                scope = f"entities like {_classes_of(snapshot, wording, model, group)}"
+            else:
+                scope = (
+                    "classes and concepts"
+                    if realm == TERMS
+                    else "other " * (len(model.curves) > 1) + "entities"
                 )
-                for each, curve, rates in zip(
-                    model.comparisons, model.likeness(curves.heights), model.namesakes.rates, strict=False
-                )
-            ]
-            found += sorted(rows, key=lambda row: row.odds[0] / row.odds[-1])
-            found += (
-                Weight(
-                    scope=scope,
-                    left=None,
-                    right=None,
-                    compared=text,
-                    odds=_odds(sum(map(heights.__getitem__, names))),
-                )
-                for names, text in _GENERAL
+            is_known = sample.measures.degrees[:, sample.groups == group] != MISSING
+            rows = [row for row in _rows(model, group, is_known, scope, wording) if row.share]
+            found += sorted(
+                rows, key=lambda row: (row.left is None, -abs(math.log(row.odds[-1] / row.odds[0])))
             )
     return found
+
+
+def _sample(snapshot: Snapshot, judge: Judge) -> Array:
+    """Return some of the chosen pairs of each group of kinds."""
+    graph, partner = snapshot.graph, snapshot.engine.final.links.partner
+    lefts = graph.entities()
+    lefts = lefts[(graph.side[lefts] == LEFT) & (partner[lefts] > 0)]
+    lefts = lefts[np.argsort(graph.digest[lefts], kind="stable")]
+    pairs = pack(lefts, partner[lefts])
+    strata = judge.strata(pairs)
+    return distinct(pairs[:0], *(pairs[strata == each][:_SAMPLE] for each in np.unique(strata)))
+
+
+def _rows(model: Model, group: int, is_known: Array, scope: str, wording: Wording) -> Iterator[Weight]:
+    heights, named = model.curves[group].heights, 0
+    for comparison, curve, rates, known in zip(
+        model.comparisons,
+        model.likeness(heights),
+        model.namesakes.rates,
+        model.likeness(is_known),
+        strict=False,
+    ):
+        named += comparison.mode == "name"
+        yield Weight(
+            scope=scope,
+            left=wording.relation(comparison.left),
+            right=wording.relation(comparison.right),
+            compared=_how(comparison) + ", loosely" * (comparison.mode == "name" and named > 1),
+            odds=_odds(curve),
+            conflicts=round(1 - float(rates[AGREES]), 3),
+            share=round(float(known.mean()), 3),
+        )
+    for names, text in _GENERAL:
+        places = [list(GENERAL).index(name) for name in names]
+        yield Weight(
+            scope=scope,
+            left=None,
+            right=None,
+            compared=text,
+            odds=_odds(heights[places].sum(axis=0)),
+            share=round(float(is_known[places].any(axis=0).mean()), 3),
+        )
 
 
 def _odds(heights: Array) -> tuple[float, ...]:
@@ -72,7 +109,7 @@ def _how(comparison: Comparison) -> str:
     scale = comparison.scale
     if comparison.mode == "number":
         factor = f", the left times {scale.factor:g}" * (scale.factor != 1)
-        return f"as numbers, by their {'ratio' if scale.is_relative else 'difference'}{factor}"
+        return f"by {'ratio' if scale.is_relative else 'difference'}{factor}"
     if comparison.mode == "date":
         sides = [side for side, holds in zip(("left", "right"), scale.is_month_first, strict=True) if holds]
         return "as dates" + f", month first on the {' and '.join(sides)}" * bool(sides)

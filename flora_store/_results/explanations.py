@@ -59,6 +59,16 @@ class Evidence:
     left: Fact | None = None
     right: Fact | None = None
     """The two values that were compared, where it is about two."""
+    topic: str = "comparison"
+    """Or, for evidence about the pair as a whole: `spelling`, `values`, `neighbours`, `unmet`, `conflict`,
+    `profile` or `kinds`."""
+    examples: tuple[tuple[Fact, Fact], ...] = ()
+    """Where it is about many values or neighbours: the most telling few, as a left and a right fact."""
+
+    @property
+    def facts(self) -> tuple[tuple[Fact, Fact], ...]:
+        """What there is to show for it: the two values, or the examples."""
+        return ((self.left, self.right),) if self.left and self.right else self.examples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +86,8 @@ class Weight:
     """How many times likelier it makes a link, in seven steps from unlike to equal, or from none to most."""
     conflicts: float | None = None
     """The share of true pairs whose values differ outright."""
+    share: float = 1.0
+    """The share of the matched pairs that it applies to, in a sample of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,3 +128,4 @@ class Explanation:
     """For two members of a cluster: the links from one to the other, each with its sources as its reason."""
     cluster: tuple[Term, ...] = ()
     """The members of the cluster of the entity asked about, up to 100, unless links are one to one."""
+    method: Literal["default", "paper"] = "default"

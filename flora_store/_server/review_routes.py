@@ -128,6 +128,7 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
         _view("links", _Links, lambda q: list_views.links_page(graphs(q), aligner, **_filters(q))),
         _view("schema", _Schema, lambda q: list_views.schema_page(graphs(q), aligner, **_filters(q))),
         _view("link", _Pair, lambda q: pair_view(graphs(q), aligner, q.a, q.b, equivalence=q.equivalence)),
+        _view("weights", _Query, lambda q: {"weights": store.weights(q.name)}),
         _view("queue", _Paged, queue),
         _view("decisions", _Paged, lambda q: list_views.decisions_page(graphs(q), q.offset)),
         _view("queries", _Query, lambda q: {"queries": store.ready_queries(q.name)}),

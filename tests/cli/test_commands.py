@@ -1,6 +1,7 @@
 """What the commands print, and what they refuse."""
 
 import json
+import re
 import shlex
 
 import pytest
@@ -127,14 +128,38 @@ def test_ready_queries_are_listed_and_take_parameters(synced):
     assert "bound" in synced("query", "--ready", "above", "--param", "entity=a:a", status=1).stderr
 
 
-def test_explain_shows_facts_premises_and_rivals(synced):
+def test_explain_says_what_speaks_for_a_pair_and_against_it(synced):
+    text = synced("explain", f"{LIBRARY}book/6").stdout
+    in_favour, against, rival = re.split(r"\nAgainst it.*\n|\nThe closest rival:\n", text)
+    assert re.search(r"×[\d,.M]+  Their neighbours are linked", in_favour)
+    assert "writtenBy: Leo Tolstoy" in in_favour and "← created: Лев Толстой" in in_favour
+    assert re.search(r"÷[\d.]+  “title” and “label” differ", against)
+    assert 'title: "War and Peace"' in against and 'label: "Война и мир"' in against
+    assert "fits less well" in " ".join(rival.split())
+    assert max(map(len, text.splitlines())) <= 80
+
+
+def test_weights_lists_the_relations_that_are_compared(synced):
+    text = synced("weights").stdout
+    assert re.search(r"born ~ birthDate +as dates +÷[\d.]+ +×[\d.]+ +\d+%", text)
+    assert max(map(len, text.splitlines())) <= 80
+    rows = [json.loads(line) for line in synced("weights", "--json").stdout.splitlines()]
+    [born] = [row for row in rows if row["left"] and row["left"]["value"] == f"{LIBRARY}terms/born"]
+    assert born["odds"] == sorted(born["odds"]) and 0 < born["share"] < 0.5
+    synced("sync", "--method", "paper")
+    assert "No weights" in synced("weights").stderr
+
+
+def test_explain_shows_the_papers_rule_premises_and_rivals(synced):
+    synced("sync", "--method", "paper")
     text = synced("explain", f"<{EVANS}>").stdout
     assert text.startswith("“George Eliot” and “Mary Ann Evans” are linked")
-    assert (
-        "Middlemarch --writtenBy--> George Eliot" in text
-        and "Mary Ann Evans --created--> Middlemarch" in text
-    )
-    assert text.count("set the result") == 1
+    assert "Middlemarch --writtenBy--> George Eliot" in text
+    assert "Mary Ann Evans --created--> Middlemarch" in text
+    assert " ".join(text.split()).count("set the result") == 1
+
+
+def test_explain_shows_ties_and_relations(synced):
     text = synced("explain", DUMAS).stdout
     assert "not linked" in text and DUMAS_FATHER in text and DUMAS_SON in text
     assert f"inverse of {ENCYCLOPEDIA}schema/created" in synced("explain", f"{LIBRARY}terms/writtenBy").stdout

@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import httpx
+import pytest
 from playwright.sync_api import Page, expect
 
 import flora_store
@@ -52,12 +53,32 @@ def test_a_bar_of_the_histogram_lists_its_links(page: Page, url: str) -> None:
     expect(page.locator(".pager")).to_contain_text(f"of {links}")
 
 
-def test_premises_lead_back_to_the_literals(page: Page, url: str) -> None:
+def test_evidence_shows_its_values_and_leads_on_to_neighbours_and_weights(page: Page, url: str) -> None:
     visit(page, url, link(*TWAIN))
-    expect(page.locator(".premises .decisive")).to_have_count(1)
-    page.locator(".rule a[aria-label*=Adventures]").first.click()
+    expect(page.locator(".findings.against")).to_contain_text("Samuel Clemens")
+    expect(page.locator(".findings.against b").first).to_contain_text("÷")
+    page.locator(".findings.for a[aria-label*=Adventures]").first.click()
     expect(page.locator(".ends .left")).to_contain_text("Adventures")
-    expect(page.locator(".rule .box.literal").first).to_be_visible()
+    page.get_by_role("link", name="learnt from these graphs").click()
+    row = page.locator(".weights tr", has_text="birthDate")
+    expect(row).to_contain_text("as dates")
+    against, in_favour = (row.locator(side).bounding_box() for side in (".against", ".for"))
+    assert against["x"] + against["width"] == pytest.approx(in_favour["x"], abs=1)
+
+
+def test_the_papers_premises_lead_back_to_the_literals(
+    page: Page, aligned: flora_store.FloraStore, tmp_path: Path
+) -> None:
+    aligned.sync(method="paper")
+    aligned.close()
+    with running(tmp_path / "store") as service:
+        visit(page, service.url, link(*TWAIN))
+        expect(page.locator(".premises .decisive")).to_have_count(1)
+        page.locator(".rule a[aria-label*=Adventures]").first.click()
+        expect(page.locator(".ends .left")).to_contain_text("Adventures")
+        expect(page.locator(".rule .box.literal").first).to_be_visible()
+        visit(page, service.url, "weights")
+        expect(page.get_by_text("No weights")).to_be_visible()
 
 
 def test_the_queue_is_worked_from_the_keyboard(page: Page, url: str, client: httpx.Client) -> None:
@@ -128,7 +149,17 @@ def test_no_view_is_wider_than_a_narrow_screen(page: Page, url: str, client: htt
     client.post("accept", json={"a": AUSTEN[0], "b": AUSTEN[1], "comment": "long" * 40})
     page.set_viewport_size({"width": 320, "height": 700})
     pairs = (link(*TWAIN), link(terms.BORN_IN, terms.LIVED_IN), link(terms.NOVEL, terms.WORK))
-    for view in ("overview", "run?id=1", "links", "schema", "queue", "decisions", "sparql", *pairs):
+    for view in (
+        "overview",
+        "run?id=1",
+        "links",
+        "schema",
+        "queue",
+        "decisions",
+        "sparql",
+        "weights",
+        *pairs,
+    ):
         visit(page, url, view)
         expect(page.get_by_role("alert")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth") <= 320, view

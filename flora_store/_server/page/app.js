@@ -11,9 +11,12 @@ import queue from "./views/queue.js";
 import run from "./views/run.js";
 import schema from "./views/schema.js";
 import sparql from "./views/sparql.js";
+import weights from "./views/weights.js";
 import { badge, button, card, choice, empty, failure, field } from "./widgets.js";
 
-const VIEWS = new Map(Object.entries({ overview, links, schema, queue, decisions, sparql, link, run }));
+const VIEWS = new Map(
+  Object.entries({ overview, links, schema, queue, decisions, sparql, weights, link, run }),
+);
 const TABS = {
   overview: "Overview",
   links: "Links",
@@ -21,6 +24,7 @@ const TABS = {
   queue: "Queue",
   decisions: "Decisions",
   sparql: "SPARQL",
+  weights: "Weights",
 };
 const PARENTS = { link: "links", run: "overview" };
 

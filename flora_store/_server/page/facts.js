@@ -6,7 +6,7 @@ import { count } from "./wording.js";
 
 const SHOWN_AT_FIRST = 10;
 
-function fact({ relation, other, incoming }, side, subject) {
+export function fact({ relation, other, incoming }, side, subject) {
   const value =
     other.kind !== "literal" ? html("a", { href: pairAddress(other) }, label(other)) : label(other);
   return html(
@@ -24,7 +24,7 @@ function fact({ relation, other, incoming }, side, subject) {
   );
 }
 
-function match(facts, subjects = []) {
+function match(facts, subjects, marksRule) {
   const [one, other] = [facts.left.other, facts.right.other];
   const text = facts.head_score.toFixed(2);
   const tie =
@@ -44,7 +44,7 @@ function match(facts, subjects = []) {
       "div",
       { class: "tie", title },
       tie,
-      facts.in_rule && !subjects.length && html("small", null, "in rule"),
+      marksRule && facts.in_rule && !subjects.length && html("small", null, "in rule"),
     ),
     fact(facts.right, "right", subjects[1]),
   );
@@ -74,8 +74,8 @@ function unmatched({ facts, more }, side) {
   );
 }
 
-export function factsCard({ facts, subjects, kind }, sides) {
-  const matches = folded(facts.map((each, place) => match(each, subjects[place])));
+export function factsCard({ facts, subjects, kind, method }, sides) {
+  const matches = folded(facts.map((each, place) => match(each, subjects[place] ?? [], method === "paper")));
   if (kind === "relation") return facts.length > 0 && card("Facts that bear it out", matches);
   return card(
     "Facts side by side",

@@ -2,11 +2,14 @@
 import { pairAddress, redraw } from "./address.js";
 import { signature, undoButton, verdictControls } from "./deciding.js";
 import { html } from "./dom.js";
+import { evidenceCard } from "./evidence.js";
 import { factsCard } from "./facts.js";
 import { rulePicture } from "./rule.js";
 import { session } from "./service.js";
 import { LINK_COLUMNS, badge, card, label, linkCells, score, table, verdictBadge } from "./widgets.js";
 import { count, kindWords, number, sentence } from "./wording.js";
+
+const NEARLY_SURE = 0.95;
 
 function end(term, side, graph) {
   return html(
@@ -28,7 +31,7 @@ function standing({ explanation, link }) {
   return {
     linked,
     score: link.score,
-    reason: `${grounds}The rule below is about whether they are the same class.`,
+    reason: `${grounds}What follows is about whether they are the same class.`,
   };
 }
 
@@ -88,6 +91,27 @@ export function decisionControls({ link }, then, { undoKey } = {}) {
   return link && verdictControls(link, then);
 }
 
+function premiseList(premises, { withNames }) {
+  const premise = ({ name, meaning, score: value, decisive }) => {
+    const isMarked = decisive && (withNames || value < NEARLY_SURE);
+    return html(
+      "li",
+      { class: isMarked && "decisive" },
+      html(
+        "span",
+        null,
+        withNames ? [sentence(meaning), " ", html("small", null, name)] : meaning,
+        " ",
+        isMarked && badge(withNames ? "sets the result" : "the weakest", "warn"),
+      ),
+      score(value),
+    );
+  };
+  return (
+    premises.length > 0 && html("ul", { class: "premises", "aria-label": "Premises" }, premises.map(premise))
+  );
+}
+
 function ruleCard({ kind, left, right, linked, score: result, facts, subjects, premises }) {
   const isExample = kind === "relation" && subjects.length > 0;
   const rule = isExample
@@ -100,21 +124,6 @@ function ruleCard({ kind, left, right, linked, score: result, facts, subjects, p
         rungs: facts.filter((each) => each.in_rule),
       };
   if (!rule.rungs.length && !premises.length) return null;
-  const premise = ({ name, meaning, score: value, decisive }) =>
-    html(
-      "li",
-      { class: decisive && "decisive" },
-      html(
-        "span",
-        null,
-        sentence(meaning),
-        " ",
-        html("small", null, name),
-        " ",
-        decisive && badge("sets the result", "warn"),
-      ),
-      score(value),
-    );
   const leadsOn = rule.rungs.some((each) => each.left.other.kind !== "literal");
   return card(
     linked ? "The rule that fired" : "The strongest rule",
@@ -132,7 +141,7 @@ function ruleCard({ kind, left, right, linked, score: result, facts, subjects, p
             : "This rule stands on literals.",
         ),
       ),
-    premises.length > 0 && html("ul", { class: "premises", "aria-label": "Premises" }, premises.map(premise)),
+    premiseList(premises, { withNames: true }),
   );
 }
 
@@ -175,10 +184,12 @@ function relatedCard(links) {
 
 /** Where a pair is not linked, that is most often for a rival's sake, so the rivals come sooner. */
 export function evidence({ explanation, unmatched, related }) {
-  const [rule, rivals] = [ruleCard(explanation), rivalsCard(explanation)];
-  return [
-    factsCard(explanation, unmatched),
-    explanation.linked ? [rule, rivals] : [rivals, rule],
-    relatedCard(related),
-  ];
+  const { method, kind, left, right, premises, linked } = explanation;
+  const [facts, rivals] = [factsCard(explanation, unmatched), rivalsCard(explanation)];
+  if (method === "paper" || kind === "relation") {
+    const rule = ruleCard(explanation);
+    return [facts, linked ? [rule, rivals] : [rivals, rule], relatedCard(related)];
+  }
+  const weighed = left && right && evidenceCard(explanation, premiseList(premises, { withNames: false }));
+  return [weighed, linked ? [facts, rivals] : [rivals, facts], relatedCard(related)];
 }

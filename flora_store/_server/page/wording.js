@@ -30,3 +30,11 @@ export function changeWords(run) {
   const parts = ["added", "removed", "rescored"].filter((change) => run[change]);
   return parts.map((change) => `${number(run[change])} ${change}`).join(", ") || "no link changed";
 }
+
+/** `×40` for what makes a link forty times as likely, and `÷40` for the opposite. */
+export function times(odds) {
+  const factor = +Math.max(odds, 1 / odds).toPrecision(2);
+  return (
+    (odds >= 1 || factor === 1 ? "×" : "÷") + (factor >= 1e6 ? `${number(factor / 1e6)}M` : number(factor))
+  );
+}
