@@ -61,8 +61,10 @@ def apply_edits(
         for edit in batched:
             marker.will_change(start, edit.graph, edit.added, add=True)
             marker.will_change(start, edit.graph, edit.removed, add=False)
+        # An attached store may be in memory, where two loads deadlock over the GIL and its one writer's lock.
+        at_once = 2 if db.path else 1
         # Leaving the pool waits for its loads, so a rollback never runs beside one.
-        with recovery.guarded(start, marker) as finish, ThreadPoolExecutor(2) as pool:
+        with recovery.guarded(start, marker) as finish, ThreadPoolExecutor(at_once) as pool:
             loads = [pool.submit(whole.bulk_load, db, graph) for graph, whole in fills.items()]
             complete(finish)
             for load in loads:
