@@ -26,7 +26,7 @@ class _Formatter(logging.Formatter):
 
 def _is_news(record: logging.LogRecord) -> bool:
     """uvicorn takes a reply that we cut short, or one cancelled as we stop, for a fault."""
-    cancelled = record.exc_info is not None and record.exc_info[0] is asyncio.CancelledError
+    cancelled = record.exc_info and record.exc_info[0] is asyncio.CancelledError
     return not (cancelled or "without completing response" in str(record.msg))
 
 
