@@ -6,7 +6,7 @@ from flora_store._clusters.membership import Membership
 from flora_store._clusters.network import Network
 from flora_store._clusters.whole_links import once_each
 from flora_store._merged import layer as merged
-from flora_store._results.links import Link, Verification
+from flora_store._results.links import SCORE_TOLERANCE, Link, Verification
 from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -28,7 +28,9 @@ def verification(
         of_clusters = overlap(Membership(db.oxigraph, record.name).everything().values(), joined.clusters).f1
         if record.is_whole:
             cold = joined.links + once_each(link for link in cold if link.kind != "sameAs")
-    missing, extra, _ = LinkDifference.between(stored, cold)
+    missing, extra, rescored = LinkDifference.between(stored, cold)
+    rescored.sort(key=lambda pair: -abs(pair[0].score - pair[1].score))
+    far = sum(abs(old.score - new.score) > SCORE_TOLERANCE for old, new in rescored)
     return Verification(
         name=record.name,
         agreement=1 - (len(missing) + len(extra)) / max(len(stored) + len(cold), 1),
@@ -37,6 +39,8 @@ def verification(
         missing=tuple(missing),
         extra=tuple(extra),
         pending=pending,
+        score_agreement=1 - far / max(len(stored) - len(extra), 1),
+        rescored=tuple(rescored),
         clusters=of_clusters,
         merged=merged.agreement(db, record) if record.settings.merge else None,
     )

@@ -21,6 +21,7 @@ from flora_store._cli.terminal import (
     showing_progress,
     tell,
 )
+from flora_store._results.links import SCORE_TOLERANCE
 from flora_store._settings import DECLARED, chosen
 from flora_store._store.names import short_name
 from flora_store.errors import ConflictError, SettingsError
@@ -119,11 +120,11 @@ def verify(
     store: options.StoreOption = None,
     name: Annotated[str | None, Option("--name", metavar="NAME", help="Verify only this alignment.")] = None,
     at_least: Annotated[
-        float, Option(min=0, max=1, metavar="SHARE", help="Fail where the agreement is below this.")
+        float, Option(min=0, max=1, metavar="SHARE", help="Fail where links or scores agree less.")
     ] = 0.99,
     json: options.JsonOption = False,
 ) -> None:
-    """Compare the stored links with a cold run. Changes nothing."""
+    """Compare the stored links and scores with a cold run. Changes nothing."""
     agrees = True
     with options.existing_store(store) as opened:
         every: Sequence[str | None] = [] if name else opened.alignments()
@@ -133,7 +134,7 @@ def verify(
             (say_json if json else _show_verification)(result)
             if any(
                 each is not None and each < at_least
-                for each in (result.agreement, result.clusters, result.merged)
+                for each in (result.agreement, result.score_agreement, result.clusters, result.merged)
             ):
                 agrees = False
                 way_on = "flora-store sync" if result.pending else "flora-store sync --full"
@@ -154,6 +155,14 @@ def _show_verification(result: Verification) -> None:
         say_table(((side, *link_row(link)) for link in links[:_MOST_DIFFERENCES]), indent="  ")
         if len(links) > _MOST_DIFFERENCES:
             say(f"  and {len(links) - _MOST_DIFFERENCES:,} more, which --json lists")
+    if result.rescored:
+        say(
+            f"Scores: agreement {result.score_agreement:.4f} to within {SCORE_TOLERANCE} "
+            f"({len(result.rescored):,} not exactly as cold)."
+        )
+        furthest = result.rescored[:_MOST_DIFFERENCES]
+        far = (pair for pair in furthest if abs(pair[0].score - pair[1].score) > SCORE_TOLERANCE)
+        say_table(((f"cold {cold.score:.3f}", *link_row(stored)) for stored, cold in far), indent="  ")
     if result.pending:
         say("Changes are pending, so the two may differ until the next sync.")
 

@@ -29,7 +29,7 @@ class Tallier(NamedTuple):
             for layer in layers:
                 self.recount(layer)
         else:
-            groups = [distinct(entities, layer.links.partner[entities]) for layer in layers]
+            groups = [self._group(layer, entities) for layer in layers]
             old = [self._count(layer, group, group) for layer, group in zip(layers, groups, strict=True)]
             yield
             for layer, group, counted in zip(layers, groups, old, strict=True):
@@ -37,6 +37,12 @@ class Tallier(NamedTuple):
 
     def recount(self, layer: Layer) -> None:
         layer.tally = self._count(layer, self.graph.entities(), NOTHING)
+
+    def _group(self, layer: Layer, entities: Array) -> Array:
+        """A mention has a counterpart even with no link. Its facts then count from their other end."""
+        mentions = self.graph.only_entities(entities[self.heads_of(layer).literals.size[entities] > 0])
+        citing = self.graph.only_entities(self.graph.neighbours(mentions))
+        return distinct(entities, layer.links.partner[entities], citing)
 
     def _count(self, layer: Layer, entities: Array, within: Array) -> Tally:
         counting = Counting(self.graph.by_tail.view, self.heads_of(layer), self.least_literal, within)

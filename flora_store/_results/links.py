@@ -9,6 +9,8 @@ ONE_TO_ONE: tuple[LinkKind, ...] = ("sameAs", "equivalentClass")
 """The kinds of which an entity has one link at most."""
 ExportFormat = Literal["tsv", "csv", "xlsx", "json", "ttl", "nt", "sssom", "alignment"]
 Mode = Literal["cold", "warm", "unchanged"]
+SCORE_TOLERANCE = 0.05
+"""Between two occasions of learning, warm scores drift a little from cold ones."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,3 +80,7 @@ class Verification:
     """F1 between the pairs within the stored clusters and within the cold ones, where clusters are kept."""
     merged: float | None = None
     """F1 between the merged graph's triples and those that the stored clusters and links give."""
+    score_agreement: float = 1.0
+    """Of the links that both have, the share whose two scores are within `SCORE_TOLERANCE`, 0.05."""
+    rescored: tuple[tuple[Link, Link], ...] = ()
+    """Each link whose score or support differs at all, as stored and as found cold. The furthest is first."""

@@ -1,0 +1,229 @@
+"""After any changes to small graphs, their seeds and their decisions, a warm sync equals a cold one."""
+
+import io
+import random
+from contextlib import suppress
+
+import pyoxigraph as ox
+import pytest
+
+import flora_store
+from flora_store import errors
+from tests.sync.pairs import PREFIXES, RIVERS, Pair, full, rivers
+
+both_methods = pytest.mark.parametrize("method", ["default", "paper"])
+
+GRAPHS = {"l": "left", "r": "right"}
+ENTITIES, STEPS = 14, 12
+CLASSES = ["Lake", "Stream", "Water", "Town"]
+MORE_PREFIXES = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> ."
+
+
+def plain_fact(rng):
+    """`{0}` stands for the graph's own prefix."""
+    n, m = rng.randrange(ENTITIES), rng.randrange(ENTITIES)
+    return f"{{0}}:e{n} " + rng.choice(
+        [
+            f'{{0}}:name "{RIVERS[n % len(RIVERS)]}{rng.choice(["", "", " River", f" {n}"])}"',
+            f'rdfs:label "{RIVERS[rng.choice([n, n, m]) % len(RIVERS)]}"',
+            f"{{0}}:p{rng.randrange(2)} {{0}}:e{m}",
+            f"{{0}}:p{rng.randrange(3)} {{0}}:e{m}",
+            f"a {{0}}:{CLASSES[rng.choice([n, n, m]) % len(CLASSES)]}",
+            f"{{0}}:year {1900 + n}",
+            f"{{0}}:length {10.5 * (n + 1) + rng.choice([0, 0, 0.1])}",
+            f'{{0}}:opened "19{10 + n}-03-{10 + m}"^^xsd:date',
+        ]
+    )
+
+
+def schema_fact(rng):
+    one, other = (f"{{0}}:{name}" for name in rng.sample(CLASSES, 2))
+    relation, restriction = f"{{0}}:p{rng.randrange(3)}", rng.choice(["{0}:only", "_:{0}only"])
+    return rng.choice(
+        [
+            f"{one} rdfs:subClassOf {other}",
+            f"{one} owl:disjointWith {other}",
+            f"{one} a {rng.choice(['owl:Class', 'skos:Concept'])}",
+            f'{one} rdfs:label "{rng.choice(CLASSES)}{rng.choice(["", " (place)"])}"',
+            f"{one} rdfs:subClassOf {restriction}",
+            f"{restriction} owl:onProperty {relation}",
+            f"{restriction} owl:someValuesFrom {other}",
+            f"{relation} a owl:{rng.choice(['Object', 'Functional', 'Transitive'])}Property",
+            f"{relation} rdfs:{rng.choice(['domain', 'range'])} {one}",
+            f"{relation} {rng.choice(['rdfs:subPropertyOf', 'owl:inverseOf'])} {{0}}:p{rng.randrange(3)}",
+        ]
+    )
+
+
+def indirect_fact(rng):
+    """One that says something through another node, or about the other graph, whose prefix is `{1}`."""
+    n, few = rng.randrange(ENTITIES), rng.randrange(2)
+    entity, part = f"{{0}}:e{n}", rng.choice([f"{{0}}:part{few}", f"_:{{0}}part{few}"])
+    return rng.choice(
+        [
+            f"{entity} {{0}}:has {part}",
+            f"{part} {{0}}:year {1900 + n}",
+            f'{part} {rng.choice(["rdfs:label", "rdf:first"])} "{rng.choice(RIVERS)}"',
+            f"{entity} obo:hasExactSynonym {part}",
+            f"{entity} {{0}}:in x:c{n % 5}",
+            f"{entity} {{0}}:lat {40 + n}.5 ; {{0}}:long {few * n}",
+            f"{entity} {rng.choice(['owl:sameAs', 'owl:differentFrom', 'skos:exactMatch'])} {{1}}:e{n + few}",
+            f"{entity} {{0}}:p0 {{1}}:e{n}",
+            f"x:c{n % 5} {{0}}:year {1900 + n}",
+        ]
+    )
+
+
+def any_fact(rng):
+    return rng.choice([plain_fact, schema_fact, indirect_fact])(rng)
+
+
+class Walk:
+    """Random changes to an alignment, through the public API."""
+
+    def __init__(self, store, method, seed):
+        self.store, self.rng = store, random.Random(seed)
+        self.held, self.seeds = {"l": [], "r": []}, []
+        facts = [plain_fact(self.rng) for _ in range(60)] + [any_fact(self.rng) for _ in range(45)]
+        for side in GRAPHS:
+            self.add(side, [fact for fact in facts if self.rng.random() < 0.85])
+        store.sync("left", "right", method=method)
+
+    def step(self):
+        changes = [self.add_one, self.add_one, self.add_to_both, self.remove_one, self.remove_one]
+        changes += [self.remove_a_subject, self.exchange_a_seed, self.decide, self.undo, self.move_threshold]
+        self.options = {}
+        for change in self.rng.choices(changes, k=self.rng.randint(1, 4)):
+            change(self.rng.choice("lr"))
+        return self.store.sync(**self.options)
+
+    def add(self, side, facts):
+        text = "".join(f"{fact} .\n" for fact in facts).format(side, "lr".replace(side, ""))
+        triples = [
+            str(quad.triple) for quad in ox.parse(PREFIXES + MORE_PREFIXES + text, ox.RdfFormat.TURTLE)
+        ]
+        self.held[side] += triples
+        self.patch(side, "A", triples)
+
+    def remove(self, side, triples):
+        self.held[side] = [triple for triple in self.held[side] if triple not in triples]
+        self.patch(side, "D", triples)
+
+    def patch(self, side, verb, triples):
+        """In a patch, blank nodes keep their labels."""
+        rows = "".join(f"{verb} {triple} .\n" for triple in triples)
+        self.store.patch(GRAPHS[side], io.BytesIO(f"TX .\n{rows}TC .\n".encode()))
+
+    def add_one(self, side):
+        self.add(side, [any_fact(self.rng)])
+
+    def add_to_both(self, _):
+        fact = any_fact(self.rng)
+        for side in GRAPHS:
+            self.add(side, [fact])
+
+    def remove_one(self, side):
+        self.remove(side, [self.rng.choice(self.held[side])])
+
+    def remove_a_subject(self, side):
+        subject = self.rng.choice(self.held[side]).split()[0]
+        self.remove(side, [triple for triple in self.held[side] if subject in triple.split()])
+
+    def exchange_a_seed(self, _):
+        pair = self.pair([f"e{n}" for n in range(ENTITIES)])
+        if all(
+            any(f"<{iri}>" in triple for triple in self.held[side])
+            for side, iri in zip("lr", pair, strict=True)
+        ):
+            self.options["seeds"] = self.seeds = [*self.seeds[-1:], pair]
+
+    def decide(self, _):
+        entities = [f"e{n}" for n in range(ENTITIES)]
+        pair = self.pair(self.rng.choice([entities, entities, CLASSES, ["p0", "p1", "name", "year"]]))
+        # Chance also draws terms that have gone, and pairs that an earlier decision rules out.
+        with suppress(errors.NotFoundError, errors.ConflictError, errors.SettingsError):
+            self.rng.choice([self.store.accept, self.store.reject])(*pair, sync=False)
+
+    def undo(self, side):
+        if made := sorted((each.subject, each.object) for each in self.store.decisions()):
+            self.store.undo(*self.rng.choice(made), sync=False)
+            if side == "l":
+                self.decide(side)
+
+    def move_threshold(self, _):
+        self.options["threshold"] = self.rng.choice([0.2, 0.5, 0.8])
+
+    def pair(self, names):
+        one = self.rng.choice(names)
+        return full(f"l:{one}"), full(f"r:{self.rng.choice([one, self.rng.choice(names)])}")
+
+
+def differences(store):
+    found = store.verify()
+    return [*found.missing, *found.extra, *found.rescored]
+
+
+# The default method learns anew at each step, which takes ten times as long.
+DRAWS = [("paper", seed) for seed in range(20)] + [("default", seed) for seed in (*range(8), 19)]
+
+
+@pytest.mark.parametrize(("method", "seed"), DRAWS)
+def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(method, seed):
+    with flora_store.attach(ox.Store(), all_writes_through_us=True) as store:
+        walk, changed = Walk(store, method, seed), 0
+        for step in range(STEPS):
+            report = walk.step()
+            assert report.mode != "cold"
+            assert not differences(store), f"at step {step}"
+            changed += report.added + report.removed + report.rescored
+        assert changed
+
+
+@both_methods
+def test_so_does_one_that_resumes_from_the_cache_on_disk(tmp_path, method):
+    with flora_store.open(tmp_path / "store") as store:
+        walk = Walk(store, method, seed=100)
+    for _ in range(STEPS):
+        with flora_store.open(tmp_path / "store") as walk.store:
+            assert walk.step().mode != "cold"
+            assert not differences(walk.store)
+
+
+def with_two_unknowns(side):
+    return rivers(side, f"{side}:name") + f"{side}:a {side}:{side} {side}:b ."
+
+
+@both_methods
+def test_a_seed_can_be_exchanged_for_another(store, method):
+    seeds = [(full("l:e0"), full("r:a"))]
+    pair = Pair(store, with_two_unknowns("l"), with_two_unknowns("r"), method=method, seeds=seeds)
+    assert pair.sync(seeds=[(full("l:e1"), full("r:b"))]).mode == "warm"
+    assert (pair.partner("l:e0"), pair.partner("l:e1")) == ("r:e0", "r:b")
+    assert not differences(store)
+
+
+@both_methods
+def test_an_accepted_link_can_be_exchanged_for_another(store, method):
+    pair = Pair(store, with_two_unknowns("l"), with_two_unknowns("r"), method=method)
+    store.accept(full("l:e0"), full("r:a"))
+    store.undo(full("l:e0"), full("r:a"), sync=False)
+    store.accept(full("l:e1"), full("r:b"))
+    assert (pair.partner("l:e0"), pair.partner("l:e1")) == ("r:e0", "r:b")
+    assert not differences(store)
+
+
+RESTRICTION = [
+    "l:Aorta rdfs:subClassOf l:only .",
+    "l:only owl:onProperty l:partOf .",
+    "l:only owl:someValuesFrom l:Heart .",
+]
+
+
+@pytest.mark.parametrize("late", RESTRICTION)
+def test_a_restriction_with_an_iri_counts_whichever_of_its_triples_comes_last(store, late):
+    early = "".join(triple for triple in RESTRICTION if triple != late)
+    pair = Pair(store, rivers("l", "l:name") + "l:Aorta a owl:Class ." + early, rivers("r", "r:name"))
+    pair.add(late)
+    assert pair.sync().reason == "2 facts came", "the triple, and that the aorta is part of the heart"
+    pair.remove(late)
+    assert pair.sync().reason == "2 facts went"
