@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, Literal, Protocol
 from pyoxigraph import DefaultGraph, NamedNode
 
 from flora_store._api.keywords import StrPath
-from flora_store._remote.locations import is_remote
+from flora_store._remote.locations import is_remote, shown
 from flora_store._settings import DECLARED, FROM_FILES
 from flora_store._sources.reading import PER_SOURCE, READING_FIELDS
 from flora_store._store.names import is_name
@@ -157,6 +157,8 @@ def _is_stream(given: StrPath) -> bool:
 @contextmanager
 def readable(given: StrPath) -> Iterator[str]:
     """Give a path that any process can read, and read again. `-` is standard input."""
+    if isinstance(given, str) and is_remote(given):
+        raise InputError(f"{shown(given)} is a URL, where a file is needed. Download it first.")
     if not _is_stream(given):
         yield path(given)
         return
@@ -177,13 +179,13 @@ def _copied(stream: BinaryIO) -> Iterator[str]:
 
 
 @contextmanager
-def _copy_path(file_name: str, shown: str) -> Iterator[Path]:
+def _copy_path(file_name: str, called: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=_COPY_FOLDER) as folder:
         copy = Path(folder, file_name)
         try:
             yield copy
         except FloraError as error:
-            raise type(error)(str(error).replace(str(copy), shown)) from None
+            raise type(error)(str(error).replace(str(copy), called)) from None
 
 
 @contextmanager

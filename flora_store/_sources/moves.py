@@ -16,7 +16,8 @@ def followed(db: Database, path: str, place: str | None) -> str:
     """Return where a file is now that was at `path` when the store was at `place`.
 
     A file that lies beside the store as it did then has travelled with it. Otherwise the store has
-    travelled alone, as a backup does, or within a project that has moved since.
+    travelled alone, as a backup does, or within a project that has moved since. A store that has another
+    name has most likely travelled alone, and what lies beside it is then only a namesake.
     """
     here = place_of(db)
     if here is None or place in (None, here) or is_remote(path):
@@ -29,7 +30,9 @@ def followed(db: Database, path: str, place: str | None) -> str:
         return path
     if os.path.realpath(beside) == os.path.realpath(path):
         return path
-    candidates = (beside, path, *(str(folder / within) for folder in Path(here).parents))
+    is_alone = Path(here).name != Path(place).name and not Path(path).is_relative_to(place)
+    nearest = (path, beside) if is_alone else (beside, path)
+    candidates = (*nearest, *(str(folder / within) for folder in Path(here).parents))
     return next(filter(os.path.lexists, candidates), path)
 
 

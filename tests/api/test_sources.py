@@ -103,6 +103,21 @@ def test_a_backup_finds_the_files_where_they_were_or_where_the_project_went(proj
         assert store.sync().gone == () and sources(store)["library"] == str(moved / "library.ttl")
 
 
+def test_a_backup_does_not_take_a_namesake_beside_it_for_its_source(project, tmp_path):
+    (tmp_path / "library.ttl").write_text("<a:s> <a:p> <a:o> .")
+    with flora_store.open(project / "store") as store:
+        before = sources(store)
+        store.backup(tmp_path / "monday")
+    with flora_store.open(tmp_path / "monday") as store:
+        assert store.sync().removed == 0 and sources(store) == before
+
+
+def test_a_url_in_place_of_a_file_is_refused_without_its_key(aligned, refusing_server):
+    with pytest.raises(errors.InputError, match="Download") as refusal:
+        aligned.sync(seeds=f"{refusing_server}?key=s3cret")
+    assert "s3cret" not in str(refusal.value)
+
+
 def test_a_moved_store_of_the_first_release_takes_its_sources_back(tmp_path):
     with tarfile.open(Path(__file__).parents[1] / "release" / "store-0.1.0.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")

@@ -61,7 +61,9 @@ def test_a_sync_takes_in_the_pending_change_and_keeps_what_people_said(released,
         shutil.rmtree(released / "store" / "flora")
     with flora_store.open(released / "store", create=False) as old:
         [before] = old.status().alignments
-        assert "settings" not in old.sync().reason
+        report = old.sync()
+        assert report.mode == "cold" and "settings" not in report.reason
+        assert old.sync().mode == "unchanged"
         [after] = old.status().alignments
         assert {SEED, ACCEPTED, AUSTEN, STOKER} <= pairs(old)
         assert REJECTED not in pairs(old)
