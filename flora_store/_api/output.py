@@ -5,16 +5,19 @@ import gzip
 import lzma
 import os
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 from flora_store._api.keywords import StrPath
 from flora_store._formats.containers import unpacked_name
 from flora_store._formats.read_options import syntax_named, table_named
 from flora_store._results.links import ExportFormat
+from flora_store._sparql.sparql_text import tokens
 from flora_store.errors import SettingsError
+
+ResultFormat = Literal["csv", "tsv", "json"]
 
 _BY_ENDING: dict[str, ExportFormat] = {
     ".sssom.tsv": "sssom",
@@ -28,27 +31,44 @@ _BY_ENDING: dict[str, ExportFormat] = {
     ".xml": "alignment",
     ".tsv": "tsv",
 }
+_OF_RESULTS: dict[str, ResultFormat] = {".csv": "csv", ".json": "json", ".srj": "json", ".tsv": "tsv"}
+_HOLDING_N_TRIPLES = (".nt", ".ttl", ".nq", ".trig", ".n3", ".ntriples", ".turtle", ".nquads")
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
     ".xz": lambda file: lzma.LZMAFile(file, "wb"),  # noqa: SIM115
 }
-_OF_OTHER_FORMATS = (".html", ".md", ".pdf", ".yaml", ".yml", ".feather", ".arrow", ".db", ".sqlite")
+_OF_OTHER_FORMATS = (".html", ".md", ".pdf", ".yaml", ".yml", ".feather", ".arrow", ".db", ".sqlite", ".srx")
 
 
 def export_format(target: StrPath | BinaryIO) -> ExportFormat:
     """Return the format that a file's name asks for. Raises `SettingsError` for one that is not written."""
-    name = os.fspath(target).lower() if isinstance(target, str | os.PathLike) else ""
-    name = unpacked_name(name)
-    if format := next((format for ending, format in _BY_ENDING.items() if name.endswith(ending)), None):
-        return format
+    return _BY_ENDING.get(_ending(target, _BY_ENDING, "Links", ", or give --format"), "tsv")
+
+
+def result_format(target: StrPath, sparql: str) -> ResultFormat:
+    """As `export_format`, for the result of a query."""
+    if any(token.text in ("CONSTRUCT", "DESCRIBE") for token in tokens(sparql)):
+        _ending(target, _HOLDING_N_TRIPLES, "A query's triples")
+        return "tsv"
+    return _OF_RESULTS.get(_ending(target, _OF_RESULTS, "A query's rows", ", or give --format"), "tsv")
+
+
+def check_sssom_name(target: StrPath | BinaryIO) -> None:
+    _ending(target, (".sssom.tsv", ".tsv"), "Decisions")
+
+
+def _ending(target: StrPath | BinaryIO, written: Collection[str], what: str, otherwise: str = "") -> str:
+    """Return the one of these endings that a name has, or nothing where the name tells no format."""
+    name = unpacked_name(os.fspath(target).lower() if isinstance(target, str | os.PathLike) else "")
+    if ending := next(filter(name.endswith, written), None):
+        return ending
     suffix = Path(name).suffix
     if syntax_named(suffix) or table_named(suffix) not in (None, "tsv") or suffix in _OF_OTHER_FORMATS:
         raise SettingsError(
-            f"Links are not written as {suffix}. End the name with one of {', '.join(_BY_ENDING)}, "
-            "or give --format."
+            f"{what} are not written as {suffix}. End the name with one of {', '.join(written)}{otherwise}."
         )
-    return "tsv"
+    return ""
 
 
 @contextmanager

@@ -24,7 +24,7 @@ from flora_store._api import (
 )
 from flora_store._api.arguments import Iri, Source
 from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
-from flora_store._api.output import export_format, writable
+from flora_store._api.output import check_sssom_name, export_format, writable
 from flora_store._api.runner import Runner
 from flora_store._progress import Progress, silent
 from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement, GraphFormat
@@ -391,6 +391,7 @@ class FloraStore:
 
     def export_decisions(self, output: StrPath | BinaryIO, *, name: str | None = None) -> int:
         """Write the decisions as SSSOM, and return how many. A file is replaced only once it is whole."""
+        check_sssom_name(output)
         with writable(output) as stream:
             return self._run(reviewing.export_decisions, name=name, output=stream)
 

@@ -1,7 +1,6 @@
 """The `query` command."""
 
 import sys
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pyoxigraph import Literal as RdfLiteral
@@ -9,6 +8,7 @@ from pyoxigraph import NamedNode, QueryBoolean, QuerySolutions, QueryTriples
 from typer import Argument, Option
 
 from flora_store import FloraStore
+from flora_store._api.output import result_format
 from flora_store._api.ready import unfilled
 from flora_store._cli import options
 from flora_store._cli.terminal import counted, say, say_table, tell
@@ -59,13 +59,9 @@ def query(
         if format != "table":
             opened.query_to(output or sys.stdout.buffer, text, format=format, merged=merged, name=name)
         elif output:
-            opened.query_to(output, text, format=_format_of(output), merged=merged, name=name)
+            opened.query_to(output, text, format=result_format(output, text), merged=merged, name=name)
         else:
             _show(opened.query(text, merged=merged, name=name))
-
-
-def _format_of(output: Path) -> Literal["csv", "tsv", "json"]:
-    return "csv" if output.suffix == ".csv" else "json" if output.suffix in (".json", ".srj") else "tsv"
 
 
 def _ready_text(opened: FloraStore, ready: str, name: str | None, settings: list[str]) -> str:
