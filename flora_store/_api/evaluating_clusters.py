@@ -5,9 +5,10 @@ from pathlib import Path
 
 from flora_store._api import mappings, members, scoring
 from flora_store._api.arguments import PairsArgument
+from flora_store._clusters import held_back
 from flora_store._clusters.agreement import overlap, pairs_within
 from flora_store._clusters.joining import Rules, join
-from flora_store._clusters.views import ClusterView, unjoined
+from flora_store._clusters.views import OBSTACLES, ClusterView
 from flora_store._formats.groups import read_groups
 from flora_store._results.evaluation import Evaluation, NearMiss
 from flora_store._results.links import ONE_TO_ONE, Link
@@ -48,7 +49,7 @@ def evaluate(
     outside = pairs_within(sum(each not in named for each in found) for found in view.clusters.values())
     judged = pairs.found - outside * (not complete)
     ranks = _ranks(view.network.links, wanted)
-    held = [(each.left.value, each.right.value, each) for each in unjoined(db, record)]
+    held = [(link.subject, link.object, link.score, why) for link, why, _ in held_back.read(db, record.name)]
     links = [link for found in view.links_within().values() for link in found]
     warnings = [
         f"No source has {len(unknown):,} of the gold's entities, such as {each}." for each in unknown[:1]
@@ -68,8 +69,8 @@ def evaluate(
         correct=pairs.both,
         bands=scoring.bands((link.score, judge(link.subject, link.object)) for link in links),
         near_misses=tuple(
-            NearMiss(left=left, right=right, score=each.score, reason=each.reason, correct=judge(left, right))
-            for left, right, each in held
+            NearMiss(left=left, right=right, score=score, reason=OBSTACLES[why], correct=judge(left, right))
+            for left, right, score, why in held
         ),
         warnings=tuple(warnings),
         clusters=len(view.clusters),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from flora_store._clusters import held_back
-from flora_store._clusters.joining import HeldBack, Pair, pair
+from flora_store._clusters.joining import HeldBack, Obstacle, Pair, pair
 from flora_store._clusters.membership import Clusters, Membership
 from flora_store._clusters.naming import named
 from flora_store._clusters.network import Network
@@ -18,6 +18,11 @@ from flora_store._store.names import short_name, stored_node
 from flora_store._sync.terms import describe
 
 _ALL = slice(None)
+OBSTACLES: dict[Obstacle, str] = {
+    "same source": "It would join two entities of a source that holds each thing once.",
+    "rejected": "It would join two entities that are known to differ.",
+    "weak": "It alone would chain two clusters, and is too weak for that.",
+}
 
 
 class ClusterView:
@@ -102,7 +107,7 @@ def candidate(db: Database, record: AlignmentRecord, held: HeldBack) -> Candidat
     reasons = {
         "same source": f"It would join {one} and {other}, and {source} holds each thing once.",
         "rejected": f"It would join {one} and {other}, which are known to be two things.",
-        "weak": "It alone would chain two clusters, and is too weak for that.",
+        "weak": OBSTACLES["weak"],
     }
     left, right = (term(db, network, end) for end in (link.subject, link.object))
     return Candidate(left=left, right=right, score=link.score, linked=False, reason=reasons[held.obstacle])
