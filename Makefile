@@ -7,13 +7,16 @@ DEMO := $(BIN)/flora-store --store build/demo
 
 demo: .venv/installed
 	@rm -rf build/demo
-	$(DEMO) sync examples/library.ttl examples/encyclopedia.ttl
+	$(DEMO) sync examples/library.ttl examples/encyclopedia.ttl --merge
 	@echo
 	$(DEMO) query --ready links
 	@echo
 	$(DEMO) query --ready relations
 	@echo
 	$(DEMO) explain http://library.example.org/author/9
+	@echo
+	@head -1 examples/question.rq
+	$(DEMO) query --merged --file examples/question.rq
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest

@@ -3,8 +3,6 @@
 from functools import cache
 from typing import BinaryIO
 
-from pyoxigraph import NamedNode
-
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.tabular.names import own_id
@@ -12,7 +10,7 @@ from flora_store._results.links import ONE_TO_ONE
 from flora_store._store import catalog, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import short_name
+from flora_store._store.names import short_name, stored_node
 from flora_store.errors import SettingsError
 
 
@@ -62,6 +60,8 @@ def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes
 
 def labels(db: Database, graph: str, iris: list[str]) -> list[str]:
     """Return what a graph calls each IRI, on one line."""
-    from flora_store._sync.terms import describe
+    from flora_store._sync.labels import describe
 
-    return [" ".join(term.label.split()) for term in describe(db, graph, map(NamedNode, iris))]
+    return [
+        " ".join(term.label.split()) for term in describe(db, graph, map(stored_node, iris), nearby=False)
+    ]

@@ -1,6 +1,7 @@
 """Finds the clusters whose members have different single values of one relation."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
@@ -18,7 +19,7 @@ from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name, stored_node
-from flora_store._sync.terms import describe
+from flora_store._sync.labels import Naming, describe, naming_of
 
 Value = ox.NamedNode | ox.Literal
 
@@ -111,15 +112,19 @@ class _Comparison:
         holders = defaultdict(set)
         for each in group:
             holders[each.value].add(each.member)
+        are_names = any(naming_of(each.relation[0][1:-1]) <= Naming.TITLE for each in group)
         return any(
-            len(holders[one] | holders[other]) > 1 and self._conflict(one, other)
+            len(holders[one] | holders[other]) > 1 and self._conflict(one, other, are_names)
             for one, other in combinations(holders, 2)
         )
 
-    def _conflict(self, one: Value, other: Value) -> bool:
+    def _conflict(self, one: Value, other: Value, are_names: bool) -> bool:
         if isinstance(one, ox.Literal) and isinstance(other, ox.Literal):
             languages = {each.language.partition("-")[0] for each in (one, other) if each.language}
-            return len(languages) < 2 and _keys_conflict(*sorted(map(self._key, (one, other)), key=len))
+            scripts = {_script(each.value) for each in (one, other)} - {None}
+            keys = sorted(map(self._key, (one, other)), key=len)
+            is_shortened = are_names and set(keys[0][1:].split()) <= set(keys[1][1:].split())
+            return len(languages) < 2 and len(scripts) < 2 and not is_shortened and _keys_conflict(*keys)
         if isinstance(one, ox.Literal) or isinstance(other, ox.Literal):
             return False
         # Two entities without a link may yet be one thing.
@@ -130,7 +135,7 @@ class _Comparison:
 
     def _statement(self, said: _Said) -> Statement:
         nodes = stored_node(said.member), stored_node(said.relation[0][1:-1]), said.value
-        entity, relation, value = describe(self._db, said.source, nodes)
+        entity, relation, value = describe(self._db, said.source, nodes, nearby=False)
         return Statement(
             source=short_name(said.source),
             entity=entity,
@@ -138,6 +143,10 @@ class _Comparison:
             value=value,
             incoming=said.relation[1],
         )
+
+
+def _script(text: str) -> str | None:
+    return next((unicodedata.name(letter, "").partition(" ")[0] for letter in text if letter.isalpha()), None)
 
 
 def _keys_conflict(shorter: bytes, longer: bytes) -> bool:
