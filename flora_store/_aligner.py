@@ -11,6 +11,7 @@ from flora_store._progress import Progress, silent
 from flora_store._results.links import SyncReport, Verification
 from flora_store._settings import Settings
 from flora_store._store import catalog, dropping
+from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
 from flora_store._sync import reports
@@ -60,26 +61,15 @@ class Aligner:
         self, name: str, *, full: bool = False, progress: Progress = silent, cluster: str | None = None
     ) -> SyncReport:
         """Bring the links up to date with the graphs, and then the layers over them. Each write is atomic."""
-        with self._turn(name):
-            record, layers = catalog.get(self._db, name), Layers(self._db, name, progress, full=full)
+        with self._turn(name), SharedReading(self._db) as shared:
+            record = catalog.get(self._db, name)
             for unused in dropping.drop_unused_parts(self._db, record):
                 self._forget(unused)
-            if not record.is_whole:
-                return layers.follow(self._sync_pair(name, full, progress, cluster))
-            of_parts = []
-            with SharedReading(self._db) as shared:
-                for part in catalog.parts(self._db, record):
-                    label = f"{short_name(part.left)} and {short_name(part.right)}"
-                    report = self._sync_pair(part.name, full, _labelled(progress, label), cluster, shared)
-                    of_parts.append(replace(report, name=label))
-            report = reports.of_whole(record, of_parts)
-            if report.mode == "unchanged" and not report.stages:
-                if not are_pending(self._db, record):
-                    return layers.follow(reports.idle(record))
-                report = replace(report, mode="warm", reason="the clusters or the merged graph were behind")
-            report = layers.follow(report, shared.position)
-            self._forget(name)  # It may have been of two sources until now.
-            return report
+            if record.is_whole:
+                report = self._sync_parts(record, full, progress, cluster, shared)
+            else:
+                report = self._sync_pair(name, full, progress, cluster, _if_of_use(shared, record))
+            return Layers(self._db, name, progress, full=full).follow(report, shared)
 
     def verify(self, name: str, progress: Progress = silent) -> Verification:
         from flora_store._verifying import verification
@@ -88,9 +78,9 @@ class Aligner:
             record, cold = catalog.get(self._db, name), {}
             for part in catalog.parts(self._db, record):
                 plan = Plan.of(self._db, part.name)
-                execution = self._execution(plan, progress, shared if record.is_whole else None)
+                execution = self._execution(plan, progress, _if_of_use(shared, record))
                 cold[part.name] = execution.rebuild()[1].difference.added
-            return verification(self._db, record, cold, pending=self.pending(name))
+            return verification(self._db, record, cold, shared, pending=self.pending(name))
 
     def forget(self, name: str, parts: Iterable[str] = ()) -> None:
         """Delete the caches of an alignment and of its parts."""
@@ -138,6 +128,28 @@ class Aligner:
             )
             yield Reader(self._db, record, snapshot)
 
+    def _sync_parts(
+        self,
+        record: AlignmentRecord,
+        full: bool,
+        progress: Progress,
+        cluster: str | None,
+        shared: SharedReading,
+    ) -> SyncReport:
+        of_parts = []
+        for part in catalog.parts(self._db, record):
+            label = f"{short_name(part.left)} and {short_name(part.right)}"
+            report = self._sync_pair(part.name, full, _labelled(progress, label), cluster, shared)
+            of_parts.append(replace(report, name=label))
+        report = reports.of_whole(record, of_parts)
+        if report.mode == "cold":
+            self._forget(record.name)  # It may have been of two sources until now.
+        if report.mode != "unchanged" or report.stages:
+            return report
+        if are_pending(self._db, record):
+            return replace(report, mode="warm", reason="the clusters or the merged graph were behind")
+        return reports.idle(record)
+
     def _sync_pair(
         self,
         name: str,
@@ -184,6 +196,10 @@ class Aligner:
         if settings.literals not in self._matchers:
             self._matchers[settings.literals] = load_matcher(settings.literals, self._db.cache_dir)
         return self._matchers[settings.literals]
+
+
+def _if_of_use(shared: SharedReading, record: AlignmentRecord) -> SharedReading | None:
+    return shared if record.is_whole or record.settings.merge else None
 
 
 def _labelled(progress: Progress, label: str) -> Progress:

@@ -13,6 +13,7 @@ from flora_store._results.links import SyncReport
 from flora_store._store import catalog, layers
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store._sync.shared_reading import SharedReading
 
 
 def are_pending(db: Database, record: AlignmentRecord) -> bool:
@@ -33,20 +34,24 @@ class Layers:
         self._stages: dict[str, float] = {}
         self._found: clusters.Reclustering | None = None
 
-    def follow(self, report: SyncReport, position: int | None = None) -> SyncReport:
-        """Take in the links as they are now. For a whole, `position` is the one that its parts have seen."""
+    def follow(self, report: SyncReport, reading: SharedReading) -> SyncReport:
+        """Take in the links as they are now. `reading` is older than the runs that made them."""
         db, record = self._db, catalog.get(self._db, self._name)
-        if record.is_whole and position is not None:
-            report = self._join(record, position, report)
+        if record.is_whole and (report.stages or report.mode != "unchanged"):
+            report = self._join(record, reading.position, report)
             record = catalog.get(db, self._name)
-        elif clusters.is_wanted(record) and (self._full or clusters.is_pending(db, record)):
+        elif (
+            not record.is_whole
+            and clusters.is_wanted(record)
+            and (self._full or clusters.is_pending(db, record))
+        ):
             with self._stage("joining clusters"):
                 self._found = clusters.Reclustering(db, record, full=self._full)
                 self._found.commit()
         if record.settings.merge and (self._full or merged.is_pending(db, record)):
             at_hand = self._found.clusters if self._found and self._found.entities is None else None
             with self._stage("merging"):
-                merged.update(db, record, full=self._full, clusters=at_hand)
+                merged.update(db, record, reading, full=self._full, clusters=at_hand)
         elif merged.is_pending(db, record):
             merged.drop(db, self._name)
         if not clusters.is_wanted(record) and clusters.is_pending(db, record):

@@ -11,10 +11,16 @@ from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._sync.publication import LinkDifference
+from flora_store._sync.shared_reading import SharedReading
 
 
 def verification(
-    db: Database, record: AlignmentRecord, by_part: dict[str, list[Link]], *, pending: bool
+    db: Database,
+    record: AlignmentRecord,
+    by_part: dict[str, list[Link]],
+    reading: SharedReading,
+    *,
+    pending: bool,
 ) -> Verification:
     """`by_part` has the links of a cold run of each part."""
     stored, cold = links.read(db, record.name), [link for found in by_part.values() for link in found]
@@ -42,5 +48,5 @@ def verification(
         score_agreement=1 - far / max(len(stored) - len(extra), 1),
         rescored=tuple(rescored),
         clusters=of_clusters,
-        merged=merged.agreement(db, record) if record.settings.merge else None,
+        merged=merged.agreement(db, record, reading) if record.settings.merge else None,
     )

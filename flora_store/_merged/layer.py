@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
 from flora_store._clusters.membership import Clusters, Membership
 from flora_store._merged import whole
@@ -12,8 +13,11 @@ from flora_store._store import derived, journal, layers, links, recovery
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.layers import LayerState
+from flora_store._store.names import graph_node
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction
+from flora_store._sync.extraction import Extraction
+from flora_store._sync.shared_reading import SharedReading
 from flora_store._vocabulary import merged_graph
 
 
@@ -36,9 +40,16 @@ def drop(db: Database, name: str) -> None:
     derived.drop(db, merged_graph(name), forget)
 
 
-def update(db: Database, record: AlignmentRecord, *, full: bool, clusters: Clusters | None = None) -> None:
+def update(
+    db: Database,
+    record: AlignmentRecord,
+    reading: SharedReading,
+    *,
+    full: bool,
+    clusters: Clusters | None = None,
+) -> None:
     """Write what has changed, atomically. `clusters` spares reading them all, where they are at hand."""
-    name, graph, position = record.name, merged_graph(record.name), journal.position(db)
+    name, graph, position = record.name, merged_graph(record.name), reading.position
     state, schema = layers.get(db.records, "merged", name), _schema_links(db, name)
     schema_text = json.dumps(schema).encode()
     basis = {
@@ -55,11 +66,11 @@ def update(db: Database, record: AlignmentRecord, *, full: bool, clusters: Clust
 
     described = None if full or state is None else _described(db, record, state)
     if described is None or state is None or state.backlog is None:
-        wanted = _pages(db, record, schema, clusters)
+        wanted = _writer(db, record, reading, schema, clusters)
         if recovery.is_empty(db, graph):
             derived.fill(db, graph, wanted, records)
         else:
-            derived.change(db, graph, *whole.difference(db, graph, wanted)[:2], records)
+            derived.change(db, graph, *whole.difference(_stored(db, name), wanted)[:2], records)
         return
     implications = Implications(schema)
     patch = Patch(db, name, record.graphs, implications)
@@ -74,18 +85,27 @@ def update(db: Database, record: AlignmentRecord, *, full: bool, clusters: Clust
     derived.change(db, graph, *patch.difference(), records)
 
 
-def agreement(db: Database, record: AlignmentRecord) -> float:
+def agreement(db: Database, record: AlignmentRecord, reading: SharedReading) -> float:
     """Return the F1 between the stored triples and those that the stored clusters and links give."""
-    wanted = _pages(db, record, _schema_links(db, record.name), None)
-    lacking, surplus, size = whole.difference(db, merged_graph(record.name), wanted)
+    wanted = _writer(db, record, reading, _schema_links(db, record.name), None)
+    lacking, surplus, size = whole.difference(_stored(db, record.name), wanted)
     return 1 - (len(lacking) + len(surplus)) / max(2 * size - len(lacking) + len(surplus), 1)
 
 
-def _pages(
-    db: Database, record: AlignmentRecord, schema: list[SchemaLink], clusters: Clusters | None
-) -> Iterator[bytes]:
+def _stored(db: Database, name: str) -> Extraction:
+    return Extraction(db.oxigraph, graph_node(merged_graph(name)))
+
+
+def _writer(
+    db: Database,
+    record: AlignmentRecord,
+    reading: SharedReading,
+    schema: list[SchemaLink],
+    clusters: Clusters | None,
+) -> Callable[[whole.Write], None]:
     clusters = Membership(db.oxigraph, record.name).everything() if clusters is None else clusters
-    return whole.pages(db, record.graphs, clusters, Implications(schema))
+    sources = [reading.extraction(graph_node(graph)) for graph in record.graphs]
+    return partial(whole.write, sources, clusters, Implications(schema))
 
 
 def _schema_links(db: Database, name: str) -> list[SchemaLink]:

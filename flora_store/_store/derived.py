@@ -1,17 +1,16 @@
 """Writes to a graph that is worked out from others. Each is whole or undone, with its records."""
 
 import tempfile
-from collections.abc import Callable, Collection, Iterable
+from collections import deque
+from collections.abc import Callable, Collection
 from pathlib import Path
-
-import pyoxigraph as ox
 
 from flora_store._store import recovery
 from flora_store._store.database import Database, storage_errors
 from flora_store._store.directory import STAGING_FOLDER
 from flora_store._store.edits import FEWEST_IN_A_BULK_LOAD, MOST_IN_A_TRANSACTION
 from flora_store._store.lines import as_quads, in_pages, quads_of
-from flora_store._store.staging import may_have_blank_nodes
+from flora_store._store.staging import Staged, may_have_blank_nodes
 from flora_store._store.transaction import Transaction
 
 Records = Callable[[Transaction], None]
@@ -24,7 +23,7 @@ def change(
     """Add lines that the graph lacks, and remove lines that it has. Raises `StoreError`."""
     with db.writing():
         if len(added) >= FEWEST_IN_A_BULK_LOAD and recovery.is_empty(db, graph):
-            fill(db, graph, in_pages(added), records)
+            fill(db, graph, lambda write: deque(map(write, in_pages(added)), maxlen=0), records)
         elif len(added) + len(removed) > MOST_IN_A_TRANSACTION:
             _change_in_batches(db, graph, added, removed, records)
         else:
@@ -35,20 +34,19 @@ def change(
             transaction.commit()
 
 
-def fill(db: Database, graph: str, pages: Iterable[bytes], records: Records) -> None:
-    """Load pages of N-Triples into an empty graph. Blank nodes keep their labels. Raises `StoreError`."""
+def fill(
+    db: Database, graph: str, make: Callable[[Callable[[bytes], object]], object], records: Records
+) -> None:
+    """Load the N-Triples that `make` writes into an empty graph. Raises `StoreError`."""
     folder = db.path / STAGING_FOLDER if db.path else None
     with storage_errors():
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".nt") as file:
-            has_blank_nodes = False
-            for page in pages:
-                file.write(page)
-                has_blank_nodes = has_blank_nodes or may_have_blank_nodes(page)
+            make(file.write)
             file.flush()
             with db.writing(), recovery.guarded(Transaction(db), recovery.Marker(drop=[graph])) as finish:
-                _bulk_load(db, graph, Path(file.name), has_blank_nodes)
+                _bulk_load(db, graph, Path(file.name))
                 records(finish)
 
 
@@ -59,13 +57,10 @@ def drop(db: Database, graph: str, records: Records) -> None:
         recovery.finish_by(transaction, recovery.Marker(drop=[graph]))
 
 
-def _bulk_load(db: Database, graph: str, path: Path, has_blank_nodes: bool) -> None:
-    if has_blank_nodes:  # bulk_load would give them new labels.
-        with path.open("rb") as file:
-            db.oxigraph.bulk_extend(as_quads((line[:-1] for line in file), graph))
-    else:
-        syntax = ox.RdfFormat.N_TRIPLES
-        db.oxigraph.bulk_load(path=path, format=syntax, to_graph=ox.NamedNode(graph), lenient=True)
+def _bulk_load(db: Database, graph: str, path: Path) -> None:
+    text = Staged(path, unchecked=(), lines=0, has_blank_nodes=False)
+    text.has_blank_nodes = any(map(may_have_blank_nodes, text.pages()))
+    text.bulk_load(db, graph)
 
 
 def _change_in_batches(

@@ -1,16 +1,16 @@
-"""Lets the parts of a whole read each graph from the store once between them."""
+"""Lets the parts of a whole, and a merged graph, read each graph from the store once between them."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
-from typing import IO
+from typing import IO, Any
 
 import pyoxigraph as ox
 
 from flora_store._store import journal
 from flora_store._store.database import Database, storage_errors
 from flora_store._store.directory import STAGING_FOLDER
-from flora_store._sync.extraction import Extraction, Subject
+from flora_store._sync.extraction import Extraction
 
 _SIZE_BYTES = 8
 _MOST_IN_MEMORY = 1 << 24
@@ -66,11 +66,9 @@ class _SharedExtraction(Extraction):
         super().__init__(store, graph)
         self._shared = shared
 
-    def read(
-        self, queries: Sequence[str], subjects: Sequence[Subject] | None, receive: Callable[[bytearray], None]
-    ) -> None:
-        read = super().read
-        if subjects is None:
-            self._shared.replay((self.graph, *queries), lambda keep: read(queries, None, keep), receive)
+    def _run(self, query: str, receive: Callable[[bytearray], None], functions: dict[Any, Any]) -> None:
+        run = super()._run
+        if functions:  # It is for a few subjects.
+            run(query, receive, functions)
         else:
-            read(queries, subjects, receive)
+            self._shared.replay((self.graph, query), lambda keep: run(query, keep, {}), receive)

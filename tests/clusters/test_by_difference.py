@@ -18,10 +18,12 @@ from flora_store._progress import silent
 from flora_store._store import catalog, decisions, derived, journal, layers, links, writes
 from flora_store._store.opening import attach_database
 from flora_store._sync.publication import LinkDifference
-from flora_store._vocabulary import merged_graph
+from flora_store._sync.shared_reading import SharedReading
+from flora_store._vocabulary import XSD, merged_graph
 from tests.clusters import oracle
 
 GRAPHS = [f"urn:flora:graph:{letter}" for letter in "abcd"]
+NUMBERS = [Literal(-7), Literal(True), Literal(1e30), Literal("1.5", datatype=NamedNode(f"{XSD}decimal"))]
 REPORT = SyncReport(name="all", mode="warm", reason="test", started=datetime.now(UTC), seconds=0)
 
 
@@ -47,7 +49,12 @@ class World:
         if held and self.random.random() < 0.4:
             return writes.change(self.db, removed=[choose(held)])
         entity, blank = NamedNode(self.term(graph)), BlankNode(f"{graph[-1]}{self.random.randrange(2)}")
-        values = [Literal('a "b" .\n c'), Literal(7), blank, Triple(entity, entity, Literal("quoted"))]
+        values = [
+            Literal('<a\t"b" .\n c\x0c\r'),
+            choose(NUMBERS),
+            blank,
+            Triple(entity, entity, Literal(1.5)),
+        ]
         predicate, value = choose(
             [
                 (NamedNode(self.term(graph, "p", 3)), choose(values)),
@@ -101,7 +108,8 @@ class World:
             )
 
     def follow(self):
-        Layers(self.db, "all", silent, full=False).follow(REPORT, journal.position(self.db))
+        with SharedReading(self.db) as reading:
+            Layers(self.db, "all", silent, full=False).follow(REPORT, reading)
 
     def check(self):
         published = [link for held in self.links.values() for link in held.values()]

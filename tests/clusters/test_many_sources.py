@@ -30,14 +30,14 @@ def values(store, query):
 def test_three_tables_give_clusters_in_the_order_of_their_sources_and_each_is_read_once(
     store, tables, monkeypatch
 ):
-    read, whole_graphs = Extraction.read, []
+    run, whole_graphs = Extraction._run, []
 
-    def counting(self, queries, subjects, receive):
-        whole_graphs.append(self.graph.value)
-        read(self, queries, subjects, receive)
+    def counting(self, query, receive, functions):
+        whole_graphs.extend([self.graph.value] * query.startswith("# The facts"))
+        run(self, query, receive, functions)
 
-    monkeypatch.setattr(Extraction, "read", counting)
-    report = store.sync(*tables[:3])
+    monkeypatch.setattr(Extraction, "_run", counting)
+    report = store.sync(*tables[:3], merge=True)
     assert sorted(each for each in whole_graphs if ":graph:" in each) == sorted(
         f"urn:flora:graph:{g}" for g in THREE
     )
