@@ -96,6 +96,8 @@ class Patch:
 
     def _members(self, node: str) -> list[str]:
         """Return the terms that a node stands for, itself first. There are none if another stands for it."""
+        if self._representatives.get(node, node) != node:
+            return []
         cluster = self._membership.cluster_of(node[1:-1]) if node[0] == "<" else None
         members = [f"<{each}>" for each in self._membership.members(cluster)] if cluster else [node]
         self._representatives.update(dict.fromkeys(members, members[0]))
