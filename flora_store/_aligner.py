@@ -124,7 +124,10 @@ class Aligner:
                 arrays = self._execution(Plan.of(self._db, name), silent).rebuild()[0].arrays
                 keeper.hold(arrays, stand_in)
             snapshot = Snapshot(
-                arrays, method_for(record.settings), self._matcher(record.settings), ThreadExecutor(1)
+                arrays,
+                method_for(record.settings, (record.left, record.right)),
+                self._matcher(record.settings),
+                ThreadExecutor(1),
             )
             yield Reader(self._db, record, snapshot)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from flora_store._declarations import About, declared_in
+from flora_store.errors import SettingsError
 
 Method = Literal["default", "paper"]
 Aggregation = Literal["hmean", "min"]
@@ -34,6 +35,18 @@ class Settings:
             warm="the threshold changed",
         ),
     ] = None
+    schema_threshold: Annotated[
+        float | None,
+        About(
+            "Publish class and property links that score above it.",
+            within=(0, 1),
+            warm="the schema threshold changed",
+        ),
+    ] = None
+    schema_links: Annotated[
+        bool,
+        About("Publish class and property links too. Default: yes.", warm="schema links were switched"),
+    ] = True
     theta_s: Annotated[
         float | None, About("The least similarity at which two strings match.", within=(0, 1))
     ] = None
@@ -59,10 +72,21 @@ class Settings:
         bool,
         About("Keep one graph of all sources, with each cluster as one entity.", warm="merging was switched"),
     ] = False
+    key: Annotated[
+        tuple[str, ...],
+        About("An identifier, on both sides or on each. Equal means the same, unequal not.", metavar="P|P=Q"),
+    ] = ()
+    ignore: Annotated[tuple[str, ...], About("A predicate or column that is no evidence.", metavar="P")] = ()
+    only_class: Annotated[
+        tuple[str, ...], About("Publish links of this class's instances only.", metavar="CLASS")
+    ] = ()
 
     def __post_init__(self) -> None:
         for name, declaration in DECLARED.items():
             object.__setattr__(self, name, declaration.checked(getattr(self, name)))
+        if self.method == "paper" and (self.key or self.duplicates):
+            what = "keys" if self.key else "duplicates"
+            raise SettingsError(f"The paper's method knows no {what}. Use --method default.")
 
 
 DECLARED = declared_in(Settings)

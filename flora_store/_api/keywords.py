@@ -46,6 +46,8 @@ class SettingOptions(TypedDict, total=False):
     literals: StrPath | None
     """`lexical`, `exact`, a plugin's name, or a sentence-transformers model by name or folder."""
     threshold: float | None
+    schema_threshold: float | None
+    schema_links: bool | None
     theta_s: float | None
     theta_r: float | None
     alpha: float | None
@@ -59,6 +61,10 @@ class SettingOptions(TypedDict, total=False):
     data_seeds: bool | None
     duplicates: str | Sequence[str] | None
     """The graphs that may hold a thing more than once."""
+    key: str | Sequence[str] | None
+    """An identifier: `P` on both sides, or `P=Q`. Each is an IRI, a prefixed name or a column's name."""
+    ignore: str | Sequence[str] | None
+    only_class: str | Sequence[str] | None
     merge: bool | None
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from flora_store._api import choosing, sourcing
 from flora_store._api.arguments import PairsArgument, SourceArgument
+from flora_store._api.known_names import with_iris
 from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
@@ -158,6 +159,7 @@ class _Sync:
         refreshed = refresh_sources(db, due, settle=request.settle, progress=self._progress)
         earlier_seeds = None if revision.seed_rows is None else catalog.seeds(db, self._name)
         try:
+            self._check_against_graphs()
             seeds = revision.seeds(db)
             reading = time.perf_counter() - self._clock
             _save(db, revision.record, seeds)
@@ -185,6 +187,18 @@ class _Sync:
             unsettled=(*refreshed.unsettled, *revision.unsettled),
             gone=(*refreshed.gone, *revision.gone),
         )
+
+    def _check_against_graphs(self) -> None:
+        """Find the names that were given, and refuse a new query that picks nothing."""
+        record, given = self._revision.record, self._request.options
+        settings = with_iris(self._db, record.graphs, record.settings, given)
+        self._revision.record = replace(record, settings=settings)
+        for side, graph in (("left", record.left), ("right", record.right)):
+            query = getattr(settings, f"{side}_query")
+            if query and query != (self._before and getattr(self._before.settings, f"{side}_query")):
+                from flora_store._sync.user_query import check_picks_something
+
+                check_picks_something(self._db.oxigraph, catalog.graph_node(graph), query, side)
 
     def _changes_of_sources(self) -> Iterator[str]:
         now = self._revision.record.graphs

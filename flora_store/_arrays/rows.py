@@ -71,6 +71,12 @@ def run_starts(*columns: Array) -> Array:
     return starts
 
 
+def places_in_runs(values: Array) -> Array:
+    """Count from 0 along each run of equal values."""
+    places = np.arange(len(values))
+    return places - np.maximum.accumulate(places * run_starts(values))
+
+
 def order_by_row(rows: Array, values: Array) -> Array:
     """Return the order that sorts by row, then by value. It is quicker than `np.lexsort`."""
     by_value = np.argsort(values)

@@ -22,6 +22,7 @@ _PRIOR_LINKS = 3.0
 _STEEPEST = 0.6
 _AMONG_TERMS = 0.7
 _WORST = 0.3
+_USUAL_STEP = 1.0
 _PASSES = 8
 _GRAIN = 4096
 
@@ -34,10 +35,19 @@ def chances_at(chances: Array, merits: Array) -> Array:
     return np.interp(merits, MERITS, chances)
 
 
-def calibrate(merits: Array, decoys: Array, weights: Array, entities: Array, *, of_terms: bool) -> Array:
+def calibrate(
+    merits: Array,
+    decoys: Array,
+    weights: Array,
+    entities: Array,
+    *,
+    of_terms: bool,
+    most: Array | float = np.inf,
+) -> Array:
     """Return the chance at each of `MERITS`.
 
     `decoys` and their `weights` have a row for each side. `entities` counts those that have a candidate.
+    No more links than `most` are false at any merit.
     """
     places = _places(merits)
     counts = np.bincount(places, minlength=len(MERITS))
@@ -48,7 +58,7 @@ def calibrate(merits: Array, decoys: Array, weights: Array, entities: Array, *, 
         linked = float((chances * counts).sum())
         # Each false link has an end on either side, so the two sides' estimates are averaged.
         alone = np.maximum(entities - linked, 0) * entities[::-1] / max(entities.sum(), 1)
-        false = alone[0] * by_chance[0] + alone[1] * by_chance[1]
+        false = np.minimum(alone[0] * by_chance[0] + alone[1] * by_chance[1], most)
         false = _AMONG_TERMS * false if of_terms else _with_a_tail(false)
         prior = prior_chances(np.log((linked + 2) / (alone.sum() + 2)))
         # No link vouches for itself.
@@ -59,6 +69,32 @@ def calibrate(merits: Array, decoys: Array, weights: Array, entities: Array, *, 
             (true + _PRIOR_LINKS * prior) / (np.maximum(links - 1, false) + _PRIOR_LINKS), links + 0.01
         )
     return np.rint(chances * _GRAIN) / _GRAIN
+
+
+def calibrate_choices(
+    merits: Array, decoys: Array, weights: Array, *, of_terms: bool, is_one_sided: bool
+) -> Array:
+    """The same where links are not one to one, and each is the choice of one end."""
+    both = (np.array([each, each]) for each in (decoys, weights, len(merits)))
+    return calibrate(
+        merits,
+        *both,
+        of_terms=of_terms,
+        most=_just_above(merits, decoys, weights) if is_one_sided else np.inf,
+    )
+
+
+def _just_above(merits: Array, decoys: Array, weights: Array) -> Array:
+    """Return the links of each merit if every choice were chance, and so a usual step above its decoy.
+
+    Entities that have a counterpart often have better decoys than the rest. Where they are few, scaling
+    theirs up to all would leave no link believed.
+    """
+    has_decoy = decoys > UNHELD
+    steps = np.exp(-np.arange(len(MERITS)) * _STEP / (_USUAL_STEP * NAT))
+    counts = np.bincount(_places(decoys[has_decoy]), weights[has_decoy], len(MERITS))
+    counts = counts * weights.sum() / max(counts.sum(), 1)
+    return _smoothed(np.convolve(counts, steps / steps.sum())[: len(MERITS)])
 
 
 def _alone(places: Array, decoys: Array, weights: Array) -> Array:

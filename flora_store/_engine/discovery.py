@@ -45,9 +45,19 @@ class _Trial(NamedTuple):
 
 
 def discover(
-    material: Material, graph: Graph, executor: Executor, links: Array, tally: Tally, given: Array
+    material: Material,
+    graph: Graph,
+    executor: Executor,
+    links: Array,
+    tally: Tally,
+    given: Array,
+    *,
+    is_reflexive: bool,
 ) -> list[Comparison]:
-    """`links` are sure ones, and `given` the pairs of relations that are known to be the same."""
+    """`links` are sure ones, and `given` the pairs of relations that are known to be the same.
+
+    Within one graph, each relation is compared with itself, whatever the links make of it.
+    """
     digests = pack(graph.digest[links >> 32] >> 1, graph.digest[links & LOW])
     contents = _contents(graph, links >> 32) + _contents(graph, links & LOW)
     links = links[np.lexsort((digests, np.where(digests > 0, 0, contents)))][:_MOST_LINKS]
@@ -58,13 +68,13 @@ def discover(
     )
     found = []
     for gain, comparison in (each for part in tried for each in part):
-        is_given = len(links) < 4 * _FEW and (
+        is_given = (is_reflexive or len(links) < 4 * _FEW) and (
             comparison.left << 32 | comparison.right in given
             or list(comparison[:2]) == material.naming.tolist()
         )
         if gain > _LEAST_SHARE * len(links) or is_given:
             names = graph.view.relation_digest[[comparison.left, comparison.right]].tolist()
-            found.append((-gain, names, comparison.mode, comparison))
+            found.append((not (is_reflexive and is_given), -gain, names, comparison.mode, comparison))
     return [each[-1] for each in sorted(found)[:_MOST_COMPARISONS]] + _by_link(graph, tally, len(links))
 
 
@@ -172,3 +182,9 @@ def _by_link(graph: Graph, tally: Tally, links: int) -> list[Comparison]:
                 names = graph.view.relation_digest[relations].tolist()
                 found.append((-count, names, Comparison(int(relations[0]), int(relations[1]), "link")))
     return [each[-1] for each in sorted(found)[:_MOST_BY_LINK]]
+
+
+def with_names(comparisons: list[Comparison], labels: list[tuple[int, int]]) -> list[Comparison]:
+    """Within one graph, names are compared even where links never agree on them: that is what tells most."""
+    names = [Comparison(*pair, "text") for pair in labels[: _MOST_COMPARISONS // 4]]
+    return names + [each for each in comparisons if each[:3] not in [name[:3] for name in names]]

@@ -34,6 +34,8 @@ class Given(NamedTuple):
     forbidden: Array = NOTHING
     """All the pairs that must not be linked, as `left << 32 | right`."""
     relations: GivenRelations = GivenRelations()
+    joined: Array = NOTHING
+    """Where a graph holds duplicates, all the seeds and anchors. They fix no partner, as more may join."""
 
 
 class Engine(ABC):
@@ -81,6 +83,15 @@ class Engine(ABC):
     def final(self) -> Layer:
         return self.layer(self.last_round)
 
+    def owns(self, layer: Layer, entities: Array) -> Array:
+        """Mark the entities under which their link is published. Each link has one such end."""
+        return self.graph.side[entities] == 0
+
+    def owner_of(self, layer: Layer, left: int, right: int) -> int:
+        """Return the end under which a layer holds this pair as a link, or 0 if it does not."""
+        ends = np.array([left, right])
+        return int(ends[(layer.links.partner[ends] == ends[::-1]) & self.owns(layer, ends)].sum())
+
     def layer(self, number: int) -> Layer:
         """Return the state after a round. Round 0 holds the seeds and anchors."""
         return Layer(self.arrays.scope(f"round{number}"), self.graph)
@@ -96,6 +107,12 @@ class Engine(ABC):
     def literal_matches(self, node: int) -> list[tuple[int, int]]:
         """Return the literals that a node matches, and the scores."""
         return [(match >> 32, match & LOW) for match in self._literals.row(node).tolist()]
+
+    def equal_literals(self, literals: Array) -> tuple[Array, Array]:
+        """Return those that match a literal of the other graph in full, and that literal."""
+        self._literals.reserve(self.graph.node_count)
+        owners, matches = self._literals.gather(literals)
+        return owners[matches & LOW == FULL], matches[matches & LOW == FULL] >> 32
 
     def relink(self, layer: Layer, entities: Array, links: Links, *, tallied: bool) -> tuple[Array, Array]:
         """Write these entities' links, and keep the layer's tally in step.

@@ -148,6 +148,10 @@ class Graph:
     def only_entities(self, nodes: Array) -> Array:
         return nodes[self.slot[nodes] > 0]
 
+    def ordered(self, pairs: Array) -> Array:
+        """Write each pair of nodes with the left one first."""
+        return np.where(self.side[pairs >> 32] == 0, pairs, pack(pairs & LOW, pairs >> 32))
+
     def facts_of(self, heads: Array) -> Facts:
         owners, values = self.by_relation.gather(heads)
         return Facts(owners, values >> 32, values & LOW)

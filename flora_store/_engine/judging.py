@@ -14,9 +14,10 @@ from flora_store._engine.context import Context
 from flora_store._engine.curves import Examples
 from flora_store._engine.measuring import Measurer, Measures
 from flora_store._engine.model import REALMS, TERMS, Model
-from flora_store._engine.namesakes import learn_namesakes
 from flora_store._engine.sampling import Sample
 from flora_store._engine.ties import level, signatures
+
+_SAME_RECORD = 0.9
 
 
 class Schema(Protocol):
@@ -33,6 +34,14 @@ class Schema(Protocol):
     @property
     def term_names(self) -> list[tuple[int, int]]:
         """The relations from terms to their names in a normal form: the exact one, and then a looser one."""
+
+    @property
+    def labels(self) -> list[tuple[int, int]]:
+        """The relations that both sides use for names, the commonest first."""
+
+    @property
+    def twins(self) -> Array:
+        """By node, the other side's entity that has the same IRI."""
 
     def is_term(self, kinds: Array) -> Array:
         """Mark the kinds of the classes and concepts."""
@@ -100,7 +109,7 @@ class Judge(NamedTuple):
         return self._by_pair(weighed, lambda model, each: model.merits(each.measures.degrees, each.groups))
 
     def levelled(self, pairs: Array, weighed: list[Weighed]) -> Array:
-        """Return the merits, with a tie between rivals that match alike and only differ in what else they have."""
+        """Return the merits. Rivals tie that match alike, and only differ in what else they have."""
         merits, marks = self.merits(weighed), np.zeros(len(pairs), np.int64)
         for places, _, measures in weighed:
             places, degrees = places[merits[places] > 0], measures.degrees[:, merits[places] > 0]
@@ -116,7 +125,12 @@ class Judge(NamedTuple):
         for model, (places, groups, measures) in zip(self.models, weighed, strict=True):
             if len(places):
                 by_merit = model.chances_of(merits[places], groups)
-                chance[places] = np.maximum(by_merit, model.vouched(measures.degrees))
+                chance[places] = np.maximum(by_merit, model.vouched(measures))
+                if self.context.parameters.is_reflexive:
+                    # The words of a thing that is held thousands of times are common, and give it no merit.
+                    chance[places] = np.maximum(
+                        chance[places], _SAME_RECORD * model.differ_in_spelling_only(measures)
+                    )
                 doubt[places] = model.namesakes.doubts(model.verdicts(measures))
         return chance, doubt
 
@@ -132,18 +146,13 @@ class Judge(NamedTuple):
         groups = [model.affinities.group_of(kinds[pairs >> 32], kinds[pairs & LOW]) for model in self.models]
         return 2 * np.choose(realms, groups) + realms
 
-    def learn_curves(
-        self, pairs: Array, weighed: list[Weighed], sample: Sample, earlier: list[Model]
-    ) -> None:
-        """Learn from the links of the round before. The other candidates of their ends are wrong."""
-        lefts, rights = pairs >> 32, pairs & LOW
-        is_link = self.context.heads.links.partner[lefts] == rights
-        trust = np.maximum(sample.trust[lefts], sample.trust[rights]).astype(np.float64)
+    def learn_curves(self, weighed: list[Weighed], right: Array, wrong: Array, earlier: list[Model]) -> None:
+        """Learn from pairs that are so far believed to be right, or wrong."""
         for model, each, start in zip(self.models, weighed, earlier or self.models, strict=True):
-            each = each.pick(trust[each.places] > 0)
-            right, wrong = (trust[each.places] * marks[each.places] for marks in (is_link, ~is_link))
-            if right.any():
-                model.learn_curves(Examples(each.measures.degrees.T, right, wrong), each.groups, start)
+            each = each.pick((right + wrong)[each.places] > 0)
+            if right[each.places].any():
+                examples = Examples(each.measures.degrees.T, right[each.places], wrong[each.places])
+                model.learn_curves(examples, each.groups, start)
 
     def learn_scores(self, weighed: list[Weighed], contest: Contest, sample: Sample) -> None:
         leads, decoys = np.zeros(len(contest.merit)), np.zeros((2, len(contest.merit)), np.int32)
@@ -159,8 +168,7 @@ class Judge(NamedTuple):
                     contest.merit[places], decoys[:, places], weights, counts, of_terms=realm == TERMS
                 )
             beliefs = model.chances_of(contest.merit[links.places], links.groups) * leads[links.places]
-            model.learn_tolerances(links.measures.degrees[:, beliefs > 0.5])
-            model.namesakes = learn_namesakes(model.verdicts(links.measures), beliefs * (beliefs > 0.5))
+            model.learn_conflicts(links.measures, beliefs)
 
     def _homes(self, weighed: list[Weighed], contest: Contest) -> Array:
         """Return, by end, `2 · group + realm` of its link, or else of its best pair."""

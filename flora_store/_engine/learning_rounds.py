@@ -1,9 +1,11 @@
-"""The default method's iteration.
+"""What the default method does whether or not a graph holds duplicates: learn, and keep what was learnt.
 
-The first rounds score every pair afresh, and each learns from the links of the one before. Later rounds
-use what the last of those learnt, and only add links. A warm run retraces the rounds around a change,
-with what they had learnt, until so much has changed that they learn again.
+A warm run retraces the rounds around a change, with what they had learnt, until so much has changed that
+they learn again.
 """
+
+from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +13,8 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.comparisons import Comparison, Material
-from flora_store._engine.contest import Contest
-from flora_store._engine.context import Context, Links, is_fixed, is_held
-from flora_store._engine.discovery import discover
+from flora_store._engine.context import Links, is_fixed
+from flora_store._engine.discovery import discover, with_names
 from flora_store._engine.engine import Engine, Given
 from flora_store._engine.graph import NOTHING, Facts
 from flora_store._engine.judging import Judge, Schema
@@ -22,23 +23,29 @@ from flora_store._engine.measuring import Measurer
 from flora_store._engine.model import REALMS, TERMS, Model
 from flora_store._engine.parameters import FULL, Parameters
 from flora_store._engine.proposals import Proposer
-from flora_store._engine.retracing import retrace
-from flora_store._engine.sampling import Sample
 from flora_store._engine.similarity import GivenRelations, Similarities, recurrences, update_similarities
 from flora_store._engine.staleness import Staleness
-from flora_store._engine.standings import SURE, Result, carry_over, record, rivals_of
+from flora_store._engine.standings import SURE
 from flora_store._engine.text import Lexicon, count_tokens, rarities, table_size
 from flora_store._engine.text_index import TextIndex
 from flora_store._engine.tokens import Corpus
 from flora_store._engine.trace import Layer
 from flora_store._engine.values import Values
 
-_DISCOVERING = (2, 4)
+DISCOVERING = (2, 4)
 """The rounds that look for relations to compare. Up to the last of them, the text index proposes."""
 
-_HUB, _SMALL_GROUP = 500, 4
-_FELT = 150
+HUB, _SMALL_GROUP = 500, 4
+FELT = 150
 """A smaller change of a link's score is not passed on to its neighbours."""
+
+
+class News(NamedTuple):
+    changed: Array
+    """The entities that state other facts, or of which something else is given."""
+    disturbed: Array
+    """The nodes next to a change."""
+    refixed: Array
 
 
 class LearningEngine(Engine):
@@ -54,10 +61,6 @@ class LearningEngine(Engine):
     @property
     def last_revision(self) -> int:
         return min(self.parameters.revisions, self.parameters.max_rounds)
-
-    def context(self, number: int) -> Context:
-        last = self.last_revision
-        return self._context(number, min(number - 1, last), settled=number > last, may_guess=number < last)
 
     def judge(
         self, number: int, measurer: Measurer | None = None, models: list[Model] | None = None
@@ -98,7 +101,7 @@ class LearningEngine(Engine):
         with self._tallier.recounting([self.published], entities):
             self._literals.replace(literals, counts, matches)
         self._disturbed.append(
-            self.graph.neighbours(literals[self.graph.degree[literals] <= _HUB]) if self.rounds else NOTHING
+            self.graph.neighbours(literals[self.graph.degree[literals] <= HUB]) if self.rounds else NOTHING
         )
 
     def run(self, given: Given) -> Array | None:
@@ -108,21 +111,12 @@ class LearningEngine(Engine):
         if self.parameters.by_spelling:
             self._index.add(self._corpus, rewritten)
         self.staleness.note_given(distinct(overruled, refixed), given.relations)
-        measurer, changed = Measurer(self.executor), distinct(rewritten, overruled, refixed)
-        affected = [changed, self.graph.only_entities(disturbed)]
-        if learns := not self.rounds or self.staleness.is_too_great():
-            self._learn(given.relations, measurer)
-        else:
-            moved = relinked = refixed
-            by_text = self.proposer.by_text(self.judge(1), changed)
-            for number in range(1, self.rounds + 1):
-                felt = self._unsure(number, distinct(disturbed, self.graph.neighbours(moved)))
-                region = distinct(felt, changed, relinked if number > self.last_revision else moved)
-                moved, relinked = self._retrace(number, region, by_text, measurer)
-                affected.append(relinked)
-        while not self._has_converged():
-            affected.append(self._add_round(measurer))
-        return None if learns else distinct(*affected)
+        if not self.rounds or self.staleness.is_too_great():
+            self._start_afresh(given.relations, Measurer(self.executor))
+            return None
+        news = News(distinct(rewritten, overruled, refixed), disturbed, refixed)
+        affected = self._follow(news, Measurer(self.executor))
+        return distinct(news.changed, self.graph.only_entities(disturbed), *affected)
 
     @property
     def proposer(self) -> Proposer:
@@ -142,48 +136,36 @@ class LearningEngine(Engine):
         self.arrays.set_value("rounds", number)
         self.arrays.set_value("last_round", number)
 
-    def _has_converged(self) -> bool:
-        """The last round added no sure link."""
-        last = self.rounds
-        is_over = last > self.last_revision and self._sure_count(last) <= self._sure_count(last - 1)
-        return is_over or last >= self.parameters.max_rounds
+    @abstractmethod
+    def _learn(self, entities: Array, given: GivenRelations, measurer: Measurer) -> None:
+        """Run every round on these entities, which are all that have facts."""
 
-    def _sure_count(self, number: int) -> int:
-        return int(self.arrays.value(f"round{number}.sure", 0))
+    @abstractmethod
+    def _follow(self, news: News, measurer: Measurer) -> list[Array]:
+        """Retrace the rounds around a change. Return the entities whose result differs."""
 
-    def _learn(self, given: GivenRelations, measurer: Measurer) -> None:
-        graph, entities = self.graph, self.graph.entities()
-        entities = entities[graph.degree[entities] > 0]
+    def _start_afresh(self, given: GivenRelations, measurer: Measurer) -> None:
+        entities = self.graph.entities()
+        entities = entities[self.graph.degree[entities] > 0]
         for number in range(1, self.rounds + 1):
             self.arrays.scope(f"round{number}").clear()
         self.staleness.reset()
         self._learn_rarities(entities)
         self._learn_relations(self.layer(0), given)
-        models: list[Model] = []
-        proposer, choosing = self.proposer, entities[~is_fixed(self.layer(0).links, entities)]
-        by_text = proposer.by_text(self.judge(1, measurer, []), choosing)
-        for number in range(1, self.last_revision + 1):
-            before, judge = self.layer(number - 1), self.judge(number, measurer, [])
-            judge = judge._replace(models=self._priors(number, judge, models, given))
-            lefts = choosing[(graph.side[choosing] == 0) & (before.links.partner[choosing] > 0)]
-            links, trust = pack(lefts, before.links.partner[lefts]), before.standings.trust[graph.slot[lefts]]
-            sample = Sample.of(links, trust / FULL, judge.strata(links), graph.digest, may_rest=number > 2)
-            searching = choosing[sample.stands_for[choosing] > 0]
-            by_text = by_text[(sample.stands_for[by_text >> 32] > 0) & (number <= _DISCOVERING[-1])]
-            known = links, by_text, rivals_of(graph, before, searching)
-            pairs = proposer.pairs(judge, proposer.by_facts(judge, searching), *known)
+        self._learn(entities, given, measurer)
 
-            weighed = judge.weigh(pairs)
-            judge.learn_curves(pairs, weighed, sample, models)
-            contest = Contest.of(pairs, judge.levelled(pairs, weighed))
-            judge.learn_scores(weighed, contest, sample)
-            result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
-            self._write(number, entities, result)
-            self._learn_relations(self.layer(number), given)
-            models = judge.models
-            for realm, model in zip(REALMS, models, strict=True):
-                model.save(self._model_arrays(number, realm))
-        self._end_at(self.last_revision)
+    def _pupil(self, number: int, measurer: Measurer, earlier: list[Model], given: GivenRelations) -> Judge:
+        """Return the judge of a round that has yet to learn."""
+        judge = self.judge(number, measurer, [])
+        return judge._replace(models=self._priors(number, judge, earlier, given))
+
+    def _keep(self, number: int, judge: Judge, given: GivenRelations) -> list[Model]:
+        """Store what a round has learnt."""
+        self._learn_relations(self.layer(number), given)
+        for realm, model in zip(REALMS, judge.models, strict=True):
+            model.save(self._model_arrays(number, realm))
+        self._end_at(number)
+        return judge.models
 
     def _learn_rarities(self, entities: Array) -> None:
         corpus, workers = self._corpus, self.executor.workers
@@ -210,8 +192,9 @@ class LearningEngine(Engine):
     def _priors(self, number: int, judge: Judge, earlier: list[Model], given: GivenRelations) -> list[Model]:
         """Return each realm's model as it is before the round learns: what to compare, and by which kinds."""
         before, graph, kinds = self.layer(number - 1), self.graph, self.schema.kinds
-        lefts = np.flatnonzero(before.links.score[: graph.node_count] >= SURE)
-        links = pack(lefts, before.links.partner[lefts])[graph.side[lefts] == 0]
+        owners = np.flatnonzero(before.links.score[: graph.node_count] >= SURE)
+        owners = owners[self.owns(before, owners)]
+        links = graph.ordered(pack(owners, before.links.partner[owners]))
         links = links[
             graph.digest[links >> 32] * (graph.digest[links >> 32] == graph.digest[links & LOW]) == 0
         ]
@@ -219,10 +202,18 @@ class LearningEngine(Engine):
         for realm in REALMS:
             sure = links[realms == realm]
             comparisons = earlier[realm].comparisons if earlier else []
-            if number in _DISCOVERING and len(sure):
+            if number in DISCOVERING and len(sure):
                 comparisons = discover(
-                    judge.material, graph, self.executor, sure, before.tally, given.accepted
+                    judge.material,
+                    graph,
+                    self.executor,
+                    sure,
+                    before.tally,
+                    given.accepted,
+                    is_reflexive=self.parameters.is_reflexive,
                 )
+            if self.parameters.is_reflexive and realm != TERMS:
+                comparisons = with_names(comparisons, self.schema.labels)
             if realm == TERMS:
                 names = self.schema.term_names
                 comparisons = [Comparison(*pair, "name") for pair in names] + [
@@ -231,56 +222,7 @@ class LearningEngine(Engine):
             models.append(Model.prior(comparisons, Affinities.of(kinds[sure >> 32], kinds[sure & LOW])))
         return models
 
-    def _add_round(self, measurer: Measurer) -> Array:
-        """Return the entities whose link differs from that of the round before."""
-        number, graph, before = self.rounds + 1, self.graph, self.final
-        self.layer(number).start_from(before)
-        self.arrays.set_value(f"round{number}.sure", self._sure_count(number - 1))
-        if number == self.last_revision + 1:
-            region = graph.entities()
-        else:
-            earlier = self.layer(number - 2)
-            moved = before.differences(earlier)[0]
-            moved = moved[_has_moved(*(Links(*(c[moved] for c in each.links)) for each in (earlier, before)))]
-            region = graph.only_entities(distinct(moved, graph.neighbours(moved)))
-        self._end_at(number)
-        return self._retrace(number, region[before.links.rank[region] == 0], NOTHING, measurer)[1]
 
-    def _unsure(self, number: int, nodes: Array) -> Array:
-        """Return the entities that news of a neighbour may sway. Hubs and links by values alone stand."""
-        entities, first, links = (
-            self.graph.only_entities(nodes),
-            self.layer(1).links,
-            self.layer(number).links,
-        )
-        is_firm = links.score[entities] > FULL - _FELT
-        by_values = (first.partner[entities] == links.partner[entities]) & (first.score[entities] >= SURE)
-        return entities[~(is_firm & ((by_values & (number > 1)) | (self.graph.degree[entities] > _HUB)))]
-
-    def _retrace(self, number: int, region: Array, by_text: Array, measurer: Measurer) -> tuple[Array, Array]:
-        """Return the entities whose link changed so that neighbours feel it, and those with any change."""
-        if not len(region):
-            return NOTHING, NOTHING
-        layer, judge = self.layer(number), self.judge(number, measurer)
-        by_text = by_text if number <= _DISCOVERING[-1] else NOTHING
-        region, result = retrace(self.proposer, judge, self.layer(number - 1), layer, region, by_text)
-        slots = self.graph.slot[region]
-        old, beliefs = Links(*(column[region] for column in layer.links)), layer.standings.belief[slots]
-        new = self._write(number, region, result)
-        differs = (np.array(old) != np.array(new)).any(axis=0) | (beliefs != layer.standings.belief[slots])
-        return region[_has_moved(old, new)], region[differs]
-
-    def _write(self, number: int, entities: Array, result: Result) -> Links:
-        layer, before = self.layer(number), self.layer(number - 1)
-        keeps = is_held(before.links, entities, number > self.last_revision)
-        links = carry_over(self.graph, before, layer, entities, keeps)
-        record(self.graph, layer, entities, result, links)
-        gain = np.count_nonzero(links.rank) - np.count_nonzero(layer.links.rank[entities])
-        self.arrays.set_value(f"round{number}.sure", self._sure_count(number) + int(gain))
-        layer.write_links(entities, links)
-        return links
-
-
-def _has_moved(old: Links, new: Links) -> Array:
+def has_moved(old: Links, new: Links) -> Array:
     is_same = old.partner == new.partner
-    return np.where(is_same, np.abs(old.score - new.score), np.maximum(old.score, new.score)) >= _FELT
+    return np.where(is_same, np.abs(old.score - new.score), np.maximum(old.score, new.score)) >= FELT

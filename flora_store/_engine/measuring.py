@@ -18,7 +18,7 @@ from flora_store._engine.rating import rate
 from flora_store._engine.text import cosines, matched_shares
 
 _UNKNOWN = 255
-_BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING], np.uint8)
+_BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING, MISSING], np.uint8)
 
 
 class Measures(NamedTuple):

@@ -10,7 +10,7 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._engine import words
 from flora_store._engine.calibration import chances_at, prior_chances
 from flora_store._engine.comparisons import Comparison
-from flora_store._engine.curves import MISSING, Curves, Examples, Shape, fit, knot_of
+from flora_store._engine.curves import MISSING, MOST, Curves, Examples, Shape, fit, knot_of
 from flora_store._engine.kinds import Affinities
 from flora_store._engine.magnitudes import Scale
 from flora_store._engine.measuring import Measures
@@ -22,6 +22,7 @@ from flora_store._engine.namesakes import (
     VARIES,
     VERDICTS,
     Namesakes,
+    learn_namesakes,
 )
 from flora_store._engine.premises import GENERAL, PRIOR_BIAS, shapes_for
 
@@ -31,17 +32,16 @@ _FIRMNESS, _FIRMNESS_OF_A_KIND = 1, 2
 _SAME_NAME = (0.9, 0.75)
 """In its exact and in its loose form."""
 
+_SAME_PHRASE = 0.65
+"""But for its words' endings, or a slip of the pen."""
+
+_SEVERAL = 4
 _KINDS = list(GENERAL).index("kinds")
 _STRANGE = 2.9
 """The knot from which two kinds conflict."""
 
-_BY_WORDING = np.zeros(5, np.int64)
-_BY_WORDING[[words.OTHER_MARK, words.OTHER_WORD, words.MORE_WORDS, words.SAME_WORDS]] = (
-    CONFLICTS_IN_A_MARK,
-    CONFLICTS,
-    VARIES,
-    AGREES,
-)
+_BY_WORDING = np.array([NOT_COMPARED, CONFLICTS_IN_A_MARK, CONFLICTS, VARIES, AGREES, AGREES])
+"""The verdict on each way in which `words` finds two texts to differ."""
 
 
 @dataclass
@@ -62,7 +62,7 @@ class Model:
             Curves.prior(PRIOR_BIAS, shapes_for(comparisons)),
             np.zeros((count + 1, len(VERDICTS))),
         )
-        namesakes = Namesakes(0.0, unknown, unknown)
+        namesakes = Namesakes(0.0, unknown, unknown, unknown)
         return cls(
             comparisons, affinities, [curves] * groups, [prior_chances()] * groups, np.zeros(count), namesakes
         )
@@ -87,7 +87,25 @@ class Model:
             for group in range(1, len(self.curves))
         ]
 
-    def learn_tolerances(self, degrees: Array) -> None:
+    def learn_conflicts(self, links: Measures, beliefs: Array) -> None:
+        """Learn where true pairs may differ, from links that are each believed in so far."""
+        self._learn_tolerances(links.degrees[:, beliefs > 0.5])
+        self.namesakes = learn_namesakes(self.verdicts(links), beliefs * (beliefs > 0.5))
+
+    def bound_conflicts(self, links: Measures, beliefs: Array, labels: list[tuple[int, int]]) -> None:
+        """True pairs mostly agree in their names, or, where they have none, in their most telling text."""
+        texts = [
+            each[:2] for each in self.comparisons if each.mode == "text" and each[:2] not in self._numbers
+        ]
+        names = [pair for pair in texts if pair in labels] or texts[:1]
+        marks = np.array([each.mode == "text" and each[:2] in names for each in self.comparisons] + [False])
+        self.namesakes = self.namesakes.bounded(marks, self.verdicts(links), beliefs * (beliefs > 0.5))
+
+    @property
+    def _numbers(self) -> list[tuple[int, int]]:
+        return [each[:2] for each in self.comparisons if each.mode == "number"]
+
+    def _learn_tolerances(self, degrees: Array) -> None:
         """Magnitudes conflict where they are much further apart than those of nearly all these links."""
         for place, row in enumerate(self.likeness(degrees)):
             known = knot_of(row[row != MISSING])
@@ -109,11 +127,22 @@ class Model:
             chances[groups == group] = chances_at(table, merits[groups == group])
         return chances
 
-    def vouched(self, degrees: Array) -> Array:
+    def vouched(self, measures: Measures) -> Array:
         """The chance that two terms are the same, going by their names alone."""
         is_name = [each.mode == "name" for each in self.comparisons]
-        is_same = self.likeness(degrees)[is_name] != MISSING
-        return (is_same * np.array(_SAME_NAME)[: len(is_same), None]).max(axis=0, initial=0)
+        likeness = self.likeness(measures.degrees)
+        is_same = likeness[is_name] != MISSING
+        chances = (is_same * np.array(_SAME_NAME)[: len(is_same), None]).max(axis=0, initial=0)
+        # Not single words, or `Review` would be `Reviewer`.
+        is_variant = (measures.wording == words.SAME_PHRASE).any(axis=0)
+        return np.maximum(chances, _SAME_PHRASE * is_variant * any(is_name))
+
+    def differ_in_spelling_only(self, measures: Measures) -> Array:
+        """Mark the pairs of which several values are compared, and all agree."""
+        likeness = self.likeness(measures.degrees)
+        is_same = (likeness == MOST) | (measures.wording >= words.SAME_WORDS)
+        is_compared = (likeness != MISSING) & np.array(list(self._telling()), np.bool_)[:, None]
+        return (is_compared.sum(axis=0) >= _SEVERAL) & (is_same | ~is_compared).all(axis=0)
 
     def verdicts(self, measures: Measures) -> Array:
         """Return a row for each comparison, and a last one for the kinds."""
@@ -125,7 +154,7 @@ class Model:
                 if self.comparisons[0].mode == "name":
                     # Terms may have other names too, and wholly unlike ones are no near miss.
                     verdict[knots < 1] = NOT_COMPARED
-                    verdict[rows[0] == AGREES] = AGREES
+                    verdict[(np.array(rows[:2]) == AGREES).any(axis=0)] = AGREES
                 # Namesakes are not the one author of the same books. A pen name is.
                 verdict[(verdict == CONFLICTS) & measures.is_singled_out] = VARIES
             else:
@@ -138,9 +167,9 @@ class Model:
     def _telling(self) -> Iterator[bool]:
         """Mark the comparisons that can tell a namesake.
 
-        A relation's second-best partner cannot, such as a name's description. Nor can what others say of both.
+        A relation's second-best partner cannot, such as a name's description. Nor can incoming facts.
         """
-        seen, numbers = set[int](), [each[:2] for each in self.comparisons if each.mode == "number"]
+        seen, numbers = set[int](), self._numbers
         for left, right, mode, _ in self.comparisons:
             is_second = {left, right} <= seen or (mode == "text" and (left, right) in numbers)
             seen |= set() if is_second else {left, right}
@@ -156,6 +185,7 @@ class Model:
             "tolerated": self.tolerated,
             "telling": self.namesakes.telling,
             "rates": self.namesakes.rates,
+            "excess": self.namesakes.excess,
         }
         for name, table in (tables | self.affinities._asdict()).items():
             arrays[name] = table
@@ -168,7 +198,7 @@ class Model:
             curves=list(map(Curves, arrays.value("biases"), arrays["heights"])),
             chances=list(arrays["chances"]),
             tolerated=arrays["tolerated"],
-            namesakes=Namesakes(arrays.value("odds"), arrays["telling"], arrays["rates"]),
+            namesakes=Namesakes(arrays.value("odds"), arrays["telling"], arrays["rates"], arrays["excess"]),
         )
 
 

@@ -24,6 +24,9 @@ _SUSPECTS = 8
 _CONFLICTS_FOR_A_VARIANT = 0.03
 """Data whose true pairs often vary also has conflicts, on any relation."""
 
+_MOST_FAULTS = np.array([0, 0, 0, 0.3, 0.03])
+"""By verdict: for each true pair whose names agree, how many at most have names that conflict so."""
+
 _PRIOR_CONFLICTS, _PRIOR_LINKS = 0.02, 20
 _PASSES = 6
 _GRAIN = 4096
@@ -36,13 +39,26 @@ class Namesakes(NamedTuple):
     """By comparison and verdict, what it adds to that."""
     rates: Array
     """By comparison and verdict, its share among true pairs."""
+    excess: Array
+    """By comparison and verdict, the share of its links that are too many to be true pairs with a fault."""
 
     def doubts(self, verdicts: Array) -> Array:
         """Return each pair's chance of being namesakes. `verdicts` has a row for each comparison."""
         told = np.take_along_axis(self.telling, verdicts, axis=1)
         with np.errstate(over="ignore"):
             doubts = 1 / (1 + np.exp(-self.odds - told.sum(axis=0)))
-        return np.rint(doubts * _GRAIN) / _GRAIN * (told > 0).any(axis=0)
+        excess = np.take_along_axis(self.excess, verdicts, axis=1).max(axis=0)
+        return np.rint(np.maximum(doubts * (told > 0).any(axis=0), excess) * _GRAIN) / _GRAIN
+
+    def bounded(self, names: Array, verdicts: Array, beliefs: Array) -> "Namesakes":
+        """Bound how often true pairs conflict in the comparisons that `names` marks.
+
+        Within one graph, nothing else says that a table of variants is not one of faulty copies.
+        """
+        counts = _counts(verdicts, np.rint(beliefs * _GRAIN) / _GRAIN)
+        sound = counts[:, [AGREES, VARIES]].sum(axis=1, keepdims=True)
+        excess = np.maximum(1 - _MOST_FAULTS * (sound + 1) / np.maximum(counts, 1), 0)
+        return self._replace(excess=excess * names[:, None] * (_MOST_FAULTS > 0))
 
 
 def learn_namesakes(verdicts: Array, beliefs: Array) -> Namesakes:
@@ -60,7 +76,9 @@ def learn_namesakes(verdicts: Array, beliefs: Array) -> Namesakes:
         telling = np.log(_AMONG_NAMESAKES / rates)
         telling[rates[:, AGREES] < 1 - _NOISY] = 0
         share = ((beliefs * doubts).sum() + 1) / (beliefs.sum() + _PRIOR_LINKS)
-        namesakes = Namesakes(float(np.log(share / (1 - share))), np.rint(telling * 64) / 64, rates)
+        namesakes = Namesakes(
+            float(np.log(share / (1 - share))), np.rint(telling * 64) / 64, rates, 0 * rates
+        )
         doubts = namesakes.doubts(verdicts)
     return namesakes
 

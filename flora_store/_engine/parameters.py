@@ -50,6 +50,10 @@ class Parameters(NamedTuple):
     """Literals that match less well propose and support links, but teach nothing about relations."""
     challenge: float = 0.0
     """The share of a link's rank that a rival's evidence must reach to be looked at."""
+    has_copies: tuple[bool, bool] = (False, False)
+    """By side: it may hold a thing more than once."""
+    is_reflexive: bool = False
+    """Both sides are one graph."""
 
 
 PAPER = Parameters(

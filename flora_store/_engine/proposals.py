@@ -31,9 +31,9 @@ class Proposer(NamedTuple):
         parts = [entities[span] for span in parts_by_work(self.graph.degree[entities], self.executor.workers)]
         return np.concatenate(self.executor.map(propose, judge.context, parts))
 
-    def by_text(self, judge: Judge, entities: Array) -> Array:
-        """Propose those that share rare words, and the terms of one name."""
-        graph, found = self.graph, [self.texts.proposals(judge.material.lexicon, entities)]
+    def by_text(self, judge: Judge, entities: Array, clusters: Array = NOTHING) -> Array:
+        """Propose those that share rare words, and the terms of one name. None is of the own cluster."""
+        graph, found = self.graph, [self.texts.proposals(judge.material.lexicon, entities, clusters)]
         for relations in np.array(judge.schema.term_names if len(entities) else []):
             names = graph.groups(entities, relations[graph.side[entities]])
             names = names.pick(judge.context.heads.literals.size[names.tail] > 0)
@@ -48,7 +48,7 @@ class Proposer(NamedTuple):
     def pairs(self, judge: Judge, *proposals: Array) -> Array:
         """Return those of the proposals that this round could link, sorted."""
         graph, context, found = self.graph, judge.context, np.concatenate(proposals)
-        pairs = distinct(np.where(graph.side[found >> 32] == 0, found, pack(found & LOW, found >> 32)))
+        pairs = distinct(graph.ordered(found))
         for end in (32, 0):
             nodes = pairs >> end & LOW
             pairs = pairs[(graph.degree[nodes] > 0) & ~is_held(context.heads.links, nodes, context.settled)]

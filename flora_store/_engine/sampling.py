@@ -35,3 +35,9 @@ class Sample(NamedTuple):
             sample.trust[ends] = trust * is_drawn
             sample.stands_for[ends] = np.where(may_rest & (trust >= _FIRM), thinning * is_drawn, 1)
         return sample
+
+    def lessons(self, pairs: Array, partner: Array) -> tuple[Array, Array]:
+        """Return how far each pair is taken to be right, and wrong: the other candidates of a link's ends."""
+        lefts, rights = pairs >> 32, pairs & LOW
+        trust = np.maximum(self.trust[lefts], self.trust[rights]).astype(np.float64)
+        return trust * (partner[lefts] == rights), trust * (partner[lefts] != rights)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, contains, pack, run_starts
+from flora_store._arrays.rows import LOW, contains, pack, places_in_runs
 from flora_store._engine.contest import UNHELD, Contest
 from flora_store._engine.context import Links, coarse_rank
 from flora_store._engine.graph import Graph
@@ -27,6 +27,10 @@ class Result(NamedTuple):
     contest: Contest
     judgement: Judgement
     weights: Array
+
+
+def stepped(beliefs: Array) -> Array:
+    return np.where(beliefs >= FULL - _STEP // 2, FULL, np.maximum(beliefs // _STEP * _STEP, 1))
 
 
 def rivals_of(graph: Graph, layer: Layer, entities: Array) -> Array:
@@ -54,8 +58,7 @@ def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: L
     standing = (~is_open).astype(np.int64) << 13 | np.clip(4096 - merit // 2, 0, 8191)
     order = np.argsort(own << 34 | standing << 20 | graph.digest[other] >> 12)
     order = order[contains(entities, own[order])]
-    places = np.arange(len(order))
-    places -= np.maximum.accumulate(places * run_starts(own[order]))
+    places = places_in_runs(own[order])
     kept = order[places < RIVALS]
     standings.rivals[graph.slot[own[kept]], places[places < RIVALS]] = other[kept]
     holds = order[is_open[order] & (merit[order] == held.ravel()[order])]
@@ -67,5 +70,5 @@ def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: L
     standings.belief[slots] = belief
     standings.trust[slots] = np.rint(FULL * judgement.chance[pair] * judgement.lead[pair])
     links.partner[places] = other[won]
-    links.score[places] = np.where(belief >= FULL - _STEP // 2, FULL, np.maximum(belief // _STEP * _STEP, 1))
+    links.score[places] = stepped(belief)
     links.rank[places] = coarse_rank(weights[pair]) * (belief >= SURE)

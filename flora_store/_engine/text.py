@@ -49,6 +49,10 @@ def rarities(counts: Array, texts: int) -> Array:
     return np.clip(np.rint(_STEPS * by_count), 1, 255).astype(np.uint8)[counts]
 
 
+def rarity_when_held_by(rarity: Array, texts: int) -> int:
+    return round(int(rarity.max()) - _STEPS * float(np.log(texts / 2)))
+
+
 def cosines(lexicon: Lexicon, ones: Array, others: Array, *, short_grams: bool) -> Array:
     """Return a row for each pair of nodes: the cosine of their grams, and of their words.
 

@@ -7,17 +7,17 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor, parts_by_work
 from flora_store._arrays.kernels import kernel, subkernel
-from flora_store._arrays.rows import distinct
+from flora_store._arrays.rows import distinct, join, pack, places_in_runs
 from flora_store._arrays.sorted_set import SetView, SortedSet, locate
 from flora_store._engine.graph import NOTHING, Graph
 from flora_store._engine.shortlists import Ballot, ballot_for, collect, pick_leaders
-from flora_store._engine.text import Lexicon, rarity_of
+from flora_store._engine.text import Lexicon, rarity_of, rarity_when_held_by
 from flora_store._engine.tokens import PHRASES, WORDS, Corpus, TokenSet, read_tokens
 
 _CROWD = 100
 """A word that more entities of a graph have proposes none of them."""
 
-_LEADERS = 6
+_LEADERS, _SPOKESMEN = 6, 2
 _SIDE_BIT, _KEY_SHIFT = 30, 31
 _NODE = (1 << _SIDE_BIT) - 1
 
@@ -30,6 +30,8 @@ class _Search(NamedTuple):
     """By entity, its number of postings."""
     side: Array
     digest: Array
+    clusters: Array
+    """By node, or empty. No entity proposes one of its own cluster."""
 
 
 class TextIndex:
@@ -53,14 +55,34 @@ class TextIndex:
         else:
             self._postings.fill(postings)
 
-    def proposals(self, lexicon: Lexicon, entities: Array) -> Array:
+    def proposals(self, lexicon: Lexicon, entities: Array, clusters: Array) -> Array:
         """Return `entity << 32 | candidate` for the few that share most with each entity."""
         entities = entities[self._lengths[entities] > 0]
         if not len(entities):
             return NOTHING
-        search = _Search(lexicon, self._postings.view, self._lengths, self._graph.side, self._graph.digest)
+        graph = self._graph
+        search = _Search(lexicon, self._postings.view, self._lengths, graph.side, graph.digest, clusters)
         spans = parts_by_work(self._lengths[entities], self._executor.workers)
         return np.concatenate(self._executor.map(_propose, search, [entities[span] for span in spans]))
+
+    def spokesmen(self, lexicon: Lexicon, entities: Array) -> Array:
+        """Propose a few of those that share an entity's rarest common words: the same few to all of them.
+
+        So a thing that is held thousands of times is gathered at a cost in proportion.
+        """
+        postings = self._postings_of(lexicon.corpus, entities)
+        tokens, holders = postings >> _KEY_SHIFT, postings & _NODE
+        rarity = lexicon.rarity[tokens * len(lexicon.rarity) >> 32].astype(np.int64)
+        common = np.flatnonzero(rarity <= rarity_when_held_by(lexicon.rarity, _CROWD))
+        common = common[np.lexsort((tokens[common], -rarity[common], holders[common]))]
+        common = common[places_in_runs(holders[common]) < _SPOKESMEN]
+        wanted = (postings[common] >> _SIDE_BIT) ^ 1
+        lows = distinct(wanted) << _SIDE_BIT
+        crowds = self._postings.between(lows, lows | _NODE)
+        crowds = crowds[np.lexsort((self._graph.digest[crowds & _NODE], crowds >> _SIDE_BIT))]
+        crowds = crowds[places_in_runs(crowds >> _SIDE_BIT) < _SPOKESMEN]
+        ones, others = join(wanted, crowds >> _SIDE_BIT)
+        return pack(holders[common][ones], crowds[others] & _NODE)
 
     @property
     def _lengths(self) -> Array:
@@ -112,6 +134,8 @@ def _search(search: _Search, entities: Array, words: TokenSet, ballot: Ballot, f
             ballot.evidence[candidate] = (
                 int(ballot.evidence[candidate] / search.lengths[candidate] ** 0.5) + 1
             )
+            if len(search.clusters) and search.clusters[candidate] == search.clusters[entity]:
+                ballot.evidence[candidate] = 0
         count = pick_leaders(ballot, met, search.digest, entity, _LEADERS, found, count)
     return count
 

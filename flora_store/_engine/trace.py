@@ -76,6 +76,11 @@ class Layer:
         return Standings(self.standing_table[:, :RIVALS], *self.standing_table.T[RIVALS:])
 
     @property
+    def clusters(self) -> Array:
+        """By node, where both graphs hold duplicates: one member of its cluster."""
+        return self._arrays.reserve("clusters", self._graph.node_count, np.int32)
+
+    @property
     def recurrence(self) -> Array:
         """By predicate, how many of its facts about linked entities recur in the other graph."""
         return self._arrays.reserve("recurrence", self._graph.relation_count // 2, np.int64)

@@ -7,8 +7,9 @@ from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._engine.tokens import NINE, SPACE, ZERO
 
-OTHER_MARK, OTHER_WORD, MORE_WORDS, SAME_WORDS = range(1, 5)
-"""How two texts differ. A mark is a numeral or a single letter. 0 where they are too long to tell."""
+OTHER_MARK, OTHER_WORD, MORE_WORDS, SAME_WORDS, SAME_PHRASE = range(1, 6)
+"""How two texts differ. A mark is a numeral or a single letter, and a phrase has several words.
+0 where they are too long to tell."""
 
 _MOST_WORDS = 24
 _STEM = 5
@@ -36,7 +37,7 @@ def _differ(spelling: Texts, ones: Array, others: Array, words: Array, found: Ar
         left, marks = _left_over(data, words, 0, count, count2)
         left2, marks2 = _left_over(data, words, 1, count2, count)
         if left + left2 == 0:
-            found[index] = SAME_WORDS
+            found[index] = SAME_PHRASE if min(count, count2) > 1 else SAME_WORDS
         elif (marks and marks2) or (
             left + left2 == 1 and _has_lone_number(words, count, count2, marks + marks2)
         ):
@@ -97,6 +98,9 @@ def _left_over(data: Array, words: Array, side: int, count: int, count2: int) ->
                 is_found = True
             elif (number == -2 or end - start == 1) and (number2 == -2 or end2 - start2 == 1):
                 is_found = _is_variant(data, start, end, start2, end2)
+                # A letter is no initial of a word that its own text spells out, as in `class C`.
+                if is_found and end - start == 1 < end2 - start2:
+                    is_found = not _has_word(data, words, side, count, start2, end2)
             is_found = is_found or _runs_on(data, start, end, start2, words[1 - side, count2 - 1, _END])
             is_found = is_found or _is_piece(data, words, side, index, count, start2, end2)
             if is_found:
@@ -104,6 +108,15 @@ def _left_over(data: Array, words: Array, side: int, count: int, count2: int) ->
         left += not is_found
         marks += not is_found and (number > -2 or end - start == 1)
     return left, marks
+
+
+@subkernel
+def _has_word(data: Array, words: Array, side: int, count: int, start2: int, end2: int) -> bool:
+    is_found = False
+    for index in range(count):
+        start, end = words[side, index, _START], words[side, index, _END]
+        is_found = is_found or (end - start == end2 - start2 and _runs_on(data, start, end, start2, end2))
+    return is_found
 
 
 @subkernel

@@ -21,6 +21,13 @@ _PREMISES = (
     ("no conflict", "they do not differ where true pairs nearly always agree"),
     ("lead", "no rival of either end comes close"),
 )
+_CHOSEN = (
+    "Each is the other's best candidate.",
+    "The one is the other's best candidate.",
+    "They agree as copies of one thing do here.",
+)
+"""By the number of graphs that hold duplicates."""
+
 _WEAKNESSES = (
     "entities that have no counterpart often agree as well as these",
     "they differ where true pairs nearly always agree",
@@ -42,6 +49,8 @@ class EvidenceAppraiser:
             rivals_of(graph, engine.layer(n), entities) for n in (engine.last_revision, engine.last_round)
         ]
         proposals = distinct(engine.proposer.by_text(judge, entities), *found)
+        if engine.parameters.is_reflexive:
+            proposals = proposals[engine.schema.twins[proposals >> 32] != proposals & LOW]
         ends = proposals >> 32, proposals & LOW
         pairs, inverse = np.unique(
             np.where(graph.side[ends[0]], pack(*ends[::-1]), proposals), return_inverse=True
@@ -52,6 +61,8 @@ class EvidenceAppraiser:
     def scores(self, pairs: Array) -> Array:
         weighed = self._last.weigh(pairs)
         merits = self._last.merits(weighed) / NAT
+        if all(self._engine.parameters.has_copies):
+            return np.minimum(self.alone(pairs), 0.99)
         odds = np.exp(merits - merits.max())
         return self.alone(pairs) * odds / odds.sum()
 
@@ -68,13 +79,15 @@ class EvidenceAppraiser:
     def why_linked(self, left: int, right: int) -> str:
         evidence = self.grounds(left, right).evidence
         strongest = f" Above all, {evidence[0].finding}." if evidence and evidence[0].odds > 1 else ""
-        return f"Each is the other's best candidate.{strongest}"
+        return f"{_CHOSEN[sum(self._engine.parameters.has_copies)]}{strongest}"
 
     def weakness(self, left: int, right: int) -> str:
         grounds = self.grounds(left, right)
         weakest = next(place for place, premise in enumerate(grounds.premises) if premise.decisive)
         if weakest == 1 and grounds.evidence:
             return f"{grounds.evidence[-1].finding}, which true pairs here nearly never do"
+        if weakest == 2 and all(self._engine.parameters.has_copies):
+            return "the other members of their clusters agree less"
         return _WEAKNESSES[weakest]
 
     def favourites(self, entities: Array) -> tuple[Array, Array]:
@@ -86,15 +99,21 @@ class EvidenceAppraiser:
 
     def _find_grounds(self, left: int, right: int) -> Grounds:
         engine, pair = self._engine, np.array([left << 32 | right])
-        is_chosen = engine.final.links.partner[left] == right
+        is_chosen = bool(owner := engine.owner_of(engine.final, left, right))
         rounds = range(engine.last_revision, engine.last_round + 1 if is_chosen else 0)
         judge = self._judge(next((n for n in rounds if engine.layer(n).links.rank[left]), engine.last_round))
         weighed = judge.weigh(pair)
         chance, doubt = (float(each[0]) for each in judge.chances(weighed, judge.merits(weighed)))
         scores = [chance, 1 - doubt]
-        if is_chosen:
+        if is_chosen and not any(engine.parameters.has_copies):
             trust = engine.final.standings.trust[self._graph.slot[left]] / FULL
             scores.append(min(trust / chance, 1) if chance > 0.01 else 1)
+        elif is_chosen:
+            belief, alone = (
+                engine.final.standings.belief[self._graph.slot[owner]] / FULL,
+                chance * (1 - doubt),
+            )
+            scores.append(min(belief / alone, 1) if alone > 0.01 else 1)
         premises = tuple(
             Premise(*names, round(float(score), 3), place == int(np.argmin(scores)))
             for place, (names, score) in enumerate(zip(_PREMISES, scores, strict=False))

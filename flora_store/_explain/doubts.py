@@ -10,7 +10,6 @@ from flora_store._engine.context import CERTAIN
 from flora_store._engine.parameters import FULL
 from flora_store._explain.appraisal import Appraiser
 from flora_store._sync.knowledge import pairs_known_from
-from flora_store._sync.numbering import LEFT
 from flora_store._sync.publication import Publication
 from flora_store._sync.snapshot import Snapshot
 
@@ -38,9 +37,10 @@ def open_pairs(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
     graph, links = snapshot.graph, snapshot.engine.final.links
     entities = graph.entities()
     entities = entities[links.rank[entities] < CERTAIN]
-    lefts = entities[(graph.side[entities] == LEFT) & (links.partner[entities] > 0)]
-    scores, is_published = snapshot.engine.scores(lefts) / FULL, Publication(snapshot).kinds[lefts] > 0
-    chosen = DoubtfulPairs(lefts, links.partner[lefts], scores, np.zeros(len(lefts), np.bool_), is_published)
+    owners = entities[snapshot.engine.owns(snapshot.engine.final, entities) & (links.partner[entities] > 0)]
+    scores, is_published = snapshot.engine.scores(owners) / FULL, Publication(snapshot).kinds[owners] > 0
+    pairs = graph.ordered(pack(owners, links.partner[owners]))
+    chosen = DoubtfulPairs(pairs >> 32, pairs & LOW, scores, np.zeros(len(pairs), np.bool_), is_published)
     ties = _ties(snapshot, appraiser, entities[links.partner[entities] == 0])
     return DoubtfulPairs(*map(np.concatenate, zip(chosen.pick(scores >= _HOPELESS), ties, strict=True)))
 
@@ -49,7 +49,7 @@ def _ties(snapshot: Snapshot, appraiser: Appraiser, unlinked: Array) -> Doubtful
     """Return the first two candidates of each entity that could not choose, where one alone would do."""
     favourites, is_tied = appraiser.favourites(unlinked)
     own, other = np.repeat(unlinked[is_tied], 2), favourites[is_tied].ravel()
-    pairs = np.where(snapshot.graph.side[own] == LEFT, pack(own, other), pack(other, own))
+    pairs = snapshot.graph.ordered(pack(own, other))
     pairs = distinct(pairs[(other > 0) & (snapshot.engine.final.links.rank[other] == 0)])
     pairs = pairs[~contains(pairs_known_from(snapshot, "rejected"), pairs)]
     alone = appraiser.alone(pairs)

@@ -15,7 +15,7 @@ from flora_store._explain.verdicts import FITS_LESS, Verdicts
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation, MatchedFacts
 from flora_store._results.links import Link
-from flora_store._sync.derived_predicates import TERM_NAMES
+from flora_store._sync.derived_predicates import KEY, TERM_NAMES
 from flora_store._sync.publication import Publication
 from flora_store._sync.snapshot import Snapshot
 
@@ -57,7 +57,7 @@ class EntityExplainer:
         grounds, rivals = self._appraiser.grounds(left, right), self._contest(left, right)
         examples = Examples(self._snapshot, self._wording, grounds.context, left, right)
         verdict = rivals.pop(left << 32 | right)
-        is_given = self._links.partner[left] == right and self._links.rank[left] == CERTAIN
+        is_given = self._links.rank[self._owner_of(left, right)] == CERTAIN
         return Explanation(
             name=self._name,
             kind="class" if self._snapshot.roles.is_class(np.array([left, right])).all() else "entity",
@@ -84,7 +84,7 @@ class EntityExplainer:
             )
             for place, match in enumerate(matched_facts(grounds.context, left, right))
         ]
-        facts = [fact for fact in facts if fact.left.relation.value not in TERM_NAMES]
+        facts = [fact for fact in facts if not fact.left.relation.value.startswith((KEY, *TERM_NAMES))]
         return tuple(sorted(facts, key=lambda fact: not fact.in_rule))
 
     def _contest(self, left: int, right: int) -> dict[int, Candidate]:
@@ -94,12 +94,12 @@ class EntityExplainer:
         )
         pairs = distinct(left << 32 | np.append(rights, right), lefts << 32 | right)
         scores, contest = self._appraiser.scores(pairs), {}
-        if self._snapshot.method.learns:
+        if self._snapshot.method.learns and not self._snapshot.method.has_copies:
             scores = np.minimum(scores, 1 - self._claims_on(pairs))
         for place in np.argsort(-scores, kind="stable"):
             one, other = divmod(int(pairs[place]), 1 << 32)
             verdict = self._verdict(one, other, beside=(left, right))
-            is_chosen = self._links.partner[one] == other
+            is_chosen = self._owner_of(one, other)
             contest[int(pairs[place])] = (
                 verdict if is_chosen else replace(verdict, score=round(float(scores[place]), 2))
             )
@@ -137,6 +137,9 @@ class EntityExplainer:
         return tuple(
             link for link in Publication(self._snapshot).schema_links() if iris & {link.subject, link.object}
         )
+
+    def _owner_of(self, left: int, right: int) -> int:
+        return self._snapshot.engine.owner_of(self._snapshot.engine.final, left, right)
 
     def _ordered(self, one: int, other: int) -> tuple[int, int]:
         return (other, one) if self._snapshot.graph.side[one] else (one, other)

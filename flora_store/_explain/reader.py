@@ -9,7 +9,7 @@ import pyoxigraph as ox
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
-from flora_store._arrays.rows import distinct
+from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.learning_rounds import LearningEngine
 from flora_store._engine.parameters import FULL
 from flora_store._explain import doubts
@@ -18,6 +18,7 @@ from flora_store._explain.by_evidence import EvidenceAppraiser
 from flora_store._explain.by_rule import RuleAppraiser
 from flora_store._explain.entities import EntityExplainer
 from flora_store._explain.relations import RelationExplainer
+from flora_store._explain.suggestions import suggestions
 from flora_store._explain.verdicts import TIED, Verdicts
 from flora_store._explain.weights import weights
 from flora_store._explain.wording import Wording
@@ -97,7 +98,7 @@ class Reader:
             if is_tied
             else "Its score is not over the threshold."
             if score <= threshold
-            else "The instances differ."
+            else "Its classes, or the settings, speak against it."
             for is_tied, score in zip(pairs.is_tied.tolist(), pairs.score.tolist(), strict=True)
         ]
         return list(
@@ -121,8 +122,7 @@ class Reader:
         lefts = np.flatnonzero(kinds)
         if search.strip():
             found = self._search(search.strip())
-            lefts = distinct(found, links.partner[found])
-            lefts = lefts[kinds[lefts] > 0]
+            lefts = lefts[contains(found, lefts) | contains(found, links.partner[lefts])]
         scores = links.score[lefts]
         wanted = [code for code, name in KINDS.items() if kind in (None, name)]
         lefts = lefts[
@@ -130,7 +130,8 @@ class Reader:
         ]
         order = np.argsort(-links.score[lefts].astype(np.int64) << 32 | self._snapshot.graph.digest[lefts])
         shown = lefts[order[offset : offset + limit]]
-        return len(lefts), self._candidates(shown, links.partner[shown])
+        pairs = self._snapshot.graph.ordered(pack(shown, links.partner[shown]))
+        return len(lefts), self._candidates(pairs >> 32, pairs & LOW)
 
     def histogram(self, bins: int) -> list[int]:
         scores = self._snapshot.engine.published.links.score[np.flatnonzero(self._publication.kinds)].astype(
@@ -142,6 +143,10 @@ class Reader:
     def schema_links(self) -> list[Link]:
         """Return the relation and subclass links."""
         return self._publication.schema_links()
+
+    def suggestions(self) -> list[Candidate]:
+        """Return the class and property links that were too doubtful to publish, the best first."""
+        return suggestions(self._snapshot, self._wording)
 
     def _candidates(self, lefts: Array, rights: Array) -> list[Candidate]:
         return list(
@@ -163,7 +168,11 @@ class Reader:
         entities = [int(numbering.nodes.find(side, text)[0]) for side in SIDES]
         relations = [2 * int(numbering.predicates.find(side, text)[0]) for side in SIDES]
         entities = [entity if graph.degree[entity] else 0 for entity in entities]
-        relations = [relation if graph.fact_counts[relation] else 0 for relation in relations]
+        relations = [
+            relation
+            * bool(graph.fact_counts[relation] or self._snapshot.roles.is_property(np.array([entity]))[0])
+            for relation, entity in zip(relations, entities, strict=True)
+        ]
         if not any(entities + relations):
             raise NotFoundError(
                 f"<{iri}> was in neither graph of {self._name} at its last sync. Check the "

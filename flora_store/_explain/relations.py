@@ -4,13 +4,16 @@ import numpy as np
 
 from flora_store._arrays.rows import LOW
 from flora_store._engine.parameters import FULL
+from flora_store._explain.suggestions import chance_of, why_withheld
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation, MatchedFacts, Premise
 from flora_store._results.links import Link
+from flora_store._sync.appraisals import DOUBTFUL, Appraisal
+from flora_store._sync.containments import CONTAINED, SUFFICIENT, containments
 from flora_store._sync.knowledge import pairs_known_from
 from flora_store._sync.numbering import LEFT
 from flora_store._sync.publication import Publication
-from flora_store._sync.relation_links import CONTAINED, SUFFICIENT, containments, forbidden_because
+from flora_store._sync.relation_links import forbidden_because
 from flora_store._sync.snapshot import Snapshot
 
 _EXAMPLES, _RIVALS = 5, 5
@@ -21,7 +24,11 @@ class RelationExplainer:
     def __init__(self, name: str, snapshot: Snapshot, wording: Wording) -> None:
         self._name, self._snapshot, self._wording = name, snapshot, wording
         self._found = containments(snapshot)
-        self._published = [link for link in Publication(snapshot).schema_links() if link.kind != "subClassOf"]
+        publication = Publication(snapshot)
+        self._published = [link for link in publication.schema_links() if link.kind != "subClassOf"]
+        self._appraisals = [
+            each for each in publication.schema.appraisals() if each.link.kind != "subClassOf"
+        ]
 
     def explain_one(self, relation: int) -> Explanation:
         others = self._counterparts(relation)
@@ -63,15 +70,38 @@ class RelationExplainer:
 
     def _verdict(self, left: int, right: int) -> Candidate:
         links, rows = self._links(left, right), self._rows(left, right)
-        scores = [link.score for link in links] or self._found.scores[rows].tolist()
+        appraised = self._appraised(left, right)
+        scores = [link.score for link in links] or list(map(chance_of, appraised))
+        scores = (
+            scores
+            or np.minimum(self._found.scores[rows], DOUBTFUL if self._snapshot.method.learns else 1).tolist()
+        )
+        sentences = dict.fromkeys(map(self._outcome, appraised))
+        told = {(each.link.subject, each.link.inverse) for each in appraised}
+        rows = [row for row in rows[:2] if self._direction(row) not in told]
         return Candidate(
             left=self._wording.relation(left),
             right=self._wording.relation(right),
             score=max(scores, default=0.0),
             linked=bool(links),
-            reason=" ".join(map(self._sentence, rows[:2]))
+            reason=" ".join([*sentences, *map(self._sentence, rows)])
             or "They have no fact between linked entities in common.",
         )
+
+    def _appraised(self, left: int, right: int) -> list[Appraisal]:
+        iris = set(self._snapshot.numbering.predicate_iris(np.array([left, right])))
+        found = (each for each in self._appraisals if {each.link.subject, each.link.object} == iris)
+        return sorted(found, key=lambda each: -each.link.score)
+
+    def _outcome(self, appraisal: Appraisal) -> str:
+        threshold = self._snapshot.method.schema_threshold
+        if not appraisal.passes(threshold):
+            return why_withheld(appraisal, threshold)
+        return appraisal.sentence if appraisal.is_given else f"{appraisal.reason}: enough for a sub-property."
+
+    def _direction(self, row: int) -> tuple[str, bool]:
+        pair = self._found.pairs[row : row + 1]
+        return self._snapshot.numbering.predicate_iris(pair >> 32)[0], bool(pair[0] & 1)
 
     def _sentence(self, row: int) -> str:
         found, pair = self._found, int(self._found.pairs[row])
@@ -85,9 +115,7 @@ class RelationExplainer:
             return f"{counts}, but a person rejected the link."
         if objection := forbidden_because(sub.value, sup.value):
             return f"{counts}, but {objection}."
-        if pair in pairs_known_from(self._snapshot, "accepted_relations"):
-            return f"{counts}, and a person accepted the link."
-        return f"{counts}: {'enough' if found.holds[row] else 'too few'} for a sub-property."
+        return f"{counts}: too few for a sub-property."
 
     def _premises(self, row: int) -> tuple[Premise, ...]:
         coverage, sufficiency = (
@@ -141,7 +169,17 @@ class RelationExplainer:
         subs, supers = self._found.pairs >> 32, self._found.pairs & LOW & ~1
         rows = np.flatnonzero((subs == relation) | (supers == relation))
         rows = rows[np.lexsort((-self._found.support[rows], ~self._found.holds[rows]))]
-        return list(dict.fromkeys((subs[rows] + supers[rows] - relation).tolist()))
+        numbering, other_side = self._snapshot.numbering, int(self._is_left(relation))
+        [iri] = numbering.predicate_iris(np.array([relation]))
+        ends = (
+            (each.link.subject, each.link.object) for each in sorted(self._appraisals, key=chance_of)[::-1]
+        )
+        appraised = numbering.relations(other_side, (pair[pair[0] == iri] for pair in ends if iri in pair))
+        return list(
+            dict.fromkeys(
+                [*appraised[appraised > 0].tolist(), *(subs[rows] + supers[rows] - relation).tolist()]
+            )
+        )
 
     def _links(self, left: int, right: int) -> list[Link]:
         iris = set(self._snapshot.numbering.predicate_iris(np.array([left, right])))

@@ -20,6 +20,7 @@ _GIVEN = {
     "accepted": "A person accepted this link.",
     "file": "The seeds file gives this link.",
     "stated": "The data says that they are the same.",
+    "keyed": "They have the same value of a key.",
 }
 _FORBIDDEN = {
     "rejected": "A person rejected this link.",
@@ -39,17 +40,19 @@ class Verdicts:
     def on(self, left: int, right: int, shares_facts: bool = True, beside: tuple[int, ...] = ()) -> Candidate:
         """The score is 0 for a pair that the rounds did not choose. `beside` is a pair on show as well."""
         engine, score = self._snapshot.engine, 0.0
-        is_linked = engine.published.links.partner[left] == right and self._publication.kinds[left] > 0
-        if self._final.links.partner[left] == right:
-            score = float(engine.scores(np.array([left]))[0] / FULL)
-            reason = self._why_linked(left, right) if is_linked else self._why_withheld(left, right, score)
+        is_linked = self._publication.holds(left, right)
+        if owner := engine.owner_of(self._final, left, right):
+            score = float(engine.scores(np.array([owner]))[0] / FULL)
+            reason = (
+                self._why_linked(left, right, owner) if is_linked else self._why_withheld(left, right, score)
+            )
         else:
             reason = self._why_barred(left, right) or self._why_not_chosen(left, right, shares_facts, beside)
-        ends = {"left": self._wording.entity(left), "right": self._wording.entity(right)}
-        return Candidate(**ends, score=score, linked=bool(is_linked), reason=reason)
+        one, other = map(self._wording.entity, (left, right))
+        return Candidate(left=one, right=other, score=score, linked=is_linked, reason=reason)
 
-    def _why_linked(self, left: int, right: int) -> str:
-        if self._final.links.rank[left] == CERTAIN:
+    def _why_linked(self, left: int, right: int, owner: int) -> str:
+        if self._final.links.rank[owner] == CERTAIN:
             return next(
                 reason for origin, reason in _GIVEN.items() if self._is_known_from(origin, left, right)
             )
@@ -64,7 +67,8 @@ class Verdicts:
         if objection := self._publication.objection_to(left, right):
             return objection
         weakness = self._appraiser.weakness(left, right)
-        reason = f"Its score, {score:g}, is not over the threshold of {snapshot.method.threshold:g}"
+        threshold = self._publication.thresholds(np.array([left]), np.array([right]))[0]
+        reason = f"Its score, {score:g}, is not over the threshold of {threshold:g}"
         return f"{reason}: {weakness}." if weakness else f"{reason}."
 
     def _why_barred(self, left: int, right: int) -> str | None:
@@ -74,13 +78,22 @@ class Verdicts:
         ends, schema = np.array([[left], [right]]), self._snapshot.schema
         if schema.share_an_authority(*ends)[0]:
             return "They are two entries of one outside list, and so two things."
+        if schema.keys.differ(*ends)[0]:
+            return "They have different values of a key."
         return _BY_CLASSES.get(schema.classes.verdicts(*ends)[0])
 
     def _why_not_chosen(self, left: int, right: int, shares_facts: bool, beside: tuple[int, ...]) -> str:
         links, label = self._final.links, self._wording.entity
         if not shares_facts:
             return "No fact of one matches a fact of the other."
-        for entity in sorted((left, right), key=lambda end: end in beside):
+        # An end is only taken where the other graph holds no duplicates.
+        has_copies = self._snapshot.method.parameters.has_copies
+        if all(has_copies):
+            return self._why_not_gathered(left, right)
+        single = [
+            end for end, may_share in zip((left, right), has_copies[::-1], strict=True) if not may_share
+        ]
+        for entity in sorted(single, key=lambda end: end in beside):
             if partner := int(links.partner[entity]):
                 if entity in beside and partner in beside:
                     return FITS_LESS
@@ -98,5 +111,19 @@ class Verdicts:
                 return f"“{label(entity).label}” has a better candidate: {self._wording.quoted(int(best))}."
         return "What they share, too many other entities share."
 
+    def _why_not_gathered(self, left: int, right: int) -> str:
+        one, other = self._final.clusters[[left, self._as_left(right)]]
+        if one and one == other:
+            return "They are in one cluster, through other links."
+        weakness = self._appraiser.weakness(left, right)
+        return f"They are not taken for copies of one thing: {weakness}."
+
+    def _as_left(self, right: int) -> int:
+        snapshot = self._snapshot
+        return int(snapshot.numbering.twins[right]) if snapshot.method.parameters.is_reflexive else right
+
     def _is_known_from(self, origin: str, left: int, right: int) -> bool:
-        return bool(contains(pairs_known_from(self._snapshot, origin), np.array([left << 32 | right]))[0])
+        pairs = [left << 32 | right]
+        if self._snapshot.method.parameters.is_reflexive:
+            pairs.append(self._as_left(right) << 32 | int(self._snapshot.numbering.twins[left]))
+        return bool(contains(pairs_known_from(self._snapshot, origin), np.array(pairs)).any())

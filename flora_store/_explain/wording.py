@@ -11,9 +11,8 @@ from flora_store._results.explanations import Fact, Term
 from flora_store._store.catalog import AlignmentRecord, graph_node
 from flora_store._store.database import Database
 from flora_store._sync.derived_predicates import NAME_IN_IRI, POSITION, TERM_NAMES, UNQUALIFIED_NAME, steps
-from flora_store._sync.labels import describe
+from flora_store._sync.labels import TRIPLES_LOOKED_AT, describe
 from flora_store._sync.snapshot import Snapshot, subject_of
-from flora_store._sync.terms import TRIPLES_LOOKED_AT
 
 _DERIVED = {NAME_IN_IRI: "name in its IRI", POSITION: "position"} | dict.fromkeys(
     (*TERM_NAMES, UNQUALIFIED_NAME), "name"

@@ -99,6 +99,8 @@ class Candidate:
     score: float
     linked: bool
     reason: str
+    link: Link | None = None
+    """For a suggestion about classes or properties: the link that is meant, with its kind and direction."""
 
 
 @dataclass(frozen=True, kw_only=True)

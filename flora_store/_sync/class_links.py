@@ -8,11 +8,14 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.rows import LOW, contains, distinct, join, look_up, pack, run_starts, spans
+from flora_store._engine.graph import NOTHING
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
+from flora_store._sync.appraisals import Appraisal
 from flora_store._sync.numbering import LEFT
 from flora_store._sync.roles import SUBCLASS_OF, TYPE
 from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.terms import local_name
 
 CONTAINED = 0.9
 """The share of a class's linked instances that must be in the other class."""
@@ -52,27 +55,24 @@ class Typings:
         self._snapshot, self._arrays = snapshot, snapshot.arrays.scope("typings")
         self._typings = Dictionary(self._arrays.scope("dictionary"))
 
-    def update(self, lefts: Array, rights: Array) -> None:
-        """Count these left entities anew. A right entity of 0 stands for no link."""
-        snapshot, places = self._snapshot, np.flatnonzero(rights)
-        ends = [snapshot.roles.follow(side[places], TYPE) for side in (lefts, rights)]
-        by_right = np.argsort(rights)
-        owners = [
-            np.searchsorted(lefts, ends[0].head),
-            by_right[np.searchsorted(rights, ends[1].head, sorter=by_right)],
-        ]
-        typed = distinct(*(pack(owner, end.tail) for owner, end in zip(owners, ends, strict=True)))
+    def update(self, owners: Array, partners: Array) -> None:
+        """Count these entities' links anew. A partner of 0 stands for none."""
+        snapshot, places, typed = self._snapshot, np.flatnonzero(partners), NOTHING
+        for ends in (owners[places], partners[places]):
+            types = snapshot.roles.follow(distinct(ends), TYPE)
+            links, stated = join(ends, types.head)
+            typed = distinct(typed, pack(places[links], types.tail[stated]))
         first = np.flatnonzero(run_starts(typed >> 32))
         classes = (typed & LOW).astype(np.int32).view(np.uint8)
         texts = Texts(classes, 4 * first, 4 * np.append(first, len(typed))[1:])
-        new = np.zeros(len(lefts), np.int64)
+        new = np.zeros(len(owners), np.int64)
         new[typed[first] >> 32] = self._typings.add(0, texts)
 
         held = self._arrays.reserve("of_entity", snapshot.graph.node_count, np.int32)
         counts = self._arrays.reserve("counts", len(self._typings), np.int64)
-        np.subtract.at(counts, held[lefts], 1)
+        np.subtract.at(counts, held[owners], 1)
         np.add.at(counts, new, 1)
-        held[lefts], counts[0] = new, 0
+        held[owners], counts[0] = new, 0
 
     def overlaps(self) -> Overlaps:
         graph = self._snapshot.graph
@@ -94,7 +94,7 @@ class Typings:
         return Overlaps(*pairs, *_sum_by(members & LOW, counts[members >> 32]))
 
 
-def subclass_links(snapshot: Snapshot, overlaps: Overlaps, decisions: Sequence[Decision]) -> list[Link]:
+def subclass_links(snapshot: Snapshot, overlaps: Overlaps, decisions: Sequence[Decision]) -> list[Appraisal]:
     """Return, for each class, the narrowest classes of the other graph that contain it and more."""
     subs, supers, shared = overlaps.pairs >> 32, overlaps.pairs & LOW, overlaps.shared
     sizes, twins = overlaps.size_of(subs), snapshot.numbering.twins
@@ -103,14 +103,40 @@ def subclass_links(snapshot: Snapshot, overlaps: Overlaps, decisions: Sequence[D
     partner = snapshot.engine.published.links.partner
     chosen = is_within & overlaps.is_outside(supers, subs) & ~contains(above, overlaps.pairs)
     chosen &= (partner[subs] != supers) & ((twins[subs] == 0) | (twins[supers] == 0))
-    iris = zip(snapshot.numbering.iris(subs[chosen]), snapshot.numbering.iris(supers[chosen]), strict=True)
-    scores = np.round(shared[chosen] / (sizes[chosen] + 1), 2).tolist()
-    held = dict(zip(iris, zip(scores, shared[chosen].tolist(), strict=True), strict=True))
+    subs, supers, shared, sizes = (each[chosen] for each in (subs, supers, shared, sizes))
+    iris, objections = snapshot.numbering.iris, _own_word(snapshot, subs, supers)
+    held = {
+        (sub, sup): Appraisal(
+            Link(sub, "subClassOf", sup, round(count / (size + 1), 2), support=count),
+            f"Of the {size:,} linked instances of “{local_name(sub)}”, {count:,} are of “{local_name(sup)}”",
+            objection,
+        )
+        for sub, sup, count, size, objection in zip(
+            iris(subs), iris(supers), shared.tolist(), sizes.tolist(), objections, strict=True
+        )
+    }
     for each in (each for each in decisions if each.kind == "subClassOf"):
-        support = held.pop((each.subject, each.object), (0, 0))[1]
+        support = earlier.link.support if (earlier := held.pop((each.subject, each.object), None)) else 0
         if each.verdict == "accept":
-            held[each.subject, each.object] = (1.0, support)
-    return [Link(sub, "subClassOf", sup, score, support=n) for (sub, sup), (score, n) in held.items()]
+            link = Link(each.subject, "subClassOf", each.object, 1.0, support=support)
+            held[each.subject, each.object] = Appraisal(link, "A person accepted the link", is_given=True)
+    return list(held.values())
+
+
+def _own_word(snapshot: Snapshot, subs: Array, supers: Array) -> list[str]:
+    """Say, of each pair, whether a graph that has instances of both shows the one not to be in the other."""
+    roles, twins, found = snapshot.roles, snapshot.numbering.twins, [""] * len(subs)
+    for own in np.array([[subs, twins[supers]], [twins[subs], supers]]) if snapshot.method.learns else ():
+        for place in np.flatnonzero((own > 0).all(axis=0)):
+            sub, sup = own[:, place : place + 1]
+            instances = roles.follow(sub, TYPE, inverse=True).tail
+            others = snapshot.graph.group_sizes(sup, roles.relation(sup, TYPE) + 1)[0]
+            within = roles.is_instance(instances, sup).sum()
+            if min(len(instances), others) >= LEAST_INSTANCES and 2 * within < len(instances):
+                found[place] = (
+                    "one graph uses both, and most of its instances of the one are not of the other"
+                )
+    return found
 
 
 def with_superclasses(snapshot: Snapshot, pairs: Array) -> Array:

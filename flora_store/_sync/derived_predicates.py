@@ -10,6 +10,7 @@ UNQUALIFIED_NAME = f"{FLORA}unqualifiedName"
 
 _DERIVED = "urn:flora:derived:"
 POSITION = f"{_DERIVED}position"
+KEY = f"{_DERIVED}key:"
 TERM_NAMES = f"{_DERIVED}exactName", f"{_DERIVED}looseName"
 
 
@@ -19,7 +20,7 @@ def path(*predicates: str) -> str:
 
 
 def key(number: int) -> str:
-    return f"{_DERIVED}key:{number}"
+    return f"{KEY}{number}"
 
 
 def steps(predicate: str) -> list[str]:

@@ -18,7 +18,7 @@ from flora_store._results.links import ONE_TO_ONE, Mode, SyncReport
 from flora_store._store import catalog, decisions, links
 from flora_store._store.database import Database
 from flora_store._sync.extraction import Extraction
-from flora_store._sync.hints import why_nothing
+from flora_store._sync.hints import hints
 from flora_store._sync.keeper import Keeper
 from flora_store._sync.knowledge import Knowledge
 from flora_store._sync.method import method_for
@@ -77,7 +77,7 @@ class Execution:
             relation_links=relations,
             stages=self._stages.seconds,
             warnings=tuple(outcome.warnings),
-            hints=() if entities or classes else (why_nothing(snapshot, self._record.settings),),
+            hints=hints(snapshot, self._record, entities + classes),
         )
         return self._commit(keeper, snapshot.arrays, difference, report)
 
@@ -88,7 +88,8 @@ class Execution:
 
     def _run(self, arrays: Arrays | None, executor: Executor) -> tuple[Snapshot, Outcome]:
         db, record, is_cold = self._db, self._record, arrays is None
-        snapshot = Snapshot(arrays or Arrays(), method_for(record.settings), self._matcher, executor)
+        method = method_for(record.settings, (record.left, record.right))
+        snapshot = Snapshot(arrays or Arrays(), method, self._matcher, executor)
         knowledge = Knowledge(
             seeds=catalog.seeds(db, record.name) if is_cold or self._plan.differs("seeds") else None,
             decisions=self._decisions(),

@@ -1,15 +1,38 @@
-"""Why a run found nothing, and what to try."""
+"""Why a run found nothing, or less than it could, and what to try."""
 
 import numpy as np
 
+from flora_store._engine.pairing_rounds import PairingEngine
 from flora_store._settings import Settings
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.names import short_name
 from flora_store._sync.numbering import SIDES
 from flora_store._sync.snapshot import Snapshot
 
 _SIDE_NAMES = ("left", "right")
+_FEWEST_COPIES, _SHARE_OF_COPIES = 2, 0.05
 
 
-def why_nothing(snapshot: Snapshot, settings: Settings) -> str:
+def hints(snapshot: Snapshot, record: AlignmentRecord, links: int) -> tuple[str, ...]:
+    copies = snapshot.engine.copies if isinstance(snapshot.engine, PairingEngine) else (0, 0)
+    found = tuple(
+        f"{count:,} entities of {name} have no link because others of {name} fit the same partner. If it "
+        f"holds things more than once, add --duplicates {name}."
+        for count, name in zip(copies, map(short_name, (record.left, record.right)), strict=True)
+        if count >= max(_FEWEST_COPIES, _SHARE_OF_COPIES * links)
+    )
+    if found or links:
+        return found
+    if record.is_within_one_graph:
+        return (
+            "No duplicates were found. `explain` shows an entity's nearest one, and what tells them apart.",
+        )
+    return (_why_nothing(snapshot, record.settings),)
+
+
+def _why_nothing(snapshot: Snapshot, settings: Settings) -> str:
+    if settings.only_class and snapshot.engine.published.links.partner.any():
+        return "No instance of a class that --only-class names has a link. Other entities have."
     graph, engine = snapshot.graph, snapshot.engine
     nodes = np.flatnonzero(graph.degree)
     entities, literals = graph.only_entities(nodes), nodes[graph.slot[nodes] == 0]

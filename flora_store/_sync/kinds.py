@@ -1,7 +1,6 @@
 """The kind of each entity, which is its set of classes, and the kinds that no link may join."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,13 +8,13 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.rows import LOW, distinct, look_up, pack, run_starts, spans
 from flora_store._engine.graph import Graph
+from flora_store._sync.declarations import OF_ANYTHING, Declarations, closure
 from flora_store._sync.numbering import SIDES, Numbering
-from flora_store._sync.roles import SUBCLASS_OF, TYPE, Roles
-from flora_store._vocabulary import OWL, RDF, RDFS, SKOS
+from flora_store._sync.roles import TYPE, Roles
+from flora_store._vocabulary import SKOS
 
 COMPATIBLE, DISJOINT, TOLD_APART = range(3)
 
-_OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
 _TERM = 1 << 31
 """Stands for the classes of a class or a concept. With the side added, it is that side's one kind of term."""
 
@@ -41,7 +40,7 @@ class Kinds:
         typed, numbering = self._roles.follow(entities, TYPE), self._numbering
         idle, concepts = (
             distinct(*(numbering.entities(side, iris) for side in SIDES))
-            for iris in (_OF_ANYTHING, [f"{SKOS}Concept"])
+            for iris in (OF_ANYTHING, [f"{SKOS}Concept"])
         )
         typed = typed.pick(~np.isin(typed.tail, idle) & (self._graph.slot[typed.tail] > 0))
         first = np.flatnonzero(run_starts(typed.head))
@@ -82,24 +81,16 @@ class Kinds:
         kinds = distinct(pairs >> 32, pairs & LOW)
         texts = self._sets.texts(kinds)
         nodes = texts.data[spans(texts.start, texts.end - texts.start)].view(np.uint32).astype(np.int64)
-        stated: dict[int, set[bytes]] = defaultdict(set)
-        for kind, name in zip(
-            np.repeat(kinds, (texts.end - texts.start) // 4).tolist(),
-            self._numbering.texts(nodes),
-            strict=True,
-        ):
+        declarations, stated = Declarations(self._graph, self._numbering), defaultdict(set)
+        owners = np.repeat(kinds, (texts.end - texts.start) // 4).tolist()
+        for kind, name in zip(owners, declarations.names(nodes), strict=True):
             stated[kind].add(name)
-        parents, disjoint = self._declared(SUBCLASS_OF), self._disjoint()
-        for one, others in self._declared(f"{OWL}equivalentClass").items():
-            parents[one] |= others
-            for other in others:
-                parents[other].add(one)
-        universal = {f"<{iri}>".encode() for iri in _OF_ANYTHING}
-        implied = {kind: _closure(names, parents) - universal for kind, names in stated.items()}
+        parents, disjoint = declarations.parents(), declarations.disjoint()
+        implied = {kind: closure(names, parents).difference(OF_ANYTHING) for kind, names in stated.items()}
         excluded = {kind: set().union(*(disjoint[name] for name in names)) for kind, names in implied.items()}
         twins = self._numbering.twins[nodes]
         is_shared = (twins > 0) & (self._graph.group_sizes(twins, self._roles.relation(twins, TYPE) + 1) > 0)
-        shared = set(self._numbering.texts(nodes[is_shared]))
+        shared = set(declarations.names(nodes[is_shared]))
 
         def verdict(one: int, other: int) -> int:
             if excluded[one] & implied[other]:
@@ -109,39 +100,3 @@ class Kinds:
             return TOLD_APART if is_apart else COMPATIBLE
 
         return np.array(list(map(verdict, (pairs >> 32).tolist(), (pairs & LOW).tolist())), np.int64)
-
-    def _disjoint(self) -> dict[bytes, set[bytes]]:
-        groups = [
-            {one, other} for one, others in self._declared(f"{OWL}disjointWith").items() for other in others
-        ]
-        first, rest = self._declared(f"{RDF}first"), self._declared(f"{RDF}rest")
-        for lists in (self._declared(f"{OWL}{name}") for name in ("members", "disjointUnionOf")):
-            groups += [
-                set().union(*(first[cell] for cell in _closure(cells, rest))) for cells in lists.values()
-            ]
-        disjoint: dict[bytes, set[bytes]] = defaultdict(set)
-        for group in groups:
-            for name in group:
-                disjoint[name] |= group - {name}
-        return disjoint
-
-    def _declared(self, predicate: str) -> dict[bytes, set[bytes]]:
-        """Return the objects of each subject of a predicate, in either graph."""
-        found: dict[bytes, set[bytes]] = defaultdict(set)
-        for side in SIDES:
-            relation = self._numbering.relations(side, [predicate])
-            facts = self._graph.groups(self._graph.heads_of(relation), int(relation[0]))
-            for head, tail in zip(
-                self._numbering.texts(facts.head), self._numbering.texts(facts.tail), strict=True
-            ):
-                found[head].add(tail)
-        return found
-
-
-def _closure(names: Iterable[bytes], parents: dict[bytes, set[bytes]]) -> set[bytes]:
-    found, frontier = set(names), list(names)
-    while frontier:
-        new = parents.get(frontier.pop(), set()) - found
-        found |= new
-        frontier += new
-    return found

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flora_store._arrays.bag import Array
+from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.engine import UNLINKED, Given
 from flora_store._engine.graph import NOTHING
@@ -51,27 +51,19 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
     )
     arrays.overwrite("different", different)
 
-    seeds, warnings = NOTHING, []
-    for pairs, origin in (
-        (accepted, "decisions"),
-        (arrays["file"], "seeds"),
-        (stated[~contains(different, stated)], "owl:sameAs triples"),
-    ):
-        pairs = pairs[
-            (graph.degree[pairs >> 32] > 0) & (graph.degree[pairs & LOW] > 0) & ~contains(seeds, pairs)
-        ]
-        ambiguous = _is_repeated(pairs >> 32) | _is_repeated(pairs & LOW)
-        if ambiguous.any():
-            example = snapshot.numbering.iris(pairs[ambiguous][:1] >> 32)[0]
-            warnings.append(
-                f"{ambiguous.sum()} {origin} between the graphs are not one to one, and were left out as "
-                f"seeds. One is about <{example}>."
-            )
-        taken = distinct(seeds >> 32, seeds & LOW)
-        overruled = contains(taken, pairs >> 32) | contains(taken, pairs & LOW) | contains(rejected, pairs)
-        if overruled.any():
-            warnings.append(f"{overruled.sum()} {origin} contradict a decision or a seed, and were left out.")
-        seeds = distinct(seeds, pairs[~ambiguous & ~overruled])
+    keyed = snapshot.keys.sharing(snapshot.touched, snapshot.method.parameters.has_copies)
+    keyed = keyed[~contains(different, keyed) & ~contains(rejected, keyed)]
+    arrays.overwrite("keyed", keyed[~snapshot.schema.bars(keyed)])
+    seeds, warnings = _seeds(
+        snapshot,
+        {
+            "decisions": accepted,
+            "seeds": arrays["file"],
+            "owl:sameAs triples": stated[~contains(different, stated)],
+            "pairs with one key": arrays["keyed"],
+        },
+        rejected,
+    )
 
     changed = np.setxor1d(arrays.get("seeds"), seeds, assume_unique=True)
     arrays.overwrite("seeds", seeds)
@@ -82,14 +74,40 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
         arrays.overwrite(origin, pairs)
     for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations, strict=True):
         arrays.overwrite(origin, pairs)
-    return Given(
-        refixed, _fixed_partners(snapshot, refixed, seeds), distinct(rejected, different), relations
-    ), warnings
+    if not snapshot.method.has_copies:
+        partners = _fixed_partners(snapshot, refixed, seeds)
+        return Given(refixed, partners, distinct(rejected, different), relations), warnings
+    partners, joined = _set_aside(snapshot, refixed), distinct(seeds, _anchors(snapshot, arrays, refixed))
+    return Given(refixed, partners, distinct(rejected, different), relations, joined), warnings
+
+
+def _seeds(snapshot: Snapshot, by_origin: dict[str, Array], rejected: Array) -> tuple[Array, list[str]]:
+    graph, seeds, warnings = snapshot.graph, NOTHING, []
+    # An entity may have several partners where the other graph holds duplicates.
+    left_is_single, right_is_single = (not each for each in snapshot.method.parameters.has_copies[::-1])
+    for origin, pairs in by_origin.items():
+        pairs = pairs[
+            (graph.degree[pairs >> 32] > 0) & (graph.degree[pairs & LOW] > 0) & ~contains(seeds, pairs)
+        ]
+        lefts, rights = pairs >> 32, pairs & LOW
+        ambiguous = _is_repeated(lefts) & left_is_single | _is_repeated(rights) & right_is_single
+        if ambiguous.any():
+            example = snapshot.numbering.iris(lefts[ambiguous][:1])[0]
+            warnings.append(
+                f"{ambiguous.sum()} {origin} between the graphs are not one to one, and were left out as "
+                f"seeds. One is about <{example}>."
+            )
+        taken = distinct((seeds >> 32) * left_is_single, (seeds & LOW) * right_is_single)
+        overruled = contains(taken, lefts) | contains(taken, rights) | contains(rejected, pairs)
+        if overruled.any():
+            warnings.append(f"{overruled.sum()} {origin} contradict a decision or a seed, and were left out.")
+        seeds = distinct(seeds, pairs[~ambiguous & ~overruled])
+    return seeds, warnings
 
 
 def pairs_known_from(snapshot: Snapshot, origin: str) -> Array:
     """Return the last run's pairs that were `accepted`, `rejected`, in the seeds `file`, `stated` or said to
-    be `different` by the data, `accepted_relations` or `rejected_relations`."""
+    be `different` by the data, `keyed`, `accepted_relations` or `rejected_relations`."""
     return snapshot.arrays.scope("knowledge")[origin]
 
 
@@ -122,6 +140,8 @@ def _given_relations(snapshot: Snapshot, decisions: Sequence[Decision]) -> Given
 
 def _pairs(snapshot: Snapshot, pairs: Sequence[tuple[str, str]]) -> Array:
     """Number the IRIs even where no graph has them yet: they may come later."""
+    if snapshot.method.parameters.is_reflexive:
+        pairs = [*pairs, *((other, one) for one, other in pairs)]
     ends = (snapshot.numbering.add_entities(side, iri_texts(pair[side] for pair in pairs)) for side in SIDES)
     return distinct(pack(*ends))
 
@@ -148,6 +168,34 @@ def _fixed_partners(snapshot: Snapshot, entities: Array, seeds: Array) -> Array:
     is_seed = contains(seeded, entities)
     partners[is_seed] = both_ways[np.searchsorted(seeded, entities[is_seed])] & LOW
     return partners
+
+
+def _set_aside(snapshot: Snapshot, entities: Array) -> Array:
+    """Where a graph holds duplicates, the only fixed partner is none."""
+    twins, roles = snapshot.numbering.twins[entities].astype(np.int64), snapshot.roles
+    is_idle = roles.is_auxiliary(entities)
+    if snapshot.method.parameters.is_reflexive:
+        _match_mentions(snapshot, entities, twins)
+        is_idle |= roles.is_class(entities) | (snapshot.derivation.statements[entities] == 0)
+        is_idle |= snapshot.numbering.is_iri(entities) & ~roles.is_publishable(entities)
+    else:
+        is_idle |= is_mention(snapshot, entities)
+        _match_mentions(
+            snapshot, entities, twins * (is_mention(snapshot, entities) | is_mention(snapshot, twins))
+        )
+    return UNLINKED * is_idle
+
+
+def _anchors(snapshot: Snapshot, arrays: Arrays, entities: Array) -> Array:
+    """Return all the pairs of one IRI, working out those of these entities."""
+    graph, known = snapshot.graph, arrays.get("anchors")
+    lefts = entities[(graph.side[entities] == LEFT) & (not snapshot.method.parameters.is_reflexive)]
+    ends = np.array([lefts, snapshot.numbering.twins[lefts]])
+    are_used = [(graph.degree[each] > 0) & ~is_mention(snapshot, each) for each in ends]
+    arrays.overwrite(
+        "anchors", distinct(known[~contains(entities, known >> 32)], pack(*ends)[are_used[0] & are_used[1]])
+    )
+    return arrays["anchors"]
 
 
 def _match_mentions(snapshot: Snapshot, entities: Array, others: Array) -> None:

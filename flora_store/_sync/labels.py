@@ -12,7 +12,7 @@ from flora_store._results.explanations import Term
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node
 from flora_store._sync.iri_names import name_in
-from flora_store._sync.terms import TRIPLES_LOOKED_AT, local_name
+from flora_store._sync.terms import local_name
 from flora_store._vocabulary import OWL, RDF, RDFS, SKOS
 
 Node = ox.NamedNode | ox.BlankNode
@@ -42,6 +42,9 @@ _GIVEN, _FAMILY = {"given", "first", "fore", "f"}, {"family", "last", "sur", "l"
 _NOT_NAMING = re.compile(
     r".*(job|honorific|courtesy|position|post|role|professional|academic|file|host|hidden)"
 )
+
+TRIPLES_LOOKED_AT = 200
+"""Labelling an entity with a million facts must not read them all."""
 
 _NEIGHBOURS_LOOKED_AT, _VALUES_COUNTED = 6, 12
 _FEW, _MANY = 3, 20

@@ -1,5 +1,6 @@
 """What each method makes of an alignment's settings."""
 
+import math
 from typing import NamedTuple
 
 from flora_store._engine.parameters import FULL, PAPER, Parameters
@@ -14,6 +15,16 @@ class Method(NamedTuple):
     theta_s: float
     literal_candidates: int
     """How many counterparts a string keeps."""
+    keys: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
+    only_classes: tuple[str, ...] = ()
+    class_threshold: float = 0.5
+    schema_threshold: float = 0.5
+    """For two equivalent classes, and for the other links of classes and relations."""
+
+    @property
+    def has_copies(self) -> bool:
+        return any(self.parameters.has_copies)
 
     @property
     def learns(self) -> bool:
@@ -25,8 +36,12 @@ _PAPER = Method(PAPER, 0.1, 0.7, 1)
 _DEFAULT = Method(Parameters(), 0.5, 0.3, 10)
 
 
-def method_for(settings: Settings) -> Method:
+def method_for(settings: Settings, graphs: tuple[str, str] = ("left", "right")) -> Method:
+    left, right = (graph in settings.duplicates for graph in graphs)
+    is_reflexive = left and graphs[0] == graphs[1]
     method = _PAPER if settings.method == "paper" else _DEFAULT
+    threshold = method.threshold if settings.threshold is None else settings.threshold
+    schema_threshold = settings.schema_threshold if settings.schema_links else math.inf
     return method._replace(
         parameters=method.parameters._replace(
             theta_r=round(settings.theta_r * FULL),
@@ -35,7 +50,14 @@ def method_for(settings: Settings) -> Method:
             max_list=settings.max_list,
             minimum=settings.aggregation == "min",
             max_rounds=settings.max_rounds,
+            has_copies=(left, right),
+            is_reflexive=is_reflexive,
         ),
-        threshold=method.threshold if settings.threshold is None else settings.threshold,
+        class_threshold=threshold if schema_threshold is None else schema_threshold,
+        schema_threshold=method.schema_threshold if schema_threshold is None else schema_threshold,
+        keys=settings.key,
+        ignored=settings.ignore,
+        only_classes=settings.only_class,
+        threshold=threshold,
         theta_s=method.theta_s if settings.theta_s is None else settings.theta_s,
     )

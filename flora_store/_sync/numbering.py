@@ -8,6 +8,7 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._engine.graph import Facts, Graph
+from flora_store._engine.parameters import Parameters
 from flora_store._literals.search import Matcher
 from flora_store._literals.values import value_keys
 
@@ -22,8 +23,9 @@ class Numbering:
     An entity's text is its N-Triples form, and a literal's is its canonical value.
     """
 
-    def __init__(self, arrays: Arrays, graph: Graph, matcher: Matcher, *, usual_forms: bool) -> None:
-        self._arrays, self._graph, self._matcher, self._usual_forms = arrays, graph, matcher, usual_forms
+    def __init__(self, arrays: Arrays, graph: Graph, matcher: Matcher, parameters: Parameters) -> None:
+        self._arrays, self._graph, self._matcher = arrays, graph, matcher
+        self._usual_forms, self._is_reflexive = not parameters.paper, parameters.is_reflexive
         self.nodes = Dictionary(arrays.scope("nodes"))
         self.predicates = Dictionary(arrays.scope("predicates"))
         self._lock = threading.Lock()
@@ -64,8 +66,9 @@ class Numbering:
         named = self.is_iri(new)
         # A blank node's label is arbitrary, so it must not break ties.
         self._graph.add_nodes(new, side, entities=True, digests=self.nodes.digests[new] * named)
-        twins = self.nodes.find(1 - side, self.nodes.texts(new[named]))
-        self.twins[new[named]], self.twins[twins[twins > 0]] = twins, new[named][twins > 0]
+        new = new[named | self._is_reflexive]
+        twins = self.nodes.find(1 - side, self.nodes.texts(new))
+        self.twins[new], self.twins[twins[twins > 0]] = twins, new[twins > 0]
         return numbers
 
     def add_literals(self, side: int, keys: Sequence[bytes]) -> Array:

@@ -7,9 +7,10 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._sync.derived_predicates import NAME_IN_IRI, UNQUALIFIED_NAME, is_derived
+from flora_store._sync.labels import Naming, naming_of
 from flora_store._sync.numbering import Numbering
 from flora_store._sync.roles import SAME_AS, TO_A_NAME_NODE, TYPE
-from flora_store._sync.terms import is_label_predicate, local_name
+from flora_store._sync.terms import local_name
 from flora_store._vocabulary import OWL, RDF, RDFS, SAYING_SAME
 
 DIFFERENT_FROM = f"{OWL}differentFrom"
@@ -65,8 +66,8 @@ def _use_of(iri: str) -> Use:
         return Use.DERIVED | Use.NAME if iri == NAME_IN_IRI else Use.DERIVED
     name, is_reference = local_name(iri), iri in (*SAYING_SAME, DIFFERENT_FROM, f"{RDFS}seeAlso")
     uses = {
-        Use.LABEL: is_label_predicate(iri),
-        Use.NAME: is_label_predicate(iri) or iri in TO_A_NAME_NODE,
+        Use.LABEL: naming_of(iri) != Naming.NONE,
+        Use.NAME: naming_of(iri) != Naming.NONE or iri in TO_A_NAME_NODE,
         Use.TYPE: iri == TYPE,
         Use.SCHEMA: iri.startswith((RDF, RDFS, OWL))
         and iri not in (SAME_AS, f"{RDFS}seeAlso", f"{RDF}value"),

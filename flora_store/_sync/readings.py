@@ -29,7 +29,12 @@ def readings_of(keys: list[bytes], *, are_folded: bool) -> Readings:
 
 def _reading(kind: bytes, text: bytes, is_folded: bool) -> tuple[int, float, float, bytes]:
     if kind in (STRING, CODE):
-        text = text[: 3 * _LONGEST]
+        # An address such as 10.7.1.11 is one word, since the order of its parts matters.
+        text = (
+            text.replace(b".", b"x")
+            if kind == CODE and not text.strip(b"0123456789.")
+            else text[: 3 * _LONGEST]
+        )
         if kind == CODE or not is_folded or not text.isascii():
             text = romanise(fold(text.decode(errors="ignore")).encode())
         return values.TEXT if kind == STRING else values.CODE, 0, 0, text[:_LONGEST].rstrip()

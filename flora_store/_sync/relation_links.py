@@ -1,116 +1,58 @@
-"""Which relation links the facts between linked entities bear out.
-
-The α-mean serves the loop as a similarity. It is no ground for `rdfs:subPropertyOf`, since it puts a
-relation under any other that covers a third of it.
-"""
+"""Turns the appraisals of relations into links, with people's decisions applied."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
-import numpy as np
-
-from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW
-from flora_store._engine.subrelations import ANY, SOME
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
+from flora_store._sync.appraisals import Appraisal
 from flora_store._sync.derived_predicates import is_derived
 from flora_store._sync.knowledge import RELATION_KINDS
-from flora_store._sync.numbering import LEFT, SIDES
+from flora_store._sync.numbering import LEFT
 from flora_store._sync.roles import BUILT_IN, TO_A_NAME_NODE
 from flora_store._sync.snapshot import Snapshot
 from flora_store._vocabulary import RDFS
 
-CONTAINED = 0.8
-"""The share of a relation's facts that must coincide, of those that the other graph can be expected to
-state."""
-
-LEAST_COMPLETENESS = 0.7
-"""However little the other graph seems to state, no more allowance than this is made for it."""
-
-SUFFICIENT = 0.55
-"""The least share that must remain, were two more facts to disagree. It rules out a few coincidences."""
-
 _ANNOTATIONS = tuple(f"{RDFS}{name}" for name in ("label", "comment", "seeAlso", "isDefinedBy"))
 
-
-class Containments(NamedTuple):
-    """For each `sub << 32 | super` that has a fact in common: how far the facts bear out `sub ⊆ super`."""
-
-    pairs: Array
-    support: Array
-    possible: Array
-    """The facts of `sub` between linked entities."""
-    share: Array
-    completeness: Array
-    """How much of what `sub`'s graph states between linked entities the other graph states at all."""
-
-    @property
-    def coverage(self) -> Array:
-        return np.minimum(self.share / self.completeness, 1)
-
-    @property
-    def sufficiency(self) -> Array:
-        return self.support / (self.possible + 2)
-
-    @property
-    def holds(self) -> Array:
-        return (self.coverage >= CONTAINED) & (self.sufficiency >= SUFFICIENT)
-
-    @property
-    def scores(self) -> Array:
-        return np.round(np.minimum(self.coverage, self.sufficiency), 2)
+Direction = tuple[str, str, bool]
 
 
-def containments(snapshot: Snapshot) -> Containments:
-    tally = snapshot.engine.published.tally
-    relations, others = tally.pairs >> 32, tally.pairs & LOW
-    sides, real = snapshot.numbering.relation_sides(relations), others > SOME
-    stated, possible = (np.bincount(sides, tally.scores * (others == row), len(SIDES)) for row in (SOME, ANY))
-    completeness = np.maximum(stated / np.maximum(possible, 1), LEAST_COMPLETENESS)
-    totals = tally.rows_of(relations[real], ANY)
-    share = tally.scores[real] / tally.scores[totals]
-    return Containments(
-        tally.pairs[real], tally.facts[real], tally.facts[totals], share, completeness[sides[real]]
-    )
-
-
-def relation_links(snapshot: Snapshot, decisions: Sequence[Decision]) -> list[Link]:
-    """Return the `subPropertyOf` and `equivalentProperty` links, with people's decisions applied."""
-    numbering, found = snapshot.numbering, containments(snapshot)
-    verdicts = _verdicts(decisions)
-    chosen = np.flatnonzero(found.holds)
-    # Where both graphs use both predicates, the same link comes twice. The better supported stays.
-    chosen = chosen[np.lexsort((found.scores[chosen], found.support[chosen]))]
-    subs, supers = found.pairs[chosen] >> 32, found.pairs[chosen] & LOW
-    keys = zip(
-        numbering.predicate_iris(subs),
-        numbering.predicate_iris(supers),
-        (supers & 1 > 0).tolist(),
-        strict=True,
-    )
-    measured = dict(
-        zip(
-            keys, zip(found.scores[chosen].tolist(), found.support[chosen].tolist(), strict=True), strict=True
-        )
-    )
-    held = {key: figures for key, figures in measured.items() if verdicts.get(key) != "reject"}
-    held |= {
-        key: (1.0, measured.get(key, (0, 0))[1]) for key, verdict in verdicts.items() if verdict == "accept"
+def decided(appraisals: list[Appraisal], decisions: Sequence[Decision]) -> list[Appraisal]:
+    """Keep one appraisal of each direction: one with an objection, or else the best."""
+    held = {
+        _direction(each.link): each
+        for each in sorted(appraisals, key=lambda each: (each.objection, each.link.score, each.link.support))
     }
-    held = {key: figures for key, figures in held.items() if forbidden_because(*key[:2]) is None}
+    for key, verdict in _verdicts(decisions).items():
+        support = earlier.link.support if (earlier := held.pop(key, None)) else 0
+        if verdict == "accept":
+            link = Link(key[0], "subPropertyOf", key[1], 1.0, key[2], support)
+            held[key] = Appraisal(link, "A person accepted the link", is_given=True)
+    return [each for key, each in held.items() if forbidden_because(*key[:2]) is None]
 
-    links = [
-        Link(sub, "subPropertyOf", sup, score, inverse, n) for (sub, sup, inverse), (score, n) in held.items()
-    ]
+
+def equivalences(snapshot: Snapshot, links: Sequence[Link]) -> list[Link]:
+    """Return the `equivalentProperty` link of each two that run both ways."""
+    held, numbering, graph = {_direction(link): link for link in links}, snapshot.numbering, snapshot.graph
     mutual = [key for key in held if (key[1], key[0], key[2]) in held]
-    in_left = snapshot.graph.fact_counts[numbering.relations(LEFT, (key[0] for key in mutual))] > 0
-    is_left = dict(zip((key[0] for key in mutual), in_left.tolist(), strict=True))
+    subs = [key[0] for key in mutual]
+    uses, knows = (
+        graph.fact_counts[numbering.relations(LEFT, subs)],
+        graph.degree[numbering.entities(LEFT, subs)],
+    )
+    leftness = dict(
+        zip(subs, zip((uses == 0).tolist(), (uses + knows == 0).tolist(), subs, strict=True), strict=True)
+    )
+    found = []
     for one, other, inverse in mutual:
-        if (not is_left[one], one) < (not is_left[other], other):
-            score, support = map(min, held[one, other, inverse], held[other, one, inverse])
-            links.append(Link(one, "equivalentProperty", other, score, inverse, int(support)))
-    return links
+        if leftness[one] < leftness[other]:
+            there, back = held[one, other, inverse], held[other, one, inverse]
+            support = min(there.support or 0, back.support or 0)
+            found.append(
+                replace(there, kind="equivalentProperty", score=min(there.score, back.score), support=support)
+            )
+    return found
 
 
 def forbidden_because(sub: str, sup: str) -> str | None:
@@ -126,7 +68,11 @@ def forbidden_because(sub: str, sup: str) -> str | None:
     return None
 
 
-def _verdicts(decisions: Sequence[Decision]) -> dict[tuple[str, str, bool], str]:
+def _direction(link: Link) -> Direction:
+    return link.subject, link.object, link.inverse
+
+
+def _verdicts(decisions: Sequence[Decision]) -> dict[Direction, str]:
     """Return the verdict on each direction. A decision on one direction outranks one on both."""
     verdicts = {}
     for kind in reversed(RELATION_KINDS):

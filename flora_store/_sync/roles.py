@@ -3,7 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import distinct, pack
+from flora_store._arrays.rows import contains, distinct, pack
 from flora_store._engine.graph import Facts, Graph
 from flora_store._sync.numbering import SIDES, Numbering
 from flora_store._vocabulary import OWL, RDF, RDFS, XSD
@@ -21,13 +21,13 @@ TO_A_NAME_NODE = (
 
 _STATEMENT_TYPES = ("http://wikiba.se/ontology#Statement", f"{RDF}Statement", f"{OWL}Axiom")
 _CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
-_SCHEMA_TYPES = (
+PROPERTY_TYPES = (
     f"{RDF}Property",
-    f"{OWL}Ontology",
     *(f"{OWL}{kind}Property" for kind in ("Object", "Datatype", "Annotation", "Functional", "Transitive")),
     *(f"{OWL}{kind}Property" for kind in ("InverseFunctional", "Symmetric", "Asymmetric")),
     *(f"{OWL}{kind}Property" for kind in ("Reflexive", "Irreflexive")),
 )
+_SCHEMA_TYPES = (f"{OWL}Ontology", *PROPERTY_TYPES)
 
 
 class Roles:
@@ -39,6 +39,23 @@ class Roles:
     def is_class(self, nodes: Array) -> Array:
         in_hierarchy = self._has(nodes, (SUBCLASS_OF,), 0) | self._has(nodes, (SUBCLASS_OF, TYPE), 1)
         return in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
+
+    def is_property(self, nodes: Array) -> Array:
+        """It is declared to be one, or has a domain or a range."""
+        return self._has_type(nodes, PROPERTY_TYPES) | self._has(nodes, (f"{RDFS}domain", f"{RDFS}range"), 0)
+
+    def is_instance(self, nodes: Array, classes: Array) -> Array:
+        """Mark the instances of these classes, or of a class below them."""
+        typed = self.follow(nodes, TYPE)
+        return contains(distinct(typed.head[contains(self.with_subclasses(classes), typed.tail)]), nodes)
+
+    def with_subclasses(self, classes: Array) -> Array:
+        found = frontier = distinct(classes[classes > 0])
+        while len(frontier):
+            frontier = distinct(self.follow(frontier, SUBCLASS_OF, inverse=True).tail)
+            frontier = frontier[~contains(found, frontier)]
+            found = distinct(found, frontier)
+        return found
 
     def is_auxiliary(self, nodes: Array) -> Array:
         """A name node, a restriction, a statement or a list cell. What it says is handed to its owner."""
@@ -55,6 +72,13 @@ class Roles:
         is_w3c = texts.starts_with(b"<http://www.w3.org/")
         fit[is_w3c] &= np.array([not iri.startswith(BUILT_IN) for iri in numbering.iris(nodes[is_w3c])], bool)
         return fit
+
+    def bears_on_properties(self, facts: Facts) -> bool:
+        """Some of these facts declare a property, or are about one."""
+        types = distinct(*(self._numbering.entities(side, PROPERTY_TYPES) for side in SIDES))
+        subjects = distinct(facts.head)
+        subjects = subjects[self._numbering.is_iri(subjects)]
+        return bool(contains(types, facts.tail).any() or not self.is_publishable(subjects).all())
 
     def owners(self, side: int, nodes: Array, restricting: Array) -> Array:
         """Return the entities whose extracted facts may depend on what these nodes state.

@@ -9,9 +9,11 @@ from flora_store._arrays.rows import LOW
 from flora_store._engine.graph import Graph
 from flora_store._sync.derivation import Derivation
 from flora_store._sync.derived_predicates import TERM_NAMES
+from flora_store._sync.keys import Keys
 from flora_store._sync.kinds import COMPATIBLE, Kinds
-from flora_store._sync.numbering import SIDES, Numbering
+from flora_store._sync.numbering import LEFT, RIGHT, SIDES, Numbering
 from flora_store._sync.predicates import Predicates, Use
+from flora_store._sync.roles import TYPE, Roles
 
 
 class Schema(NamedTuple):
@@ -20,6 +22,7 @@ class Schema(NamedTuple):
     predicates: Predicates
     classes: Kinds
     derivation: Derivation
+    keys: Keys
 
     @property
     def kinds(self) -> Array:
@@ -41,13 +44,34 @@ class Schema(NamedTuple):
         lefts, rights = (self.numbering.relations(side, TERM_NAMES).tolist() for side in SIDES)
         return [pair for pair in zip(lefts, rights, strict=True) if all(pair)]
 
+    @property
+    def labels(self) -> list[tuple[int, int]]:
+        lefts = self.predicates.all_for(Use.NAME, LEFT)
+        lefts = lefts[np.lexsort((self.graph.view.relation_digest[lefts], -self.graph.head_counts[lefts]))]
+        lefts = lefts[self.graph.head_counts[lefts] > 0]
+        rights = self.numbering.relations(RIGHT, self.numbering.predicate_iris(lefts))
+        return list(zip(lefts[rights > 0].tolist(), rights[rights > 0].tolist(), strict=True))
+
+    @property
+    def twins(self) -> Array:
+        return self.numbering.twins
+
     def is_term(self, kinds: Array) -> Array:
         return self.classes.is_term(kinds)
 
     def bars(self, pairs: Array) -> Array:
         lefts, rights = pairs >> 32, pairs & LOW
         barred = (self.classes.verdicts(lefts, rights) != COMPATIBLE) | self.share_an_authority(lefts, rights)
+        barred |= self._is_instance_for_class(lefts, rights) | self._is_instance_for_class(rights, lefts)
+        barred |= self.keys.differ(lefts, rights)
         return barred | self._is_blank_part(lefts, rights) | self._is_blank_part(rights, lefts)
+
+    def _is_instance_for_class(self, ones: Array, others: Array) -> Array:
+        """A class that has instances is not one of the other graph's instances, whatever its name."""
+        found = self.is_term(self.kinds[ones]) & (self.kinds[others] > 0) & ~self.is_term(self.kinds[others])
+        types = Roles(self.numbering, self.graph).relation(ones[found], TYPE)
+        found[found] = self.graph.group_sizes(ones[found], types + 1) > 0
+        return found
 
     def _is_blank_part(self, ones: Array, others: Array) -> Array:
         """A blank node must not take the partner of its owner, who has its values."""

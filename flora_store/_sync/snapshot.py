@@ -11,9 +11,14 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import distinct
+from flora_store._engine.attaching import AttachingEngine
+from flora_store._engine.clustering import ClusteringEngine
+from flora_store._engine.engine import Engine
 from flora_store._engine.graph import NO_FACTS, NOTHING, Facts
 from flora_store._engine.learning_rounds import LearningEngine
+from flora_store._engine.pairing_rounds import PairingEngine
 from flora_store._engine.paper_rounds import PaperEngine
+from flora_store._engine.parameters import Parameters
 from flora_store._literals.index import LiteralIndex
 from flora_store._literals.search import Matcher
 from flora_store._literals.values import INTEGER
@@ -21,6 +26,7 @@ from flora_store._sync.derivation import Derivation
 from flora_store._sync.derived_predicates import NAME_IN_IRI
 from flora_store._sync.extraction import Extraction, Subject
 from flora_store._sync.iri_names import name_in
+from flora_store._sync.keys import Keys
 from flora_store._sync.kinds import Kinds
 from flora_store._sync.method import Method
 from flora_store._sync.numbering import SIDES, Numbering, iri_texts
@@ -50,16 +56,17 @@ class Snapshot:
         parameters = method.parameters._replace(
             by_spelling=matcher.goes_with_spelling, by_matcher=not matcher.folds
         )
-        self.engine = (LearningEngine if method.learns else PaperEngine)(
-            arrays.scope("engine"), parameters, executor
-        )
+        self.engine = _engine_for(parameters)(arrays.scope("engine"), parameters, executor)
         self.graph = self.engine.graph
-        self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher, usual_forms=method.learns)
+        self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher, parameters)
         self.roles = Roles(self.numbering, self.graph)
         self.predicates = Predicates(arrays.scope("predicates"), self.numbering)
         self.derivation = Derivation(arrays.scope("derivation"), self.graph, self.numbering, self.predicates)
         self.kinds = Kinds(arrays.scope("kinds"), self.graph, self.numbering)
-        self.schema = Schema(self.graph, self.numbering, self.predicates, self.kinds, self.derivation)
+        self.keys = Keys(arrays.scope("keys"), self.graph, self.numbering, method.keys)
+        self.schema = Schema(
+            self.graph, self.numbering, self.predicates, self.kinds, self.derivation, self.keys
+        )
         if isinstance(self.engine, LearningEngine):
             self.engine.schema = self.schema
         self._matcher, self._executor = matcher, executor
@@ -69,6 +76,7 @@ class Snapshot:
         self.touched = NOTHING
         """The nodes whose facts changed since this object was made."""
         self._renamed = NOTHING
+        self.schema_has_changed = False
         self.facts_added = self.facts_removed = 0
 
     def read(self, readings: Sequence[Reading]) -> None:
@@ -128,7 +136,10 @@ class Snapshot:
         reading.extraction.read(
             queries, reading.subjects, lambda rows: parts.append(self.numbering.facts(side, rows))
         )
-        return Facts.joined(*parts)
+        facts = Facts.joined(*parts)
+        if self.method.ignored:
+            return facts.pick(~np.isin(facts.relation, self.numbering.relations(side, self.method.ignored)))
+        return facts
 
     def _without_null_island(self, facts: Facts) -> Facts:
         """A latitude or a longitude of just 0 stands in for one that is not known."""
@@ -162,14 +173,19 @@ class Snapshot:
             added.head, removed.head, self.kinds.update(graph.only_entities(self.touched)), self._renamed
         )
         entities = derivation.outdated(subjects, self.touched, is_labelled)
+        entities = distinct(entities, self.keys.redefined())
         terms = entities[self.kinds.is_term(self.kinds.of_node[entities])]
-        coming, going = graph.difference(entities, derivation.facts(entities, terms), self._is_derived)
+        derived = Facts.joined(derivation.facts(entities, terms), self.keys.facts(entities))
+        coming, going = graph.difference(entities, derived, self._is_derived)
         self._change(coming, going)
-        if (
-            self.predicates.are(Use.SCHEMA, distinct(added.relation, removed.relation)).any()
-            and self.kinds.reconsider()
-        ):
+        changed = Facts.joined(added, removed)
+        is_schema = self.predicates.are(Use.SCHEMA, changed.relation)
+        if is_schema.any() and self.kinds.reconsider():
             engine.staleness.insist()
+        is_schema &= ~self.predicates.are(Use.TYPE, changed.relation) & (graph.slot[changed.tail] > 0)
+        self.schema_has_changed |= bool(engine.rounds) and bool(
+            is_schema.any() or self.roles.bears_on_properties(changed)
+        )
         literals = self.touched[graph.slot[self.touched] == 0]
         literals = literals[engine.values.view(graph.node_count).kind[literals] == 0]
         engine.values.add(
@@ -207,6 +223,12 @@ class Snapshot:
         removed = old.pick(~np.isin(old.head, wanting))
         self._change(added, removed)
         self._renamed = distinct(self._renamed, added.head, removed.head)
+
+
+def _engine_for(parameters: Parameters) -> type[Engine]:
+    if parameters.paper:
+        return PaperEngine
+    return (PairingEngine, AttachingEngine, ClusteringEngine)[sum(parameters.has_copies)]
 
 
 def subject_of(text: bytes) -> Subject:

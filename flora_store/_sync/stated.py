@@ -27,7 +27,10 @@ def restated(snapshot: Snapshot, predicates: Sequence[str], stated: Array, touch
             other = twins[mention]
             crosses = (other > 0) & (own != mention)
             own, mention, other = own[crosses], mention[crosses], other[crosses]
-            crosses = ~is_described(snapshot, mention) & ~is_described(snapshot, twins[own])
+            if snapshot.method.parameters.is_reflexive:
+                crosses = is_described(snapshot, mention) & is_described(snapshot, own)
+            else:
+                crosses = ~is_described(snapshot, mention) & ~is_described(snapshot, twins[own])
             crosses &= is_used(snapshot, own) & is_used(snapshot, other)
             # What both graphs only cite is an entry of a third list.
             crosses &= snapshot.derivation.authorities[other] == 0

@@ -8,15 +8,21 @@ _CAMEL_CASE = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _BRITISH = re.compile(r"(?<=\w\w[iy])s(?=ation|e$|ed$|ing$|er$)")
 _PLURAL = re.compile(r"(?<=\w\w)ies$|(?<=ss|sh|ch)es$|(?<=\wx)es$|(?<=\w\w[^siu])s$")
 _ENDING = re.compile(r"(?<=\w{6})en?$|(?<=\w{3})u(?=r$)")
-_FILLERS = frozenset(["a", "an", "the", "of"])
+_DERIVATION = re.compile(r"(?<=[a-z]{3})(?:ical|[ei]?al|ic|ary?|[ei]?ous|[ei]?u[ms]?|is?|[ei]?a|e|y)$")
+_FILLERS = frozenset(["an", "the", "of"])
+_BEFORE_AN_ARTICLE = frozenset(["", "of", "in", "on", "at", "to", "for", "with", "by", "is", "has"])
 _AUXILIARIES = frozenset(["has", "have", "is", "was", "are"])
 
 
 def stems(folded: str) -> list[str]:
-    """Return the words in the singular and in one spelling. A last `a` is a letter, as in vitamin A."""
+    """Return the words in the singular and in one spelling. After a noun, `a` is a letter: vitamin A."""
     words = folded.split()
-    words = [word for word in words[:-1] if word not in _FILLERS] + words[-1:]
-    return [_stem(word) for word in words]
+    kept = [
+        word
+        for word, before in zip(words[:-1], ["", *words], strict=False)
+        if word not in _FILLERS and not (word == "a" and before in _BEFORE_AN_ARTICLE)
+    ]
+    return list(map(_stem, kept + words[-1:]))
 
 
 def exact_name(folded: str) -> str:
@@ -25,8 +31,11 @@ def exact_name(folded: str) -> str:
 
 
 def loose_name(folded: str) -> str:
-    """The order of the words aside."""
-    return " ".join(sorted(stems(folded)))
+    """Word order aside, and in a phrase the part of speech: `polar region` is `region of the pole`."""
+    words = stems(folded)
+    return " ".join(
+        sorted(_DERIVATION.sub("", word).replace("ee", "e") for word in words) if words[1:] else words
+    )
 
 
 def property_words(name: str) -> list[str]:

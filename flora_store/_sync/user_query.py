@@ -1,5 +1,6 @@
 """A user's own extraction query, which picks the facts of one side."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import pyoxigraph as ox
@@ -20,6 +21,16 @@ def check_query(text: str, side: str) -> None:
     with_stack_for(text, lambda: _run(ox.Store(), ox.DefaultGraph(), text, side) is None)
 
 
+def check_picks_something(
+    store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
+) -> None:
+    if with_stack_for(text, lambda: next(_quads(store, graph, text, side), None) is None):
+        raise QueryError(
+            f"The {side} query selects nothing from the {side} graph, so every link would go. "
+            "Try it with `flora-store query`."
+        )
+
+
 def extraction_through(
     store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str
 ) -> Extraction:
@@ -28,20 +39,25 @@ def extraction_through(
 
 
 def _picked(store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str) -> ox.Store:
-    result, picked = _run(store, graph, text, side), ox.Store()
+    picked = ox.Store()
+    picked.bulk_extend(_quads(store, graph, text, side))
+    return picked
+
+
+def _quads(store: ox.Store, graph: ox.NamedNode | ox.DefaultGraph, text: str, side: str) -> Iterator[ox.Quad]:
+    result = _run(store, graph, text, side)
     triples = (
         result
         if isinstance(result, ox.QueryTriples)
         else ([row[name] for name in _COLUMNS] for row in result)
     )
-    picked.bulk_extend(
+    return (
         ox.Quad(subject, predicate, value)
         for subject, predicate, value in triples
         if isinstance(subject, ox.NamedNode | ox.BlankNode)
         and isinstance(predicate, ox.NamedNode)
         and value is not None
     )
-    return picked
 
 
 def _run(

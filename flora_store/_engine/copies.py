@@ -1,0 +1,26 @@
+"""Notices that a graph holds duplicates, where it was not said to."""
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._engine.contest import Contest
+from flora_store._engine.curves import NAT, knot_of
+from flora_store._engine.judging import Weighed
+
+_ALIKE = 4
+"""The knot from which two entities' whole texts are those of one thing."""
+
+
+def count_copies(contest: Contest, weighed: list[Weighed]) -> list[int]:
+    """Return, by side, how many entities win no link although they read like an entity that is held."""
+    is_linked = np.zeros(len(contest.held), np.bool_)
+    is_linked[contest.ends[:, contest.links]] = True
+    alike = np.concatenate([each.places[knot_of(each.measures.degrees[0]) >= _ALIKE] for each in weighed])
+    alike = alike[contest.merit[alike] > 2 * NAT]
+    return [
+        _crowding(own, other, is_linked) for own, other in (contest.ends[:, alike], contest.ends[::-1, alike])
+    ]
+
+
+def _crowding(own: Array, other: Array, is_linked: Array) -> int:
+    return len(np.unique(own[~is_linked[own] & (np.bincount(other)[other] > 1)]))

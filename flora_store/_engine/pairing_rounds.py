@@ -1,0 +1,132 @@
+"""The default method's iteration, where an entity has at most one partner.
+
+The first rounds score every pair afresh, and each learns from the links of the one before. Later rounds
+use what the last of those learnt, and only add links.
+"""
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import distinct, pack
+from flora_store._engine.contest import Contest
+from flora_store._engine.context import Context, Links, is_fixed, is_held
+from flora_store._engine.copies import count_copies
+from flora_store._engine.graph import NOTHING
+from flora_store._engine.learning_rounds import DISCOVERING, FELT, HUB, LearningEngine, News, has_moved
+from flora_store._engine.measuring import Measurer
+from flora_store._engine.model import Model
+from flora_store._engine.parameters import FULL
+from flora_store._engine.retracing import retrace
+from flora_store._engine.sampling import Sample
+from flora_store._engine.similarity import GivenRelations
+from flora_store._engine.standings import SURE, Result, carry_over, record, rivals_of
+
+
+class PairingEngine(LearningEngine):
+    def context(self, number: int) -> Context:
+        last = self.last_revision
+        return self._context(number, min(number - 1, last), settled=number > last, may_guess=number < last)
+
+    @property
+    def copies(self) -> list[int]:
+        """By side, the entities that were left over although they fit a partner as well as links do."""
+        return list(self.arrays.value("copies", (0, 0)))
+
+    def _learn(self, entities: Array, given: GivenRelations, measurer: Measurer) -> None:
+        graph, models = self.graph, list[Model]()
+        proposer, choosing = self.proposer, entities[~is_fixed(self.layer(0).links, entities)]
+        by_text = proposer.by_text(self.judge(1, measurer, []), choosing)
+        for number in range(1, self.last_revision + 1):
+            before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
+            lefts = choosing[(graph.side[choosing] == 0) & (before.links.partner[choosing] > 0)]
+            links, trust = pack(lefts, before.links.partner[lefts]), before.standings.trust[graph.slot[lefts]]
+            sample = Sample.of(links, trust / FULL, judge.strata(links), graph.digest, may_rest=number > 2)
+            searching = choosing[sample.stands_for[choosing] > 0]
+            by_text = by_text[(sample.stands_for[by_text >> 32] > 0) & (number <= DISCOVERING[-1])]
+            known = links, by_text, rivals_of(graph, before, searching)
+            pairs = proposer.pairs(judge, proposer.by_facts(judge, searching), *known)
+
+            weighed = judge.weigh(pairs)
+            judge.learn_curves(weighed, *sample.lessons(pairs, before.links.partner), models)
+            contest = Contest.of(pairs, judge.levelled(pairs, weighed))
+            judge.learn_scores(weighed, contest, sample)
+            result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
+            self._write(number, entities, result)
+            models = self._keep(number, judge, given)
+            if number == 1:
+                self.arrays.set_value("copies", count_copies(contest, weighed))
+        self._converge(measurer)
+
+    def _follow(self, news: News, measurer: Measurer) -> list[Array]:
+        moved = relinked = news.refixed
+        by_text, affected = self.proposer.by_text(self.judge(1), news.changed), []
+        for number in range(1, self.rounds + 1):
+            felt = self._unsure(number, distinct(news.disturbed, self.graph.neighbours(moved)))
+            region = distinct(felt, news.changed, relinked if number > self.last_revision else moved)
+            moved, relinked = self._retrace(number, region, by_text, measurer)
+            affected.append(relinked)
+        return affected + self._converge(measurer)
+
+    def _converge(self, measurer: Measurer) -> list[Array]:
+        affected = []
+        while not self._has_converged():
+            affected.append(self._add_round(measurer))
+        return affected
+
+    def _has_converged(self) -> bool:
+        """The last round added no sure link."""
+        last = self.rounds
+        is_over = last > self.last_revision and self._sure_count(last) <= self._sure_count(last - 1)
+        return is_over or last >= self.parameters.max_rounds
+
+    def _sure_count(self, number: int) -> int:
+        return int(self.arrays.value(f"round{number}.sure", 0))
+
+    def _add_round(self, measurer: Measurer) -> Array:
+        """Return the entities whose link differs from that of the round before."""
+        number, graph, before = self.rounds + 1, self.graph, self.final
+        self.layer(number).start_from(before)
+        self.arrays.set_value(f"round{number}.sure", self._sure_count(number - 1))
+        if number == self.last_revision + 1:
+            region = graph.entities()
+        else:
+            earlier = self.layer(number - 2)
+            moved = before.differences(earlier)[0]
+            moved = moved[has_moved(*(Links(*(c[moved] for c in each.links)) for each in (earlier, before)))]
+            region = graph.only_entities(distinct(moved, graph.neighbours(moved)))
+        self._end_at(number)
+        return self._retrace(number, region[before.links.rank[region] == 0], NOTHING, measurer)[1]
+
+    def _unsure(self, number: int, nodes: Array) -> Array:
+        """Return the entities that news of a neighbour may sway. Hubs and links by values alone stand."""
+        entities, first, links = (
+            self.graph.only_entities(nodes),
+            self.layer(1).links,
+            self.layer(number).links,
+        )
+        is_firm = links.score[entities] > FULL - FELT
+        by_values = (first.partner[entities] == links.partner[entities]) & (first.score[entities] >= SURE)
+        return entities[~(is_firm & ((by_values & (number > 1)) | (self.graph.degree[entities] > HUB)))]
+
+    def _retrace(self, number: int, region: Array, by_text: Array, measurer: Measurer) -> tuple[Array, Array]:
+        """Return the entities whose link changed so that neighbours feel it, and those with any change."""
+        if not len(region):
+            return NOTHING, NOTHING
+        layer, judge = self.layer(number), self.judge(number, measurer)
+        by_text = by_text if number <= DISCOVERING[-1] else NOTHING
+        region, result = retrace(self.proposer, judge, self.layer(number - 1), layer, region, by_text)
+        slots = self.graph.slot[region]
+        old, beliefs = Links(*(column[region] for column in layer.links)), layer.standings.belief[slots]
+        new = self._write(number, region, result)
+        differs = (np.array(old) != np.array(new)).any(axis=0) | (beliefs != layer.standings.belief[slots])
+        return region[has_moved(old, new)], region[differs]
+
+    def _write(self, number: int, entities: Array, result: Result) -> Links:
+        layer, before = self.layer(number), self.layer(number - 1)
+        keeps = is_held(before.links, entities, number > self.last_revision)
+        links = carry_over(self.graph, before, layer, entities, keeps)
+        record(self.graph, layer, entities, result, links)
+        gain = np.count_nonzero(links.rank) - np.count_nonzero(layer.links.rank[entities])
+        self.arrays.set_value(f"round{number}.sure", self._sure_count(number) + int(gain))
+        layer.write_links(entities, links)
+        return links
