@@ -49,7 +49,11 @@ def appraise_relations(snapshot: Snapshot, by_name: Sequence[NameMatch], *, afre
 
     places = np.searchsorted(studies.pairs, found.pairs[rows])
     agreement = np.zeros(len(found.pairs))
-    agreement[rows] = studies.agreement[places]
+    # If the converse holds outright, values beyond the other's show this one to be the wider.
+    by_fact = studies.facts_agreeing / np.maximum(studies.facts, 1)
+    agreement[rows] = np.where(
+        found.of_converse(found.holds)[rows], by_fact[places], studies.agreement[places]
+    )
     scores = _by_facts(snapshot, found, is_mutual, agreement)[rows]
     is_unproven = (found.share[rows] < _WITHIN_A_VOCABULARY) & _share_a_namespace(snapshot, found.pairs[rows])
     scores[is_unproven] = np.round(scores[is_unproven] / 2, 2)

@@ -36,6 +36,9 @@ class Studies(NamedTuple):
     compared: Array
     agreeing: Array
     """The linked subjects that have both relations, and those with a value in common."""
+    facts: Array
+    """The facts of `sub` of those that were compared."""
+    facts_agreeing: Array
     own_facts: Array
     own_shared: Array
     """In the graph that tells them apart, if any: the facts of `sub`, and those that are `super`'s too."""
@@ -87,8 +90,8 @@ def _facts_of(snapshot: Snapshot, relations: Array, most: int | None = None) -> 
     return places, facts.pick(rows)
 
 
-def _agreements(snapshot: Snapshot, pairs: Array, partner: Array) -> tuple[Array, Array]:
-    """Count subjects. An object without a link says nothing, as it may be any."""
+def _agreements(snapshot: Snapshot, pairs: Array, partner: Array) -> list[Array]:
+    """Count subjects, and facts. An object without a link says nothing, as it may be any."""
     graph, engine = snapshot.graph, snapshot.engine
     links, matches = engine.published.links.partner, engine.heads(engine.published).literals
     places, facts = _facts_of(snapshot, pairs >> 32, _ENOUGH)
@@ -105,12 +108,15 @@ def _agreements(snapshot: Snapshot, pairs: Array, partner: Array) -> tuple[Array
     is_same = (links[facts.tail[each]] == values) | (links[values] == facts.tail[each])
     is_same[count > 0] |= matches.values[first[count > 0]] & LOW >= engine.parameters.least_literal
     in_crowd = graph.by_relation.holds(others[crowded], pack(supers[crowded], links[facts.tail[crowded]]))
-    subjects = pack(places, facts.head)
-    compared = distinct(subjects[each], subjects[crowded])
-    agreeing = distinct(subjects[each[is_same]], subjects[crowded[in_crowd]])
-    return np.bincount(compared >> 32, minlength=len(pairs)), np.bincount(
-        agreeing >> 32, minlength=len(pairs)
-    )
+    subjects, compared = pack(places, facts.head), distinct(each, crowded)
+    agreeing = distinct(each[is_same], crowded[in_crowd])
+    counted = [
+        distinct(subjects[compared]) >> 32,
+        distinct(subjects[agreeing]) >> 32,
+        places[compared],
+        places[agreeing],
+    ]
+    return [np.bincount(each, minlength=len(pairs)) for each in counted]
 
 
 def _own_word(snapshot: Snapshot, pairs: Array) -> tuple[Array, Array]:
@@ -144,7 +150,7 @@ def _witnessed(snapshot: Snapshot, pairs: Array) -> tuple[Array, Array]:
     for relations in sorted(compared, key=lambda each: each != naming)[: _WITNESSING_RELATIONS + 1]:
         is_other = ~np.isin(pairs >> 32, relations) & ~np.isin(pairs & LOW & ~1, relations)
         if (is_open := is_other & (found[0] < _FEWEST_WITNESSES)).any():
-            found[:, is_open] = _agreements(snapshot, pairs[is_open], _singled_out(snapshot, *relations))
+            found[:, is_open] = _agreements(snapshot, pairs[is_open], _singled_out(snapshot, *relations))[:2]
     return found[0], found[1]
 
 
