@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import IO
 
 from pyoxigraph import Quad, RdfFormat, parse
@@ -50,6 +49,8 @@ class Document:
         )
         if self.syntax == RdfFormat.N_TRIPLES and options.base:
             self.syntax = RdfFormat.TURTLE
+        self.prefixes: dict[str, str] = {}
+        """Those that it declares, once `quads` has run to its end."""
         self._line: int | None = None
         self._json = b""
         self._contexts = options.contexts
@@ -65,7 +66,14 @@ class Document:
 
     def quads(self, *, keep_labels: bool = False) -> Iterator[Quad]:
         """Yield the valid statements. Blank nodes are new ones unless `keep_labels`."""
-        read = partial(parse, format=self.syntax, base_iri=self.base, rename_blank_nodes=not keep_labels)
+
+        def read(text: bytes | IO[bytes], lenient: bool = False) -> Iterator[Quad]:
+            parser = parse(
+                text, self.syntax, base_iri=self.base, rename_blank_nodes=not keep_labels, lenient=lenient
+            )
+            yield from parser
+            self.prefixes |= parser.prefixes
+
         with self._translated_errors():
             if self.syntax == RdfFormat.RDF_XML:
                 # Oxigraph alone would accept cut-off XML, expand entities without bound, and name no line.

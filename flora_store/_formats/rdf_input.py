@@ -67,6 +67,8 @@ class RdfInput:
         """What the last reading has to tell the user."""
         self.has_graphs = False
         """The last reading met a syntax in which a graph can be chosen."""
+        self.prefixes: dict[str, str] = {}
+        """Those that its files declare, once they have been read."""
         self._options = options
         self._address = address
         self._table, self._media_type = table, media_type
@@ -146,6 +148,7 @@ class RdfInput:
                 elif document := self._document(member, self._shared_rejects or rejects):
                     has_rdf = has_rdf or member.suffix != ".json" or b'"@' in head
                     yield document
+                    self.prefixes |= document.prefixes
                     if document.has_relative_iris and (document.base or "").startswith("file:"):
                         relative.append(document.name)
                 else:

@@ -17,7 +17,7 @@ from flora_store._sources import moves, registry
 from flora_store._sources.baseline import Baseline
 from flora_store._sources.fetch import open_source
 from flora_store._sources.registry import Source
-from flora_store._store import graphs, staging, writes
+from flora_store._store import graphs, prefixes, staging, writes
 from flora_store._store.database import Database
 from flora_store._store.difference import Difference, difference
 from flora_store._store.edits import Edit, apply_edits
@@ -171,6 +171,7 @@ def _read(
 
     def record(transaction: Transaction) -> None:
         remember(transaction)
+        prefixes.remember(transaction, graph, rdf.prefixes)
         if changed is None:
             baseline.replace(transaction, text.pages())
         elif changed.added or changed.removed:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 import pyoxigraph as ox
 
 from flora_store._results.writes import Written
-from flora_store._store import graphs, journal, recovery, staging
+from flora_store._store import graphs, journal, prefixes, recovery, staging
 from flora_store._store.database import Database
 from flora_store._store.difference import difference, stored_counterparts
 from flora_store._store.edits import Edit, apply_edits, changed_quads
@@ -68,6 +68,10 @@ def load(db: Database, graph: str, inputs: Sequence["RdfInput"], mode: LoadMode 
         written = apply_edits(db, [edit])
         if mode != "remove":
             create(db, graph)
+            if declared := {prefix: iri for rdf in inputs for prefix, iri in rdf.prefixes.items()}:
+                transaction = Transaction(db)
+                prefixes.remember(transaction, graph, declared)
+                transaction.commit()
         # A bulk load knows only the number of lines.
         added = graphs.size(db, graph) if was_empty else written.added
         return replace(written, added=added, warnings=tuple(warnings))
@@ -96,6 +100,8 @@ def clear(
         transaction = Transaction(db)
         if also:
             also(transaction)
+        if drop:
+            prefixes.forget(transaction, graph)
         journal.append(transaction, {graph: journal.Touch(triples=size)})
         recovery.finish_by(
             transaction, recovery.Marker(drop=[graph]) if drop else recovery.Marker(clear=[graph])

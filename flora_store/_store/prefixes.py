@@ -1,0 +1,28 @@
+"""The prefixes that each graph's own files declare."""
+
+from collections.abc import Iterable, Mapping
+
+from flora_store._store.database import Database
+from flora_store._store.transaction import Transaction
+from flora_store._vocabulary import PREFIXES
+
+_MOST_PREFIXES = 1000
+
+
+def remember(transaction: Transaction, graph: str, declared: Mapping[str, str]) -> None:
+    """Add to a graph's prefixes. A later declaration replaces an earlier one."""
+    known = transaction.get(f"prefixes:{graph}") or {}
+    if (both := dict(list((known | dict(declared)).items())[-_MOST_PREFIXES:])) != known:
+        transaction.put(f"prefixes:{graph}", both)
+
+
+def forget(transaction: Transaction, graph: str) -> None:
+    if transaction.get(f"prefixes:{graph}"):
+        transaction.put(f"prefixes:{graph}", None)
+
+
+def expansions(db: Database, graphs: Iterable[str], name: str) -> list[str]:
+    """Return what a prefixed name can stand for: by these graphs' prefixes, then by the usual ones."""
+    prefix, colon, local = name.partition(":")
+    declared = [*(db.records.get(f"prefixes:{graph}", {}) for graph in graphs), PREFIXES]
+    return list(dict.fromkeys(each[prefix] + local for each in declared if colon and prefix in each))
