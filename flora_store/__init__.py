@@ -11,13 +11,15 @@ from flora_store import errors
 from flora_store.errors import FloraError
 
 if TYPE_CHECKING:
+    from flora_store._api.frames import Results, to_frame
     from flora_store._api.keywords import ReadingOptions, SettingOptions, SyncOptions
     from flora_store._api.opening import align, attach, open
     from flora_store._api.store import FloraStore
     from flora_store._literals.matchers import StringMatcher
     from flora_store._results.clusters import Cluster, Disagreement, Member, Statement
+    from flora_store._results.coverage import ClassCoverage, Coverage
     from flora_store._results.decisions import Decision
-    from flora_store._results.evaluation import Band, Evaluation, NearMiss
+    from flora_store._results.evaluation import Band, Evaluation, Measures, Mistake, NearMiss
     from flora_store._results.explanations import (
         Candidate,
         Evidence,
@@ -60,8 +62,10 @@ _HOMES = (
     "_api.opening",
     "_api.store",
     "_api.keywords",
+    "_api.frames",
     "_results.clusters",
     "_results.status",
+    "_results.coverage",
     "_results.evaluation",
     "_results.explanations",
     "_literals.matchers",
@@ -71,7 +75,9 @@ __all__ = [
     "AlignmentStatus",
     "Band",
     "Candidate",
+    "ClassCoverage",
     "Cluster",
+    "Coverage",
     "Decision",
     "DecisionImport",
     "Disagreement",
@@ -87,11 +93,14 @@ __all__ = [
     "LinkChange",
     "LinkKind",
     "MatchedFacts",
+    "Measures",
     "Member",
+    "Mistake",
     "NearMiss",
     "Premise",
     "ReadingOptions",
     "ReadyQuery",
+    "Results",
     "Run",
     "RunChanges",
     "SettingOptions",
@@ -109,4 +118,5 @@ __all__ = [
     "attach",
     "errors",
     "open",
+    "to_frame",
 ]

@@ -14,7 +14,7 @@ from flora_store._store import catalog, dropping
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
-from flora_store._sync import reports
+from flora_store._sync import reports, summaries
 from flora_store._sync.plan import Plan, settings_digest
 from flora_store._sync.shared_reading import SharedReading
 from flora_store._sync.warm_up import get_ready, start_getting_ready
@@ -69,7 +69,8 @@ class Aligner:
                 report = self._sync_parts(record, full, progress, cluster, shared)
             else:
                 report = self._sync_pair(name, full, progress, cluster, _if_of_use(shared, record))
-            return Layers(self._db, name, progress, full=full).follow(report, shared)
+            report = Layers(self._db, name, progress, full=full).follow(report, shared)
+            return summaries.added_to(self._db, report)
 
     def verify(self, name: str, progress: Progress = silent) -> Verification:
         from flora_store._verifying import verification

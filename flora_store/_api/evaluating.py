@@ -1,10 +1,13 @@
 """Links beside a gold standard."""
 
-from flora_store._api import mappings, scoring
+from dataclasses import asdict, replace
+
+from flora_store._api import evaluating_properties, mappings, mistakes, scoring
 from flora_store._api.arguments import PairsArgument
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._results.evaluation import Evaluation, NearMiss
+from flora_store._formats.mapping import Mapping
+from flora_store._results.evaluation import Evaluation, Measures, NearMiss
 from flora_store._results.links import ONE_TO_ONE, Link
 from flora_store._store import catalog, decisions, links
 from flora_store._store.catalog import AlignmentRecord
@@ -20,12 +23,42 @@ def evaluate(
 ) -> Evaluation:
     from flora_store._api import evaluating_clusters
 
-    record = session.resolve(name)
-    if of_clusters := evaluating_clusters.evaluate(session.db, record, gold, complete, encoding):
+    db, record = session.db, session.resolve(name)
+    if of_clusters := evaluating_clusters.evaluate(db, record, gold, complete, encoding):
         return of_clusters
-    pairs, warnings = _gold_pairs(session, record, gold, encoding)
+    of_properties, rows = evaluating_properties.split(db, record, mappings.read(gold, encoding)(db, record))
+    published = links.read(db, record.name)
+    if not of_properties:
+        return _of_entities(session, record, rows, published, gold.path, complete)
+    found = evaluating_properties.evaluate(db, record, of_properties, published, complete=complete)
+    if not any(row.kind in ONE_TO_ONE and not row.negated for row in rows):
+        return replace(found, warnings=tuple(_ignored(rows)))
+    others = _of_entities(session, record, rows, published, gold.path, complete, may_be_absent=True)
+    both = (
+        sum(getattr(each, count) for each in (others, found))
+        for count in ("gold", "links", "judged", "correct")
+    )
+    return replace(
+        others,
+        properties=found.properties,
+        pooled=Measures.of(*both),
+        wrong=others.wrong + found.wrong,
+        missed=others.missed + found.missed,
+    )
+
+
+def _of_entities(
+    session: Session,
+    record: AlignmentRecord,
+    rows: list[Mapping],
+    every_link: list[Link],
+    path: str | None,
+    complete: bool,
+    may_be_absent: bool = False,
+) -> Evaluation:
+    pairs, warnings = _gold_pairs(session.db, record, rows, path, may_be_absent)
     reference = scoring.Gold(pairs, complete=complete)
-    published = [link for link in links.read(session.db, record.name) if link.kind in ONE_TO_ONE]
+    published = [link for link in every_link if link.kind in ONE_TO_ONE]
     verdicts = [(link.score, reference.judge(link.subject, link.object)) for link in published]
     bands = scoring.bands(verdicts)
     correct, judged = sum(band.correct for band in bands), sum(band.judged for band in bands)
@@ -53,23 +86,20 @@ def evaluate(
     def hits(within: int) -> float:
         return sum(rank >= 1 / within for rank in ranks) / len(ranks)
 
+    wrong, missed = mistakes.against(session.db, record, reference, published, near_misses)
     return Evaluation(
         name=record.name,
-        precision=correct / max(judged, 1),
-        recall=correct / len(reference.pairs),
-        f1=2 * correct / (judged + len(reference.pairs)),
+        **asdict(Measures.of(len(reference.pairs), len(verdicts), judged, correct)),
         hits_at_1=hits(1),
         hits_at_5=hits(5),
         hits_at_10=hits(10),
         mrr=sum(ranks) / len(ranks),
-        gold=len(reference.pairs),
-        links=len(verdicts),
-        judged=judged,
-        correct=correct,
         bands=bands,
         near_misses=tuple(sorted(near_misses, key=lambda miss: (-miss.score, miss.left, miss.right))),
         warnings=tuple(warnings),
         given=given,
+        wrong=wrong,
+        missed=missed,
     )
 
 
@@ -90,16 +120,15 @@ def _given(db: Database, record: AlignmentRecord, published: list[Link]) -> set[
 
 
 def _gold_pairs(
-    session: Session, record: AlignmentRecord, gold: PairsArgument, encoding: str | None
+    db: Database, record: AlignmentRecord, rows: list[Mapping], path: str | None, may_be_absent: bool
 ) -> tuple[list[mappings.Pair], list[str]]:
     from flora_store._formats.rdf_input import some_of
 
-    rows = mappings.read(gold, encoding)(session.db, record)
-    found = mappings.oriented(session.db, record, rows)
+    found = mappings.oriented(db, record, rows)
     unknown = f" No graph has {some_of(found.unknown)}." if found.unknown else ""
-    if not found.present:
+    if not (found.present or may_be_absent):
         raise InputError(
-            f"No pair of {gold.path or 'the gold'} joins the two graphs of {record.name}.{unknown} "
+            f"No pair of {path or 'the gold'} joins the two graphs of {record.name}.{unknown} "
             "Check that it is their gold, with full IRIs or the tables' ids."
         )
     warnings = []
@@ -107,6 +136,9 @@ def _gold_pairs(
         warnings.append(
             f"{len(found.absent):,} gold pairs do not join the two graphs, and count as missed.{unknown}"
         )
-    if others := sum(row.negated or row.kind not in ONE_TO_ONE for row in rows):
-        warnings.append(f"{others:,} of the gold's rows equate no entities or classes, and are ignored.")
-    return found.present + found.absent, warnings
+    return found.present + found.absent, warnings + _ignored(rows)
+
+
+def _ignored(rows: list[Mapping]) -> list[str]:
+    others = sum(row.negated or row.kind not in ONE_TO_ONE for row in rows)
+    return [f"{others:,} of the gold's rows equate no entities or classes, and are ignored."] * bool(others)

@@ -1,16 +1,17 @@
 """Clusters beside a gold standard, by the pairs within them."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from flora_store._api import mappings, members, scoring
+from flora_store._api import mappings, members, mistakes, scoring
 from flora_store._api.arguments import PairsArgument
 from flora_store._clusters import held_back
 from flora_store._clusters.agreement import overlap, pairs_within
 from flora_store._clusters.joining import Rules, join
 from flora_store._clusters.views import OBSTACLES, ClusterView
 from flora_store._formats.groups import read_groups
-from flora_store._results.evaluation import Evaluation, NearMiss
+from flora_store._results.evaluation import Evaluation, Mistake, NearMiss
 from flora_store._results.links import ONE_TO_ONE, Link
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -54,6 +55,7 @@ def evaluate(
     warnings = [
         f"No source has {len(unknown):,} of the gold's entities, such as {each}." for each in unknown[:1]
     ]
+    lister = mistakes.Lister(db, record)
     return Evaluation(
         name=record.name,
         precision=pairs.both / max(judged, 1),
@@ -74,7 +76,30 @@ def evaluate(
         ),
         warnings=tuple(warnings),
         clusters=len(view.clusters),
+        unjudged=pairs.found - judged,
+        wrong=tuple(
+            lister.mistake(
+                link.subject, link.object, link.score, "The gold does not have them in one cluster."
+            )
+            for link in sorted(links, key=lambda link: (-link.score, link.subject, link.object))
+            if judge(link.subject, link.object) is False
+        ),
+        missed=tuple(_missed(lister, wanted, view.clusters.values())),
     )
+
+
+def _missed(
+    lister: mistakes.Lister, wanted: list[list[str]], found: Iterable[Sequence[str]]
+) -> Iterator[Mistake]:
+    """Yield as few pairs as would join what belongs together, since all pairs can be very many."""
+    homes = {member: cluster[0] for cluster in found for member in cluster}
+    for group in sorted(map(sorted, wanted)):
+        pieces: dict[str, list[str]] = defaultdict(list)
+        for member in group:
+            pieces[homes.get(member, member)].append(member)
+        largest, *others = sorted(pieces.values(), key=len, reverse=True)
+        for piece in others:
+            yield lister.mistake(largest[0], piece[0], None, "They are not in one cluster.")
 
 
 def _closed(groups: list[list[str]]) -> list[list[str]]:

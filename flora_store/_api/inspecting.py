@@ -1,6 +1,6 @@
 """Operations that only read: links, explanations, status and history."""
 
-from flora_store._api import row_ids
+from flora_store._api import naming, row_ids
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._remote.locations import masked
@@ -13,6 +13,7 @@ from flora_store._store import links as stored_links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
+from flora_store._sync import summaries
 from flora_store.errors import NotFoundError, SettingsError
 
 _RECENT_RUNS = 10
@@ -31,6 +32,10 @@ def links(session: Session, name: str | None) -> list[Link]:
 @operation
 def explain(session: Session, name: str | None, iri: str, other: str | None) -> Explanation:
     record = session.resolve(name)
+    if other is None:
+        iri = naming.one(session, record, iri)
+    else:
+        iri, other = naming.two(session, record, iri, other)
     if not record.is_one_to_one:
         from flora_store._api import explaining_clusters
 
@@ -89,6 +94,9 @@ def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentSta
         pending_triples=sum(change.triples for change in changes),
         runs=tuple(runs.recent(db, record.name, _RECENT_RUNS)),
         sources=record.graphs,
+        relation_pairs=summaries.relation_pairs(db, record.name),
+        coverage=summaries.coverage(db, record),
+        hints=tuple(record.state.get("hints", ())),
         clusters=clusters,
         held_back=held_back,
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pyoxigraph
 
 from flora_store._api.arguments import Iri
+from flora_store._api.frames import Results
 from flora_store._api.keywords import SettingOptions, StrPath
 from flora_store._api.location import store_path
 from flora_store._api.session import Session
@@ -61,7 +62,7 @@ def align(
     *,
     seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
     **settings: Unpack[SettingOptions],
-) -> list[Link]:
+) -> Results[Link]:
     """Return the links between two rdflib graphs or frames. It works in memory, and changes neither.
 
     Raises:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Literal
 
-from flora_store._api import members, syncing
+from flora_store._api import members, naming, syncing
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._progress import silent
@@ -37,7 +37,7 @@ def decide(
     from flora_store._review import deciding
 
     record = session.resolve(link.name)
-    name, (a, b) = record.name, members.two(session.db, record, link.a, link.b)
+    name, (a, b) = record.name, members.two(session.db, record, *naming.two(session, record, link.a, link.b))
     decision = deciding.decide(
         *(session.db, session.aligner, name, a, b, verdict),
         kind=link.kind,
@@ -54,7 +54,7 @@ def undo(session: Session, link: LinkChoice, sync: bool) -> Decision:
     from flora_store._review import deciding
 
     record = session.resolve(link.name)
-    name, (a, b) = record.name, members.two(session.db, record, link.a, link.b)
+    name, (a, b) = record.name, members.two(session.db, record, *naming.two(session, record, link.a, link.b))
     decision = deciding.undo(session.db, name, a, b, kind=link.kind, inverse=link.inverse)
     _follow_up(session, name, sync)
     return decision

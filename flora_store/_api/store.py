@@ -23,6 +23,7 @@ from flora_store._api import (
     writing,
 )
 from flora_store._api.arguments import Iri, Source
+from flora_store._api.frames import Results
 from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
 from flora_store._api.output import check_sssom_name, export_format, writable
 from flora_store._api.runner import Runner
@@ -215,9 +216,9 @@ class FloraStore:
         values = {key: arguments.iri(value) for key, value in parameters.items()}
         return self._run(ready.ready_queries, name=name, parameters=values)
 
-    def links(self, name: str | None = None) -> list[Link]:
+    def links(self, name: str | None = None) -> Results[Link]:
         """Return the published entity, class and relation links."""
-        return self._run(inspecting.links, name=name)
+        return Results(self._run(inspecting.links, name=name), Link)
 
     def export(
         self,
@@ -241,13 +242,15 @@ class FloraStore:
                 merging.export_merged if merged else exporting.export, name=name, format=chosen, output=stream
             )
 
-    def clusters(self, name: str | None = None, *, of: Iri | None = None) -> list[Cluster]:
+    def clusters(self, name: str | None = None, *, of: Iri | None = None) -> Results[Cluster]:
         """Return the groups of two or more entities that are one thing, or only that `of` one entity.
 
         Raises:
             NotFoundError: no source has the entity.
         """
-        return self._run(clustering.clusters, name=name, of=None if of is None else arguments.iri(of))
+        return Results(
+            self._run(clustering.clusters, name=name, of=None if of is None else arguments.iri(of)), Cluster
+        )
 
     def export_clusters(
         self, output: StrPath | BinaryIO, *, format: ClusterFormat | None = None, name: str | None = None
@@ -260,9 +263,9 @@ class FloraStore:
         with writable(output) as stream:
             self._run(clustering.export_clusters, name=name, format=chosen, output=stream)
 
-    def held_back(self, name: str | None = None) -> list[Candidate]:
+    def held_back(self, name: str | None = None) -> Results[Candidate]:
         """Return the links that no cluster could take in, the strongest first, each with the reason."""
-        return self._run(clustering.held_back, name=name)
+        return Results(self._run(clustering.held_back, name=name), Candidate)
 
     def take_out(
         self,
@@ -283,27 +286,28 @@ class FloraStore:
             sync=sync,
         )
 
-    def disagreements(self, name: str | None = None) -> list[Disagreement]:
+    def disagreements(self, name: str | None = None) -> Results[Disagreement]:
         """Return where the members of a cluster have different single values, such as two birth dates."""
-        return self._run(clustering.disagreements, name=name)
+        return Results(self._run(clustering.disagreements, name=name), Disagreement)
 
     def explain(self, iri: Iri, other: Iri | None = None, *, name: str | None = None) -> Explanation:
         """Say why an entity, class or relation has its link, or why two are linked or not.
 
-        Here, in decisions, in seeds and in gold, a table's row goes by its own id too.
+        Here, in decisions, in seeds and in gold, a table's row goes by its own id too. Here and in
+        decisions, so does anything by its label, or by a prefixed name of its source.
 
         Raises:
-            NotFoundError: neither graph has the IRI.
+            NotFoundError: neither graph has the IRI, or a label names several things, which it lists.
         """
         second = None if other is None else arguments.iri(other)
         return self._run(inspecting.explain, name=name, iri=arguments.iri(iri), other=second)
 
-    def weights(self, name: str | None = None) -> list[Weight]:
+    def weights(self, name: str | None = None) -> Results[Weight]:
         """Return what the default method has learnt: which relations it compares, and how telling each is.
 
         The paper's method learns none.
         """
-        return self._run(inspecting.weights, name=name)
+        return Results(self._run(inspecting.weights, name=name), Weight)
 
     def evaluate(
         self,
@@ -313,7 +317,7 @@ class FloraStore:
         complete: bool = False,
         encoding: str | None = None,
     ) -> Evaluation:
-        """Score the entity and class links against gold pairs, given in either direction.
+        """Score the entity, class and property links against gold pairs, given in either direction.
 
         A link of which the gold has neither end is not judged, unless the gold is `complete`.
 
@@ -385,9 +389,9 @@ class FloraStore:
         link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
         return self._run(reviewing.undo, link=link, sync=sync)
 
-    def decisions(self, name: str | None = None) -> list[Decision]:
+    def decisions(self, name: str | None = None) -> Results[Decision]:
         """Return the decisions in force, oldest first."""
-        return self._run(reviewing.decisions, name=name)
+        return Results(self._run(reviewing.decisions, name=name), Decision)
 
     def export_decisions(self, output: StrPath | BinaryIO, *, name: str | None = None) -> int:
         """Write the decisions as SSSOM, and return how many. A file is replaced only once it is whole."""

@@ -21,7 +21,10 @@ from flora_store._cli.terminal import (
     warn,
 )
 
-_A = Annotated[str, Argument(help="An entity, class or relation of one graph, or a row's id.")]
+_A = Annotated[
+    str,
+    Argument(help="An entity, class or relation of one graph: its label, prefixed name, IRI or row's id."),
+]
 _B = Annotated[str, Argument(help="One of the other graph.")]
 _Kind = Annotated[
     LinkKind | None,
@@ -128,4 +131,4 @@ def _follow_up(opened: FloraStore, name: str | None, *, sync: bool, quiet: bool)
     with showing_progress() as progress:
         report = opened.sync(name=name, refresh=False, progress=progress)
     if not quiet:
-        show_report(report, json=False)
+        show_report(report, json=False, by_class=False)

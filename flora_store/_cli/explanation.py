@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from flora_store._cli.terminal import say, say_prose, say_table
+from flora_store._formats.tabular.names import own_id
 from flora_store._results.explanations import Candidate, Evidence, Explanation, Fact, MatchedFacts, Term
 from flora_store._results.links import Link
 from flora_store._results.odds import times
@@ -11,6 +12,7 @@ _LONGEST_LABEL = 70
 _LONGEST_VALUE = 110
 _LONGEST_REPEATED_LABEL = 28
 _MOST_OTHER_FACTS = 6
+_MOST_MEMBERS = 10
 _LEAST_RIVAL_SCORE = 0.1
 
 
@@ -25,12 +27,32 @@ def show_explanation(explanation: Explanation) -> None:
     say_prose(_capitalised(explanation.reason))
 
     is_weighed = explanation.method == "default" and explanation.kind != "relation"
+    if explanation.path[1:]:
+        _show_path(explanation.path)
     if is_weighed:
         _show_evidence(explanation)
     elif left and right:
         _show_rule(explanation, left, right)
     _section("Published links:", [link_row(link) for link in explanation.links])
-    _show_rivals(explanation, always=is_weighed)
+    _show_rivals(explanation, always=is_weighed and bool(explanation.premises))
+    if explanation.cluster[2:]:
+        _section(
+            "Its cluster:",
+            [(_named(term), own_id(term.value)) for term in explanation.cluster[:_MOST_MEMBERS]],
+        )
+        if more := len(explanation.cluster[_MOST_MEMBERS:]):
+            say(f"  and {more} or more others, which `clusters MEMBER` lists")
+
+
+def _show_path(path: Sequence[Candidate]) -> None:
+    say()
+    say("The path between them:")
+    for step in path:
+        say_table(
+            [(f"{step.score:.2f}", f"“{_named(step.left)}” and “{_named(step.right)}”, {step.reason}")],
+            indent="  ",
+        )
+        say_prose(f"{own_id(step.left.value)}  {own_id(step.right.value)}", indent=" " * 8)
 
 
 def _show_evidence(explanation: Explanation) -> None:

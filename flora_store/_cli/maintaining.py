@@ -9,19 +9,21 @@ from typer import Argument, Exit, Option
 from flora_store import AlignmentStatus, Dropped, FloraStore, Run, Settings, Verification
 from flora_store._api.choosing import listed
 from flora_store._cli import options
+from flora_store._cli.coverage import show_coverage
 from flora_store._cli.explanation import link_row
-from flora_store._cli.summary import cluster_counts, link_counts
+from flora_store._cli.summary import cluster_counts
 from flora_store._cli.terminal import (
     ask,
     counted,
     local_time,
     say,
     say_json,
+    say_prose,
     say_table,
     showing_progress,
     tell,
 )
-from flora_store._results.links import SCORE_TOLERANCE
+from flora_store._results.links import SCORE_TOLERANCE, link_counts
 from flora_store._settings import DECLARED, chosen
 from flora_store._store.names import short_name
 from flora_store.errors import ConflictError, SettingsError
@@ -60,7 +62,7 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
         )
         pending = f"{changes} for the next sync"
     rows = [
-        ("links", link_counts(alignment.entity_links, alignment.class_links, alignment.relation_links)),
+        ("links", link_counts(alignment.entity_links, alignment.class_links, alignment.relation_pairs)),
         (
             "clusters",
             "" if alignment.clusters is None else cluster_counts(alignment.clusters, alignment.held_back),
@@ -75,6 +77,9 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
     say(f"Alignment {alignment.name}, of {listed(alignment.sources)}:")
     say_table((row for row in rows if row[1]), indent="  ")
     say_table(map(_run_row, alignment.runs), indent="  ")
+    show_coverage(alignment.coverage, most_classes=None)
+    for hint in alignment.hints:
+        say_prose(hint, indent="  ")
 
 
 def _chosen_options(settings: Settings) -> str:

@@ -4,17 +4,12 @@ import shlex
 from pathlib import Path
 
 from flora_store import FloraStore, SyncReport
+from flora_store._cli.coverage import show_coverage
 from flora_store._cli.terminal import counted, say, say_json, warn
-from flora_store._results.links import ONE_TO_ONE
+from flora_store._results.links import ONE_TO_ONE, link_counts
 
 _MOST_LOOKED_AT = 2000
-
-
-def link_counts(entities: int, classes: int, relations: int) -> str:
-    return (
-        f"{counted(entities, 'entity link')}, {counted(classes, 'class link')}"
-        f" and {counted(relations, 'relation link')}"
-    )
+_MOST_CLASSES = 6
 
 
 def cluster_counts(clusters: int, held_back: int | None) -> str:
@@ -26,12 +21,12 @@ def cluster_counts(clusters: int, held_back: int | None) -> str:
     return counted(clusters, "cluster") + held
 
 
-def show_report(report: SyncReport, json: bool) -> None:
+def show_report(report: SyncReport, json: bool, *, by_class: bool = True) -> None:
     warn(report.warnings)
     if json:
         say_json(report)
         return
-    say(f"{report.name}: {link_counts(report.entity_links, report.class_links, report.relation_links)}.")
+    say(f"{report.name}: {link_counts(report.entity_links, report.class_links, report.relation_pairs)}.")
     if report.clusters is not None:
         say(f"{cluster_counts(report.clusters, report.held_back)}.")
     reason = report.reason.rstrip(".")
@@ -40,6 +35,10 @@ def show_report(report: SyncReport, json: bool) -> None:
     else:
         say(f"Ran {report.mode} in {report.seconds:.2f} s: {reason}.")
         say(f"Links added {report.added:,}, removed {report.removed:,}, rescored {report.rescored:,}.")
+    if by_class:
+        show_coverage(report.coverage, _MOST_CLASSES if len(report.coverage) <= 2 else 0)
+    if by_class and report.coverage and report.hints:
+        say()
     for hint in report.hints:
         say(hint)
 

@@ -11,6 +11,7 @@ from datetime import datetime
 from flora_store._cli.tables import table_lines, width_of, wrapped
 from flora_store._formats.terminal import printable
 from flora_store._progress import Progress
+from flora_store._results.display import counted as counted
 
 _USUAL_WIDTH, _LEAST_WIDTH = 80, 40
 
@@ -37,10 +38,6 @@ def ask(question: str) -> str:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         tell(f"Warning: {warning}")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def local_time(time: datetime) -> str:

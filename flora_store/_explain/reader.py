@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 from functools import cached_property
-from urllib.parse import quote
 
 import numpy as np
-import pyoxigraph as ox
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
@@ -18,6 +16,7 @@ from flora_store._explain.by_evidence import EvidenceAppraiser
 from flora_store._explain.by_rule import RuleAppraiser
 from flora_store._explain.entities import EntityExplainer
 from flora_store._explain.relations import RelationExplainer
+from flora_store._explain.search import maybe_called, mentioning, with_sides
 from flora_store._explain.suggestions import suggestions
 from flora_store._explain.verdicts import TIED, Verdicts
 from flora_store._explain.weights import weights
@@ -28,6 +27,7 @@ from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._sync.numbering import LEFT, RIGHT, SIDES
 from flora_store._sync.publication import KINDS, Publication
+from flora_store._sync.roles import TYPE
 from flora_store._sync.snapshot import Snapshot
 from flora_store.errors import NotFoundError
 
@@ -35,6 +35,7 @@ from flora_store.errors import NotFoundError
 class Reader:
     def __init__(self, db: Database, record: AlignmentRecord, snapshot: Snapshot) -> None:
         self._name, self._snapshot = record.name, snapshot
+        self._graphs = record.left, record.right
         self._wording = Wording(db, record, snapshot)
         self._publication = Publication(snapshot)
 
@@ -86,6 +87,14 @@ class Reader:
         rankings = self._entities.rankings(numbering.entities(LEFT, lefts), k)
         return [numbering.iris(np.array(ranking, np.int64)) for ranking in rankings]
 
+    def maybe_called(self, label: str) -> list[tuple[str, str]]:
+        """Return the graph and IRI of each term that could have this label, and of some others."""
+        return self._in_graphs(maybe_called(self._snapshot, label))
+
+    def mentioning(self, text: str) -> list[tuple[str, str]]:
+        """Return the graph and IRI of entities with this text in their IRI or in a value."""
+        return self._in_graphs(with_sides(self._snapshot, mentioning(self._snapshot, text)))
+
     def weights(self) -> list[Weight]:
         return weights(self._snapshot, self._wording)
 
@@ -115,14 +124,24 @@ class Reader:
         ]
 
     def browse(
-        self, *, search: str, kind: str | None, low: float = 0.0, high: float = 1.0, limit: int, offset: int
+        self,
+        *,
+        search: str,
+        kind: str | None,
+        of_class: str = "",
+        low: float = 0.0,
+        high: float = 1.0,
+        limit: int,
+        offset: int,
     ) -> tuple[int, list[Candidate]]:
         """Return how many entity and class links pass the filters, and a page of them, best first."""
         links, kinds = self._snapshot.engine.published.links, self._publication.kinds
         lefts = np.flatnonzero(kinds)
         if search.strip():
-            found = self._search(search.strip())
+            found = mentioning(self._snapshot, search.strip())
             lefts = lefts[contains(found, lefts) | contains(found, links.partner[lefts])]
+        if of_class:
+            lefts = lefts[self._of_class(lefts, of_class) | self._of_class(links.partner[lefts], of_class)]
         scores = links.score[lefts]
         wanted = [code for code, name in KINDS.items() if kind in (None, name)]
         lefts = lefts[
@@ -153,13 +172,16 @@ class Reader:
             map(Verdicts(self._snapshot, self._wording, self._appraiser).on, lefts.tolist(), rights.tolist())
         )
 
-    def _search(self, text: str) -> Array:
-        """Return the entities with this text in their IRI or in one of their values."""
-        numbering, graph = self._snapshot.numbering, self._snapshot.graph
-        value = numbering.value_keys([str(ox.Literal(text)).encode()])[0][1:]
-        spellings = {text.encode(), text.replace(" ", "_").encode(), quote(text).encode(), value} - {b""}
-        nodes = distinct(*(numbering.nodes.containing(spelling) for spelling in spellings))
-        return distinct(graph.only_entities(nodes), graph.neighbours(nodes[graph.slot[nodes] == 0]))
+    def _of_class(self, entities: Array, iri: str) -> Array:
+        roles, marks = self._snapshot.roles, np.zeros(len(entities), np.bool_)
+        for side in SIDES:
+            if node := self._snapshot.numbering.entities(side, [iri])[0]:
+                facts = pack(roles.relation(entities, TYPE), node)
+                marks |= self._snapshot.graph.by_relation.holds(entities, facts)
+        return marks
+
+    def _in_graphs(self, found: list[tuple[int, str]]) -> list[tuple[str, str]]:
+        return [(self._graphs[side], iri) for side, iri in found]
 
     def _locate(self, iri: str) -> tuple[list[int], list[int]]:
         """Return the term's entity on each side, and its relation on each side, or 0."""
@@ -176,6 +198,6 @@ class Reader:
         if not any(entities + relations):
             raise NotFoundError(
                 f"<{iri}> was in neither graph of {self._name} at its last sync. Check the "
-                "IRI, or sync again."
+                "IRI or label, or sync again."
             )
         return entities, relations

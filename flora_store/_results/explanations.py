@@ -1,9 +1,12 @@
 """Why a link holds, or does not."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from flora_store._results.links import Link
+from flora_store._results.display import Displayed, Table, shortened
+from flora_store._results.links import Link, link_table
+from flora_store._results.odds import times
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,8 +106,8 @@ class Candidate:
     """For a suggestion about classes or properties: the link that is meant, with its kind and direction."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Explanation:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Explanation(Displayed):
     """Why two entities, classes or relations are linked, or why they are not."""
 
     name: str
@@ -131,3 +134,35 @@ class Explanation:
     cluster: tuple[Term, ...] = ()
     """The members of the cluster of the entity asked about, up to 100, unless links are one to one."""
     method: Literal["default", "paper"] = "default"
+
+    def _headline(self) -> str:
+        names = " and ".join(f"“{shortened(term.label)}”" for term in (self.left, self.right) if term)
+        if self.linked:
+            return f"{names} are linked, with score {self.score:.2f}"
+        return f"{names} {'are' if self.left and self.right else 'is'} not linked"
+
+    def _details(self) -> Iterator[str | Table]:
+        yield self.reason
+        weighed = [
+            (
+                times(each.odds),
+                each.finding,
+                _listed(one for one, _ in each.facts),
+                _listed(other for _, other in each.facts),
+            )
+            for each in self.evidence
+        ]
+        yield Table("For (×) and against (÷)", ("odds", "finding", "left", "right"), weighed)
+        matched = [(_listed([each.left]), _listed([each.right]), each.head_score) for each in self.facts]
+        yield Table("Facts that agree", ("left", "right", "score"), matched)
+        yield Table("Premises", ("score", "premise"), [(each.score, each.meaning) for each in self.premises])
+        yield link_table("Published links", self.links)
+        for title, pairs in (("Path", self.path if self.path[1:] else ()), ("Rivals", self.rivals)):
+            rows = [(each.left.label, each.right.label, each.score, each.reason) for each in pairs]
+            yield Table(title, ("left", "right", "score", ""), rows)
+
+
+def _listed(facts: Iterable[Fact]) -> str:
+    return "; ".join(
+        f"{'← ' * each.incoming}{each.relation.label}: {shortened(each.other.label)}" for each in facts
+    )

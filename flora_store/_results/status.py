@@ -1,8 +1,12 @@
 """What a store holds, and what a write did to it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from flora_store._results.coverage import Coverage, coverage_table
+from flora_store._results.display import Displayed, Table, counted
+from flora_store._results.links import link_counts, link_table
 from flora_store._results.runs import LinkChange, Run
 from flora_store._settings import Settings
 
@@ -19,8 +23,8 @@ class GraphStatus:
     """The path or URL that `sync` refreshes it from."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class AlignmentStatus:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class AlignmentStatus(Displayed):
     """An alignment, as its last sync left it."""
 
     name: str
@@ -44,11 +48,22 @@ class AlignmentStatus:
     """All of its graphs: one, two or more."""
     clusters: int | None = None
     held_back: int | None = None
+    relation_pairs: int = 0
+    coverage: tuple[Coverage, ...] = ()
+    hints: tuple[str, ...] = ()
     """As in a `SyncReport`."""
 
+    def _headline(self) -> str:
+        counts = link_counts(self.entity_links, self.class_links, self.relation_pairs)
+        return f"{self.name}: {counts}" + "; changes are pending" * self.pending
 
-@dataclass(frozen=True, kw_only=True)
-class Status:
+    def _details(self) -> Iterator[str | Table]:
+        yield coverage_table(self.coverage)
+        yield from self.hints
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Status(Displayed):
     """The graphs and alignments of a store."""
 
     path: str | None
@@ -56,14 +71,37 @@ class Status:
     graphs: tuple[GraphStatus, ...]
     alignments: tuple[AlignmentStatus, ...]
 
+    def _headline(self) -> str:
+        counts = f"{counted(len(self.graphs), 'graph')} and {counted(len(self.alignments), 'alignment')}"
+        return f"{self.path or 'attached'}: {counts}"
 
-@dataclass(frozen=True, kw_only=True)
-class RunChanges:
+    def _details(self) -> Iterator[str | Table]:
+        yield Table(
+            "",
+            ("graph", "triples", "source"),
+            [(each.name, each.triples, each.source) for each in self.graphs],
+        )
+        for alignment in self.alignments:
+            yield alignment._headline()
+            yield from alignment._details()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RunChanges(Displayed):
     """A page of the links that a run changed. `run.changed` counts them all."""
 
     name: str
     run: Run
     changes: tuple[LinkChange, ...]
+
+    def _headline(self) -> str:
+        return f"{self.name}: run {self.run.id} changed {counted(self.run.changed, 'link')}"
+
+    def _details(self) -> Iterator[str | Table]:
+        for change in ("added", "removed", "rescored"):
+            yield link_table(
+                change.capitalize(), [each.link for each in self.changes if each.change == change]
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,12 +7,12 @@ from typing import Literal
 
 import pyoxigraph as ox
 
-from flora_store._clusters.parts import part_for
+from flora_store._clusters.parts import part_for, sources_of
 from flora_store._results.links import LinkKind
 from flora_store._store import catalog
 from flora_store._store.database import Database
 from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, SAYING_SAME, XSD, links_graph
-from flora_store.errors import SettingsError
+from flora_store.errors import NotFoundError, SettingsError
 
 Role = Literal["entity", "class", "relation"]
 Graph = ox.NamedNode | ox.DefaultGraph
@@ -47,7 +47,9 @@ def node(iri: str) -> ox.NamedNode:
     try:
         return ox.NamedNode(iri)
     except ValueError as error:
-        raise SettingsError(f"{iri!r} is not an IRI ({error}). Give the whole IRI, without <>.") from None
+        raise SettingsError(
+            f"{iri!r} is not an IRI ({error}). Give a whole IRI, or a label that a graph has."
+        ) from None
 
 
 class AlignedGraphs:
@@ -57,6 +59,24 @@ class AlignedGraphs:
         self.db, self.record = db, catalog.get(db, name)
         self.left, self.right = catalog.graph_node(self.record.left), catalog.graph_node(self.record.right)
         self._links = ox.NamedNode(links_graph(name))
+
+    def part(self, name: str | None) -> "AlignedGraphs":
+        """Of three sources or more, return the two of this name, or else the first two."""
+        if not self.record.is_whole:
+            return self
+        names = [part.name for part in catalog.parts(self.db, self.record)]
+        if name not in (None, *names):
+            raise NotFoundError(f"{self.record.name} has no part {name!r}. It has {', '.join(names)}.")
+        return AlignedGraphs(self.db, name or names[0])
+
+    def homes(self, a: str | None, b: str | None) -> tuple[str, str]:
+        """Return the graphs of a link's subject and object, where it runs from left to right."""
+        record = self.record
+        if not record.is_whole:
+            return record.left, record.right
+        of_a, of_b = (sources_of(self.db, record, iri) if iri else [] for iri in (a, b))
+        one = next(iter(of_a), record.left)
+        return one, next(iter([graph for graph in of_b if graph != one] or of_b), record.right)
 
     def part_for(self, a: str, b: str) -> "AlignedGraphs":
         """Of three sources or more, return the two that have these terms."""
@@ -82,6 +102,18 @@ class AlignedGraphs:
         has_members = any(self._has(None, each, term, graph) for each in (_TYPE, _SUBCLASS_OF))
         is_class = has_members or self._has(term, _SUBCLASS_OF, None, graph) or has_type(_CLASS_TYPES)
         return "class" if is_class else "entity"
+
+    def declared_relations(self) -> set[str]:
+        patterns = product(_RELATION_TYPES, (self.left, self.right))
+        found = (
+            self.db.oxigraph.quads_for_pattern(None, _TYPE, node(each), graph) for each, graph in patterns
+        )
+        return {
+            quad.subject.value for quads in found for quad in quads if isinstance(quad.subject, ox.NamedNode)
+        }
+
+    def is_used_as_relation(self, iri: str) -> bool:
+        return any(self._has(None, node(iri), None, graph) for graph in (self.left, self.right))
 
     def as_vocabulary(self, iri: str) -> str | None:
         """Say what a term is, where it is neither an entity nor a class of the data's own."""

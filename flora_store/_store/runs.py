@@ -139,6 +139,7 @@ def _stored(run: Run) -> dict[str, Any]:
     if run.report:
         # Which files to come back to is of use to the caller alone.
         del stored["report"]["started"], stored["report"]["unsettled"]
+        del stored["report"]["coverage"], stored["report"]["relation_pairs"]
         # Release 0.1.0 reads these records too, and knows none of the fields that can be unset.
         stored["report"] = {key: value for key, value in stored["report"].items() if value is not None}
     return stored

@@ -17,7 +17,10 @@ from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE, Mode, SyncReport
 from flora_store._store import catalog, decisions, links
 from flora_store._store.database import Database
+from flora_store._sync import summaries
+from flora_store._sync.census import Census
 from flora_store._sync.extraction import Extraction
+from flora_store._sync.few_links import why_few
 from flora_store._sync.hints import hints
 from flora_store._sync.keeper import Keeper
 from flora_store._sync.knowledge import Knowledge
@@ -66,6 +69,9 @@ class Execution:
         if arrays is None:
             mode, reason = "cold", why_cold or "the cache was missing, stale or damaged"
         entities, classes, relations = publication.counts()
+        census = Census(snapshot, self._record)
+        census.update(outcome.difference)
+        coverage = census.coverage(self._db)
         report = SyncReport(
             name=self._record.name,
             mode=mode,
@@ -77,7 +83,8 @@ class Execution:
             relation_links=relations,
             stages=self._stages.seconds,
             warnings=tuple(outcome.warnings),
-            hints=hints(snapshot, self._record, entities + classes),
+            hints=hints(snapshot, self._record, entities + classes) or why_few(snapshot, census, coverage),
+            coverage=tuple(coverage),
         )
         return self._commit(keeper, snapshot.arrays, difference, report)
 
@@ -140,6 +147,7 @@ class Execution:
         token = uuid.uuid4().hex
         counts = [report.entity_links, report.class_links, report.relation_links]
         state = self._plan.inputs | {"token": token, "counts": counts, "hints": list(report.hints)}
+        state |= summaries.as_state(report.coverage)
         self._stages.announce("writing links")
         with ThreadPoolExecutor(1) as pool:
             kept = pool.submit(keeper.keep, arrays, token, is_new=report.mode == "cold")

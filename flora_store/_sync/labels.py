@@ -19,7 +19,7 @@ Node = ox.NamedNode | ox.BlankNode
 
 _TYPE = ox.NamedNode(f"{RDF}type")
 _LABELS = ox.NamedNode(f"{RDFS}label"), ox.NamedNode(f"{SKOS}prefLabel")
-_OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
+OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
 _OF_PEOPLE = ("http://xmlns.com/foaf/", "http://www.w3.org/2006/vcard/")
 """In these vocabularies, a title is `Dr` or `Manager`."""
 
@@ -64,6 +64,9 @@ class Naming(IntEnum):
     NONE = 6
 
 
+_OWN_NAMES = Naming.LABEL, Naming.NAME, Naming.TITLE
+
+
 @lru_cache(maxsize=4096)
 def naming_of(predicate: str) -> Naming:
     if any(predicate == each.value for each in _LABELS):
@@ -105,7 +108,7 @@ class Labels:
 
     def classes(self, node: Node) -> list[Term]:
         found = (quad.object for quad in self._quads(node, _TYPE, None))
-        named = [each for each in found if isinstance(each, ox.NamedNode) and each.value not in _OF_ANYTHING]
+        named = [each for each in found if isinstance(each, ox.NamedNode) and each.value not in OF_ANYTHING]
         terms = (Term("iri", each.value, self.name(each) or local_name(each.value)) for each in named)
         return sorted(terms, key=lambda term: (term.label, term.value))
 
@@ -125,6 +128,27 @@ class Labels:
         qualified = [fact for fact in values if naming_of(fact[0].value) == Naming.QUALIFIED]
         telling = self._most_telling(qualified)
         return telling[1].value if telling and self._held(*telling) <= _FEW else None
+
+    def names(self, node: ox.NamedNode) -> set[str]:
+        """Return all that a node may be asked for by."""
+        stated = (value.value for each, value in self._values(node) if naming_of(each.value) in _OWN_NAMES)
+        is_readable = not self._is_opaque(node)
+        return {self.term(node).label, *stated, *[local_name(node.value)] * is_readable}
+
+    def holders_of(self, text: str) -> list[str]:
+        """Return the IRIs that have just this text as a value, plain or in English."""
+        text = text.encode(errors="replace").decode()
+        values = ox.Literal(text), ox.Literal(text, language="en")
+        quads = (quad for value in values for quad in self._quads(None, None, value))
+        return [quad.subject.value for quad in quads if isinstance(quad.subject, ox.NamedNode)]
+
+    def portrait(self, node: ox.NamedNode) -> str:
+        """Return its label, its class, and a value that may tell it from its namesakes."""
+        label = self.term(node).label
+        other = self._most_telling([fact for fact in self._values(node) if fact[1].value not in label])
+        details = [each.label for each in self.classes(node)[:2] if each.label not in label]
+        details += [f"{self.term(other[0]).label} {_shortened(other[1].value)}"] if other else []
+        return _shortened(label) + (f" ({', '.join(details)})" if details else "")
 
     def _is_opaque(self, node: ox.NamedNode) -> bool:
         """Its IRI tells a reader nothing. That of a class or a relation is its usual name all the same."""

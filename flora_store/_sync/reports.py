@@ -40,6 +40,8 @@ def total(reports: Sequence[SyncReport]) -> SyncReport:
         unsettled=tuple(file for report in reports for file in report.unsettled),
         gone=tuple(file for report in reports for file in report.gone),
         hints=tuple(hint for report in reports for hint in report.hints),
+        coverage=tuple(each for report in reports for each in report.coverage),
+        relation_pairs=sum(report.relation_pairs for report in reports),
         **{count: sum(getattr(report, count) for report in reports) for count in _COUNTS},
     )
 

@@ -75,3 +75,43 @@ def test_links_that_were_given_are_counted_apart(aligned):
     )
     aligned.sync()
     assert "all of the gold" in aligned.evaluate(gold[:3]).warnings[-1]
+
+
+def test_the_wrong_and_the_missed_links_are_listed_with_reasons(aligned):
+    result = aligned.evaluate([*GOLD, (DUMAS, DUMAS_FATHER)])
+    assert {each.left_label for each in result.wrong} == {"Jane Austen", "Charles Dickens"}
+    reasons = {each.left: each.reason for each in result.missed}
+    assert reasons.keys() == {AUSTEN, DUMAS, "urn:x:unknown"}
+    assert "is linked to another" in reasons[AUSTEN] and "just as well" in reasons[DUMAS]
+    assert "No graph has" in reasons["urn:x:unknown"]
+    assert result.unjudged == result.links - 3
+
+
+LIB, ENC = f"{LIBRARY}terms/", f"{ENCYCLOPEDIA}schema/"
+# The first is published, the second only as a subproperty, and the third's left end has another partner.
+PROPERTIES = [
+    (f"{ENC}birthDate", f"{LIB}born"),
+    (f"{LIB}bornIn", f"{ENC}livedIn"),
+    (f"{LIB}published", f"{ENC}created"),
+]
+
+
+def test_a_gold_of_properties_scores_the_property_links(aligned):
+    result = aligned.evaluate(PROPERTIES)
+    assert (result.gold, result.judged, result.correct, result.pooled) == (3, 2, 1, None)
+    assert result.f1 == result.properties.f1 == pytest.approx(0.4)
+    assert [each.right for each in result.wrong] == [f"{ENC}year"]
+    assert "subproperty" in next(each.reason for each in result.missed if each.left == f"{LIB}bornIn")
+
+
+def test_properties_in_a_mixed_gold_are_scored_apart_and_pooled(aligned):
+    alone, mixed = aligned.evaluate(GOLD), aligned.evaluate(GOLD + PROPERTIES)
+    assert (mixed.f1, mixed.gold, alone.properties) == (alone.f1, alone.gold, None)
+    assert (mixed.pooled.gold, mixed.pooled.judged, mixed.pooled.correct) == (6, 5, 2)
+
+
+def test_an_export_is_its_own_perfect_gold_with_inverses_and_subproperties(aligned, tmp_path):
+    aligned.export(tmp_path / "gold.sssom.tsv")
+    result = aligned.evaluate(tmp_path / "gold.sssom.tsv", complete=True)
+    assert (result.pooled.f1, result.wrong, result.missed) == (1, (), ())
+    assert result.properties.gold == aligned.status().alignments[0].relation_links

@@ -208,3 +208,19 @@ def test_drop_asks_which_where_a_name_is_both(synced):
     assert "--kind" in synced("drop", "library-encyclopedia", "--yes", status=1).stderr
     assert "Dropped the graph" in synced("drop", "library-encyclopedia", stdin="graph\ny\n").stdout
     assert ELIOT in synced("export").stdout
+
+
+def test_sync_and_status_count_by_class_within_80_columns(run):
+    for text in (run("sync", "library.ttl", "encyclopedia.ttl").stdout, run("status").stdout):
+        assert re.search(r"- Literary work +20 +17 +85% +Novel \(12\), Play \(5\)", text)
+        assert max(len(line) for line in text.splitlines() if "%" in line or " run " in line) <= 80
+
+
+def test_evaluate_lists_mistakes_by_name(synced, examples):
+    (examples / "few.tsv").write_text(
+        f"{ELIOT}\t{DUMAS_SON}\n{LIBRARY}terms/born\t{ENCYCLOPEDIA}schema/birthDate\n"
+    )
+    text = synced("evaluate", "few.tsv", "--wrong", "--missed").stdout
+    measures, wrong, missed = re.split("Wrong links:|Missed links:", text)
+    assert "not judged" in measures and "Properties: precision 1.000, recall 1.000" in measures
+    assert "“George Eliot” and “Mary Ann Evans”" in wrong and "“George Eliot” and “Alexandre Dumas”" in missed

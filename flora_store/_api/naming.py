@@ -1,0 +1,167 @@
+"""Lets people name a term by its label, or by a prefixed name of its own source."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
+from typing import TYPE_CHECKING, NamedTuple
+
+from pyoxigraph import NamedNode
+
+from flora_store._api import row_ids
+from flora_store._api.session import Session
+from flora_store._formats.tabular.names import own_id
+from flora_store._literals.folding import fold
+from flora_store._store import catalog, prefixes
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.names import short_name
+from flora_store._sync.labels import Labels
+from flora_store._vocabulary import links_graph
+from flora_store.errors import NotFoundError
+
+if TYPE_CHECKING:
+    from flora_store._explain.reader import Reader
+
+_MOST_CHOICES, _MOST_SUGGESTIONS = 12, 5
+
+
+class Meaning(NamedTuple):
+    graph: str
+    iri: str
+
+
+def one(session: Session, record: AlignmentRecord, text: str) -> str:
+    """Return the IRI that a name stands for. Anything else, such as an IRI or a row's id, stays as it is.
+
+    Raises:
+        NotFoundError: it names several things that are not linked to each other, or is only part of a name.
+    """
+    finder = _Finder(session, record)
+    if finder.stated(text):
+        return text
+    found = finder.named(text)
+    if not finder.are_one_thing(found):
+        raise finder.ambiguity({text: found})
+    return found[0].iri if found else text
+
+
+def two(session: Session, record: AlignmentRecord, a: str, b: str) -> tuple[str, str]:
+    """As `one`, for a term of each of two sources. Where both orders fit, `a` is of the earlier source."""
+    finder, graphs = _Finder(session, record), record.graphs
+    stated = [finder.stated(text) for text in (a, b)]
+    if all(stated):
+        return a, b
+    ones, others = (found or finder.named(text) for found, text in zip(stated, (a, b), strict=True))
+    pairs = [(x, y) for x, y in product(ones, others) if x.iri != y.iri]
+    if not pairs:
+        return one(session, record, a), one(session, record, b)
+    pairs = [(x, y) for x, y in pairs if x.graph != y.graph] or pairs
+    pairs = [(x, y) for x, y in pairs if graphs.index(x.graph) <= graphs.index(y.graph)] or pairs
+    if len({frozenset((x.iri, y.iri)) for x, y in pairs}) == 1:
+        return pairs[0][0].iri, pairs[0][1].iri
+    choices: dict[str, list[Meaning]] = {}
+    for text, found in zip((a, b), zip(*pairs, strict=True), strict=True):
+        if len({each.iri for each in found}) > 1:
+            choices[text] = list(dict.fromkeys([*choices.get(text, []), *found]))
+    raise finder.ambiguity(choices)
+
+
+class _Finder:
+    def __init__(self, session: Session, record: AlignmentRecord) -> None:
+        self._session, self._db, self._record = session, session.db, record
+        self._labels = {graph: Labels(self._db, graph) for graph in record.graphs}
+
+    def stated(self, text: str) -> list[Meaning]:
+        """Return what a text means as an IRI, a row's id or a column's name."""
+        alone = (replace(self._record, left=graph, right=graph, sources=()) for graph in self._record.graphs)
+        found = (
+            (each.left, row_ids.sides(self._db, each, with_columns=True)[0].find(text)) for each in alone
+        )
+        return [Meaning(graph, iri) for graph, iri in found if iri]
+
+    def named(self, text: str) -> list[Meaning]:
+        graphs = self._record.graphs
+        found = [
+            Meaning(graph, iri)
+            for graph in graphs
+            for iri in prefixes.expansions(self._db, graphs, text)
+            if row_ids.mentioned_in(self._db, graph)(iri)
+        ]
+        if found or not text.strip() or text.startswith(("http://", "https://", "urn:", "_:")):
+            return found
+        source, _, rest = text.partition(":")
+        within = [graph for graph in graphs if rest and short_name(graph) == source]
+        found = self._labelled(text, graphs) or self._labelled(rest, within)
+        if not found and (near := self._alike(rest if within else text)):
+            raise NotFoundError(
+                f"Nothing in {self._record.name} is called “{text}”. These are close:{self._listed(near)}"
+            )
+        return found
+
+    def are_one_thing(self, found: list[Meaning]) -> bool:
+        """Each is linked to another of them, or they have one IRI."""
+        wanted = {each.iri for each in found}
+        reached, waiting = set[str](), [each.iri for each in found[:1]]
+        while waiting:
+            reached.add(iri := waiting.pop())
+            waiting += (self._partners(iri) & wanted) - reached
+        return reached == wanted
+
+    def ambiguity(self, choices: dict[str, list[Meaning]]) -> NotFoundError:
+        return NotFoundError(
+            "\n".join(
+                f"“{text}” names {len(found):,} things. Give the IRI or id of one:{self._listed(found)}"
+                for text, found in choices.items()
+            )
+        )
+
+    def _partners(self, iri: str) -> set[str]:
+        graph, node = NamedNode(links_graph(self._record.name)), NamedNode(iri)
+        return {
+            end.value
+            for subject, target in ((node, None), (None, node))
+            for quad in self._db.oxigraph.quads_for_pattern(subject, None, target, graph)
+            for end in (quad.subject, quad.object)
+            if isinstance(end, NamedNode)
+        }
+
+    def _labelled(self, text: str, graphs: Sequence[str]) -> list[Meaning]:
+        """The same spelling comes before one that differs in case or accents."""
+        found = {Meaning(graph, iri) for graph in graphs for iri in self._labels[graph].holders_of(text)}
+        if graphs:
+            found |= self._from_readers(lambda reader: reader.maybe_called(text))
+        names = {
+            each: self._labels[each.graph].names(NamedNode(each.iri))
+            for each in found
+            if each.graph in graphs
+        }
+        fitting = [each for each in names if fold(text) in map(fold, names[each])]
+        spelled = {each.graph for each in fitting if text in names[each]}
+        fitting = [each for each in fitting if each.graph not in spelled or text in names[each]]
+        return sorted(fitting, key=lambda each: (graphs.index(each.graph), each.iri))
+
+    def _alike(self, text: str) -> list[Meaning]:
+        found = self._from_readers(lambda reader: reader.mentioning(text))
+        names = ((each, self._labels[each.graph].names(NamedNode(each.iri))) for each in sorted(found))
+        near = (each for each, known in names if any(fold(text) in fold(name) for name in known))
+        return list(islice(near, _MOST_SUGGESTIONS))
+
+    def _from_readers(self, find: Callable[["Reader"], list[tuple[str, str]]]) -> set[Meaning]:
+        found, asked = set[Meaning](), set[str]()
+        for part in catalog.parts(self._db, self._record):
+            if not asked.issuperset(part.graphs):
+                with suppress(NotFoundError), self._session.aligner.reader(part.name) as reader:
+                    found.update(Meaning(*each) for each in find(reader))
+                    asked.update(part.graphs)
+        return found
+
+    def _listed(self, found: list[Meaning]) -> str:
+        lines = []
+        for graph, iri in found[:_MOST_CHOICES]:
+            handle = iri if own_id(iri) == iri else f"{short_name(graph)}:{own_id(iri)}"
+            lines += [
+                f"  {handle}",
+                f"      in {short_name(graph)}: {self._labels[graph].portrait(NamedNode(iri))}",
+            ]
+        lines += [f"  and {len(found) - _MOST_CHOICES:,} more"] * (len(found) > _MOST_CHOICES)
+        return "".join(f"\n{line}" for line in lines)

@@ -1,0 +1,101 @@
+"""An evaluation, as a person would read it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from flora_store import Evaluation, Measures, Mistake
+from flora_store._cli.terminal import say, say_prose, say_table
+from flora_store._formats.tabular.names import own_id
+
+_LONGEST_LABEL = 70
+
+
+def show_evaluation(result: Evaluation, *, near_misses: bool, wrong: bool, missed: bool) -> None:
+    only_properties = result.properties is not None and result.pooled is None
+    noun = "pairs within clusters" if result.clusters is not None else "property " * only_properties + "links"
+    say(f"{result.name}: {_figures(result)}")
+    if not only_properties:
+        say(
+            f"Hits@1 {result.hits_at_1:.3f}, Hits@5 {result.hits_at_5:.3f}, Hits@10 {result.hits_at_10:.3f},"
+            f" MRR {result.mrr:.3f}"
+        )
+    say_prose(_counts(result, noun))
+    if result.properties and result.pooled:
+        say()
+        say(f"Properties: {_figures(result.properties)}")
+        say_prose(_counts(result.properties, "property links"))
+        say(f"Both together: {_figures(result.pooled)}")
+    if (result.wrong or result.missed) and not (wrong or missed):
+        say("--wrong and --missed list the mistakes.")
+    _show_bands(result, "By score:" if only_properties else "By score, to help pick --threshold:")
+    _show_near_misses(result, every=near_misses)
+    for is_asked, title, mistakes in ((wrong, "Wrong", result.wrong), (missed, "Missed", result.missed)):
+        if is_asked:
+            _show_mistakes(title, mistakes)
+
+
+def _figures(measures: Evaluation | Measures) -> str:
+    return f"precision {measures.precision:.3f}, recall {measures.recall:.3f}, F1 {measures.f1:.3f}"
+
+
+def _counts(measures: Evaluation | Measures, noun: str) -> str:
+    return (
+        f"Of {measures.links:,} {noun}, {measures.correct:,} are right, "
+        f"{measures.judged - measures.correct:,} wrong and {measures.unjudged:,} not judged by the gold. "
+        f"Of its {measures.gold:,} pairs, {measures.gold - measures.correct:,} are missed."
+    )
+
+
+def _show_bands(result: Evaluation, title: str) -> None:
+    rows = [("score", "links", "judged", "precision", "cumulative precision", "cumulative recall")]
+    correct = judged = 0
+    for band in result.bands:
+        correct, judged = correct + band.correct, judged + band.judged
+        rows.append(
+            (
+                f"{band.low:.1f} to {band.high:.1f}",
+                f"{band.links:,}",
+                f"{band.judged:,}",
+                "-" if band.precision is None else f"{band.precision:.3f}",
+                f"{correct / judged:.3f}" if judged else "-",
+                f"{correct / result.gold:.3f}",
+            )
+        )
+    if result.bands:
+        say()
+        say(title)
+        # Bands count links, which say nothing of the recall of pairs within clusters.
+        say_table((row if result.clusters is None else row[:-1] for row in rows), indent="  ")
+
+
+def _show_mistakes(title: str, mistakes: Sequence[Mistake]) -> None:
+    say()
+    say(f"{title} links:" if mistakes else f"{title} links: none.")
+    for each in mistakes:
+        labels = (
+            label[:_LONGEST_LABEL] + "..." * (len(label) > _LONGEST_LABEL)
+            for label in (each.left_label, each.right_label)
+        )
+        score = "   -" if each.score is None else f"{each.score:.2f}"
+        say_table([(score, "“{}” and “{}”".format(*labels))], indent="  ")
+        for text in (f"{own_id(each.left)}  {own_id(each.right)}", each.reason):
+            say_prose(text, indent=" " * 8)
+
+
+def _show_near_misses(result: Evaluation, *, every: bool) -> None:
+    if not result.near_misses:
+        return
+    say()
+    if every:
+        say("Near misses:")
+        verdicts = {True: "right", False: "wrong", None: "unjudged"}
+        say_table(
+            ((f"{m.score:.2f}", m.left, m.right, verdicts[m.correct], m.reason) for m in result.near_misses),
+            indent="  ",
+        )
+        return
+    say("Near misses, which were held back (--near-misses lists them):")
+    right = Counter(miss.reason for miss in result.near_misses if miss.correct)
+    reasons = Counter(miss.reason for miss in result.near_misses).most_common()
+    rows = [(f"{count:,}", f"{right[reason]:,}", reason) for reason, count in reasons]
+    say_table([("pairs", "in the gold", "reason"), *rows], indent="  ")
