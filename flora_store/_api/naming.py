@@ -17,7 +17,7 @@ from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.names import short_name
 from flora_store._sync.labels import Labels
 from flora_store._vocabulary import links_graph
-from flora_store.errors import NotFoundError
+from flora_store.errors import NotFoundError, SettingsError
 
 if TYPE_CHECKING:
     from flora_store._explain.reader import Reader
@@ -34,7 +34,8 @@ def one(session: Session, record: AlignmentRecord, text: str) -> str:
     """Return the IRI that a name stands for. Anything else, such as an IRI or a row's id, stays as it is.
 
     Raises:
-        NotFoundError: it names several things that are not linked to each other, or is only part of a name.
+        SettingsError: it names several things that are not linked to each other.
+        NotFoundError: it is only part of a name.
     """
     finder = _Finder(session, record)
     if finder.stated(text):
@@ -107,8 +108,8 @@ class _Finder:
             waiting += (self._partners(iri) & wanted) - reached
         return reached == wanted
 
-    def ambiguity(self, choices: dict[str, list[Meaning]]) -> NotFoundError:
-        return NotFoundError(
+    def ambiguity(self, choices: dict[str, list[Meaning]]) -> SettingsError:
+        return SettingsError(
             "\n".join(
                 f"“{text}” names {len(found):,} things. Give the IRI or id of one:{self._listed(found)}"
                 for text, found in choices.items()

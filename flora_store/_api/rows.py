@@ -48,7 +48,7 @@ def rows_of(result: object) -> Iterator[Row]:
             value = value.other
         if isinstance(value, Term):
             row |= {field.name: value.value, f"{field.name}_label": value.label}
-        elif not (isinstance(value, tuple) and any(map(dataclasses.is_dataclass, _flat(value)))):
+        elif value != () and not any(map(dataclasses.is_dataclass, _flat((value,)))):
             row[field.name] = value
     yield row
 

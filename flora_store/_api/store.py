@@ -297,7 +297,8 @@ class FloraStore:
         decisions, so does anything by its label, or by a prefixed name of its source.
 
         Raises:
-            NotFoundError: neither graph has the IRI, or a label names several things, which it lists.
+            NotFoundError: neither graph has the term.
+            SettingsError: a label names several things, which the message lists.
         """
         second = None if other is None else arguments.iri(other)
         return self._run(inspecting.explain, name=name, iri=arguments.iri(iri), other=second)

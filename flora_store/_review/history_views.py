@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from itertools import islice
 
 from flora_store._aligner import Aligner
+from flora_store._results.coverage import Coverage
 from flora_store._results.runs import Run
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._sources import registry
-from flora_store._store import decisions, journal, runs
+from flora_store._store import catalog, decisions, journal, layers, runs
+from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.graphs import size
 from flora_store._store.names import graph_node, short_name
+from flora_store._sync import summaries
 
 RECENT_RUNS = 12
 
@@ -36,6 +39,9 @@ class Overview:
     histogram: list[int]
     pending: bool
     runs: list[Run]
+    sources: list[GraphSummary]
+    coverage: tuple[Coverage, ...]
+    hints: list[str]
 
 
 @dataclass(frozen=True)
@@ -51,27 +57,45 @@ class RunView:
     changes: Page[ShownChange]
 
 
-def overview(graphs: AlignedGraphs, aligner: Aligner) -> Overview:
+def features(db: Database, record: AlignmentRecord) -> dict[str, object]:
+    """Return what decides which views and switches an alignment gets."""
+    parts = [
+        {"name": part.name, "title": f"{short_name(part.left)} and {short_name(part.right)}"}
+        for part in catalog.parts(db, record) * record.is_whole
+    ]
+    has_merged = layers.get(db.records, "merged", record.name) is not None
+    return {"parts": parts, "clusters": not record.is_one_to_one, "merged": has_merged}
+
+
+def overview(graphs: AlignedGraphs, part: AlignedGraphs, aligner: Aligner) -> Overview:
+    """The histogram and the counts by class are of `part`."""
     db, record = graphs.db, graphs.record
     history = runs.recent(db, record.name)
     last = next((run.report for run in history if run.report), None)
     counts = {kind: getattr(last, kind, 0) for kind in ("entity_links", "class_links", "relation_links")}
+    counts["relation_pairs"] = summaries.relation_pairs(db, record.name)
+    if not record.is_one_to_one and (clusters := layers.get(db.records, "clusters", record.name)):
+        counts["clusters"] = clusters.size
+    sources = {graph: _summary(db, graph) for graph in record.graphs}
     histogram = [0] * _BINS
-    if record.state:
-        with aligner.reader(record.name) as reader:
+    if "token" in part.record.state:
+        with aligner.reader(part.record.name) as reader:
             histogram = reader.histogram(_BINS)
     return Overview(
-        graphs={"left": _summary(db, record.left), "right": _summary(db, record.right)},
+        graphs={"left": sources[record.left], "right": sources[record.right]},
         counts=counts | {"decisions": len(decisions.read(db, record.name))},
         histogram=histogram,
         pending=aligner.pending(record.name),
         runs=history[:RECENT_RUNS],
+        sources=list(sources.values()),
+        coverage=summaries.coverage(db, part.record),
+        hints=record.state.get("hints", []),
     )
 
 
 def count_triples(graphs: AlignedGraphs) -> list[int]:
     """Scan the graphs whose size is not known. The store then keeps it up to date for the overview."""
-    return [size(graphs.db, iri) for iri in (graphs.record.left, graphs.record.right)]
+    return [size(graphs.db, iri) for iri in graphs.record.graphs]
 
 
 def run_view(graphs: AlignedGraphs, run_id: int, offset: int) -> RunView:

@@ -1,5 +1,6 @@
 """The data behind the page's lists. Each reads one page, and no graph."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -7,11 +8,16 @@ from flora_store._aligner import Aligner
 from flora_store._results.explanations import Term
 from flora_store._results.links import Link
 from flora_store._review.claims import OF_RELATIONS, Claim
-from flora_store._review.graphs import AlignedGraphs
+from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import decisions
+from flora_store._sync import summaries
+from flora_store._sync.labels import Labels
+from flora_store._vocabulary import OWL
 
 PAGE_SIZE = 50
+
+_MOST_CLASSES_OF_AN_END = 3
 
 Row = TypeVar("Row")
 
@@ -30,6 +36,14 @@ class LinkRow:
     right: Term
     score: float
     verdict: str | None
+    left_classes: list[Term]
+    right_classes: list[Term]
+
+
+@dataclass(frozen=True)
+class LinksPage(Page[LinkRow]):
+    classes: Sequence[tuple[str, str]] = ()
+    """The IRI and title of each class to filter by."""
 
 
 def links_page(
@@ -38,20 +52,37 @@ def links_page(
     *,
     search: str,
     kind: str | None,
+    of_class: str,
     low: float,
     high: float,
     offset: int,
-) -> Page[LinkRow]:
-    """Return the published one-to-one links, best first."""
+) -> LinksPage:
+    """Return the published entity and class links, best first."""
     presenter, rows = Presenter(graphs), []
+    sides = [Labels(graphs.db, graph) for graph in (graphs.record.left, graphs.record.right)]
     with aligner.reader(graphs.record.name) as reader:
         total, found = reader.browse(
-            search=search, kind=kind, low=low, high=high, limit=PAGE_SIZE, offset=offset
+            search=search, kind=kind, of_class=of_class, low=low, high=high, limit=PAGE_SIZE, offset=offset
         )
     for each in found:
         decision = presenter.decision(Claim(each.left.value, "sameAs", each.right.value, False))
-        rows.append(LinkRow(each.left, each.right, each.score, decision.verdict if decision else None))
-    return Page(rows, total, offset)
+        classes = (
+            labels.classes(node(end.value))[:_MOST_CLASSES_OF_AN_END]
+            for labels, end in zip(sides, (each.left, each.right), strict=True)
+        )
+        rows.append(
+            LinkRow(each.left, each.right, each.score, decision.verdict if decision else None, *classes)
+        )
+    return LinksPage(rows, total, offset, classes=_class_choices(graphs))
+
+
+def _class_choices(graphs: AlignedGraphs) -> list[tuple[str, str]]:
+    choices: dict[str, str] = {}
+    for side in summaries.coverage(graphs.db, graphs.record):
+        for each in side.classes:
+            if each.iri and each.iri != f"{OWL}Class":
+                choices[each.iri] = each.label if each.iri in choices else f"{each.label} ({side.graph})"
+    return list(choices.items())
 
 
 def schema_page(

@@ -6,7 +6,6 @@ from itertools import islice
 
 import pyoxigraph as ox
 
-from flora_store._aligner import Aligner
 from flora_store._results.explanations import Explanation, Fact, Term
 from flora_store._review import claims
 from flora_store._review.claims import Claim
@@ -38,26 +37,22 @@ class PairView:
     unmatched: dict[str, OtherFacts]
 
 
-def pair_view(
-    graphs: AlignedGraphs, aligner: Aligner, a: str, b: str | None, *, equivalence: bool
-) -> PairView:
+def pair_view(graphs: AlignedGraphs, explanation: Explanation, *, equivalence: bool) -> PairView:
     """With `equivalence`, that is the link in question even where a weaker one is published."""
-    record, presenter = graphs.record, Presenter(graphs)
-    with aligner.reader(record.name) as reader:
-        explanation = reader.explain(a, b)
-    left, right = explanation.left, explanation.right
+    presenter, left, right = Presenter(graphs), explanation.left, explanation.right
+    homes = graphs.homes(*(end.value if end and end.kind == "iri" else None for end in (left, right)))
     between = _links_between(graphs, explanation, equivalence)
     published = {Claim.of(link): link for link in explanation.links}
     in_order = list(dict.fromkeys([*between, *published]))[:MOST_RELATED]
     links = [presenter.link(published.get(each, each)) for each in in_order]
     return PairView(
         explanation=explanation,
-        graphs={"left": short_name(record.left), "right": short_name(record.right)},
+        graphs={"left": short_name(homes[0]), "right": short_name(homes[1])},
         link=links.pop(0) if between else None,
         related=links,
         unmatched={
-            "left": _other_facts(graphs, record.left, left, (each.left for each in explanation.facts)),
-            "right": _other_facts(graphs, record.right, right, (each.right for each in explanation.facts)),
+            "left": _other_facts(graphs, homes[0], left, (each.left for each in explanation.facts)),
+            "right": _other_facts(graphs, homes[1], right, (each.right for each in explanation.facts)),
         },
     )
 

@@ -8,6 +8,7 @@ from flora_store._results.links import Link, LinkKind
 from flora_store._review.claims import DIRECTED, Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._store import decisions
+from flora_store._store.names import graph_node
 from flora_store._sync.labels import describe
 
 
@@ -36,10 +37,10 @@ class Presenter:
         return self._decisions.get(decisions.key(claim))
 
     def link(self, link: Link | Decision | Claim) -> ShownLink:
-        graphs, sides = self._graphs, [self._graphs.record.left, self._graphs.record.right]
-        if link.kind in DIRECTED and graphs.presence(link.subject, graphs.left) < graphs.presence(
-            link.subject, graphs.right
-        ):
+        graphs = self._graphs
+        sides = list(graphs.homes(link.subject, link.object))
+        one, other = (graphs.presence(link.subject, graph_node(side)) for side in sides)
+        if link.kind in DIRECTED and one < other:
             sides.reverse()
         return ShownLink(
             subject=self._term(link.subject, sides[0]),

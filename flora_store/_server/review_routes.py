@@ -15,10 +15,12 @@ from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
 from flora_store._results.links import LinkKind
-from flora_store._review import exchange, history_views, list_views
+from flora_store._review import cluster_views, exchange, history_views, list_views
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.pair_view import pair_view
+from flora_store._review.queue_view import queue_page
 from flora_store._server.statuses import status_of
+from flora_store._store import catalog
 from flora_store.errors import FloraError
 
 _PAGE = Path(__file__).parent / "page"
@@ -39,21 +41,26 @@ class _Query(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     name: str | None = None
+    part: str | None = None
+    """Of three sources or more, the two that a list is about."""
 
 
 class _Paged(_Query):
     offset: int = Field(0, ge=0, le=2**31)
 
 
-class _Links(_Paged):
+class _Searched(_Paged):
     search: str = ""
+
+
+class _Links(_Searched):
+    of_class: str = ""
     kind: Literal["sameAs", "equivalentClass"] | None = None
     low: float = Field(0.0, ge=0, le=1)
     high: float = Field(1.0, ge=0, le=1)
 
 
-class _Schema(_Paged):
-    search: str = ""
+class _Schema(_Searched):
     kind: Literal["relation", "class"] | None = None
 
 
@@ -65,6 +72,17 @@ class _Pair(_Query):
     a: str
     b: str | None = None
     equivalence: bool = False
+
+
+class _Cluster(_Query):
+    of: str
+
+
+class _TakeOut(_Query):
+    member: str
+    author: str | None = None
+    comment: str | None = None
+    sync: bool = True
 
 
 class _Undo(_Query):
@@ -90,10 +108,25 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
     def graphs(query: _Query) -> AlignedGraphs:
         return AlignedGraphs(session.db, session.resolve(query.name).name)
 
-    def queue(query: _Paged) -> object:
-        with aligner.reader(graphs(query).record.name) as reader:
-            rows = reader.queue(list_views.PAGE_SIZE, query.offset)
-        return {"rows": rows, "offset": query.offset, "limit": list_views.PAGE_SIZE}
+    def part(query: _Query) -> AlignedGraphs:
+        return graphs(query).part(query.part)
+
+    def about(_: _Query) -> object:
+        found = {
+            record.name: history_views.features(session.db, record) for record in catalog.list(session.db)
+        }
+        return {"alignments": list(found), "about": found, "read_only": read_only}
+
+    def cluster_of(query: _Query, iri: str) -> cluster_views.ShownCluster | None:
+        found = store.clusters(query.name, of=iri)
+        return cluster_views.shown_cluster(graphs(query), found[0], keep=iri) if found else None
+
+    def link(query: _Pair) -> object:
+        explanation = store.explain(query.a, query.b, name=query.name)
+        view = encode(pair_view(graphs(query), explanation, equivalence=query.equivalence))
+        members, ends = explanation.cluster, (explanation.left, explanation.right)
+        inside = (end.value for end in ends if end and end.value in {each.value for each in members})
+        return view | {"cluster": cluster_of(query, iri) if members and (iri := next(inside, None)) else None}
 
     def export(query: _Query) -> Response:
         store.export_decisions(output := BytesIO(), name=query.name)
@@ -106,14 +139,16 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
         except FloraError as error:
             return {"sync_error": str(error)}
 
-    def decide(action: str, model: type[_Undo]) -> Route:
+    def decide(action: str, model: type[_Undo | _TakeOut], answer: str = "decision") -> Route:
         def handle(query: _Query, body: bytes) -> object:
             asked = model.model_validate_json(body)
             name = session.resolve(asked.name or query.name).name
-            decision = getattr(store, action)(**asked.model_dump() | {"name": name, "sync": False})
-            return {"decision": decision} | (effects(name) if asked.sync else {})
+            decision = getattr(store, action)(
+                **asked.model_dump(exclude={"part"}) | {"name": name, "sync": False}
+            )
+            return {answer: decision} | (effects(name) if asked.sync else {})
 
-        return _route(action, "POST", _Query, handle, refused=read_only)
+        return _route(action.replace("_", "-"), "POST", _Query, handle, refused=read_only)
 
     def take_in(query: _Query, body: bytes) -> object:
         name = session.resolve(query.name).name
@@ -121,15 +156,30 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
 
     return [
         *_page_routes(),
-        _view("session", _Query, lambda _: {"alignments": store.alignments(), "read_only": read_only}),
-        _view("overview", _Query, lambda q: history_views.overview(graphs(q), aligner)),
+        _view("session", _Query, about),
+        _view("overview", _Query, lambda q: history_views.overview(graphs(q), part(q), aligner)),
         _view("sizes", _Query, lambda q: history_views.count_triples(graphs(q))),
         _view("run", _Run, lambda q: history_views.run_view(graphs(q), q.id, q.offset)),
-        _view("links", _Links, lambda q: list_views.links_page(graphs(q), aligner, **_filters(q))),
-        _view("schema", _Schema, lambda q: list_views.schema_page(graphs(q), aligner, **_filters(q))),
-        _view("link", _Pair, lambda q: pair_view(graphs(q), aligner, q.a, q.b, equivalence=q.equivalence)),
-        _view("weights", _Query, lambda q: {"weights": store.weights(q.name)}),
-        _view("queue", _Paged, queue),
+        _view("links", _Links, lambda q: list_views.links_page(part(q), aligner, **_filters(q))),
+        _view("schema", _Schema, lambda q: list_views.schema_page(part(q), aligner, **_filters(q))),
+        _view("link", _Pair, link),
+        _view("weights", _Query, lambda q: {"weights": store.weights(part(q).record.name)}),
+        _view(
+            "queue",
+            _Paged,
+            lambda q: {
+                "rows": queue_page(graphs(q), aligner, q.offset),
+                "offset": q.offset,
+                "limit": list_views.PAGE_SIZE,
+            },
+        ),
+        _view("clusters", _Paged, lambda q: cluster_views.clusters_page(graphs(q), q.offset)),
+        _view("cluster", _Cluster, lambda q: {"found": cluster_of(q, q.of)}),
+        _view(
+            "disagreements",
+            _Searched,
+            lambda q: cluster_views.disagreements_page(store.disagreements(q.name), q.search, q.offset),
+        ),
         _view("decisions", _Paged, lambda q: list_views.decisions_page(graphs(q), q.offset)),
         _view("queries", _Query, lambda q: {"queries": store.ready_queries(q.name)}),
         _view("sssom", _Query, export),
@@ -137,11 +187,12 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
         decide("accept", _Verdict),
         decide("reject", _Verdict),
         decide("undo", _Undo),
+        decide("take_out", _TakeOut, "decisions"),
     ]
 
 
 def _filters(query: _Query) -> dict[str, Any]:
-    return query.model_dump(exclude={"name"})
+    return query.model_dump(exclude={"name", "part"})
 
 
 def _view(path: str, model: type[Query], handle: Callable[[Query], object]) -> Route:

@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from flora_store.errors import NotFoundError
+from flora_store.errors import NotFoundError, SettingsError
 from tests.api.names import DUMAS, DUMAS_FATHER, DUMAS_SON, ELIOT, ENCYCLOPEDIA, EVANS, LIBRARY
 
 
@@ -27,10 +27,10 @@ def test_explain_takes_names(aligned, name, left):
 
 
 def test_an_ambiguous_label_lists_the_choices_and_decides_nothing(aligned):
-    with pytest.raises(NotFoundError) as refusal:
+    with pytest.raises(SettingsError) as refusal:
         aligned.explain("Alexandre Dumas")
     assert all(each in str(refusal.value) for each in (DUMAS, DUMAS_FATHER, DUMAS_SON, "1802", "1824"))
-    with pytest.raises(NotFoundError, match="names 2 things") as refusal:
+    with pytest.raises(SettingsError, match="names 2 things") as refusal:
         aligned.accept("author:11", "Alexandre Dumas")
     assert DUMAS not in str(refusal.value) and aligned.decisions() == []
 

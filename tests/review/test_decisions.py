@@ -184,7 +184,7 @@ def test_a_seed_in_the_way_is_named(aligned: FloraStore, origin: str) -> None:
         (DUMAS, "http://example.org/nobody", {}, NotFoundError, "Neither graph"),
         (DUMAS, AUSTEN[0], {}, NotFoundError, "both in the left graph"),
         (DUMAS, DUMAS, {}, SettingsError, "given twice"),
-        (DUMAS, "Alexandre Dumas", {}, SettingsError, "not an IRI"),
+        (DUMAS, "Nobody in particular", {}, SettingsError, "not an IRI"),
         (DUMAS, CREATED, {}, SettingsError, "is a relation"),
         (*AUSTEN, {"kind": "subClassOf"}, SettingsError, "are entities"),
         (*AUSTEN, {"kind": "broader"}, SettingsError, "kind must be"),

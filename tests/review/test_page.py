@@ -53,6 +53,15 @@ def test_a_bar_of_the_histogram_lists_its_links(page: Page, url: str) -> None:
     expect(page.locator(".pager")).to_contain_text(f"of {links}")
 
 
+def test_the_overview_counts_by_class_and_the_links_are_filtered_by_one(page: Page, url: str) -> None:
+    visit(page, url, "overview")
+    expect(page.locator(".coverage tr", has_text="Novel (12)")).to_contain_text("Literary work201785%")
+    page.get_by_role("link", name="Play", exact=True).click()
+    expect(page.locator("tbody .classes")).to_have_text(["Play", "Literary work"] * 5)
+    page.get_by_label("Class").first.select_option(label="Settlement (encyclopedia)")
+    expect(page.locator("tbody .classes")).to_have_text(["Town", "Settlement"] * 13)
+
+
 def test_evidence_shows_its_values_and_leads_on_to_neighbours_and_weights(page: Page, url: str) -> None:
     visit(page, url, link(*TWAIN))
     expect(page.locator(".findings.against")).to_contain_text("Samuel Clemens")
@@ -127,6 +136,7 @@ def test_the_sparql_box_runs_every_form_and_every_ready_query(page: Page, url: s
     visit(page, url, "sparql")
     results, titles = page.locator("main > .card").last, page.locator("main option").all_inner_texts()[1:]
     assert len(titles) >= 3
+    expect(page.get_by_role("switch")).to_be_disabled()
     for title in titles:
         page.get_by_label("Ready queries").select_option(label=title)
         page.get_by_role("button", name="Run").click()
@@ -158,6 +168,7 @@ def test_no_view_is_wider_than_a_narrow_screen(page: Page, url: str, client: htt
         "decisions",
         "sparql",
         "weights",
+        "disagreements",
         *pairs,
     ):
         visit(page, url, view)
@@ -184,7 +195,7 @@ def test_the_token_and_read_only_are_honoured(
         expect(page.locator(".controls")).to_contain_text("read-only")
         expect(page.get_by_role("button", name="Accept")).to_have_count(0)
         assert "token" not in page.url
-        for path in ("accept", "reject", "undo", "sssom"):
+        for path in ("accept", "reject", "undo", "take-out", "sssom"):
             body, headers = {"a": AUSTEN[0], "b": AUSTEN[1]}, {"Authorization": "Bearer the-right-token"}
             assert page.request.post(f"{service.url}/review/{path}", data=body, headers=headers).status == 403
 

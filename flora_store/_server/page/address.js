@@ -10,9 +10,15 @@ export function queryString(params) {
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 
+/** The alignment on show and, of one with three sources or more, the two that lists are about. */
+export function scope() {
+  const { name, part } = current().params;
+  return { name, part };
+}
+
 /** The only source of a link's target: whatever the data holds, it stays within this page. */
 export function address(view, params = {}) {
-  return `#/${view}${queryString({ name: current().params.name, ...params })}`;
+  return `#/${view}${queryString({ ...scope(), ...params })}`;
 }
 
 export function pairAddress(...terms) {

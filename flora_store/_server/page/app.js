@@ -2,8 +2,11 @@
 import { address, current, redraw, remember } from "./address.js";
 import { fill, html } from "./dom.js";
 import { onKey, showHelp } from "./keys.js";
-import { get, session, token } from "./service.js";
+import { about, get, session, token } from "./service.js";
+import cluster from "./views/cluster.js";
+import clusters from "./views/clusters.js";
 import decisions from "./views/decisions.js";
+import disagreements from "./views/disagreements.js";
 import link from "./views/link.js";
 import links from "./views/links.js";
 import overview from "./views/overview.js";
@@ -15,7 +18,20 @@ import weights from "./views/weights.js";
 import { badge, button, card, choice, empty, failure, field } from "./widgets.js";
 
 const VIEWS = new Map(
-  Object.entries({ overview, links, schema, queue, decisions, sparql, weights, link, run }),
+  Object.entries({
+    overview,
+    links,
+    schema,
+    queue,
+    decisions,
+    sparql,
+    weights,
+    disagreements,
+    clusters,
+    cluster,
+    link,
+    run,
+  }),
 );
 const TABS = {
   overview: "Overview",
@@ -25,8 +41,10 @@ const TABS = {
   decisions: "Decisions",
   sparql: "SPARQL",
   weights: "Weights",
+  disagreements: "Disagreements",
+  clusters: "Clusters",
 };
-const PARENTS = { link: "links", run: "overview" };
+const PARENTS = { link: "links", run: "overview", cluster: "clusters" };
 
 const main = document.querySelector("main");
 let latest = 0;
@@ -43,8 +61,10 @@ function drawFrame() {
       },
       title,
     );
-  fill(document.getElementById("views"), Object.entries(TABS).map(tab));
-  const onchange = (event) => (location.hash = address(PARENTS[view] ?? view, { name: event.target.value }));
+  const tabs = Object.entries(TABS).filter(([name]) => name !== "clusters" || about().clusters);
+  fill(document.getElementById("views"), tabs.map(tab));
+  const onchange = (event) =>
+    (location.hash = address(PARENTS[view] ?? view, { name: event.target.value, part: null }));
   const names = session.alignments.map((name) => [name, name]);
   fill(
     document.getElementById("tools"),

@@ -8,27 +8,15 @@ import { changeWords, moment } from "./wording.js";
 const DONE = { accept: "Accepted", reject: "Rejected", undo: "Took back the decision on" };
 
 /** Resolves to whether the decision was made. Nothing is sent while the page is still busy with the last. */
-export async function decide(action, link, comment) {
+async function send(action, body, what) {
   const main = document.querySelector("main");
   if (main.hasAttribute("aria-busy")) return false;
   main.setAttribute("aria-busy", "true");
-  const { subject, kind, object, inverse } = link;
-  const notes =
-    action === "undo" ? {} : { author: localStorage.getItem("author") || null, comment: comment || null };
   try {
-    const { report, sync_error } = await post(
-      action,
-      JSON.stringify({ a: subject.value, b: object.value, kind, inverse, ...notes }),
-    );
-    const what = [
-      `${DONE[action]} `,
-      html("q", null, label(subject)),
-      " and ",
-      html("q", null, label(object)),
-      ". ",
-    ];
-    if (sync_error) notify("bad", what, `The links could not be brought up to date: ${sync_error}`);
-    else notify("good", what, html("a", { href: address("overview") }, `Links: ${changeWords(report)}`));
+    const { report, sync_error } = await post(action, JSON.stringify(body));
+    if (sync_error) notify("bad", what, `. The links could not be brought up to date: ${sync_error}`);
+    else
+      notify("good", what, ". ", html("a", { href: address("overview") }, `Links: ${changeWords(report)}`));
     return true;
   } catch (error) {
     if (error.status === 401) redraw();
@@ -37,6 +25,19 @@ export async function decide(action, link, comment) {
   } finally {
     main.removeAttribute("aria-busy");
   }
+}
+
+const signer = () => localStorage.getItem("author") || null;
+
+export function decide(action, { subject, kind, object, inverse }, comment) {
+  const notes = action === "undo" ? {} : { author: signer(), comment: comment || null };
+  const what = [`${DONE[action]} `, html("q", null, label(subject)), " and ", html("q", null, label(object))];
+  return send(action, { a: subject.value, b: object.value, kind, inverse, ...notes }, what);
+}
+
+export function takeOut(member) {
+  const what = ["Took out ", html("q", null, html("bdi", null, member.label))];
+  return send("take-out", { member: member.iri, author: signer() }, what);
 }
 
 export function signature({ time, author, comment }) {

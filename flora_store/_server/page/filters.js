@@ -6,9 +6,11 @@ import { card, failure, field, pager } from "./widgets.js";
 
 const PAUSE_MS = 180;
 
-export async function filteredList(view, params, fields, drawRows) {
+/** `fields` makes the further filters from the first page. */
+export async function filteredList(view, params, fields, drawRows, placeholder = "Label or IRI") {
   const draw = (page, filters) => [drawRows(page.rows), page.total > 0 && pager(view, filters, page)];
-  const results = html("div", null, draw(await get(view, params), params));
+  const first = await get(view, params),
+    results = html("div", null, draw(first, params));
   let timer,
     latest = 0;
   async function update() {
@@ -32,11 +34,8 @@ export async function filteredList(view, params, fields, drawRows) {
   const form = html(
     "form",
     { class: "filters", role: "search", novalidate: true, oninput, onsubmit },
-    field(
-      "Search",
-      html("input", { type: "search", name: "search", placeholder: "Label or IRI", value: params.search }),
-    ),
-    fields,
+    field("Search", html("input", { type: "search", name: "search", placeholder, value: params.search })),
+    fields(first),
     html("button", { hidden: true }),
   );
   return card(null, form, results);

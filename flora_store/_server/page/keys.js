@@ -7,7 +7,7 @@ const HELP = [
   [
     "Anywhere",
     [
-      ["1 … 7", "Go to a view"],
+      ["1 … 9", "Go to a view"],
       ["/", "Search the links"],
       ["Esc", "Leave a text field"],
       ["?", "Show these keys"],

@@ -1,5 +1,6 @@
 // One pair in full, as the link view and the queue both show it.
 import { pairAddress, redraw } from "./address.js";
+import { clusterPicture, memberAddress } from "./cluster.js";
 import { signature, undoButton, verdictControls } from "./deciding.js";
 import { html } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
@@ -182,14 +183,28 @@ function relatedCard(links) {
   );
 }
 
+function clusterCard(cluster, { left, right }) {
+  const ends = [left, right].filter(Boolean).map((term) => term.value);
+  const inside = ends.find((iri) => cluster.cluster.members.some((each) => each.iri === iri));
+  return card(
+    "The cluster",
+    clusterPicture(cluster, ends),
+    html("a", { class: "button", href: memberAddress(inside) }, "Open the cluster"),
+  );
+}
+
 /** Where a pair is not linked, that is most often for a rival's sake, so the rivals come sooner. */
-export function evidence({ explanation, unmatched, related }) {
-  const { method, kind, left, right, premises, linked } = explanation;
+export function evidence({ explanation, unmatched, related, cluster }) {
+  const { method, kind, path, premises, linked } = explanation;
   const [facts, rivals] = [factsCard(explanation, unmatched), rivalsCard(explanation)];
+  const picture = cluster && clusterCard(cluster, explanation);
+  if (path.length > 1) return [picture, facts];
   if (method === "paper" || kind === "relation") {
     const rule = ruleCard(explanation);
-    return [facts, linked ? [rule, rivals] : [rivals, rule], relatedCard(related)];
+    return [facts, linked ? [rule, rivals] : [rivals, rule], picture, relatedCard(related)];
   }
-  const weighed = left && right && evidenceCard(explanation, premiseList(premises, { withNames: false }));
-  return [weighed, linked ? [facts, rivals] : [rivals, facts], relatedCard(related)];
+  const weighed =
+    (premises.length > 0 || explanation.evidence.length > 0) &&
+    evidenceCard(explanation, premiseList(premises, { withNames: false }));
+  return [weighed, picture, linked ? [facts, rivals] : [rivals, facts], relatedCard(related)];
 }

@@ -1,24 +1,12 @@
 // The picture of a rule, as a ladder: the pair on top, and a rung for each pair of facts that it stands on.
 import { pairAddress } from "./address.js";
-import { fill, html, svg } from "./dom.js";
+import { svg } from "./dom.js";
+import { fitted, fitting, shortened } from "./drawing.js";
 
 const BOX = 36,
   RUNG = 70,
   TRUNK = 14,
   INDENT = 38;
-const ruler = document.createElement("canvas").getContext("2d");
-
-/** Return as much of the text's start as fits. */
-function fitting(text, width, font) {
-  ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
-  const letters = [...text.slice(0, 200)];
-  while (letters.length && ruler.measureText(letters.join("")).width > width) letters.pop();
-  return letters.join("");
-}
-
-function shortened(text, width, font) {
-  return fitting(text, width, font) === text ? text : `${fitting(text, width - 12, font).trimEnd()}…`;
-}
 
 function twoLines(text, width, font) {
   const start = fitting(text, width, font);
@@ -110,16 +98,6 @@ function ladder({ left, right, conclusion, holds, rungs }, width) {
   );
 }
 
-/** Laid out anew for each width, so that its text never shrinks. */
 export function rulePicture(rule) {
-  const frame = html("div", { class: "rule" });
-  let drawn = 0;
-  new ResizeObserver(() =>
-    requestAnimationFrame(() => {
-      if (frame.clientWidth && frame.clientWidth !== drawn)
-        fill(frame, ladder(rule, (drawn = frame.clientWidth) - 2));
-    }),
-  ).observe(frame);
-  frame.style.height = `${rule.rungs.length * RUNG + BOX + 2}px`;
-  return frame;
+  return fitted("rule", rule.rungs.length * RUNG + BOX + 2, (width) => ladder(rule, width));
 }

@@ -1,5 +1,5 @@
 // Requests to the service. Addresses are relative, so the page also works under a proxy's prefix.
-import { current, queryString } from "./address.js";
+import { current, queryString, scope } from "./address.js";
 
 export class Refusal extends Error {
   constructor(status, message) {
@@ -8,8 +8,14 @@ export class Refusal extends Error {
   }
 }
 
-/** What `review/session` last said: the alignments, and whether the service is read-only. */
-export const session = { alignments: [], read_only: true };
+/** What `review/session` last said: the alignments, what each has, and whether the service is read-only. */
+export const session = { alignments: [], about: {}, read_only: true };
+
+/** What the alignment on show has: its `parts`, if it has three sources or more, `clusters` and a `merged` graph. */
+export function about() {
+  const { name } = current().params;
+  return Object.hasOwn(session.about, name) ? session.about[name] : { parts: [] };
+}
 
 export const token = {
   get: () => sessionStorage.getItem("token"),
@@ -31,7 +37,7 @@ export async function request(path, options = {}) {
 }
 
 export function route(path, params = {}) {
-  return `review/${path}${queryString({ name: current().params.name, ...params })}`;
+  return `review/${path}${queryString({ ...scope(), ...params })}`;
 }
 
 export async function get(path, params) {

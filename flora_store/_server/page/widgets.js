@@ -1,6 +1,7 @@
 // The small parts that several views share.
-import { address, pairAddress } from "./address.js";
+import { address, current, pairAddress } from "./address.js";
 import { fill, html } from "./dom.js";
+import { about } from "./service.js";
 import { KINDS, kindWords, number } from "./wording.js";
 
 export function heading(title, lead, ...tools) {
@@ -8,7 +9,7 @@ export function heading(title, lead, ...tools) {
     "div",
     { class: "heading" },
     html("div", null, html("h1", null, title), lead && html("p", { class: "muted" }, lead)),
-    tools.length > 0 && html("div", { class: "buttons" }, tools),
+    tools.some(Boolean) && html("div", { class: "buttons" }, tools),
   );
 }
 
@@ -53,6 +54,15 @@ export function choice(options, chosen, attributes) {
   );
 }
 
+/** For a view that is about two sources at a time. Nothing, where there are no more. */
+export function partChoice() {
+  const { parts } = about(),
+    { view, params } = current();
+  const onchange = (event) => (location.hash = address(view, { part: event.target.value }));
+  const options = parts.map(({ name, title }) => [name, title]);
+  return parts.length > 0 && field("Sources", choice(options, params.part, { onchange }));
+}
+
 export function score(value) {
   const bar = html("span");
   bar.style.width = `${100 * value}%`;
@@ -69,11 +79,17 @@ export function label(term) {
 }
 
 /** A term's label over its IRI. With a target, it is the link of its row. */
-export function named(term, target) {
+export function named(term, target, classes = []) {
   return html(
     "div",
     { class: "named" },
     target ? html("a", { href: target, class: "row-link" }, label(term)) : label(term),
+    classes.length > 0 &&
+      html(
+        "div",
+        { class: "classes" },
+        classes.map((each, place) => [place > 0 && ", ", label(each)]),
+      ),
     html("bdi", { class: "identifier" }, term.value),
   );
 }

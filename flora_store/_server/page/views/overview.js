@@ -1,7 +1,9 @@
 import { address, current, redraw } from "../address.js";
+import { sourceClass } from "../cluster.js";
+import { coverageCard } from "../coverage.js";
 import { html } from "../dom.js";
 import { get } from "../service.js";
-import { badge, button, card, empty, heading, notify, table } from "../widgets.js";
+import { badge, button, card, empty, heading, notify, partChoice, table } from "../widgets.js";
 import { changeWords, count, duration, moment, number, sentence } from "../wording.js";
 
 function figure(value, title, href) {
@@ -46,11 +48,17 @@ function countTriples({ target }) {
   get("sizes").then(redraw, (error) => notify("bad", error.message));
 }
 
-function graph({ title, iri, source, triples }, side) {
+function graph({ title, iri, source, triples }, place, all) {
+  const role = all.length === 2 ? `${["left", "right"][place]} graph` : `source ${place + 1}`;
   return html(
     "div",
-    { class: `end ${side}` },
-    html("span", { class: "graph" }, `${side} graph`),
+    {
+      class: `end ${sourceClass(
+        all.map((each) => each.title),
+        title,
+      )}`,
+    },
+    html("span", { class: "graph" }, role),
     html("bdi", { class: "title" }, title),
     html("bdi", { class: "identifier" }, iri),
     source && html("bdi", { class: "identifier" }, source),
@@ -78,7 +86,7 @@ function runs(recent) {
 }
 
 export default async function overview() {
-  const { graphs, counts, histogram: bins, runs: recent, pending } = await get("overview");
+  const { sources, counts, histogram: bins, runs: recent, pending, coverage, hints } = await get("overview");
   return [
     heading(
       current().params.name,
@@ -87,23 +95,23 @@ export default async function overview() {
     ),
     pending &&
       html("p", { class: "why" }, "Something has changed since the last run. The next sync takes it in."),
+    hints.map((text) => html("p", { class: "why" }, text)),
     html(
       "div",
       { class: "totals" },
       figure(counts.entity_links, "Entity links", address("links", { kind: "sameAs" })),
       figure(counts.class_links, "Class links", address("schema", { kind: "class" })),
-      figure(counts.relation_links, "Relation links", address("schema", { kind: "relation" })),
+      figure(counts.relation_pairs, "Pairs of relations", address("schema", { kind: "relation" })),
+      "clusters" in counts && figure(counts.clusters, "Clusters", address("clusters")),
       figure(counts.decisions, "Decisions", address("decisions")),
     ),
     html(
       "div",
       { class: "halves" },
-      card(
-        "Graphs",
-        html("div", { class: "graphs" }, graph(graphs.left, "left"), graph(graphs.right, "right")),
-      ),
-      card("Scores", histogram(bins)),
+      card("Graphs", html("div", { class: "graphs" }, sources.map(graph))),
+      card("Scores", partChoice(), histogram(bins)),
     ),
+    coverageCard(coverage),
     card("Recent runs", runs(recent)),
   ];
 }

@@ -6,6 +6,7 @@ import {
   field,
   heading,
   linkCells,
+  partChoice,
   score,
   table,
   verdictBadge,
@@ -40,7 +41,13 @@ export default async function schema(params) {
     heading(
       "Relations and classes",
       "A row's subject may be in either graph. An equivalence stands for the two subproperty links that are published with it.",
+      partChoice(),
     ),
-    await filteredList("schema", params, [field("Kind", choice(KINDS, params.kind, { name: "kind" }))], rows),
+    await filteredList(
+      "schema",
+      params,
+      () => [field("Kind", choice(KINDS, params.kind, { name: "kind" }))],
+      rows,
+    ),
   ];
 }

@@ -1,6 +1,6 @@
-import { address, remember } from "../address.js";
+import { address, current, remember } from "../address.js";
 import { fill, html } from "../dom.js";
-import { get, request, session } from "../service.js";
+import { about, get, request, session } from "../service.js";
 import { button, card, choice, empty, failure, field, heading, table } from "../widgets.js";
 import { count, duration } from "../wording.js";
 
@@ -27,13 +27,14 @@ function cell(text) {
     : html("bdi", null, text);
 }
 
-async function answer(query, signal) {
+async function answer(query, isMerged, signal) {
   const started = performance.now();
   const headers = {
     "Content-Type": "application/sparql-query",
     Accept: "text/tab-separated-values, application/n-triples",
   };
-  const response = await request("query", { method: "POST", body: query, headers, signal });
+  const path = isMerged ? `merged/${encodeURIComponent(current().params.name)}` : "query";
+  const response = await request(path, { method: "POST", body: query, headers, signal });
   const lines = await firstLines(response);
   const isGraph = response.headers.get("Content-Type").includes("n-triples");
   if (!isGraph && ["true", "false"].includes(lines[0])) return empty(lines[0], "That is the query's answer.");
@@ -59,14 +60,21 @@ async function answer(query, signal) {
   ];
 }
 
-export default async function sparql({ query }) {
+export default async function sparql({ query, merged }) {
   const ready = session.alignments.length ? (await get("queries")).queries : [];
   const results = html("section", { class: "card", hidden: true });
+  const isKept = Boolean(about().merged);
+  const overMerged = html("input", {
+    type: "checkbox",
+    role: "switch",
+    checked: isKept && Boolean(merged),
+    disabled: !isKept,
+  });
   let running;
   async function run() {
     running?.abort();
     const { signal } = (running = new AbortController());
-    remember("sparql", { query: editor.value });
+    remember("sparql", { query: editor.value, merged: overMerged.checked || null });
     results.hidden = false;
     fill(
       results,
@@ -77,7 +85,7 @@ export default async function sparql({ query }) {
         button("Stop", () => (running.abort(), (results.hidden = true))),
       ),
     );
-    const drawn = await answer(editor.value, signal).catch(failure);
+    const drawn = await answer(editor.value, overMerged.checked, signal).catch(failure);
     if (!signal.aborted) fill(results, drawn);
   }
   const onkeydown = (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run();
@@ -87,13 +95,15 @@ export default async function sparql({ query }) {
     query ?? ready[0]?.text ?? "SELECT * { ?s ?p ?o } LIMIT 10",
   );
   const onchange = (event) => {
-    if (event.target.value) editor.value = ready.find((each) => each.name === event.target.value).text;
+    if (!event.target.value) return;
+    editor.value = ready.find((each) => each.name === event.target.value).text;
+    overMerged.checked = false;
   };
   const options = [["", "Choose…"], ...ready.map((each) => [each.name, each.title])];
   return [
     heading(
       "SPARQL",
-      "Queries run over all graphs unless they name their own. The usual prefixes are declared.",
+      "Queries run over all graphs unless they name their own. In the merged graph, what is linked is one entity, in every source's vocabulary. The usual prefixes are declared.",
     ),
     card(
       null,
@@ -104,6 +114,15 @@ export default async function sparql({ query }) {
         { class: "buttons" },
         button("Run", run, { class: "primary" }),
         html("span", { class: "muted" }, html("kbd", null, "Ctrl"), html("kbd", null, "Enter")),
+        session.alignments.length > 0 &&
+          html(
+            "label",
+            { class: "switch" },
+            overMerged,
+            "Over the merged graph",
+            !isKept &&
+              html("span", { class: "muted" }, "(", html("code", null, "sync --merge"), " makes it)"),
+          ),
       ),
     ),
     results,

@@ -1,7 +1,7 @@
 // What was learnt, as a picture: each kind of evidence spans from what it says at worst to what it says at best.
 import { html } from "../dom.js";
 import { get } from "../service.js";
-import { card, empty, heading, label } from "../widgets.js";
+import { card, empty, heading, label, partChoice } from "../widgets.js";
 import { sentence, times } from "../wording.js";
 
 /** Return where odds lie on a logarithmic axis that holds all of these weights, from 0 to 100. */
@@ -50,7 +50,7 @@ function picture(weights, titles, at) {
       null,
       html("th", { scope: "row" }, subject(each)),
       html("td", { class: "figure" }, times(each.odds[0])),
-      html("td", { class: "picture" }, span(each, at)),
+      html("td", null, span(each, at)),
       html("td", null, times(each.odds.at(-1))),
       html("td", { class: "figure muted" }, each.share < 0.01 ? "<1%" : `${Math.round(100 * each.share)}%`),
     );
@@ -72,6 +72,7 @@ export default async function weights() {
   const top = heading(
     "Weights",
     "What was learnt from these graphs: which relations are compared, and how telling each is. The longer the bar, the more it tells. ×10 makes a link ten times as likely, and ÷10 a tenth as likely.",
+    partChoice(),
   );
   if (!all.length)
     return [

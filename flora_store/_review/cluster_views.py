@@ -1,0 +1,55 @@
+"""The data behind the views of clusters, and of where their sources disagree."""
+
+from dataclasses import dataclass, replace
+
+from flora_store._clusters.views import ClusterView
+from flora_store._results.clusters import Cluster, Disagreement
+from flora_store._review.graphs import AlignedGraphs
+from flora_store._review.list_views import PAGE_SIZE, Page
+from flora_store._store.names import short_name
+
+MOST_MEMBERS = 100
+_MOST_LISTED_MEMBERS = 8
+
+
+@dataclass(frozen=True)
+class ShownCluster:
+    cluster: Cluster
+    """Of a large one, some members, and the links among those."""
+    size: int
+    sources: list[str]
+    """All of the alignment's, so that each keeps its colour."""
+
+
+def shown_cluster(
+    graphs: AlignedGraphs, cluster: Cluster, most: int = MOST_MEMBERS, keep: str = ""
+) -> ShownCluster:
+    """`keep` is a member that must not be left out."""
+    kept = {each.iri for each in sorted(cluster.members, key=lambda each: each.iri != keep)[:most]}
+    part = replace(
+        cluster,
+        members=tuple(each for each in cluster.members if each.iri in kept),
+        links=tuple(link for link in cluster.links if link.subject in kept and link.object in kept),
+    )
+    return ShownCluster(part, len(cluster.members), list(map(short_name, graphs.record.graphs)))
+
+
+def clusters_page(graphs: AlignedGraphs, offset: int) -> Page[ShownCluster]:
+    view = ClusterView(graphs.db, graphs.record)
+    found = view.described(slice(offset, offset + PAGE_SIZE))
+    return Page(
+        [shown_cluster(graphs, each, _MOST_LISTED_MEMBERS) for each in found], len(view.clusters), offset
+    )
+
+
+def disagreements_page(found: list[Disagreement], search: str, offset: int) -> Page[Disagreement]:
+    """`search` is part of the label of an entity, a relation or a value."""
+
+    def mentions(disagreement: Disagreement) -> bool:
+        terms = (
+            term for each in disagreement.statements for term in (each.entity, each.relation, each.value)
+        )
+        return any(search.strip().casefold() in term.label.casefold() for term in terms)
+
+    found = list(filter(mentions, found))
+    return Page(found[offset : offset + PAGE_SIZE], len(found), offset)
