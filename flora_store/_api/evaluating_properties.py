@@ -41,7 +41,7 @@ def split(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> tuple[l
 def evaluate(
     db: Database, record: AlignmentRecord, rows: list[Mapping], published: list[Link], *, complete: bool
 ) -> Evaluation:
-    """A kind of link is judged only where the gold has some of it."""
+    """A kind of link is judged only where the gold has some of it. So are links to inverses."""
     in_left, in_right = mentioned_in(db, record.left), mentioned_in(db, record.right)
     wanted: dict[LinkKind, set[scoring.Pair]] = {kind: set() for kind in _KINDS}
     for row in rows:
@@ -64,6 +64,9 @@ def evaluate(
             for pair, link in stated
             if kind == _KINDS[0] or pair in gold.pairs or {link.subject, link.object} not in equated
         ]
+        if not any(target.startswith(mistakes.INVERSE) for _, target in gold.pairs):
+            verdicts += [(link.score, None) for link in found if link.object.startswith(mistakes.INVERSE)]
+            found = [link for link in found if not link.object.startswith(mistakes.INVERSE)]
         verdicts += [(link.score, gold.judge(link.subject, link.object)) for link in found]
         lesser = _one_way(published) if kind == _KINDS[0] else []
         for known, more in zip(

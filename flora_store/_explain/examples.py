@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from flora_store._arrays.rows import LOW, RowsView, run_starts
+from flora_store._arrays.rows import LOW, RowsView, pack, run_starts
 from flora_store._engine.context import Context
 from flora_store._engine.graph import Facts
 from flora_store._engine.inspection import matched_facts
@@ -123,13 +123,15 @@ class Examples:
         return iter(sorted(filter(found.get, found), key=lambda steps: -found[steps]))
 
     def _unmet(self) -> Iterator[tuple[_Step, _Step]]:
-        """Yield linked neighbours of each end whose partner is no neighbour of the other end."""
-        partner, sides = self._context.heads.links.partner, []
-        for own, other in ((self._left, self._right), (self._right, self._left)):
-            facts = self._facts(own)
-            facts = facts.pick((partner[facts.tail] > 0) & (facts.tail != own))
-            facts = facts.pick(~np.isin(partner[facts.tail], self._graph.neighbours(np.array([other]))))
-            facts = facts.pick(np.lexsort((self._graph.digest[facts.tail], self._graph.degree[facts.tail])))
+        """Yield each end's facts about linked neighbours that the other does not match, rarest first."""
+        graph, partner, sides = self._graph, self._context.heads.links.partner, []
+        matches = matched_facts(self._context, self._left, self._right)
+        for side, own, other in (("left", self._left, self._right), ("right", self._right, self._left)):
+            facts, met = self._facts(own), pack(matches[f"{side}_relation"] ^ 1, matches[f"{side}_head"])
+            is_open = (partner[facts.tail] > 0) & ~np.isin(pack(facts.relation, facts.tail), met)
+            facts = facts.pick(is_open & (facts.tail != own))
+            is_near = np.isin(partner[facts.tail], graph.neighbours(np.array([other])))
+            facts = facts.pick(np.lexsort((graph.digest[facts.tail], graph.degree[facts.tail], is_near)))
             sides.append(zip(facts.relation.tolist(), facts.tail.tolist(), strict=True))
         return zip(*sides, strict=False)
 

@@ -104,6 +104,12 @@ def test_a_gold_of_properties_scores_the_property_links(aligned):
     assert "subproperty" in next(each.reason for each in result.missed if each.left == f"{LIB}bornIn")
 
 
+def test_a_gold_without_inverses_does_not_judge_links_to_them(aligned):
+    result = aligned.evaluate([(f"{LIB}writtenBy", f"{ENC}year")])
+    assert (result.judged, result.unjudged) == (1, result.links - 1)
+    assert [each.left for each in result.wrong] == [f"{LIB}published"]
+
+
 def test_properties_in_a_mixed_gold_are_scored_apart_and_pooled(aligned):
     alone, mixed = aligned.evaluate(GOLD), aligned.evaluate(GOLD + PROPERTIES)
     assert (mixed.f1, mixed.gold, alone.properties) == (alone.f1, alone.gold, None)
