@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import pyoxigraph as ox
@@ -12,10 +12,10 @@ import pyoxigraph as ox
 from flora_store._formats.tabular.names import COLUMN_PREFIX
 from flora_store._queries import query_text
 from flora_store._settings import Settings
+from flora_store._store import prefixes
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name
 from flora_store._sync.terms import local_name
-from flora_store._vocabulary import PREFIXES
 from flora_store.errors import SettingsError
 
 _NEAREST = 5
@@ -75,10 +75,11 @@ class _Names:
 
     def _matches_in(self, graph: str, text: str) -> list[str]:
         prefix, _, rest = text.partition(":")
-        expanded = PREFIXES.get(prefix, f"{prefix}:") + rest
+        # Where two sources declare one prefix, each graph goes by its own.
+        expansions = prefixes.expansions(self._db, [graph, *self._graphs], text)
         name = rest if prefix == short_name(graph) else text
         tests: tuple[Callable[[str], bool], ...] = (
-            lambda iri: iri in (text, expanded, expanded.replace("http:", "https:", 1)),
+            *(partial(_is_spelled, each) for each in (text, *expansions)),
             lambda iri: local_name(iri) == name,
             lambda iri: local_name(iri).casefold() == name.casefold(),
         )
@@ -108,3 +109,7 @@ class _Names:
         )
         assert isinstance(rows, ox.QuerySolutions)
         return {row["term"].value for row in rows if isinstance(row["term"], ox.NamedNode)}
+
+
+def _is_spelled(text: str, iri: str) -> bool:
+    return iri in (text, text.replace("http:", "https:", 1))

@@ -13,6 +13,7 @@ _LONGEST_VALUE = 110
 _LONGEST_REPEATED_LABEL = 28
 _MOST_OTHER_FACTS = 6
 _MOST_MEMBERS = 10
+_MOST_SUGGESTIONS = 5
 _LEAST_RIVAL_SCORE = 0.1
 
 
@@ -34,6 +35,7 @@ def show_explanation(explanation: Explanation) -> None:
     elif left and right:
         _show_rule(explanation, left, right)
     _section("Published links:", [link_row(link) for link in explanation.links])
+    _show_suggestions(explanation.suggestions, explanation.reason)
     _show_rivals(explanation, always=is_weighed and bool(explanation.premises))
     if explanation.cluster[2:]:
         _section(
@@ -42,6 +44,18 @@ def show_explanation(explanation: Explanation) -> None:
         )
         if more := len(explanation.cluster[_MOST_MEMBERS:]):
             say(f"  and {more} or more others, which `clusters MEMBER` lists")
+
+
+def _show_suggestions(suggestions: Sequence[Candidate], said: str) -> None:
+    if suggestions:
+        say()
+        say("Suggested, and not published until `accept` says so:")
+    for each in suggestions[:_MOST_SUGGESTIONS]:
+        say_table([link_row(each.link)] if each.link else [], indent="  ")
+        if each.reason not in said:
+            say_prose(each.reason, indent=" " * 8)
+    if more := len(suggestions[_MOST_SUGGESTIONS:]):
+        say(f"  and {more} more, which --json lists")
 
 
 def _show_path(path: Sequence[Candidate]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
-from flora_store._arrays.rows import LOW, contains, distinct, pack
+from flora_store._arrays.rows import LOW, contains, pack
 from flora_store._engine.learning_rounds import LearningEngine
 from flora_store._engine.parameters import FULL
 from flora_store._explain import doubts
@@ -53,8 +53,13 @@ class Reader:
         return EntityExplainer(self._name, self._snapshot, self._wording, self._appraiser)
 
     def explain(self, iri: str, other: str | None = None) -> Explanation:
+        found = self._explain(iri, other)
+        asked = {iri, other or iri}
+        doubtful = self.suggestions() if found.kind != "entity" else ()
         return replace(
-            self._explain(iri, other), method="default" if self._snapshot.method.learns else "paper"
+            found,
+            method="default" if self._snapshot.method.learns else "paper",
+            suggestions=tuple(each for each in doubtful if asked <= {each.left.value, each.right.value}),
         )
 
     def _explain(self, iri: str, other: str | None) -> Explanation:

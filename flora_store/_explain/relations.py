@@ -59,7 +59,7 @@ class RelationExplainer:
             linked=verdict.linked,
             score=verdict.score,
             reason=verdict.reason,
-            premises=self._premises(rows[0]) if rows else (),
+            premises=self._premises(rows[0]) if rows and not self._snapshot.method.learns else (),
             facts=tuple(facts for _, facts in examples),
             subjects=tuple(
                 (self._wording.entity(one), self._wording.entity(other)) for (one, other), _ in examples

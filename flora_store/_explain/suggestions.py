@@ -11,10 +11,11 @@ from flora_store._sync.publication import Publication
 from flora_store._sync.snapshot import Snapshot
 
 _WITH_AN_OBJECTION = 0.25
+_AS_LIKELY = 0.2
 
 
 def suggestions(snapshot: Snapshot, wording: Wording) -> list[Candidate]:
-    """Two that run both ways come as one equivalence."""
+    """Two that run both ways, and are about as likely, come as one equivalence."""
     threshold = snapshot.method.schema_threshold
     withheld = {
         (each.link.subject, each.link.object, each.link.inverse): each
@@ -25,7 +26,7 @@ def suggestions(snapshot: Snapshot, wording: Wording) -> list[Candidate]:
     for (sub, sup, inverse), each in withheld.items():
         link, back = replace(each.link, score=chance_of(each)), withheld.get((sup, sub, inverse))
         side = LEFT if _node(snapshot, link, sub, LEFT) and _node(snapshot, link, sup, RIGHT) else RIGHT
-        if back and link.kind == "subPropertyOf":
+        if back and link.kind == "subPropertyOf" and abs(link.score - chance_of(back)) <= _AS_LIKELY:
             is_repeat = side == RIGHT or (
                 sup < sub and _node(snapshot, link, sup, LEFT) * _node(snapshot, link, sub, RIGHT)
             )

@@ -17,7 +17,6 @@ from flora_store._engine.premises import GENERAL
 from flora_store._explain.findings import odds_of
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Weight
-from flora_store._sync.numbering import LEFT
 from flora_store._sync.snapshot import Snapshot
 
 _GENERAL = (
@@ -61,11 +60,11 @@ def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
 
 def _sample(snapshot: Snapshot, judge: Judge) -> Array:
     """Return some of the chosen pairs of each group of kinds."""
-    graph, partner = snapshot.graph, snapshot.engine.final.links.partner
-    lefts = graph.entities()
-    lefts = lefts[(graph.side[lefts] == LEFT) & (partner[lefts] > 0)]
-    lefts = lefts[np.argsort(graph.digest[lefts], kind="stable")]
-    pairs = pack(lefts, partner[lefts])
+    graph, engine, owners = snapshot.graph, snapshot.engine, snapshot.graph.entities()
+    partner = engine.final.links.partner
+    owners = owners[engine.owns(engine.final, owners) & (partner[owners] > 0)]
+    owners = owners[np.argsort(graph.digest[owners], kind="stable")]
+    pairs = graph.ordered(pack(owners, partner[owners]))
     strata = judge.strata(pairs)
     return distinct(pairs[:0], *(pairs[strata == each][:_SAMPLE] for each in np.unique(strata)))
 

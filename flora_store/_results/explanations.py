@@ -134,6 +134,8 @@ class Explanation(Displayed):
     cluster: tuple[Term, ...] = ()
     """The members of the cluster of the entity asked about, up to 100, unless links are one to one."""
     method: Literal["default", "paper"] = "default"
+    suggestions: tuple[Candidate, ...] = ()
+    """The class and property links of the terms asked about that were too doubtful to publish."""
 
     def _headline(self) -> str:
         names = " and ".join(f"“{shortened(term.label)}”" for term in (self.left, self.right) if term)
@@ -157,7 +159,11 @@ class Explanation(Displayed):
         yield Table("Facts that agree", ("left", "right", "score"), matched)
         yield Table("Premises", ("score", "premise"), [(each.score, each.meaning) for each in self.premises])
         yield link_table("Published links", self.links)
-        for title, pairs in (("Path", self.path if self.path[1:] else ()), ("Rivals", self.rivals)):
+        for title, pairs in (
+            ("Path", self.path if self.path[1:] else ()),
+            ("Rivals", self.rivals),
+            ("Suggestions", self.suggestions),
+        ):
             rows = [(each.left.label, each.right.label, each.score, each.reason) for each in pairs]
             yield Table(title, ("left", "right", "score", ""), rows)
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pyoxigraph as ox
 
-from flora_store._results.explanations import Explanation, Fact, Term
+from flora_store._results.explanations import Candidate, Explanation, Fact, Term
 from flora_store._review import claims
 from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs, node
@@ -33,22 +33,28 @@ class PairView:
     graphs: dict[str, str]
     link: ShownLink | None
     """What a decision made here is about."""
+    suggestion: Candidate | None
+    """Why that link is in doubt, where it is a suggestion."""
     related: list[ShownLink]
     unmatched: dict[str, OtherFacts]
 
 
-def pair_view(graphs: AlignedGraphs, explanation: Explanation, *, equivalence: bool) -> PairView:
-    """With `equivalence`, that is the link in question even where a weaker one is published."""
+def pair_view(
+    graphs: AlignedGraphs, explanation: Explanation, *, equivalence: bool, asked: Claim | None
+) -> PairView:
+    """The link in question is `asked`. Else, with `equivalence`, it is that even where a weaker one holds."""
     presenter, left, right = Presenter(graphs), explanation.left, explanation.right
     homes = graphs.homes(*(end.value if end and end.kind == "iri" else None for end in (left, right)))
-    between = _links_between(graphs, explanation, equivalence)
+    between = [*filter(None, [asked]), *_links_between(graphs, explanation, equivalence)]
+    suggested = {Claim.of(each.link): each for each in explanation.suggestions if each.link}
     published = {Claim.of(link): link for link in explanation.links}
-    in_order = list(dict.fromkeys([*between, *published]))[:MOST_RELATED]
+    in_order = list(dict.fromkeys([*between, *published, *suggested]))[:MOST_RELATED]
     links = [presenter.link(published.get(each, each)) for each in in_order]
     return PairView(
         explanation=explanation,
         graphs={"left": short_name(homes[0]), "right": short_name(homes[1])},
         link=links.pop(0) if between else None,
+        suggestion=suggested.get(between[0]) if between else None,
         related=links,
         unmatched={
             "left": _other_facts(graphs, homes[0], left, (each.left for each in explanation.facts)),
@@ -66,7 +72,10 @@ def _links_between(graphs: AlignedGraphs, explanation: Explanation, equivalence_
     inverse = explanation.kind == "relation" and crossed
     same = Claim(left.value, claims.EQUIVALENCE[explanation.kind], right.value, inverse)
     likely = claims.likely(graphs, left.value, right.value)
-    return [same, *likely] if equivalence_first else [*likely, same]
+    ends = {left.value, right.value}
+    links = (each.link for each in explanation.suggestions if each.link)
+    suggested = [Claim.of(link) for link in links if {link.subject, link.object} == ends]
+    return [same, *likely] if equivalence_first else [*likely, *suggested * (not explanation.linked), same]
 
 
 def _other_facts(

@@ -16,6 +16,7 @@ from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
 from flora_store._results.links import LinkKind
 from flora_store._review import cluster_views, exchange, history_views, list_views
+from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.pair_view import pair_view
 from flora_store._review.queue_view import queue_page
@@ -72,6 +73,9 @@ class _Pair(_Query):
     a: str
     b: str | None = None
     equivalence: bool = False
+    kind: LinkKind | None = None
+    inverse: bool = False
+    """With a kind, the link in question runs from `a` to `b`."""
 
 
 class _Cluster(_Query):
@@ -123,7 +127,8 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
 
     def link(query: _Pair) -> object:
         explanation = store.explain(query.a, query.b, name=query.name)
-        view = encode(pair_view(graphs(query), explanation, equivalence=query.equivalence))
+        asked = Claim(query.a, query.kind, query.b, query.inverse) if query.kind and query.b else None
+        view = encode(pair_view(graphs(query), explanation, equivalence=query.equivalence, asked=asked))
         members, ends = explanation.cluster, (explanation.left, explanation.right)
         inside = (end.value for end in ends if end and end.value in {each.value for each in members})
         return view | {"cluster": cluster_of(query, iri) if members and (iri := next(inside, None)) else None}

@@ -20,10 +20,14 @@ _NOTABLE = 0.2
 """The share of the unlinked that a cause must account for."""
 
 
-def why_few(snapshot: Snapshot, census: Census, coverage: Sequence[Coverage]) -> str | None:
-    """Return `None` where enough are linked, or where few are to be expected, as with duplicates."""
-    if len(coverage) < 2 or any(each.linked >= _FEW * each.entities for each in coverage):
-        return None
+def why_few(snapshot: Snapshot, census: Census, coverage: Sequence[Coverage]) -> tuple[str, ...]:
+    """Return nothing where enough are linked, or where few are to be expected, as with duplicates."""
+    if (
+        len(coverage) < 2
+        or snapshot.method.only_classes
+        or any(each.linked >= _FEW * each.entities for each in coverage)
+    ):
+        return ()
     graph, side = snapshot.graph, int(coverage[1].entities < coverage[0].entities)
     nodes = np.arange(1, graph.node_count, 1 + graph.node_count // _NODES_SAMPLED)
     nodes = nodes[(graph.side[nodes] == side) & (census.kind_of[nodes] > 0) & (census.links_of[nodes] == 0)]
@@ -35,7 +39,7 @@ def why_few(snapshot: Snapshot, census: Census, coverage: Sequence[Coverage]) ->
             reasons.append((share, f"{'Most' if share > 0.5 else 'Many'} of the rest {saying}"))
         is_open &= ~marks
     counts = f"Only {smaller.linked:,} of the {smaller.entities:,} entities of {smaller.graph} are linked."
-    return " ".join([counts, *(text for _, text in sorted(reasons, reverse=True)[:2])])
+    return (" ".join([counts, *(text for _, text in sorted(reasons, reverse=True)[:2])]),)
 
 
 def _causes(snapshot: Snapshot, entities: Array) -> list[tuple[Array, str]]:

@@ -1,6 +1,7 @@
 """The counts by class, which warm runs keep by difference, beside a count from scratch."""
 
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -64,13 +65,17 @@ def words(seed, letters):
 @pytest.mark.parametrize(
     ("lefts", "rights", "advice"),
     [
-        (words(1, "abcdefgh"), words(2, "stuvwxyz"), "--literals"),
-        (words(1, "abcdefghijklmnop"), words(1, "abcdefghijklmnop") * 2, "--duplicates"),
+        (
+            words(1, "abcdefgh"),
+            words(2, "stuvwxyz"),
+            "Only 6 of the 36 entities of left are linked.* --literals",
+        ),
+        (words(1, "abcdefghijklmnop"), words(1, "abcdefghijklmnop") * 2, "--duplicates right"),
     ],
 )
 def test_a_run_that_links_few_says_why(store, lefts, rights, advice):
     left = rivers("l", "l:name") + "".join(f'l:x{n} l:name "{word}" .' for n, word in enumerate(lefts))
     right = rivers("r", "r:label") + "".join(f'r:x{n} r:label "{word}" .' for n, word in enumerate(rights))
     hints = Pair(store, left, right).first.hints
-    assert any(hint.startswith("Only 6 of the 36 entities of left") and advice in hint for hint in hints)
+    assert any(re.search(advice, hint) for hint in hints)
     assert store.status().alignments[0].hints == hints

@@ -121,3 +121,17 @@ def test_the_command_line_takes_the_names_of_columns(cli, tmp_path):
         "urn:flora:row:a:1\turn:flora:row:b:7",
         "urn:flora:row:a:2\turn:flora:row:b:8",
     ]
+
+
+def test_the_first_sync_takes_the_prefixes_of_its_own_sources(store, tmp_path):
+    for name, predicate, codes in (("lib", "isbn", "AB"), ("enc", "isbn13", "BA")):
+        facts = (
+            f'{name}:b{n} {name}:{predicate} "{code}-77" ; {name}:title "{n}th Night" .'
+            for n, code in enumerate(codes)
+        )
+        (tmp_path / f"{name}.ttl").write_text(
+            f"@prefix {name}s: <urn:{name}:> . @prefix {name}: <urn:{name}:> . {''.join(facts)}"
+        )
+    store.sync(tmp_path / "lib.ttl", tmp_path / "enc.ttl", key="libs:isbn=encs:isbn13", ignore="libs:title")
+    assert store.status().alignments[0].settings.ignore == ("urn:lib:title",)
+    assert store.explain("libs:b0").right.value == "urn:enc:b1"

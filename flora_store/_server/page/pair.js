@@ -23,7 +23,8 @@ function end(term, side, graph) {
 }
 
 /** The explanation of two classes is about their equivalence, so a subclass link has its own standing. */
-function standing({ explanation, link }) {
+function standing({ explanation, link, suggestion }) {
+  if (suggestion) return suggestion;
   if (link?.kind !== "subClassOf") return explanation;
   const linked = link.score != null;
   const grounds = linked
@@ -54,7 +55,7 @@ export function pairCard(pair, controls) {
         "div",
         { class: "verdict" },
         left && right && result != null && html("strong", null, result.toFixed(2)),
-        linked ? badge("linked", "good") : badge("not linked", "warn"),
+        linked ? badge("linked", "good") : badge(pair.suggestion ? "suggested" : "not linked", "warn"),
       ),
       end(right, "right", graphs.right),
     ),
@@ -127,7 +128,7 @@ function ruleCard({ kind, left, right, linked, score: result, facts, subjects, p
   if (!rule.rungs.length && !premises.length) return null;
   const leadsOn = rule.rungs.some((each) => each.left.other.kind !== "literal");
   return card(
-    linked ? "The rule that fired" : "The strongest rule",
+    premises.length ? (linked ? "The rule that fired" : "The strongest rule") : "What they have in common",
     rule.rungs.length > 0 &&
       html(
         "figure",

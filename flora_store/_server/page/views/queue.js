@@ -11,8 +11,12 @@ const UP_NEXT = 6;
 /** For each alignment, what this tab has skipped and decided, the latest last. */
 const sittings = new Map();
 
-const ends = (candidate) => ({ a: candidate.left.value, b: candidate.right.value });
-const isSame = (one, other) => one.a === other.a && one.b === other.b;
+/** A suggestion is about one kind of link, in one direction. */
+const ends = ({ left, right, link }) =>
+  link
+    ? { a: link.subject, b: link.object, kind: link.kind, inverse: link.inverse ? "true" : undefined }
+    : { a: left.value, b: right.value };
+const isSame = (one, other) => ["a", "b", "kind", "inverse"].every((key) => one[key] === other[key]);
 
 function show(pair) {
   if (current().view !== "queue") return;
@@ -43,7 +47,11 @@ function upNext(candidates) {
         { href: address("queue", ends(each)) },
         html("span", { class: "left" }, label(each.left)),
         html("span", { class: "right" }, label(each.right)),
-        html("small", null, each.linked ? "linked" : "not linked"),
+        html(
+          "small",
+          null,
+          each.link ? `suggested: ${each.link.kind}` : each.linked ? "linked" : "not linked",
+        ),
       ),
     );
   return html(
@@ -58,13 +66,13 @@ function upNext(candidates) {
   );
 }
 
-export default async function queue({ a, b }) {
+export default async function queue({ a, b, kind, inverse }) {
   const { name } = current().params,
     opened = location.hash;
   if (!sittings.has(name)) sittings.set(name, { skipped: [], decided: [] });
   const { skipped, decided } = sittings.get(name);
   const candidates = await waiting(skipped);
-  const shown = a && b ? { a, b } : candidates[0] && ends(candidates[0]);
+  const shown = a && b ? { a, b, kind, inverse } : candidates[0] && ends(candidates[0]);
 
   const undo = async () => {
     if (await decide("undo", decided.at(-1).link)) show(decided.pop().shown);
