@@ -74,10 +74,11 @@ class _Explainer:
             if {held.link.subject, held.link.object} == {iri, other}:
                 reason = f"Their link was held back. {candidate(db, record, held).reason}"
                 found = replace(found, linked=False, reason=reason)
-        network = self._view.network
+        network, inside = self._view.network, set(self._members)
         return replace(
             found,
             name=record.name,
+            rivals=tuple(each for each in found.rivals if not {each.left.value, each.right.value} <= inside),
             path=tuple(self._steps(path)),
             cluster=tuple(term(db, network, each) for each in self._members[:_MOST_MEMBERS_SHOWN]),
         )

@@ -130,7 +130,7 @@ def _show_rivals(explanation: Explanation, *, always: bool) -> None:
         say(title)
     elif always and explanation.left and explanation.right:
         say()
-        say("Neither has another candidate.")
+        say(f"Neither has another candidate{' outside their cluster' * bool(explanation.cluster[2:])}.")
     for rival in rivals:
         _show_rival(rival, explanation.left)
 

@@ -90,7 +90,8 @@ class Examples:
                 pairs = [pair for pair in pairs if pair[0] not in close] or pairs
             return tuple(pairs[:_EXAMPLES])
 
-        return tuple(replace(each, examples=examples(each.topic)) for each in merged(evidence))
+        found = (replace(each, examples=examples(each.topic)) for each in merged(evidence))
+        return tuple(each for each in found if each.examples or each.topic != "unmet")
 
     def _matches(self, *, of_entities: bool) -> Iterator[tuple[_Step, _Step]]:
         matches = matched_facts(self._context, self._left, self._right)

@@ -1,6 +1,9 @@
 """The data behind the views of clusters, and of where their sources disagree."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from flora_store._clusters.views import ClusterView
 from flora_store._results.clusters import Cluster, Disagreement
@@ -9,7 +12,7 @@ from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._store.names import short_name
 
 MOST_MEMBERS = 100
-_MOST_LISTED_MEMBERS = 8
+_MOST_LISTED_MEMBERS, _MOST_DRAWN = 8, 12
 
 
 @dataclass(frozen=True)
@@ -19,19 +22,34 @@ class ShownCluster:
     size: int
     sources: list[str]
     """All of the alignment's, so that each keeps its colour."""
+    drawn: list[str]
 
 
 def shown_cluster(
-    graphs: AlignedGraphs, cluster: Cluster, most: int = MOST_MEMBERS, keep: str = ""
+    graphs: AlignedGraphs, cluster: Cluster, most: int = MOST_MEMBERS, around: Sequence[str] = ()
 ) -> ShownCluster:
-    """`keep` is a member that must not be left out."""
-    kept = {each.iri for each in sorted(cluster.members, key=lambda each: each.iri != keep)[:most]}
+    nearest = _nearest(cluster, around, most)
+    kept = set(nearest)
     part = replace(
         cluster,
         members=tuple(each for each in cluster.members if each.iri in kept),
         links=tuple(link for link in cluster.links if link.subject in kept and link.object in kept),
     )
-    return ShownCluster(part, len(cluster.members), list(map(short_name, graphs.record.graphs)))
+    return ShownCluster(
+        part, len(cluster.members), list(map(short_name, graphs.record.graphs)), nearest[:_MOST_DRAWN]
+    )
+
+
+def _nearest(cluster: Cluster, around: Sequence[str], most: int) -> list[str]:
+    """Return members by their distance from these, so that a part of a large cluster hangs together."""
+    members, partners = [each.iri for each in cluster.members], defaultdict(list)
+    for link in cluster.links:
+        partners[link.subject].append(link.object)
+        partners[link.object].append(link.subject)
+    found = [iri for iri in around if iri in members] or members[:1]
+    for iri in found:
+        found += islice((each for each in partners[iri] if each not in found), max(most - len(found), 0))
+    return list(dict.fromkeys(found + members))[:most]
 
 
 def clusters_page(graphs: AlignedGraphs, offset: int) -> Page[ShownCluster]:

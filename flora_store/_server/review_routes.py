@@ -121,17 +121,17 @@ def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
         }
         return {"alignments": list(found), "about": found, "read_only": read_only}
 
-    def cluster_of(query: _Query, iri: str) -> cluster_views.ShownCluster | None:
-        found = store.clusters(query.name, of=iri)
-        return cluster_views.shown_cluster(graphs(query), found[0], keep=iri) if found else None
+    def cluster_of(query: _Query, *iris: str) -> cluster_views.ShownCluster | None:
+        found = store.clusters(query.name, of=iris[0]) if iris else []
+        return cluster_views.shown_cluster(graphs(query), found[0], around=iris) if found else None
 
     def link(query: _Pair) -> object:
         explanation = store.explain(query.a, query.b, name=query.name)
         asked = Claim(query.a, query.kind, query.b, query.inverse) if query.kind and query.b else None
         view = encode(pair_view(graphs(query), explanation, equivalence=query.equivalence, asked=asked))
-        members, ends = explanation.cluster, (explanation.left, explanation.right)
-        inside = (end.value for end in ends if end and end.value in {each.value for each in members})
-        return view | {"cluster": cluster_of(query, iri) if members and (iri := next(inside, None)) else None}
+        members = {each.value for each in explanation.cluster}
+        ends = (end.value for end in (explanation.left, explanation.right) if end and end.value in members)
+        return view | {"cluster": cluster_of(query, *ends)}
 
     def export(query: _Query) -> Response:
         store.export_decisions(output := BytesIO(), name=query.name)

@@ -9,6 +9,7 @@ from playwright.sync_api import Page, expect
 import flora_store
 from tests.clusters.conftest import PEOPLE, row, write_table
 from tests.review.test_page import link, visit
+from tests.server.running import running
 
 ADA = "cluster?" + urlencode({"of": row("staff", 1)})
 
@@ -79,3 +80,18 @@ def test_every_view_is_drawn_within_a_narrow_screen(page: Page, url: str) -> Non
         visit(page, url, view)
         expect(page.get_by_role("alert")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth") <= 320, view
+
+
+def test_what_is_drawn_of_a_large_cluster_hangs_together(
+    store: flora_store.FloraStore, tmp_path: Path
+) -> None:
+    copies = {f"c{number}": PEOPLE["1"] for number in range(30)}
+    store.sync(write_table(tmp_path / "staff.csv", PEOPLE | copies))
+    assert store.status().alignments[0].coverage[0].linked == 31
+    store.close()
+    with running(tmp_path / "store") as service:
+        found = service.http.get("/review/cluster", params={"of": row("staff", "c29")}).json()["found"]
+    drawn = set(found["drawn"])
+    ends = [{link["subject"], link["object"]} for link in found["cluster"]["links"]]
+    assert (found["size"], len(drawn), found["drawn"][0]) == (31, 12, row("staff", "c29"))
+    assert set().union(*(pair for pair in ends if pair <= drawn)) == drawn

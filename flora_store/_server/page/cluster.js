@@ -4,8 +4,7 @@ import { html, svg } from "./dom.js";
 import { fitted, shortened } from "./drawing.js";
 import { count } from "./wording.js";
 
-const MOST_DRAWN = 12,
-  MOST_SCORES = 12,
+const MOST_SCORES = 12,
   COLOURS = 6,
   BOX = 40,
   WEAK = 0.8;
@@ -14,13 +13,13 @@ export const sourceClass = (sources, source) => `source-${sources.indexOf(source
 
 export const memberAddress = (iri) => address("cluster", { of: iri });
 
-function member({ iri, label, source }, [x, y], width, style) {
+function member({ iri, label, source, caption }, [x, y], width, style) {
   return svg(
     "a",
     { href: memberAddress(iri), class: `member ${style}`, "aria-label": `${label}, of ${source}` },
     svg("title", null, `${label}\n${iri}`),
     svg("rect", { x: x - width / 2, y: y - BOX / 2, width, height: BOX, rx: 10 }),
-    svg("text", { x, y: y - 9, class: "source" }, shortened(source, width - 14, "600 11px")),
+    svg("text", { x, y: y - 9, class: "source" }, shortened(caption, width - 14, "600 11px")),
     svg("text", { x, y: y + 8 }, shortened(label, width - 14, "13px")),
   );
 }
@@ -65,11 +64,13 @@ function ring(members, width, height, boxWidth) {
   return new Map(members.map((each, number) => [each.iri, place(number)]));
 }
 
-/** `marked` are the members that the view is about. They are never left out. */
-export function clusterPicture({ cluster, size, sources }, marked) {
+/** `marked` are the members that the view is about. */
+export function clusterPicture({ cluster, size, sources, drawn }, marked) {
   const isMarked = (each) => marked.includes(each.iri);
-  const kept = cluster.members.toSorted((a, b) => isMarked(b) - isMarked(a)).slice(0, MOST_DRAWN);
-  const members = cluster.members.filter((each) => kept.includes(each));
+  // Within one source, its name tells no two members apart.
+  const members = cluster.members
+    .filter((each) => drawn.includes(each.iri))
+    .map((each) => ({ ...each, caption: sources.length > 1 ? each.source : each.id.split("/").at(-1) }));
   const height = BOX + 4 + (Math.ceil(members.length / 2) - 1) * (members.length > 4 ? 76 : 120);
   const draw = (width) => {
     const boxWidth = Math.min(220, width * 0.36),
