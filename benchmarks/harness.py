@@ -26,6 +26,7 @@ class Measured(NamedTuple):
     seconds: float
     gibibytes: float
     output: str
+    cpu_seconds: float
 
     @property
     def report(self) -> dict:
@@ -106,11 +107,11 @@ def command(store: Path, *arguments: object) -> Measured:
     return measure("-m", "flora_store", *arguments, "--store", store)
 
 
-def measure(*arguments: object) -> Measured:
+def measure(*arguments: object, python: str | Path = sys.executable) -> Measured:
     """Run Python with these arguments, and return the whole process's time and peak memory."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         started = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=errors)
+        process = subprocess.Popen([python, *map(str, arguments)], stdout=output, stderr=errors)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - started, status
         output.seek(0)
@@ -118,7 +119,10 @@ def measure(*arguments: object) -> Measured:
         if status:
             sys.exit(f"{arguments} failed:\n{errors.read()}")
         return Measured(
-            seconds, usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20), output.read()
+            seconds,
+            usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20),
+            output.read(),
+            usage.ru_utime + usage.ru_stime,
         )
 
 

@@ -26,13 +26,19 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def cold(pair: Path, stores: dict[bool, Path], floor: float) -> None:
+def cold(pair: Path, stores: dict[bool, Path], floor: harness.Measured) -> None:
     without = command(stores[False], "sync", *harness.sources(pair), "--json")
     merging = command(stores[True], "sync", *harness.sources(pair), "--merge", "--json")
     layers = sum(merging.report["stages"][stage] for stage in ("joining clusters", "merging"))
-    more = merging.seconds - without.seconds
-    row("cold sync, s", without.seconds, merging.seconds, f"{more / floor:.2f} floors more")
-    row("of that in the two layers, s", "", layers, f"{layers / floor:.2f} floors of {floor:.1f} s")
+    for unit, field in (("s", "seconds"), ("CPU s", "cpu_seconds")):
+        plain, merged, one_floor = (getattr(each, field) for each in (without, merging, floor))
+        row(
+            f"cold sync, {unit}",
+            plain,
+            merged,
+            f"{(merged - plain) / one_floor:.2f} floors of {one_floor:.1f} more",
+        )
+    row("in the two layers, s", "", layers, f"{layers / floor.seconds:.2f} floors")
     row("peak memory, GiB", without.gibibytes, merging.gibibytes, "")
 
 
@@ -59,7 +65,7 @@ def warm(lines: list[bytes], stores: dict[bool, Path], folder: Path, repeats: in
 
 
 def join(lines: list[bytes], store: Path, repeats: int) -> None:
-    """Follow the three commonest relations of the left graph, and then any relation."""
+    """Join the commonest relations of the left graph with its labels."""
     facts = (line.decode().split(" ", 2) for line in lines)
     common = [each for each, _ in Counter(p for _, p, o in facts if o[0] == "<").most_common(2)]
     label = Counter(line.split(b" ", 2)[1] for line in lines if b'> "' in line).most_common(1)[0][0].decode()
@@ -94,7 +100,7 @@ def main() -> None:
         stores = {False: folder / "plain", True: folder / "merging"}
         command(folder / "compiled", "sync", *harness.sources(arguments.pair))
         row("", "without, or one source", "merged", "")
-        cold(pair, stores, arguments.tools.floor(pair).seconds)
+        cold(pair, stores, arguments.tools.floor(pair))
         warm(right, stores, folder, arguments.repeats)
         join(left, stores[True], arguments.repeats)
 

@@ -14,6 +14,7 @@ from flora_store._formats.read_options import ReadOptions
 from flora_store._results.links import ONE_TO_ONE
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store.errors import InputError
 
 Pair = tuple[str, str]
 Rows = Callable[[Database, AlignmentRecord], list[Mapping]]
@@ -36,7 +37,16 @@ def read(given: PairsArgument, encoding: str | None) -> Rows:
         written = [Mapping(first, "sameAs", second) for first, second in given.pairs]
         return lambda db, record: _with_row_iris(db, record, written)
     file = read_pair_file(Path(given.path), ReadOptions(encoding=encoding))
-    return lambda db, record: _with_row_iris(db, record, file.rows(_sides(db, record)))
+
+    def rows(db: Database, record: AlignmentRecord) -> list[Mapping]:
+        try:
+            return _with_row_iris(db, record, file.rows(_sides(db, record)))
+        except InputError as error:
+            if record.is_whole:
+                raise InputError(f"{error} An id that several sources have is written GRAPH:ID.") from None
+            raise
+
+    return rows
 
 
 def _sides(db: Database, record: AlignmentRecord) -> tuple[Side, Side]:

@@ -13,7 +13,7 @@ from flora_store._api.known_names import with_iris
 from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._formats.containers import source_stem
+from flora_store._formats.containers import MissingSourceError, source_stem
 from flora_store._progress import Progress
 from flora_store._remote.locations import masked
 from flora_store._results.links import SyncReport
@@ -75,7 +75,7 @@ class _Sync:
         self._session, self._db, self._request, self._progress = session, session.db, request, progress
         self._started, self._clock = datetime.now(UTC), time.perf_counter()
         if request.sources:
-            self._sources = sourcing.resolved(self._db, request.sources, request.options)
+            self._sources = _sources_of(self._db, request)
             record = choosing.record_for(self._db, request.name, [source.graph for source in self._sources])
         else:
             record = session.resolve(request.name and whole_of(request.name))
@@ -260,6 +260,15 @@ class _Sync:
     def _announce(self, outcome: SyncReport | Exception) -> None:
         for callback in self._session.on_run:
             callback(self._name, outcome)
+
+
+def _sources_of(db: Database, request: SyncRequest) -> list[registry.Source]:
+    try:
+        return sourcing.resolved(db, request.sources, request.options)
+    except MissingSourceError:
+        if len(request.sources) == 1 and (name := request.sources[0].text) in catalog.names(db):
+            raise SettingsError(f"{name} is an alignment, and no source. Pick it with --name.") from None
+        raise
 
 
 def _save(db: Database, record: AlignmentRecord, seeds: catalog.Seeds | None) -> None:
