@@ -2,13 +2,14 @@
 
 from typing import BinaryIO, get_args
 
-from flora_store._api import members, syncing
+from flora_store._api import members, naming, syncing
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._progress import silent
 from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement
 from flora_store._results.decisions import Decision
 from flora_store._results.explanations import Candidate
+from flora_store._store.catalog import AlignmentRecord
 from flora_store._vocabulary import whole_of
 from flora_store.errors import SettingsError
 
@@ -20,7 +21,7 @@ def clusters(session: Session, name: str | None, of: str | None) -> list[Cluster
     from flora_store._clusters.views import ClusterView
 
     record = session.resolve(name and whole_of(name))
-    around = None if of is None else members.entity(session.db, record, of)
+    around = None if of is None else _entity(session, record, of)
     return ClusterView(session.db, record, around).described()
 
 
@@ -58,7 +59,7 @@ def take_out(
     from flora_store._review.taking_out import take_out
 
     record = session.resolve(name and whole_of(name))
-    made = take_out(session.db, record, members.entity(session.db, record, member), author, comment)
+    made = take_out(session.db, record, _entity(session, record, member), author, comment)
     if sync:
         syncing.sync(session, syncing.SyncRequest(name=record.name, refresh=False), silent)
     return made
@@ -69,3 +70,7 @@ def disagreements(session: Session, name: str | None) -> list[Disagreement]:
     from flora_store._merged.disagreements import disagreements
 
     return disagreements(session.db, session.resolve(name and whole_of(name)))
+
+
+def _entity(session: Session, record: AlignmentRecord, text: str) -> str:
+    return members.entity(session.db, record, naming.one(session, record, text))

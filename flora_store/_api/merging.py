@@ -6,14 +6,18 @@ from typing import BinaryIO
 import pyoxigraph as ox
 
 from flora_store._api.keywords import StrPath
+from flora_store._api.row_ids import is_table
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.containers import unpacked_name
+from flora_store._formats.tabular.names import column_iri
 from flora_store._merged.aliases import with_representatives
-from flora_store._sparql.sparql_text import check_length, check_nesting
-from flora_store._store import catalog, layers
+from flora_store._sparql.sparql_text import check_length, check_nesting, undeclared_prefix
+from flora_store._store import catalog, layers, prefixes
+from flora_store._store.database import Database
+from flora_store._store.names import short_name
 from flora_store._vocabulary import PREFIXES, merged_graph, whole_of
-from flora_store.errors import NotFoundError, SettingsError
+from flora_store.errors import NotFoundError, QueryError, SettingsError
 
 _SYNTAXES = {
     "nt": ox.RdfFormat.N_TRIPLES,
@@ -32,7 +36,8 @@ def merged_query(session: Session, name: str | None, sparql: str, base: str | No
     name = _merged(session, name)
     check_nesting(sparql)
     check_length(sparql)
-    return merged_graph(name), with_representatives(session.db.oxigraph, name, sparql, base)
+    declared = _with_prefixes(session.db, catalog.get(session.db, name).graphs, sparql)
+    return merged_graph(name), with_representatives(session.db.oxigraph, name, declared, base)
 
 
 @operation
@@ -53,6 +58,21 @@ def format_by_name(target: StrPath | BinaryIO, default: str) -> str:
     """Return the ending of a file's name, without that of its compression."""
     name = str(target).lower() if isinstance(target, str | Path) else ""
     return Path(unpacked_name(name)).suffix[1:] or default
+
+
+def _with_prefixes(db: Database, graphs: tuple[str, ...], sparql: str) -> str:
+    """Declare the sources' own prefixes that a query uses. A table's name is the prefix of its columns."""
+    while (prefix := undeclared_prefix(sparql)) is not None:
+        tables = (graph for graph in graphs if short_name(graph) == prefix and is_table(db, graph))
+        meant = prefixes.expansions(db, graphs, f"{prefix}:") or [column_iri(prefix, "") for _ in tables]
+        if len(meant) > 1:
+            raise QueryError(
+                f"In the sources, {prefix}: stands for {' and for '.join(meant)}. Declare it with PREFIX."
+            )
+        if not meant or sparql.startswith(declaration := f"PREFIX {prefix}: <{meant[0]}> "):
+            break
+        sparql = declaration + sparql
+    return sparql
 
 
 def _merged(session: Session, name: str | None) -> str:

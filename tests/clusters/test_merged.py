@@ -72,6 +72,18 @@ def test_an_entity_goes_by_any_of_its_iris_but_where_the_query_is_about_those(me
         values(merged, "SELECT * { nothing:x ?p ?o }")
 
 
+def test_the_sources_own_prefixes_are_declared_unless_they_clash(merged, tmp_path):
+    found = merged.query(
+        "SELECT ?p { book:17 lib:writtenBy e:E109 . e:E109 enc:livedIn/lib:name ?p }", merged=True
+    )
+    assert sorted(each[0].value for each in found) == ["London", "Nuneaton"]
+    (tmp_path / "more.ttl").write_text("@prefix lib: <urn:other:> . lib:a lib:b lib:c .")
+    merged.load("encyclopedia", tmp_path / "more.ttl")
+    with pytest.raises(errors.QueryError, match="urn:other:"):
+        merged.query("ASK { ?s lib:name ?o }", merged=True)
+    assert merged.clusters(of="Mary Ann Evans")[0].members[0].iri == ELIOT
+
+
 def test_it_holds_what_a_reasoner_derives_from_the_sources_and_the_links(merged, examples):
     sources = rdflib.Graph().parse(examples / "library.ttl").parse(examples / "encyclopedia.ttl")
     derived = sources + rdflib.Graph().parse(data=exported(merged, format="nt"), format="nt")
