@@ -47,7 +47,8 @@ class ClusteringEngine(CopyEngine):
             return context
         partner, score, rank = context.heads.links
         is_sure = score >= SURE
-        links = Links(partner * is_sure, np.where(is_sure, score, np.int16(FULL)), rank)
+        score = np.where(is_sure, score, np.int16(FULL))[: self.graph.node_count]
+        links = Links(partner * is_sure, score * (self.graph.slot[: len(score)] > 0), rank)
         return context._replace(heads=context.heads._replace(links=links))
 
     def _choosers(self, entities: Array) -> Array:

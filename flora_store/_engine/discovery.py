@@ -58,9 +58,7 @@ def discover(
 
     Within one graph, each relation is compared with itself, whatever the links make of it.
     """
-    digests = pack(graph.digest[links >> 32] >> 1, graph.digest[links & LOW])
-    contents = _contents(graph, links >> 32) + _contents(graph, links & LOW)
-    links = links[np.lexsort((digests, np.where(digests > 0, 0, contents)))][:_MOST_LINKS]
+    links = links[np.argsort(pack(graph.digest[links >> 32] >> 1, graph.digest[links & LOW]))][:_MOST_LINKS]
     lefts, rights = links >> 32, links & LOW
     trials = list(_trials(_fields(material, graph, lefts), _fields(material, graph, rights), lefts, rights))
     tried = executor.map(
@@ -76,14 +74,6 @@ def discover(
             names = graph.view.relation_digest[[comparison.left, comparison.right]].tolist()
             found.append((not (is_reflexive and is_given), -gain, names, comparison.mode, comparison))
     return [each[-1] for each in sorted(found)[:_MOST_COMPARISONS]] + _by_link(graph, tally, len(links))
-
-
-def _contents(graph: Graph, entities: Array) -> Array:
-    """A hash of each entity's facts, which orders blank nodes."""
-    sizes = np.where(graph.digest[entities] == 0, graph.degree[entities], 0)
-    facts = graph.facts_of(entities[sizes > 0])
-    hashes = graph.digest[facts.tail] + graph.view.relation_digest[facts.relation].astype(np.int64)
-    return np.bincount(np.repeat(np.arange(len(entities)), sizes), hashes, len(entities))
 
 
 def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:

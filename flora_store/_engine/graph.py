@@ -15,6 +15,9 @@ from flora_store._arrays.rows import LOW, Rows, RowsView, distinct, find_runs, o
 
 NOTHING = np.zeros(0, np.int64)
 
+_STEPS_THAT_NAME = 3
+_MIX = 0x2545F4914F6CDD1D
+
 
 class Facts(NamedTuple):
     """Facts `relation(head, tail)`, by column."""
@@ -141,6 +144,18 @@ class Graph:
             self._arrays.reserve(name, count, np.int64)
         column = self._arrays.reserve("relation_digest", count, np.uint32)
         column[2 * predicates], column[2 * predicates + 1] = digests, digests ^ 1
+
+    def name_by_content(self, blanks: Array) -> None:
+        """Give blank nodes a digest of what is around them, since their labels are arbitrary."""
+        facts, digest = self.facts_of(blanks), self.digest
+        owners, digest[blanks] = np.repeat(np.arange(len(blanks)), self.degree[blanks]), 0
+        for _ in range(_STEPS_THAT_NAME):
+            mixed = (
+                digest[facts.tail].astype(np.int64) << 16 ^ self.view.relation_digest[facts.relation]
+            ) * _MIX
+            sums = np.zeros(len(blanks), np.int64)
+            np.add.at(sums, owners, (mixed ^ mixed >> 29) * _MIX)
+            digest[blanks] = sums >> 32 & LOW
 
     def entities(self) -> Array:
         return np.flatnonzero(self.slot[: self.node_count])

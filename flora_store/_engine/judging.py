@@ -43,6 +43,8 @@ class Schema(Protocol):
     def twins(self) -> Array:
         """By node, the other side's entity that has the same IRI."""
 
+    def is_blank(self, nodes: Array) -> Array: ...
+
     def is_term(self, kinds: Array) -> Array:
         """Mark the kinds of the classes and concepts."""
 

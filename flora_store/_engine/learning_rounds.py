@@ -149,10 +149,12 @@ class LearningEngine(Engine):
         entities = entities[self.graph.degree[entities] > 0]
         for number in range(1, self.rounds + 1):
             self.arrays.scope(f"round{number}").clear()
-        self.staleness.reset()
+        self.graph.name_by_content(entities[self.schema.is_blank(entities)])
         self._learn_rarities(entities)
         self._learn_relations(self.layer(0), given)
         self._learn(entities, given, measurer)
+        scores = self.final.links.score[entities]
+        self.staleness.reset(scores[scores >= SURE])
 
     def _pupil(self, number: int, measurer: Measurer, earlier: list[Model], given: GivenRelations) -> Judge:
         """Return the judge of a round that has yet to learn."""
@@ -195,9 +197,7 @@ class LearningEngine(Engine):
         owners = np.flatnonzero(before.links.score[: graph.node_count] >= SURE)
         owners = owners[self.owns(before, owners)]
         links = graph.ordered(pack(owners, before.links.partner[owners]))
-        links = links[
-            graph.digest[links >> 32] * (graph.digest[links >> 32] == graph.digest[links & LOW]) == 0
-        ]
+        links = links[self.schema.twins[links >> 32] != links & LOW]
         realms, models = judge.realms(links), []
         for realm in REALMS:
             sure = links[realms == realm]

@@ -18,6 +18,9 @@ _SMALL = 5000
 _LARGEST_SHARE, _FACTS_FOR_ALL = 0.02, 10_000_000
 """The share that may change is the number of facts over the second, and at most the first."""
 
+_BEYOND_DOUBT, _SWAY = 900, 0.0003
+"""A change sways the doubtful links. Their share, times the share that may change, is at most the second."""
+
 _SHARE_OF_A_PREDICATE, _FACTS_OF_A_PREDICATE = 0.25, 20
 _FACTS_OF_A_DECISION = 5
 
@@ -43,16 +46,25 @@ class Staleness:
 
     def is_too_great(self) -> bool:
         sizes, changes = np.array(self._arrays.value("sizes")), np.array(self._arrays.value("changes"))
-        share = min(sizes.sum() / _FACTS_FOR_ALL, _LARGEST_SHARE) * (sizes.sum() > _SMALL)
+        share = self._arrays.value("share")
         counts, changed = self._graph.fact_counts, self._by_relation[: self._graph.relation_count]
         is_another = (changed >= _FACTS_OF_A_PREDICATE) & (changed > _SHARE_OF_A_PREDICATE * counts)
         return bool((changes > share * sizes).any() or is_another.any() or self._arrays.value("insists"))
 
-    def reset(self) -> None:
+    def reset(self, scores: Array) -> None:
+        """`scores` are those of the links."""
         graph = self._graph
         sizes = np.bincount(graph.side[: graph.node_count], graph.degree[: graph.node_count], 2) // 2
         self._by_relation[:] = 0
-        for name, value in (("sizes", sizes.tolist()), ("changes", [0, 0]), ("insists", False)):
+        doubtful = np.count_nonzero(scores < _BEYOND_DOUBT) / max(len(scores), 1)
+        share = min(sizes.sum() / _FACTS_FOR_ALL, _LARGEST_SHARE, _SWAY / max(doubtful, _SWAY))
+        state = {
+            "sizes": sizes.tolist(),
+            "changes": [0, 0],
+            "share": float(share * (sizes.sum() > _SMALL)),
+            "insists": False,
+        }
+        for name, value in state.items():
             self._arrays.set_value(name, value)
 
     @property

@@ -8,7 +8,7 @@ from flora_store._engine.parameters import FULL
 from flora_store._explain.appraisal import Appraiser
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate
-from flora_store._sync.kinds import DISJOINT, TOLD_APART
+from flora_store._sync.kinds import AT_ODDS, DISJOINT, TOLD_APART
 from flora_store._sync.knowledge import pairs_known_from
 from flora_store._sync.publication import Publication
 from flora_store._sync.snapshot import Snapshot
@@ -29,6 +29,7 @@ _FORBIDDEN = {
 _BY_CLASSES = {
     DISJOINT: "Their classes are declared disjoint.",
     TOLD_APART: "They are of different classes, which both graphs use and tell apart.",
+    AT_ODDS: "They are of different classes, which one graph tells apart, and have no names to go by.",
 }
 
 
@@ -80,7 +81,7 @@ class Verdicts:
             return "They are two entries of one outside list, and so two things."
         if schema.keys.differ(*ends)[0]:
             return "They have different values of a key."
-        return _BY_CLASSES.get(schema.classes.verdicts(*ends)[0])
+        return _BY_CLASSES.get(schema.class_verdicts(*ends)[0])
 
     def _why_not_chosen(self, left: int, right: int, shares_facts: bool, beside: tuple[int, ...]) -> str:
         links, label = self._final.links, self._wording.entity

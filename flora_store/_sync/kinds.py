@@ -13,7 +13,8 @@ from flora_store._sync.numbering import SIDES, Numbering
 from flora_store._sync.roles import TYPE, Roles
 from flora_store._vocabulary import SKOS
 
-COMPATIBLE, DISJOINT, TOLD_APART = range(3)
+COMPATIBLE, DISJOINT, TOLD_APART, AT_ODDS = range(4)
+"""Two kinds are told apart where both graphs use both, and at odds where one graph does."""
 
 _TERM = 1 << 31
 """Stands for the classes of a class or a concept. With the side added, it is that side's one kind of term."""
@@ -96,7 +97,7 @@ class Kinds:
             if excluded[one] & implied[other]:
                 return DISJOINT
             is_related = stated[one] & implied[other] or stated[other] & implied[one]
-            is_apart = not is_related and stated[one] & shared and stated[other] & shared
-            return TOLD_APART if is_apart else COMPATIBLE
+            known_to_both = bool(stated[one] & shared) + bool(stated[other] & shared)
+            return COMPATIBLE if is_related else (COMPATIBLE, AT_ODDS, TOLD_APART)[known_to_both]
 
         return np.array(list(map(verdict, (pairs >> 32).tolist(), (pairs & LOW).tolist())), np.int64)

@@ -10,7 +10,7 @@ from flora_store._engine.graph import Graph
 from flora_store._sync.derivation import Derivation
 from flora_store._sync.derived_predicates import TERM_NAMES
 from flora_store._sync.keys import Keys
-from flora_store._sync.kinds import COMPATIBLE, Kinds
+from flora_store._sync.kinds import AT_ODDS, COMPATIBLE, Kinds
 from flora_store._sync.numbering import LEFT, RIGHT, SIDES, Numbering
 from flora_store._sync.predicates import Predicates, Use
 from flora_store._sync.roles import TYPE, Roles
@@ -56,15 +56,31 @@ class Schema(NamedTuple):
     def twins(self) -> Array:
         return self.numbering.twins
 
+    def is_blank(self, nodes: Array) -> Array:
+        return ~self.numbering.is_iri(nodes)
+
     def is_term(self, kinds: Array) -> Array:
         return self.classes.is_term(kinds)
 
     def bars(self, pairs: Array) -> Array:
         lefts, rights = pairs >> 32, pairs & LOW
-        barred = (self.classes.verdicts(lefts, rights) != COMPATIBLE) | self.share_an_authority(lefts, rights)
+        barred = (self.class_verdicts(lefts, rights) != COMPATIBLE) | self.share_an_authority(lefts, rights)
         barred |= self._is_instance_for_class(lefts, rights) | self._is_instance_for_class(rights, lefts)
         barred |= self.keys.differ(lefts, rights)
         return barred | self._is_blank_part(lefts, rights) | self._is_blank_part(rights, lefts)
+
+    def class_verdicts(self, lefts: Array, rights: Array) -> Array:
+        """Kinds at odds keep apart only what has no name, such as events: their class is much of them."""
+        verdicts = self.classes.verdicts(lefts, rights)
+        places = np.flatnonzero(verdicts == AT_ODDS)
+        verdicts[places[self._is_named(lefts[places], LEFT) & self._is_named(rights[places], RIGHT)]] = (
+            COMPATIBLE
+        )
+        return verdicts
+
+    def _is_named(self, nodes: Array, side: int) -> Array:
+        sizes = (self.graph.group_sizes(nodes, each) for each in self.predicates.all_for(Use.NAME, side))
+        return sum(sizes, np.zeros(len(nodes), np.int64)) > 0
 
     def _is_instance_for_class(self, ones: Array, others: Array) -> Array:
         """A class that has instances is not one of the other graph's instances, whatever its name."""
@@ -75,8 +91,9 @@ class Schema(NamedTuple):
 
     def _is_blank_part(self, ones: Array, others: Array) -> Array:
         """A blank node must not take the partner of its owner, who has its values."""
-        is_part, is_named = self.derivation.is_part, self.graph.digest
-        return is_part(ones) & (is_named[ones] == 0) & ~is_part(others) & (is_named[others] != 0)
+        found = self.derivation.is_part(ones) & ~self.derivation.is_part(others)
+        found[found] = self.is_blank(ones[found]) & ~self.is_blank(others[found])
+        return found
 
     def share_an_authority(self, lefts: Array, rights: Array) -> Array:
         """Two IRIs of one outside authority are two things."""

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+import flora_store
 from tests.sync.pairs import Pair
 from tests.sync.records import like, records, written
 
@@ -185,3 +186,22 @@ def test_candidates_that_tie_do_not_give_way_to_a_worse_one(store):
     pair = aligned(store, NAMED, NAMED, [SHIP], [*copies, like(SHIP, 91, name=f"{SHIP.name} Minor")])
     assert beyond_the_fleet(pair) == set()
     assert "--duplicates right" in pair.first.hints[0]
+
+
+def test_nameless_events_of_classes_that_one_graph_tells_apart_are_not_linked(store):
+    template = NAMED + ' ; @:event @:v{n} . @:v{n} a x:{event} ; @:on "{day}"^^xsd:date'
+    lefts = [like(row, row.n, event="Launch") for row in FLEET]
+    rights = [like(row, row.n, event="Launch" if row.n < 25 else "Blessing") for row in FLEET]
+    pair = Pair(store, written("l", template, lefts), written("r", template, rights))
+    assert pair.links() == ALL | {(f"l:v{n}", f"r:v{n}") for n in range(25)}
+
+
+def test_the_labels_of_blank_nodes_change_no_link(tmp_path):
+    template = NAMED + " ; @:voyage [ @:from @:{port} ; @:cargo [ @:kind {kind} ] ], [ @:to @:{port} ]"
+    rows = [like(row, row.n, name=FLEET[row.n // 2].name, kind=row.kilos % 3) for row in FLEET]
+    found = []
+    for number in range(3):
+        with flora_store.open(tmp_path / str(number)) as store:
+            Pair(store, written("l", template, rows), written("r", template, rows[3:]), threshold=0.1)
+            found.append(store.links())
+    assert found[0] == found[1] == found[2] != []
