@@ -1,6 +1,7 @@
 """Finds the pairs of relations worth comparing: their values are more alike along links than by chance."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -158,20 +159,20 @@ def _try(material: Material, trials: list[_Trial]) -> list[tuple[float, Comparis
 
 def _by_link(graph: Graph, tally: Tally, links: int) -> list[Comparison]:
     """Return the relations to one neighbour, such as a birthplace, whose facts coincide most often."""
-    found = []
     is_common = (tally.pairs & LOW > SOME) & (tally.facts >= max(3, 3 * _LEAST_SHARE * links))
-    for pair, count in zip(tally.pairs[is_common].tolist(), tally.facts[is_common].tolist(), strict=True):
-        for relations in (np.array([pair >> 32, pair & LOW]) ^ flip for flip in (0, 1)):
-            ends = [graph.heads_of(each) for each in (relations[:1], relations[:1] ^ 1)]
-            is_single = (graph.fact_counts[relations] <= _NEARLY_SINGLE * graph.head_counts[relations]).all()
-            if (
-                is_single
-                and graph.side[ends[0][0]] == 0
-                and all((graph.slot[end] > 0).mean() > 0.5 for end in ends)
-            ):
-                names = graph.view.relation_digest[relations].tolist()
-                found.append((-count, names, Comparison(int(relations[0]), int(relations[1]), "link")))
-    return [each[-1] for each in sorted(found)[:_MOST_BY_LINK]]
+    pairs, counts = tally.pairs[is_common], np.tile(tally.facts[is_common], 2)
+    relations = np.array([pairs >> 32, pairs & LOW])
+    relations = np.hstack([relations, relations ^ 1])
+    names = graph.view.relation_digest[relations]
+    order = np.lexsort((names[1], names[0], -counts))
+    is_single = (graph.fact_counts[relations] <= _NEARLY_SINGLE * graph.head_counts[relations]).all(axis=0)
+
+    def joins_entities(left: int) -> bool:
+        heads, tails = (graph.heads_of(np.array([each])) for each in (left, left ^ 1))
+        return graph.side[heads[0]] == 0 and all((graph.slot[end] > 0).mean() > 0.5 for end in (heads, tails))
+
+    found = (Comparison(left, right, "link") for left, right in relations.T[order[is_single[order]]].tolist())
+    return list(islice((each for each in found if joins_entities(each.left)), _MOST_BY_LINK))
 
 
 def with_names(comparisons: list[Comparison], labels: list[tuple[int, int]]) -> list[Comparison]:

@@ -11,7 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
-from flora_store._arrays.rows import LOW, Rows, RowsView, distinct, find_runs, order_by_row, pack, run_starts
+from flora_store._arrays.rows import (
+    LOW,
+    Rows,
+    RowsView,
+    distinct,
+    find_runs,
+    order_by_row,
+    pack,
+    run_starts,
+    spans,
+)
 
 NOTHING = np.zeros(0, np.int64)
 
@@ -185,8 +195,12 @@ class Graph:
 
     def heads_of(self, relations: Array) -> Array:
         """Return the nodes that are, or once were, heads of these relations."""
-        heads = distinct(self._heads.gather(relations)[1])
-        return heads[heads > 0]
+        return distinct(self.listed_heads(relations)[1])
+
+    def listed_heads(self, relations: Array) -> tuple[Array, Array]:
+        """Return the same by relation, perhaps with repeats."""
+        owners, heads = self._heads.gather(relations)
+        return owners[heads > 0], heads[heads > 0]
 
     def difference(
         self, subjects: Array, facts: Facts, among: Callable[[Array], Array] | None = None
@@ -229,16 +243,16 @@ class Graph:
 
     def _list_heads(self, pairs: Array) -> None:
         """Append to each relation's list of heads. Lists end in zeros, as room to grow."""
-        listed = self._arrays["heads_listed"]
-        bounds = np.flatnonzero(run_starts(pairs >> 32)).tolist()
-        for first, last in zip(bounds, [*bounds[1:], len(pairs)][: len(bounds)], strict=True):
-            relation, heads = int(pairs[first] >> 32), pairs[first:last] & LOW
-            row, used = self._heads.row(relation), int(listed[relation])
-            if used + len(heads) <= len(row):
-                row[used : used + len(heads)] = heads
-                listed[relation] += len(heads)
-            else:
-                heads = distinct(row[:used], heads)
-                padded = np.pad(heads, (0, len(heads) // 4 + 4))
-                self._heads.replace(np.array([relation]), np.array([len(padded)]), padded)
-                listed[relation] = len(heads)
+        listed, (start, size, values) = self._arrays["heads_listed"], self._heads.view
+        relations, counts = np.unique(pairs >> 32, return_counts=True)
+        has_room = listed[relations] + counts <= size[relations]
+        fits, roomy, full = np.repeat(has_room, counts), relations[has_room], relations[~has_room]
+        values[spans(start[roomy] + listed[roomy], counts[has_room])] = pairs[fits] & LOW
+        listed[roomy] += counts[has_room]
+
+        pairs = distinct(pairs[~fits], pack(*self.listed_heads(full)))
+        listed[full] = counts = np.unique(pairs >> 32, return_counts=True)[1]
+        sizes = counts + counts // 4 + 4
+        padded = np.zeros(sizes.sum(), np.int64)
+        padded[spans(np.cumsum(sizes) - sizes, counts)] = pairs & LOW
+        self._heads.replace(full, sizes, padded)

@@ -33,8 +33,9 @@ from flora_store._engine.trace import Layer
 from flora_store._engine.values import Values
 
 DISCOVERING = (2, 4)
-"""The rounds that look for relations to compare. Up to the last of them, the text index proposes."""
+"""The rounds that look for relations to compare."""
 
+_LIKELY, _MANY = 300, 200
 HUB, _SMALL_GROUP = 500, 4
 FELT = 150
 """A smaller change of a link's score is not passed on to its neighbours."""
@@ -194,7 +195,10 @@ class LearningEngine(Engine):
     def _priors(self, number: int, judge: Judge, earlier: list[Model], given: GivenRelations) -> list[Model]:
         """Return each realm's model as it is before the round learns: what to compare, and by which kinds."""
         before, graph, kinds = self.layer(number - 1), self.graph, self.schema.kinds
-        owners = np.flatnonzero(before.links.score[: graph.node_count] >= SURE)
+        scores = before.links.score[: graph.node_count]
+        owners, likely = np.flatnonzero(scores >= SURE), np.flatnonzero(scores >= _LIKELY)
+        # Before anything is learnt, a small overlap of large graphs has no sure link to start from.
+        owners = likely if len(owners) < _MANY <= len(likely) else owners
         owners = owners[self.owns(before, owners)]
         links = graph.ordered(pack(owners, before.links.partner[owners]))
         links = links[self.schema.twins[links >> 32] != links & LOW]
@@ -202,7 +206,7 @@ class LearningEngine(Engine):
         for realm in REALMS:
             sure = links[realms == realm]
             comparisons = earlier[realm].comparisons if earlier else []
-            if number in DISCOVERING and len(sure):
+            if (number in DISCOVERING or not comparisons) and len(sure):
                 comparisons = discover(
                     judge.material,
                     graph,

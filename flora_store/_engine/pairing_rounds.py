@@ -21,6 +21,9 @@ from flora_store._engine.sampling import Sample
 from flora_store._engine.similarity import GivenRelations
 from flora_store._engine.standings import SURE, Result, carry_over, record, rivals_of
 
+_BY_TEXT = (1, *DISCOVERING)
+"""The rounds in which the text index proposes: those that compare something new."""
+
 
 class PairingEngine(LearningEngine):
     def context(self, number: int) -> Context:
@@ -40,10 +43,10 @@ class PairingEngine(LearningEngine):
             before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
             lefts = choosing[(graph.side[choosing] == 0) & (before.links.partner[choosing] > 0)]
             links, trust = pack(lefts, before.links.partner[lefts]), before.standings.trust[graph.slot[lefts]]
-            sample = Sample.of(links, trust / FULL, judge.strata(links), graph.digest, may_rest=number > 2)
+            sample = Sample.of(links, trust / FULL, judge.strata(links), graph.digest, may_rest=number > 1)
             searching = choosing[sample.stands_for[choosing] > 0]
-            by_text = by_text[(sample.stands_for[by_text >> 32] > 0) & (number <= DISCOVERING[-1])]
-            known = links, by_text, rivals_of(graph, before, searching)
+            by_text = by_text[~sample.is_firm[by_text >> 32]]
+            known = links, by_text if number in _BY_TEXT else NOTHING, rivals_of(graph, before, searching)
             pairs = proposer.pairs(judge, proposer.by_facts(judge, searching), *known)
 
             weighed = judge.weigh(pairs)
@@ -113,7 +116,7 @@ class PairingEngine(LearningEngine):
         if not len(region):
             return NOTHING, NOTHING
         layer, judge = self.layer(number), self.judge(number, measurer)
-        by_text = by_text if number <= DISCOVERING[-1] else NOTHING
+        by_text = by_text if number in _BY_TEXT else NOTHING
         region, result = retrace(self.proposer, judge, self.layer(number - 1), layer, region, by_text)
         slots = self.graph.slot[region]
         old, beliefs = Links(*(column[region] for column in layer.links)), layer.standings.belief[slots]

@@ -22,6 +22,7 @@ class Sample(NamedTuple):
     """How far its link is learnt from."""
     stands_for: Array
     """For how many entities its rivals stand. 0 where it rests."""
+    is_firm: Array
 
     @classmethod
     def of(cls, links: Array, trust: Array, strata: Array, digest: Array, *, may_rest: bool) -> "Sample":
@@ -30,9 +31,13 @@ class Sample(NamedTuple):
         counts = np.bincount(strata[trust > 0], minlength=strata.max(initial=0) + 1)
         thinning = (1 << np.rint(np.log2(np.maximum(counts / _ENOUGH, 1))).astype(np.int64))[strata]
         is_drawn = (digest[links >> 32] >> 8) % thinning == 0
-        sample = cls(np.zeros(len(digest), np.float32), np.ones(len(digest), np.float32))
+        sample = cls(
+            np.zeros(len(digest), np.float32),
+            np.ones(len(digest), np.float32),
+            np.zeros(len(digest), np.bool_),
+        )
         for ends in (links >> 32, links & LOW):
-            sample.trust[ends] = trust * is_drawn
+            sample.trust[ends], sample.is_firm[ends] = trust * is_drawn, may_rest & (trust >= _FIRM)
             sample.stands_for[ends] = np.where(may_rest & (trust >= _FIRM), thinning * is_drawn, 1)
         return sample
 

@@ -33,7 +33,7 @@ class Method(NamedTuple):
 
 
 _PAPER = Method(PAPER, 0.1, 0.7, 1)
-_DEFAULT = Method(Parameters(), 0.5, 0.3, 10)
+_DEFAULT = Method(Parameters(), 0.5, 0.4, 5)
 
 
 def method_for(settings: Settings, graphs: tuple[str, str] = ("left", "right")) -> Method:

@@ -14,7 +14,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, find_runs, join, pack, spans
-from flora_store._engine.graph import NOTHING, Facts
+from flora_store._engine.graph import Facts
 from flora_store._engine.learning_rounds import LearningEngine
 from flora_store._engine.model import INDIVIDUALS
 from flora_store._sync.numbering import SIDES
@@ -23,7 +23,7 @@ from flora_store._sync.snapshot import Snapshot
 _FEWEST_OWN_FACTS, _FEWEST_WITNESSES = 5, 8
 _WITNESSING_RELATIONS = 2
 _DRIFT = 0.1
-_ENOUGH = 2000
+_ENOUGH = 500
 """So many subjects of a relation show as much as all."""
 
 
@@ -80,12 +80,14 @@ def study(snapshot: Snapshot, pairs: Array, *, afresh: bool) -> Studies:
 
 def _facts_of(snapshot: Snapshot, relations: Array, most: int | None = None) -> tuple[Array, Facts]:
     """Return the facts of each relation, by head, and the place of the relation that each is for."""
-    graph, found = snapshot.graph, distinct(relations)
-    heads = [graph.heads_of(found[place : place + 1]) for place in range(len(found))]
+    graph = snapshot.graph
+    owners, heads = graph.listed_heads(distinct(relations))
     if most:
-        thinnings = 1 << np.log2(np.maximum(graph.head_counts[found] // most, 1)).astype(np.int64)
-        heads = [each[graph.digest[each] % step == 0] for each, step in zip(heads, thinnings, strict=True)]
-    facts = graph.groups(np.concatenate([NOTHING, *heads]), np.repeat(found, list(map(len, heads))))
+        thinning = 1 << np.log2(np.maximum(graph.head_counts // most, 1)).astype(np.int64)
+        is_drawn = graph.digest[heads] % thinning[owners] == 0
+        owners, heads = owners[is_drawn], heads[is_drawn]
+    groups = distinct(pack(owners, heads))
+    facts = graph.groups(groups & LOW, groups >> 32)
     places, rows = join(relations, facts.relation)
     return places, facts.pick(rows)
 
