@@ -36,11 +36,8 @@ def paper_with(**options: object) -> tuple[Method, str]:
 VARIANTS = {
     "default": default_with(),
     "one match a string, from 0.7": (DEFAULT._replace(literal_candidates=1, theta_s=0.7), "lexical"),
-    "two revising rounds, not seven": default_with(revisions=2),
-    "no agreement in the rank": default_with(agreement_power=0.0),
-    "no resemblance": default_with(resemblance_power=0.0),
-    "no conflicts": default_with(conflict_power=0.0),
-    "no synonyms or restrictions": (DEFAULT._replace(reads_ontologies=False), "lexical"),
+    "two learning rounds, not five": default_with(revisions=2),
+    "strings only where equal": (DEFAULT, "exact"),
     "no threshold": (DEFAULT._replace(threshold=0.0), "lexical"),
     "paper": paper_with(),
     "`--literals exact`": paper_with(literals="exact"),
@@ -50,7 +47,7 @@ VARIANTS = {
 }
 
 
-def ablate(tools: Tools, pair: Path, complete: bool) -> list[float]:
+def ablate(tools: Tools, pair: Path) -> list[float]:
     store, graphs = ox.Store(), [ox.NamedNode(f"urn:side:{side}") for side in harness.SIDES]
     for source, graph in zip(harness.sources(pair), graphs, strict=True):
         store.bulk_load(gzip.decompress(source.read_bytes()), ox.RdfFormat.N_TRIPLES, to_graph=graph)
@@ -60,7 +57,7 @@ def ablate(tools: Tools, pair: Path, complete: bool) -> list[float]:
         snapshot = Snapshot(Arrays(), method, load_matcher(literals, None), executor)
         readings = [Reading(Extraction(store, graph), None) for graph in graphs]
         outcome = align(snapshot, readings, Knowledge(seeds, [], True), Stages(silent))
-        figures.append(tools.score(equivalences(outcome.difference.added), pair, complete)[2])
+        figures.append(tools.score(equivalences(outcome.difference.added), pair)[2])
     return figures
 
 
@@ -71,11 +68,11 @@ def main() -> None:
         "--dangling", type=Path, help="a pair with a complete gold, to derive dangling entities from"
     )
     arguments = parser.parse_args()
-    columns = {pair.name: ablate(arguments.tools, pair, False) for pair in harness.pairs_in(arguments.data)}
+    columns = {pair.name: ablate(arguments.tools, pair) for pair in harness.pairs_in(arguments.data)}
     if arguments.dangling:
         with harness.scratch() as folder:
             pair = arguments.tools.derive("dangling", arguments.dangling, folder)
-            columns["dangling"] = ablate(arguments.tools, pair, True)
+            columns["dangling"] = ablate(arguments.tools, pair)
     row("variant", *columns)
     for cells in zip(VARIANTS, *columns.values(), strict=True):
         row(*cells)

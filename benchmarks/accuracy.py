@@ -1,45 +1,70 @@
-"""Precision, recall and F1 of both methods, and precision by band of score."""
+"""Precision, recall and F1 with the defaults, and how far the scores are true chances."""
 
 import shutil
-from itertools import pairwise
 from pathlib import Path
 
 import harness
+import numpy as np
 from harness import Tools, aligned, equivalences, row
 
-BANDS = (0.0, 0.25, 0.5, 0.7, 0.9, 0.97, 1.0)
+import flora_store
+
+LOWEST, BANDS = 0.2, 5
 
 
-def by_method(
-    tools: Tools, pairs: list[Path], literals: str, methods: list[str], complete: bool = False
-) -> None:
-    row("pair", *(f"{method} {figure}" for method in methods for figure in ("P", "R", "F1")))
-    for pair in pairs:
-        figures: list[float] = []
-        for method in methods:
-            with aligned(pair, method=method, literals=literals) as store:
-                figures += tools.score(equivalences(store.links()), pair, complete)
-        row(pair.name, *figures)
+def of_pair(tools: Tools, pair: Path, methods: list[str], literals: str) -> None:
+    with aligned(pair, literals=literals) as store:
+        figures = tools.score(equivalences(store.links()), pair)
+        store.sync(threshold=LOWEST)
+        gap = calibration_gap(tools, store.links(), pair)
+    others = []
+    for method in methods:
+        with aligned(pair, method=method, literals=literals) as store:
+            others.append(tools.score(equivalences(store.links()), pair)[2])
+    row(pair.name, *figures[:2], f"{figures[2]:.4f}", gap, *others)
 
 
-def by_band(tools: Tools, pairs: list[Path], complete: bool = False) -> None:
-    row("pair", *(f"over {low} to {high}" for low, high in pairwise(BANDS)))
-    for pair in pairs:
-        with aligned(pair, threshold=0) as store:
-            links = store.links()
-        bands = [
-            equivalences(link for link in links if low < link.score <= high) for low, high in pairwise(BANDS)
-        ]
-        row(pair.name, *(f"{tools.score(band, pair, complete)[0]:.3f} ({len(band)})" for band in bands))
+def calibration_gap(tools: Tools, links: list[flora_store.Link], pair: Path) -> float:
+    """The mean score less the share of right links, over bands of score weighted by their size."""
+    gold = tools.scorer.read(pair / "gold.tsv")
+    judged = tools.judged(equivalences(links), gold, pair)
+    scores = {(link.subject, link.object): link.score for link in links if equivalences([link])}
+    found = np.array([(scores[each], each in gold) for each in judged]).reshape(-1, 2)
+    bands = np.minimum((found[:, 0] - LOWEST) / (1 - LOWEST) * BANDS, BANDS - 1).astype(int)
+    return float(np.abs(np.bincount(bands, found[:, 0] - found[:, 1])).sum() / max(len(found), 1))
 
 
-def relations(tools: Tools, pair: Path) -> None:
-    row("sub-properties", "P", "R", "F1")
-    for method in ("paper", "default"):
-        with aligned(pair, method=method) as store:
-            links = [link for link in store.links() if link.kind == "subPropertyOf"]
-        found = {(link.subject, "^" * link.inverse + link.object) for link in links}
-        row(method, *tools.scorer.score_relations(found, pair / "relations.tsv"))
+def properties(links: list[flora_store.Link]) -> set[tuple[str, str]]:
+    return {
+        (each.subject, each.object)
+        for each in links
+        if each.kind == "equivalentProperty" and not each.inverse
+    }
+
+
+def pooled(tools: Tools, group: Path) -> None:
+    """Count the classes and the properties of a folder's pairs together."""
+    right = judged = wanted = 0
+    for pair in harness.pairs_in([group]):
+        with aligned(pair) as store:
+            found = equivalences(store.links()) | properties(store.links())
+        gold = set().union(*(tools.scorer.read(each) for each in pair.glob("*.tsv")))
+        right, wanted = right + len(found & gold), wanted + len(gold)
+        judged += len(tools.judged(found, gold, pair))
+    row(group.name, right / judged, right / wanted, 2 * right / (judged + wanted))
+
+
+def of_properties(tools: Tools, pair: Path) -> None:
+    with aligned(pair) as store:
+        found = properties(store.links())
+    row(f"properties of {pair.name}", *tools.scorer.score(found, tools.scorer.read(pair / "properties.tsv")))
+
+
+def sub_properties(tools: Tools, pair: Path) -> None:
+    with aligned(pair) as store:
+        links = [link for link in store.links() if link.kind == "subPropertyOf"]
+    found = {(link.subject, "^" * link.inverse + link.object) for link in links}
+    row(pair.name, *tools.scorer.score_relations(found, pair / "relations.tsv"))
 
 
 def unrelated(left: Path, right: Path, folder: Path) -> None:
@@ -52,27 +77,31 @@ def unrelated(left: Path, right: Path, folder: Path) -> None:
 def main() -> None:
     parser = harness.parser(__doc__)
     parser.add_argument("data", nargs="*", type=Path, help="pairs, or folders of pairs")
-    parser.add_argument("--methods", nargs="+", default=["paper", "default"])
+    parser.add_argument("--also", nargs="+", default=[], metavar="METHOD", help="the F1 of other methods")
     parser.add_argument("--literals", default="lexical", help="the matcher")
-    parser.add_argument("--bands", action="store_true", help="precision by band of score, in place of F1")
+    repeated = {"action": "append", "default": []}
     parser.add_argument(
-        "--dangling", type=Path, help="a pair with a complete gold, to derive dangling entities from"
+        "--dangling", nargs=2, metavar=("PAIR", "SHARE"), help="each side loses a share", **repeated
     )
-    parser.add_argument("--relations", type=Path, help="a pair to derive known sub-properties from")
+    parser.add_argument("--pooled", type=Path, help="a folder of pairs of ontologies", **repeated)
+    parser.add_argument("--properties", type=Path, help="a pair with a properties.tsv", **repeated)
     parser.add_argument(
-        "--unrelated", type=Path, nargs=2, action="append", default=[], help="two pairs to cross"
+        "--relations", type=Path, help="a pair to derive known sub-properties from", **repeated
     )
+    parser.add_argument("--unrelated", type=Path, nargs=2, help="two pairs to cross", **repeated)
     arguments = parser.parse_args()
     tools = arguments.tools
+    row("pair", "precision", "recall", "F1", "score off by", *arguments.also)
     with harness.scratch() as folder:
-        dangling = [tools.derive("dangling", arguments.dangling, folder)] if arguments.dangling else []
-        for pairs, complete in ((harness.pairs_in(arguments.data), False), (dangling, True)):
-            if pairs and arguments.bands:
-                by_band(tools, pairs, complete)
-            elif pairs:
-                by_method(tools, pairs, arguments.literals, arguments.methods, complete)
-        if arguments.relations:
-            relations(tools, tools.derive("relations", arguments.relations, folder))
+        dangling = [tools.derive("dangling", Path(pair), folder, share) for pair, share in arguments.dangling]
+        for pair in harness.pairs_in(arguments.data) + dangling:
+            of_pair(tools, pair, arguments.also, arguments.literals)
+        for group in arguments.pooled:
+            pooled(tools, group)
+        for pair in arguments.properties:
+            of_properties(tools, pair)
+        for pair in arguments.relations:
+            sub_properties(tools, tools.derive("relations", pair, folder))
         for left, right in arguments.unrelated:
             unrelated(left, right, folder)
 

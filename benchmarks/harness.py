@@ -40,11 +40,17 @@ class Tools:
         self._folder = Path(folder)
         self.scorer = self._module("score")
 
-    def score(
-        self, links: set[tuple[str, str]], pair: Path, complete: bool = False
-    ) -> tuple[float, float, float]:
+    def score(self, links: set[tuple[str, str]], pair: Path) -> tuple[float, float, float]:
         """Return precision, recall and F1."""
-        return self.scorer.score(links, self.scorer.read(pair / "gold.tsv"), complete)
+        return self.scorer.score(links, self.scorer.read(pair / "gold.tsv"), (pair / "complete").exists())
+
+    def judged(
+        self, links: set[tuple[str, str]], gold: set[tuple[str, str]], pair: Path
+    ) -> set[tuple[str, str]]:
+        """A gold that is not complete only judges the links of which it has an end."""
+        lefts, rights = {left for left, _ in gold}, {right for _, right in gold}
+        is_complete = (pair / "complete").exists()
+        return {(left, right) for left, right in links if is_complete or left in lefts or right in rights}
 
     def derive(self, kind: str, pair: Path, folder: Path, *amount: float) -> Path:
         derived = folder / "-".join(map(str, (pair.name, kind, *amount)))

@@ -1,4 +1,4 @@
-"""How far warm syncs agree with cold ones, after a tenth of the triples came or went.
+"""How far warm syncs agree with cold ones, after a share of the triples came or went.
 
 Agreement is F1 between two sets of entity and class links.
 """
@@ -50,11 +50,12 @@ def main() -> None:
     parser.add_argument("data", nargs="+", type=Path, help="pairs, or folders of pairs")
     parser.add_argument("--method", default="default")
     parser.add_argument("--batches", type=int, default=1)
+    parser.add_argument("--share", type=float, default=0.1, help="of the triples, in all the batches")
     arguments = parser.parse_args()
-    row("pair", "a tenth", "agreement", "doing nothing", "warm F1", "cold F1")
+    row("pair", "triples", "agreement", "doing nothing", "warm F1", "cold F1")
     for pair in harness.pairs_in(arguments.data):
         with harness.scratch() as folder:
-            split = arguments.tools.derive("split", pair, folder, 0.1)
+            split = arguments.tools.derive("split", pair, folder, arguments.share)
             compare(arguments.tools, pair, split, arguments.method, arguments.batches)
 
 

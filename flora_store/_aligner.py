@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from flora_store._layers import Layers, are_pending
 from flora_store._progress import Progress, silent
 from flora_store._results.links import SyncReport, Verification
-from flora_store._settings import Settings
+from flora_store._settings import Method, Settings
 from flora_store._store import catalog, dropping
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -48,9 +48,9 @@ class Aligner:
         if settings.literals not in self._matchers:
             check_matcher(settings.literals)
 
-    def warm_up(self) -> None:
+    def warm_up(self, method: Method = "default") -> None:
         """Start loading the kernels, while the caller loads sources."""
-        start_getting_ready()
+        start_getting_ready(method)
 
     def pending(self, name: str) -> bool:
         db, record = self._db, catalog.get(self._db, name)
@@ -181,7 +181,7 @@ class Aligner:
 
     def _execution(self, plan: Plan, progress: Progress, shared: SharedReading | None = None) -> "Execution":
         matcher = self._matcher(plan.record.settings)
-        get_ready(progress)
+        get_ready(plan.record.settings.method, progress)
         from flora_store._sync.execution import Execution
 
         return Execution(self._db, plan, matcher, progress, shared)

@@ -154,7 +154,7 @@ class _Sync:
             each.graph for each in self._sources if request.sources and not graphs.exists(db, each.graph)
         }
         if self._before is None or request.full or revision.record.settings != self._before.settings:
-            aligner.warm_up()
+            aligner.warm_up(revision.record.settings.method)
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
         refreshed = refresh_sources(db, due, settle=request.settle, progress=self._progress)
         earlier_seeds = None if revision.seed_rows is None else catalog.seeds(db, self._name)

@@ -12,7 +12,7 @@ from flora_store._arrays.executor import ThreadExecutor
 from flora_store._engine.inspection import candidates_of
 from flora_store._literals.matchers import load_matcher
 from flora_store._progress import Progress, silent
-from flora_store._settings import Settings
+from flora_store._settings import Method, Settings
 from flora_store._sync.extraction import Extraction
 from flora_store._sync.knowledge import Knowledge, given
 from flora_store._sync.method import method_for
@@ -54,9 +54,9 @@ def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, sta
         return Outcome(Publication(snapshot).update(affected, knowledge.decisions), warnings)
 
 
-def rehearse() -> None:
-    """Align two tiny graphs, warm too, and inspect a link, so that the default method's kernels are ready."""
-    store, arrays, settings = ox.Store(), Arrays(), Settings()
+def rehearse(name: Method) -> None:
+    """Align two tiny graphs, warm too, and inspect a link, so that a method's kernels are ready."""
+    store, arrays, settings = ox.Store(), Arrays(), Settings(method=name)
     graphs = [ox.NamedNode(f"urn:flora:rehearsal:{side}") for side in ("left", "right")]
     method = method_for(settings)
     method = method._replace(parameters=method.parameters._replace(revisions=2, max_rounds=2))

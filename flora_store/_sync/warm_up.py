@@ -5,18 +5,19 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from flora_store._progress import Progress
+from flora_store._settings import Method
 
 COMPILING = "compiling the kernels (once per installation, about half a minute)"
 
 _lock = threading.Lock()
-_ready = threading.Event()
+_ready: set[Method] = set()
 
 
 class _NotCompiledError(Exception):
     pass
 
 
-def get_ready(progress: Progress) -> None:
+def get_ready(method: Method, progress: Progress) -> None:
     """Load the kernels, and say so if they have to be compiled."""
     said = threading.Event()
 
@@ -25,10 +26,10 @@ def get_ready(progress: Progress) -> None:
             said.set()
             progress(COMPILING)
 
-    _rehearse(on_compile=say)
+    _rehearse(method, on_compile=say)
 
 
-def start_getting_ready() -> None:
+def start_getting_ready(method: Method) -> None:
     """Load the kernels in the background. Compiling is left to `get_ready`, so that no exit waits for it."""
 
     def give_up() -> None:
@@ -37,19 +38,19 @@ def start_getting_ready() -> None:
     def load() -> None:
         # Whatever goes wrong here does so again in `get_ready`, where it can be reported.
         with suppress(Exception):
-            _rehearse(on_compile=give_up)
+            _rehearse(method, on_compile=give_up)
 
-    if not _ready.is_set():
+    if method not in _ready:
         threading.Thread(target=load, name="flora-warm-up").start()
 
 
-def _rehearse(on_compile: Callable[[], None]) -> None:
+def _rehearse(method: Method, on_compile: Callable[[], None]) -> None:
     with _lock:
-        if _ready.is_set():
+        if method in _ready:
             return
         from flora_store._arrays.kernels import watching_compilation
         from flora_store._sync.run import rehearse
 
         with watching_compilation(on_compile):
-            rehearse()
-        _ready.set()
+            rehearse(method)
+        _ready.add(method)

@@ -1,6 +1,7 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
 import concurrent.futures
+import io
 import json
 import socket
 import subprocess
@@ -17,6 +18,8 @@ from flora_store._literals.matchers import load_matcher
 from flora_store.errors import RemoteError
 from tests.literals.sides import model_folder, scores
 from tests.literals.tasks import Table, total, total_or_die
+from tests.sync.pairs import PREFIXES
+from tests.sync.records import like, records, written
 
 distributed = pytest.importorskip("distributed", reason="needs the extra [dask]")
 dask_executor = pytest.importorskip("flora_store.plugins.dask_executor")
@@ -131,6 +134,18 @@ def test_a_sync_gives_the_links_of_a_local_run(aligned, cluster, monkeypatch, ki
     assert aligned.sync(full=True, cluster=cluster.address).mode == "cold"
     assert next(stages) > 4
     assert aligned.links() == local != []
+
+
+def test_duplicates_are_the_same_on_a_cluster(store, cluster):
+    rows = records(60)
+    rows += [like(row, 100 + row.n, name=row.name[:-1]) for row in rows[:30]]
+    store.load(
+        "ships", io.BytesIO((PREFIXES + written("l", '@:name "{name}" ; @:berth "{street}"', rows)).encode())
+    )
+    assert store.sync("ships").entity_links == 30
+    links = store.links()
+    store.sync(full=True, cluster=cluster.address)
+    assert store.links() == links
 
 
 def test_a_cluster_without_workers_or_scheduler_is_a_clear_error(tmp_path):
