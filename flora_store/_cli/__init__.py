@@ -1,5 +1,6 @@
 """The command line: a thin skin over `FloraStore`."""
 
+import gc
 import os
 import sys
 from typing import NoReturn
@@ -12,6 +13,8 @@ _BROKEN_PIPE = 141
 
 def main() -> NoReturn:
     """Run a command. A failure ends in one message and a non-zero status, never a traceback."""
+    # Numba alone makes half a million lasting objects, which each full collection would go through.
+    gc.set_threshold(100_000)
     try:
         status = _run()
         sys.stdout.flush()
@@ -29,6 +32,7 @@ def main() -> NoReturn:
 
         tell(f"Error: {_described(error)}")
         status = 1
+    gc.freeze()
     sys.exit(status)
 
 

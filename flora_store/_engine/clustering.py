@@ -51,6 +51,13 @@ class ClusteringEngine(CopyEngine):
         links = Links(partner * is_sure, score * (self.graph.slot[: len(score)] > 0), rank)
         return context._replace(heads=context.heads._replace(links=links))
 
+    def _outcome(self, number: int) -> Links:
+        """Which of a cluster's pairs hold it together does not matter."""
+        layer = self.layer(number)
+        is_gathered = layer.clusters[: self.graph.node_count] > 0
+        sizes = np.bincount(layer.clusters)[layer.clusters[: len(is_gathered)]] * is_gathered
+        return Links(sizes, FULL * is_gathered, sizes)
+
     def _choosers(self, entities: Array) -> Array:
         return entities[self.members.of(entities) == entities]
 

@@ -158,7 +158,7 @@ def guess(context: Context, relation: int) -> int:
     """Return θr where it stands for this relation's pairs that are not listed, else 0.
 
     In the paper's method it always does. In the default one it is a first guess between two relations
-    of which no fact has recurred yet, and no final link rests on it.
+    of which no fact has recurred yet.
     """
     is_unexplored = context.recurrence[relation >> 1] == 0 and context.may_guess
     return context.parameters.theta_r if context.parameters.paper or is_unexplored else 0

@@ -27,7 +27,7 @@ from flora_store._engine.similarity import GivenRelations
 from flora_store._engine.standings import rivals_of, stepped
 from flora_store._engine.trace import RIVALS, Layer
 
-_ENOUGH = 4000
+_ENOUGH = 2000
 """So many choosers teach as much as a million."""
 
 
@@ -75,7 +75,7 @@ class CopyEngine(LearningEngine):
 
     def context(self, number: int) -> Context:
         """An entity that has a link stays open to more."""
-        context = self._context(number, number - 1, settled=False, may_guess=number < self.last_revision)
+        context = self._context(number, number - 1, settled=False, may_guess=number < self.most_revisions)
         links = context.heads.links._replace(rank=self.layer(0).links.rank)
         return context._replace(heads=context.heads._replace(links=links))
 
@@ -131,6 +131,8 @@ class CopyEngine(LearningEngine):
             self._learn_scores(number, field)
             self._decide(number, field, choosers)
             models = self._keep(number, judge, given)
+            if number == self.last_revision:
+                break
 
     def _follow(self, news: News, measurer: Measurer) -> list[Array]:
         graph, affected, moved = self.graph, [], news.refixed

@@ -35,6 +35,9 @@ from flora_store._engine.values import Values
 DISCOVERING = (2, 4)
 """The rounds that look for relations to compare."""
 
+_SETTLED = 0.003
+"""After a round that moves no greater share of the links, there is no more to learn."""
+
 _LIKELY, _MANY = 300, 200
 HUB, _SMALL_GROUP = 500, 4
 FELT = 150
@@ -61,6 +64,11 @@ class LearningEngine(Engine):
 
     @property
     def last_revision(self) -> int:
+        """The last round that learnt, or may."""
+        return int(self.arrays.value("last_revision"))
+
+    @property
+    def most_revisions(self) -> int:
         return min(self.parameters.revisions, self.parameters.max_rounds)
 
     def judge(
@@ -151,6 +159,7 @@ class LearningEngine(Engine):
         for number in range(1, self.rounds + 1):
             self.arrays.scope(f"round{number}").clear()
         self.graph.name_by_content(entities[self.schema.is_blank(entities)])
+        self.arrays.set_value("last_revision", self.most_revisions)
         self._learn_rarities(entities)
         self._learn_relations(self.layer(0), given)
         self._learn(entities, given, measurer)
@@ -168,7 +177,18 @@ class LearningEngine(Engine):
         for realm, model in zip(REALMS, judge.models, strict=True):
             model.save(self._model_arrays(number, realm))
         self._end_at(number)
+        if number > DISCOVERING[0] and self._has_settled(
+            *(self._outcome(each) for each in (number - 1, number))
+        ):
+            self.arrays.set_value("last_revision", number)
         return judge.models
+
+    def _outcome(self, number: int) -> Links:
+        return Links(*(column[: self.graph.node_count] for column in self.layer(number).links))
+
+    @staticmethod
+    def _has_settled(old: Links, new: Links) -> bool:
+        return bool(np.count_nonzero(has_moved(old, new)) <= _SETTLED * np.count_nonzero(new.score >= SURE))
 
     def _learn_rarities(self, entities: Array) -> None:
         corpus, workers = self._corpus, self.executor.workers

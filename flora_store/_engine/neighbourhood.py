@@ -58,13 +58,17 @@ def _expect(context: Context, entities: Array, weights: Array) -> None:
 
 @kernel
 def _profiles(context: Context, pairs: Array, runs: Array, found: Array) -> None:
-    sizes = context.graph.by_relation.size
+    sizes, listed, count = context.graph.by_relation.size, 0, 0
     for index in range(len(pairs)):
         left, right = pairs[index] >> 32, pairs[index] & LOW
         if max(sizes[left], sizes[right]) > _WIDEST_PROFILE:
             found[0, index] = (min(sizes[left], sizes[right]) / max(sizes[left], sizes[right])) ** 0.5
             continue
-        count, count2 = _list_runs(context, left, runs[0]), _list_runs(context, right, runs[1])
+        if left != listed:
+            listed, count = left, _list_runs(context, left, runs[0])
+        for place in range(count):
+            runs[0, place].likeness = runs[0, place].opposed = 0
+        count2 = _list_runs(context, right, runs[1])
         _pair_up(context.similar, runs[0], count, runs[1], count2)
         found[0, index] = _resemblance(runs[0], count) * _resemblance(runs[1], count2)
         conflict = _conflict(context, runs[0], count, right) + _conflict(context, runs[1], count2, left)

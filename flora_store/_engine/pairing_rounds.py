@@ -28,7 +28,12 @@ _BY_TEXT = (1, *DISCOVERING)
 class PairingEngine(LearningEngine):
     def context(self, number: int) -> Context:
         last = self.last_revision
-        return self._context(number, min(number - 1, last), settled=number > last, may_guess=number < last)
+        return self._context(
+            number,
+            min(number - 1, last),
+            settled=number > last,
+            may_guess=number < min(self.most_revisions, last + 1),
+        )
 
     @property
     def copies(self) -> list[int]:
@@ -58,6 +63,8 @@ class PairingEngine(LearningEngine):
             models = self._keep(number, judge, given)
             if number == 1:
                 self.arrays.set_value("copies", count_copies(contest, weighed))
+            if number == self.last_revision:
+                break
         self._converge(measurer)
 
     def _follow(self, news: News, measurer: Measurer) -> list[Array]:

@@ -17,7 +17,7 @@ from flora_store._engine.tokens import PHRASES, WORDS, Corpus, TokenSet, read_to
 _CROWD = 100
 """A word that more entities of a graph have proposes none of them."""
 
-_LEADERS, _SPOKESMEN = 6, 2
+_LEADERS, _FEW_LEADERS, _SPOKESMEN = 6, 3, 2
 _SIDE_BIT, _KEY_SHIFT = 30, 31
 _NODE = (1 << _SIDE_BIT) - 1
 
@@ -136,8 +136,20 @@ def _search(search: _Search, entities: Array, words: TokenSet, ballot: Ballot, f
             )
             if len(search.clusters) and search.clusters[candidate] == search.clusters[entity]:
                 ballot.evidence[candidate] = 0
-        count = pick_leaders(ballot, met, search.digest, entity, _LEADERS, found, count)
+        places = _FEW_LEADERS if _stands_out(ballot, met) else _LEADERS
+        count = pick_leaders(ballot, met, search.digest, entity, places, found, count)
     return count
+
+
+@subkernel
+def _stands_out(ballot: Ballot, met: int) -> bool:
+    """No more than a few candidates have half the evidence of the best."""
+    best = close = 0
+    for place in range(met):
+        best = max(best, ballot.evidence[ballot.candidates[place]])
+    for place in range(met):
+        close += 2 * ballot.evidence[ballot.candidates[place]] > best
+    return close < _FEW_LEADERS
 
 
 @subkernel
