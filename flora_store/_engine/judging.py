@@ -43,6 +43,9 @@ class Schema(Protocol):
     def twins(self) -> Array:
         """By node, the other side's entity that has the same IRI."""
 
+    def is_leaf(self, nodes: Array) -> Array:
+        """Mark the entities that one fact points to, and that point to no other."""
+
     def is_blank(self, nodes: Array) -> Array: ...
 
     def is_term(self, kinds: Array) -> Array:
@@ -74,6 +77,8 @@ class Judgement(NamedTuple):
     doubt: Array
     """That they are namesakes."""
     lead: Array
+    is_hanging: Array
+    """Its values are unlike, and one fact alone joins an end to its graph. Nothing is learnt from it."""
 
     @property
     def belief(self) -> Array:
@@ -140,7 +145,12 @@ class Judge(NamedTuple):
         leads = np.zeros(len(contest.merit))
         leads[contest.links] = contest.leads()
         links = [each.pick(leads[each.places] > 0) for each in weighed]
-        return Judgement(*self.chances(links, contest.merit), leads)
+        unlike = np.concatenate([each.places[each.measures.have_unlike_text] for each in links])
+        is_hanging = np.zeros(len(leads), np.bool_)
+        is_hanging[unlike] = np.logical_or(
+            *map(self.schema.is_leaf, contest.entities[contest.ends[:, unlike]])
+        )
+        return Judgement(*self.chances(links, contest.merit), leads, is_hanging)
 
     def strata(self, pairs: Array) -> Array:
         """Return each pair's `2 · group + realm`."""

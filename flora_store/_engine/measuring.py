@@ -10,7 +10,7 @@ from flora_store._arrays.executor import Executor, parts_by_work
 from flora_store._arrays.rows import LOW, look_up, numbered
 from flora_store._engine.comparisons import Comparison, Material, compare
 from flora_store._engine.context import Context
-from flora_store._engine.curves import LEAST, MISSING, MOST, degrees_of
+from flora_store._engine.curves import LEAST, MISSING, MOST, degrees_of, knot_of
 from flora_store._engine.neighbourhood import expected_weights, profiles
 from flora_store._engine.parameters import FULL, UNIT
 from flora_store._engine.premises import GENERAL, shapes_for
@@ -32,6 +32,11 @@ class Measures(NamedTuple):
     """Of the matched facts."""
     is_singled_out: Array
     """Two or more linked neighbours each point to it alone."""
+
+    @property
+    def have_unlike_text(self) -> Array:
+        spelling, value = (self.degrees[list(GENERAL).index(name)] for name in ("spelling", "best value"))
+        return (spelling != MISSING) & (knot_of(spelling) < 1) & (value == MISSING)
 
 
 class _Memory:

@@ -68,7 +68,8 @@ def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: L
     pair, slots, places = won % max(count, 1), graph.slot[own[won]], np.searchsorted(entities, own[won])
     belief = np.rint(FULL * judgement.belief[pair]).astype(np.int64)
     standings.belief[slots] = belief
-    standings.trust[slots] = np.rint(FULL * judgement.chance[pair] * judgement.lead[pair])
+    teaches = ~judgement.is_hanging[pair]
+    standings.trust[slots] = np.rint(FULL * judgement.chance[pair] * judgement.lead[pair]) * teaches
     links.partner[places] = other[won]
-    links.score[places] = stepped(belief)
+    links.score[places] = stepped(belief * teaches)
     links.rank[places] = coarse_rank(weights[pair]) * (belief >= SURE)

@@ -105,10 +105,7 @@ class EvidenceAppraiser:
         weighed = judge.weigh(pair)
         chance, doubt = (float(each[0]) for each in judge.chances(weighed, judge.merits(weighed)))
         scores = [chance, 1 - doubt]
-        if is_chosen and not any(engine.parameters.has_copies):
-            trust = engine.final.standings.trust[self._graph.slot[left]] / FULL
-            scores.append(min(trust / chance, 1) if chance > 0.01 else 1)
-        elif is_chosen:
+        if is_chosen:
             belief, alone = (
                 engine.final.standings.belief[self._graph.slot[owner]] / FULL,
                 chance * (1 - doubt),

@@ -52,6 +52,12 @@ class Derivation:
     def is_part(self, nodes: Array) -> Array:
         return self._role_of(nodes) == _PART
 
+    def is_leaf(self, nodes: Array) -> Array:
+        found = self._by_node("citations", np.int32)[nodes] == 1
+        facts = self._stated(nodes[found])
+        leads_on = (self._graph.slot[facts.tail] > 0) & ~self._predicates.are(Use.TYPE, facts.relation)
+        return found & ~contains(distinct(facts.head[leads_on]), nodes)
+
     def count(self, facts: Facts, change: int) -> None:
         """Take in stated facts that came or went."""
         is_telling = ~self._predicates.are(Use.TYPE | Use.CROSS_REFERENCE, facts.relation)

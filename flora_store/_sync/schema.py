@@ -56,6 +56,9 @@ class Schema(NamedTuple):
     def twins(self) -> Array:
         return self.numbering.twins
 
+    def is_leaf(self, nodes: Array) -> Array:
+        return self.derivation.is_leaf(nodes)
+
     def is_blank(self, nodes: Array) -> Array:
         return ~self.numbering.is_iri(nodes)
 

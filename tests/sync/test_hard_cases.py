@@ -205,3 +205,13 @@ def test_the_labels_of_blank_nodes_change_no_link(tmp_path):
             Pair(store, written("l", template, rows), written("r", template, rows[3:]), threshold=0.1)
             found.append(store.links())
     assert found[0] == found[1] == found[2] != []
+
+
+def test_two_relations_do_not_link_their_unlike_objects_by_holding_each_other_up(store):
+    fleet, cargoes = records(150), records(150, seed=5)
+    left = written("l", '@:name "{name}" ; @:home @:p{n} . @:p{n} a @:Port ; rdfs:label "{port}"', fleet)
+    rights = [like(row, row.n, cargo=cargoes[row.n].port) for row in fleet]
+    right = written("r", '@:name "{name}" ; @:holds @:c{n} . @:c{n} a @:Cargo ; rdfs:label "{cargo}"', rights)
+    pair = Pair(store, left, right)
+    assert pair.links() == {(f"l:e{row.n}", f"r:e{row.n}") for row in fleet}
+    assert pair.links("equivalentClass") == set()
