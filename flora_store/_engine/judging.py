@@ -14,6 +14,7 @@ from flora_store._engine.context import Context
 from flora_store._engine.curves import Examples
 from flora_store._engine.measuring import Measurer, Measures
 from flora_store._engine.model import REALMS, TERMS, Model
+from flora_store._engine.parameters import UNIT
 from flora_store._engine.sampling import Sample
 from flora_store._engine.ties import level, signatures
 
@@ -62,11 +63,12 @@ class Weighed(NamedTuple):
     """Among all the pairs."""
     groups: Array
     measures: Measures
+    is_hanging: Array
+    """Their values are unlike, and one fact alone joins an end to its graph."""
 
     def pick(self, which: Array) -> "Weighed":
-        return Weighed(
-            self.places[which], self.groups[which], Measures(*(each[..., which] for each in self.measures))
-        )
+        measures = Measures(*(each[..., which] for each in self.measures))
+        return Weighed(self.places[which], self.groups[which], measures, self.is_hanging[which])
 
 
 class Judgement(NamedTuple):
@@ -78,7 +80,7 @@ class Judgement(NamedTuple):
     """That they are namesakes."""
     lead: Array
     is_hanging: Array
-    """Its values are unlike, and one fact alone joins an end to its graph. Nothing is learnt from it."""
+    """Nothing is learnt from such a link, or two relations would hold each other up."""
 
     @property
     def belief(self) -> Array:
@@ -109,7 +111,10 @@ class Judge(NamedTuple):
             measures = self.measurer.measure(
                 self.context, self.material, model.comparisons, pairs[places], strangeness
             )
-            found.append(Weighed(places, model.affinities.group_of(*kinds), measures))
+            is_hanging = measures.have_unlike_text
+            unlike = pairs[places[is_hanging]]
+            is_hanging[is_hanging] = self.schema.is_leaf(unlike >> 32) | self.schema.is_leaf(unlike & LOW)
+            found.append(Weighed(places, model.affinities.group_of(*kinds), measures, is_hanging))
         return found
 
     def merits(self, weighed: list[Weighed]) -> Array:
@@ -118,7 +123,7 @@ class Judge(NamedTuple):
     def levelled(self, pairs: Array, weighed: list[Weighed]) -> Array:
         """Return the merits. Rivals tie that match alike, and only differ in what else they have."""
         merits, marks = self.merits(weighed), np.zeros(len(pairs), np.int64)
-        for places, _, measures in weighed:
+        for places, _, measures, _ in weighed:
             places, degrees = places[merits[places] > 0], measures.degrees[:, merits[places] > 0]
             marks[places] = signatures(degrees)
         return level(self.material.lexicon, pairs, merits, marks)
@@ -129,9 +134,11 @@ class Judge(NamedTuple):
     def chances(self, weighed: list[Weighed], merits: Array) -> tuple[Array, Array]:
         """Return the `chance` and the `doubt` of a judgement."""
         chance, doubt = np.zeros((2, len(merits)))
-        for model, (places, groups, measures) in zip(self.models, weighed, strict=True):
+        for model, (places, groups, measures, is_hanging) in zip(self.models, weighed, strict=True):
             if len(places):
                 by_merit = model.chances_of(merits[places], groups)
+                # It has no rival to be its decoy, and is as likely as its one fact is sound.
+                by_merit[is_hanging] = np.minimum(by_merit, measures.weight / UNIT)[is_hanging]
                 chance[places] = np.maximum(by_merit, model.vouched(measures))
                 if self.context.parameters.is_reflexive:
                     # The words of a thing that is held thousands of times are common, and give it no merit.
@@ -145,11 +152,7 @@ class Judge(NamedTuple):
         leads = np.zeros(len(contest.merit))
         leads[contest.links] = contest.leads()
         links = [each.pick(leads[each.places] > 0) for each in weighed]
-        unlike = np.concatenate([each.places[each.measures.have_unlike_text] for each in links])
-        is_hanging = np.zeros(len(leads), np.bool_)
-        is_hanging[unlike] = np.logical_or(
-            *map(self.schema.is_leaf, contest.entities[contest.ends[:, unlike]])
-        )
+        is_hanging = self._by_pair(weighed, lambda _, each: each.is_hanging) > 0
         return Judgement(*self.chances(links, contest.merit), leads, is_hanging)
 
     def strata(self, pairs: Array) -> Array:

@@ -71,5 +71,5 @@ def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: L
     teaches = ~judgement.is_hanging[pair]
     standings.trust[slots] = np.rint(FULL * judgement.chance[pair] * judgement.lead[pair]) * teaches
     links.partner[places] = other[won]
-    links.score[places] = stepped(belief * teaches)
+    links.score[places] = stepped(belief) * teaches
     links.rank[places] = coarse_rank(weights[pair]) * (belief >= SURE)

@@ -14,7 +14,6 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import inlined, kernel
 from flora_store._arrays.rows import LOW, RowsView, pack, run_starts, seek
 from flora_store._engine.context import Heads, counterpart, counterpart_count
-from flora_store._engine.parameters import FULL
 from flora_store._engine.search import find_run
 
 ANY = 0
@@ -108,10 +107,10 @@ def _coincide(counting: Counting, subject: int, relation: int, value: int, found
     if counterparts == 0 and heads.slot[value]:
         return count
     row = relation << _RELATION_BITS
-    possible = min(
-        subject_score,
-        heads.links.score[value] if heads.literals.size[value] == 0 and heads.slot[value] else FULL,
-    )
+    possible = subject_score
+    # A link that scores 0 rests on this fact alone, and counts as a miss.
+    if heads.literals.size[value] == 0 and heads.slot[value] and heads.links.score[value]:
+        possible = min(possible, heads.links.score[value])
     for index in range(counterparts):
         value2, value_score = counterpart(heads, value, index)
         if value_score < counting.least_literal and heads.slot[value] == 0:

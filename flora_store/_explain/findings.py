@@ -33,7 +33,7 @@ def findings(
     judge: Judge, weighed: list[Weighed], left: int, right: int, wording: Wording
 ) -> tuple[Evidence, ...]:
     """`weighed` holds this one pair."""
-    [(model, (_, groups, measures))] = (
+    [(model, (_, groups, measures, _))] = (
         each for each in zip(judge.models, weighed, strict=True) if len(each[1].places)
     )
     degrees = measures.degrees[:, 0]

@@ -54,7 +54,7 @@ class Derivation:
 
     def is_leaf(self, nodes: Array) -> Array:
         found = self._by_node("citations", np.int32)[nodes] == 1
-        facts = self._stated(nodes[found])
+        facts = self._stated(distinct(nodes[found]))
         leads_on = (self._graph.slot[facts.tail] > 0) & ~self._predicates.are(Use.TYPE, facts.relation)
         return found & ~contains(distinct(facts.head[leads_on]), nodes)
 

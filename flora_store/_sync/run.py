@@ -54,9 +54,9 @@ def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, sta
         return Outcome(Publication(snapshot).update(affected, knowledge.decisions), warnings)
 
 
-def rehearse(name: Method) -> None:
+def rehearse(of_method: Method) -> None:
     """Align two tiny graphs, warm too, and inspect a link, so that a method's kernels are ready."""
-    store, arrays, settings = ox.Store(), Arrays(), Settings(method=name)
+    store, arrays, settings = ox.Store(), Arrays(), Settings(method=of_method)
     graphs = [ox.NamedNode(f"urn:flora:rehearsal:{side}") for side in ("left", "right")]
     method = method_for(settings)
     method = method._replace(parameters=method.parameters._replace(revisions=2, max_rounds=2))
