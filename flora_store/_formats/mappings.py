@@ -94,15 +94,17 @@ def read_decisions(
 ) -> list[Decision]:
     """Return a file's links as decisions, with their ends as written. A negated row is a rejection.
 
-    `left_out` gains a sentence for each row that maps a literal.
+    `left_out` gains a sentence for each row that maps a term to a literal or to nothing.
 
     Raises `InputError` as `read_mappings` does, and for a row whose predicate is no kind of link.
     """
     decisions, now = [], datetime.now(UTC)
     for row in read_mappings(source, options):
-        if not (row.subject and row.object):
+        ends = {row.subject, row.object}
+        if ends & {"", sssom.NO_TERM}:
+            term = min(ends - {"", sssom.NO_TERM}, default=sssom.NO_TERM)
             if left_out is not None:
-                left_out.append(f"<{row.subject or row.object}> is mapped to a literal, and not to a term.")
+                left_out.append(f"<{term}> is mapped to {'a literal' if '' in ends else 'no term'}.")
             continue
         if row.kind is None:
             raise InputError(

@@ -16,6 +16,7 @@ from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
 from flora_store.errors import InputError
 
+NO_TERM = f"{PREFIXES['sssom']}NoTermFound"
 _REQUIRED = ("subject_id", "predicate_id", "object_id")
 _SCHEMES = ("http", "https", "urn", "file")
 _TEXT_COLUMNS = ("author_label", "comment")
@@ -147,7 +148,7 @@ def read_sssom(table: Table, header: Row, external_metadata: str | None) -> Iter
         )
         yield Mapping(
             subject,
-            None if {"", f"{PREFIXES['sssom']}NoTermFound"} & {subject, object_} else kind,
+            None if {"", NO_TERM} & {subject, object_} else kind,
             object_,
             score=number_in(cells["confidence"]),
             inverse=inverse,

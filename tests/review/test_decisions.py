@@ -221,7 +221,7 @@ def test_an_accepted_link_is_published_or_refused(aligned: FloraStore) -> None:
     for name in ("within", "near"):
         aligned.accept(f"library:{name}", f"encyclopedia:{name}", sync=False)
     aligned.sync()
-    links = {(max(a, b), kind, min(a, b)) for a, kind, b in published(aligned)}
+    links = published(aligned)
     for name in ("within", "near"):
         assert (f"library:{name}", "equivalentProperty", f"encyclopedia:{name}") in links
     with pytest.raises(SettingsError, match="ontology's header"):

@@ -78,3 +78,10 @@ def test_a_literal_mapping_is_left_out_and_counted(aligned: FloraStore, tmp_path
         sssom(tmp_path, ("lib:author/1", "", ""), ("lib:author/11", "enc:entry/E112", ""))
     )
     assert report.added == 1 and "a literal" in report.skipped[0]
+
+
+def test_so_is_a_row_that_found_no_term(aligned: FloraStore, tmp_path: Path) -> None:
+    report = aligned.import_decisions(
+        sssom(tmp_path, ("lib:author/1", "sssom:NoTermFound", ""), ("lib:author/11", "enc:entry/E112", ""))
+    )
+    assert report.added == 1 and "author/1> is mapped to no term" in report.skipped[0]
