@@ -76,7 +76,7 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
     say()
     say(f"Alignment {alignment.name}, of {listed(alignment.sources)}:")
     say_table((row for row in rows if row[1]), indent="  ")
-    say_table(map(_run_row, alignment.runs), indent="  ")
+    say_table(map(_run_row, alignment.runs), indent="  ", is_listing=True)
     show_coverage(alignment.coverage, most_classes=None)
     for hint in alignment.hints:
         say_prose(hint, indent="  ")

@@ -64,12 +64,12 @@ def say_prose(text: str, indent: str = "") -> None:
         print(indent[: max(width - width_of(line), 0)] + line)
 
 
-def say_table(rows: Iterable[Sequence[str]], indent: str = "") -> None:
+def say_table(rows: Iterable[Sequence[str]], indent: str = "", *, is_listing: bool = False) -> None:
     """Write rows in columns that fit. No word is cut, so an IRI can be copied.
 
-    A table without an indent is a listing. Where that goes to a pipe or a file, a row stays one line.
+    A table without an indent is always a listing. Where that goes to a pipe or a file, a row stays one line.
     """
-    width = _screen_width() or (_USUAL_WIDTH if indent else None)
+    width = _screen_width() or (_USUAL_WIDTH if indent and not is_listing else None)
     cells = [[printable(cell) for cell in row] for row in rows]
     for line in table_lines(cells, width and width - len(indent)):
         print((indent + line).rstrip())
