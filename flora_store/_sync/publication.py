@@ -119,7 +119,7 @@ class Publication:
         self._arrays.overwrite("refuted", refuted)
 
         entities = self._update_entities(owners)
-        schema = self._update_schema(overlaps, decisions, afresh)
+        schema = self._update_schema(overlaps, decisions, afresh or is_reset)
         return LinkDifference(
             entities.added + schema.added,
             entities.removed + schema.removed,
