@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 from contextlib import suppress
 
 import pyoxigraph as ox
@@ -13,7 +14,6 @@ from tests.sync.pairs import PREFIXES, RIVERS, Pair, full, rivers
 
 both_methods = pytest.mark.parametrize("method", ["default", "paper"])
 
-GRAPHS = {"l": "left", "r": "right"}
 ENTITIES, STEPS = 14, 12
 CLASSES = ["Lake", "Stream", "Water", "Town"]
 MORE_PREFIXES = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> ."
@@ -43,6 +43,10 @@ def schema_fact(rng):
         [
             f"{one} rdfs:subClassOf {other}",
             f"{one} owl:disjointWith {other}",
+            f"{one} owl:equivalentClass {other}",
+            f"{one} owl:hasKey _:{{0}}key . _:{{0}}key rdf:first {{0}}:year ; rdf:rest rdf:nil",
+            f"{rng.choice(['{0}:year', '{0}:length', 'rdfs:label'])} a owl:InverseFunctionalProperty",
+            f"{rng.choice(['{0}:year', '{0}:name'])} a owl:{rng.choice(['Datatype', 'Functional'])}Property",
             f"{one} a {rng.choice(['owl:Class', 'skos:Concept'])}",
             f'{one} rdfs:label "{rng.choice(CLASSES)}{rng.choice(["", " (place)"])}"',
             f"{one} rdfs:subClassOf {restriction}",
@@ -81,13 +85,17 @@ def any_fact(rng):
 class Walk:
     """Random changes to an alignment, through the public API."""
 
-    def __init__(self, store, method, seed):
+    def __init__(self, store, seed, sources=("left", "right"), **options):
         self.store, self.rng = store, random.Random(seed)
         self.held, self.seeds = {"l": [], "r": []}, []
+        self.graphs = {"l": sources[0], "r": sources[-1]}
         facts = [plain_fact(self.rng) for _ in range(60)] + [any_fact(self.rng) for _ in range(45)]
-        for side in GRAPHS:
+        if "duplicates" in options:
+            # The first four entities are held twice, the second time as the last four.
+            facts += [re.sub(r":e([0-3])\b", r":e1\1", fact) for fact in facts]
+        for side in "lr":
             self.add(side, [fact for fact in facts if self.rng.random() < 0.85])
-        store.sync("left", "right", method=method)
+        store.sync(*sources, **options)
 
     def step(self):
         changes = [self.add_one, self.add_one, self.add_to_both, self.remove_one, self.remove_one]
@@ -112,14 +120,14 @@ class Walk:
     def patch(self, side, verb, triples):
         """In a patch, blank nodes keep their labels."""
         rows = "".join(f"{verb} {triple} .\n" for triple in triples)
-        self.store.patch(GRAPHS[side], io.BytesIO(f"TX .\n{rows}TC .\n".encode()))
+        self.store.patch(self.graphs[side], io.BytesIO(f"TX .\n{rows}TC .\n".encode()))
 
     def add_one(self, side):
         self.add(side, [any_fact(self.rng)])
 
     def add_to_both(self, _):
         fact = any_fact(self.rng)
-        for side in GRAPHS:
+        for side in "lr":
             self.add(side, [fact])
 
     def remove_one(self, side):
@@ -160,17 +168,26 @@ class Walk:
 
 def differences(store):
     found = store.verify()
+    assert found.clusters in (None, 1)
     return [*found.missing, *found.extra, *found.rescored]
 
 
+OPTIONS = {
+    "paper": {"method": "paper"},
+    "default": {},
+    "key": {"key": f"{full('l:year')}={full('r:year')}"},
+    "narrowed": {"ignore": full("l:p1"), "only_class": full("l:Lake")},
+    "duplicates": {"duplicates": "right"},
+    "one graph": {"sources": ["left"]},
+}
 # The default method learns anew at each step, which takes ten times as long.
-DRAWS = [("paper", seed) for seed in range(20)] + [("default", seed) for seed in (*range(8), 19)]
+DRAWS = [(name, seed) for name in OPTIONS for seed in range({"paper": 20, "default": 5}.get(name, 2))]
 
 
-@pytest.mark.parametrize(("method", "seed"), DRAWS)
-def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(method, seed):
+@pytest.mark.parametrize(("options", "seed"), DRAWS)
+def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(options, seed):
     with flora_store.attach(ox.Store(), all_writes_through_us=True) as store:
-        walk, changed = Walk(store, method, seed), 0
+        walk, changed = Walk(store, seed, **OPTIONS[options]), 0
         for step in range(STEPS):
             report = walk.step()
             assert report.mode != "cold"
@@ -182,7 +199,7 @@ def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(method, seed):
 @both_methods
 def test_so_does_one_that_resumes_from_the_cache_on_disk(tmp_path, method):
     with flora_store.open(tmp_path / "store") as store:
-        walk = Walk(store, method, seed=100)
+        walk = Walk(store, seed=100, method=method)
     for _ in range(STEPS):
         with flora_store.open(tmp_path / "store") as walk.store:
             assert walk.step().mode != "cold"
@@ -227,3 +244,12 @@ def test_a_restriction_with_an_iri_counts_whichever_of_its_triples_comes_last(st
     assert pair.sync().reason == "2 facts came", "the triple, and that the aorta is part of the heart"
     pair.remove(late)
     assert pair.sync().reason == "2 facts went"
+
+
+def test_a_mentioned_entity_that_gains_a_link_has_its_facts_counted_once(store):
+    left = rivers("l", "l:name", 10) + "".join(f"l:e{n} l:feeds r:e{n + 1} ." for n in range(9))
+    right = rivers("r", "r:name", 10) + "".join(f"r:e{n} r:feeds r:e{n + 1} ." for n in range(9))
+    pair = Pair(store, left, right + 'r:spare r:name "Nile" .')
+    assert pair.links("subPropertyOf") >= {("l:feeds", "r:feeds")}
+    pair.sync(seeds=[(full("r:e5"), full("r:spare"))])
+    assert not differences(store)
