@@ -83,7 +83,8 @@ class CopyEngine(LearningEngine):
         joined = distinct(self.members.canonical(given.joined))
         news = np.setxor1d(joined, self.arrays.get("joined"), assume_unique=True)
         self.arrays.overwrite("joined", joined)
-        self._rewritten.append(distinct(news >> 32, news & LOW))
+        self._rewritten.append(ends := distinct(news >> 32, news & LOW))
+        self.staleness.note_given(ends, given.relations)
         return super().run(given._replace(forbidden=distinct(self.members.canonical(given.forbidden))))
 
     def relink(self, layer: Layer, entities: Array, links: Links, *, tallied: bool) -> tuple[Array, Array]:

@@ -48,8 +48,10 @@ class Keys:
     def redefined(self) -> Array:
         """Read the declarations anew. Return the entities that a change of them concerns."""
         old, new = self._keys, self._named + sorted(self._declared())
-        if old == new:
+        scopes = [self._scope(key.of_class, side).tolist() for key in new for side in SIDES if key.of_class]
+        if old == new and scopes == self._arrays.value("scopes", []):
             return NOTHING
+        self._arrays.set_value("scopes", scopes)
         self._arrays.set_value("keys", json.dumps(new))
         iris = [iri for key in old + new for iri in key.columns[0]]
         relations = distinct(*(self._numbering.relations(side, iris) for side in SIDES))
@@ -136,13 +138,17 @@ class Keys:
 
     def _instances(self, entities: Array, of_class: str, side: int) -> Array:
         """A graph that does not use the class is taken to hold its instances."""
+        scope = self._scope(of_class, side)
+        return entities[self._roles.is_instance(entities, scope)] if len(scope) else entities
+
+    def _scope(self, of_class: str, side: int) -> Array:
+        """Return a class with those below it, or nothing where the graph does not use it."""
         node, relation = (
             find(side, [iri])
             for find, iri in ((self._numbering.entities, of_class), (self._numbering.relations, TYPE))
         )
-        if not self._graph.group_sizes(node, relation + 1)[0]:
-            return entities
-        return entities[self._roles.is_instance(entities, node)]
+        is_used = self._graph.group_sizes(node, relation + 1)[0]
+        return self._roles.with_subclasses(node) if is_used else NOTHING
 
     def _values(self, holders: Array, key: Key, column: list[str], side: int) -> dict[int, list[bytes]]:
         facts = self._follow(holders, self._numbering.relations(side, column))
