@@ -85,6 +85,17 @@ def order_by_row(rows: Array, values: Array) -> Array:
     return by_value[keys & LOW]
 
 
+def _sorted_by_row(rows: Array, values: Array) -> tuple[Array, Array]:
+    """Where a row and both halves of a value fit into one number, one plain sort does."""
+    high, low = (int(half.max(initial=0)).bit_length() for half in (values >> 32, values & LOW))
+    if int(rows.max(initial=0)).bit_length() + high + low > 63 or values.min(initial=0) < 0:
+        order = order_by_row(rows, values)
+        return rows[order], values[order]
+    keys = (rows.astype(np.int64) << high | values >> 32) << low | values & LOW
+    keys.sort()
+    return keys >> high + low, (keys >> low & (1 << high) - 1) << 32 | keys & (1 << low) - 1
+
+
 class RowsView(NamedTuple):
     """What a kernel reads: row `i` is `values[start[i] : start[i] + size[i]]`."""
 
@@ -152,8 +163,7 @@ class Rows:
         def places(owners: Array, values: Array) -> Array:
             return _seek(self.view, owners, values) + offsets[np.searchsorted(rows, owners)]
 
-        order = order_by_row(add_rows, add_values)
-        owners, values = add_rows[order], add_values[order]
+        owners, values = _sorted_by_row(add_rows, add_values)
         if size[rows].any():
             old_owners, old_values = self.gather(rows)
             old_owners[places(drop_rows, drop_values)] = -1

@@ -7,6 +7,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
+from flora_store._arrays.rows import numbered
 from flora_store._engine.graph import Facts, Graph
 from flora_store._engine.parameters import Parameters
 from flora_store._literals.search import Matcher
@@ -53,6 +54,16 @@ class Numbering:
             tails[is_entity] = self.add_entities(side, objects.pick(is_entity))
             tails[is_literal] = self.add_literals(side, keys)
         return Facts(heads, relations, tails).pick(tails > 0)
+
+    def mirrored(self, facts: Facts) -> Facts:
+        """Return facts of the left side as the right side's, where both are one graph."""
+        nodes, ends = numbered(np.array([facts.head, facts.tail]))
+        relations, places = numbered(facts.relation)
+        is_entity, mirror = self._graph.slot[nodes] > 0, np.zeros(len(nodes), np.int64)
+        mirror[is_entity] = self.add_entities(RIGHT, Texts.of(self.texts(nodes[is_entity])))
+        mirror[~is_entity] = self.add_literals(RIGHT, self.texts(nodes[~is_entity]))
+        relations = self.add_relations(RIGHT, iri_texts(self.predicate_iris(relations)))
+        return Facts(mirror[ends[0]], relations[places], mirror[ends[1]])
 
     def value_keys(self, literals: list[bytes]) -> list[bytes]:
         unique = list(dict.fromkeys(literals))

@@ -82,7 +82,8 @@ class Schema(NamedTuple):
         return verdicts
 
     def _is_named(self, nodes: Array, side: int) -> Array:
-        sizes = (self.graph.group_sizes(nodes, each) for each in self.predicates.all_for(Use.NAME, side))
+        naming = self.predicates.all_for(Use.NAME, side) if len(nodes) else ()
+        sizes = (self.graph.group_sizes(nodes, each) for each in naming)
         return sum(sizes, np.zeros(len(nodes), np.int64)) > 0
 
     def _is_instance_for_class(self, ones: Array, others: Array) -> Array:

@@ -29,7 +29,7 @@ from flora_store._sync.iri_names import name_in
 from flora_store._sync.keys import Keys
 from flora_store._sync.kinds import Kinds
 from flora_store._sync.method import Method
-from flora_store._sync.numbering import SIDES, Numbering, iri_texts
+from flora_store._sync.numbering import LEFT, SIDES, Numbering, iri_texts
 from flora_store._sync.predicates import Predicates, Use
 from flora_store._sync.readings import readings_of
 from flora_store._sync.roles import Roles
@@ -83,7 +83,10 @@ class Snapshot:
         """Take in the facts of the left and the right side."""
         readings = [self._with_owners(side, reading) for side, reading in enumerate(readings)]
         with ThreadPoolExecutor(len(SIDES)) as pool:
-            found = list(pool.map(self._extract, SIDES, readings))
+            if self.method.parameters.is_reflexive:
+                found = [facts := self._extract(LEFT, readings[LEFT]), self.numbering.mirrored(facts)]
+            else:
+                found = list(pool.map(self._extract, SIDES, readings))
             found = [self._without_null_island(facts) for facts in found] if self.method.learns else found
             subjects = [self._subjects(side, reading) for side, reading in enumerate(readings)]
             differences = list(pool.map(self.graph.difference, subjects, found))
