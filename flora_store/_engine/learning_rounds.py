@@ -35,8 +35,9 @@ from flora_store._engine.values import Values
 DISCOVERING = (2, 4)
 """The rounds that look for relations to compare."""
 
-_SETTLED = 0.003
-"""After a round that moves no greater share of the links, there is no more to learn."""
+_SETTLED, _NEARLY_SETTLED, _COSTLY = 0.003, 0.05, 10_000
+"""After a round that moves no greater share of the links, there is no more to learn. Where so many entities
+are linked, the second share will do once all comparisons are known."""
 
 _LIKELY, _MANY = 300, 200
 HUB, _SMALL_GROUP = 500, 4
@@ -177,18 +178,18 @@ class LearningEngine(Engine):
         for realm, model in zip(REALMS, judge.models, strict=True):
             model.save(self._model_arrays(number, realm))
         self._end_at(number)
-        if number > DISCOVERING[0] and self._has_settled(
-            *(self._outcome(each) for each in (number - 1, number))
-        ):
+        if number > DISCOVERING[0] and self._has_settled(number):
             self.arrays.set_value("last_revision", number)
         return judge.models
 
     def _outcome(self, number: int) -> Links:
         return Links(*(column[: self.graph.node_count] for column in self.layer(number).links))
 
-    @staticmethod
-    def _has_settled(old: Links, new: Links) -> bool:
-        return bool(np.count_nonzero(has_moved(old, new)) <= _SETTLED * np.count_nonzero(new.score >= SURE))
+    def _has_settled(self, number: int) -> bool:
+        old, new = map(self._outcome, (number - 1, number))
+        linked = np.count_nonzero(new.score >= SURE)
+        share = _NEARLY_SETTLED if number >= DISCOVERING[-1] and linked >= _COSTLY else _SETTLED
+        return bool(np.count_nonzero(has_moved(old, new)) <= share * linked)
 
     def _learn_rarities(self, entities: Array) -> None:
         corpus, workers = self._corpus, self.executor.workers

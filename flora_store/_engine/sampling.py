@@ -11,8 +11,8 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW
 
-_LEAST_TRUST, _FIRM = 0.3, 0.97
-_ENOUGH = 3000
+_LEAST_TRUST, _FIRM = 0.3, 0.93
+_ENOUGH = 2000
 
 
 class Sample(NamedTuple):

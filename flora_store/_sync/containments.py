@@ -36,7 +36,7 @@ class Containments(NamedTuple):
     completeness: Array
     """How much of what `sub`'s graph states between linked entities the other graph states at all."""
     dominance: Array
-    """The share of `super` among the facts of `sub` that the other graph states at all."""
+    """The share of `super` among the facts of `sub` that the other graph states in the same direction."""
 
     def of_converse(self, column: Array) -> Array:
         """Return each row's figure for `super ⊆ sub`."""
@@ -68,7 +68,9 @@ def containments(snapshot: Snapshot) -> Containments:
     completeness = np.maximum(stated / np.maximum(possible, 1), LEAST_COMPLETENESS)
     totals = tally.rows_of(relations[real], ANY)
     share = tally.scores[real] / tally.scores[totals]
-    dominance = tally.facts[real] / tally.facts[tally.rows_of(relations[real], SOME)]
+    ways = 2 * relations[real] + (others[real] & 1)
+    one_way = np.bincount(ways, tally.facts[real])[ways]
+    dominance = tally.facts[real] / np.minimum(tally.facts[tally.rows_of(relations[real], SOME)], one_way)
     return Containments(
         tally.pairs[real], tally.facts[real], tally.facts[totals], share, completeness[sides[real]], dominance
     )

@@ -21,10 +21,10 @@ from flora_store._vocabulary import PREFIXES
 
 _FEWEST_FACTS = 3
 _WELL_KNOWN = tuple(PREFIXES.values())
-_WITHIN_A_VOCABULARY = 0.9
+_WITHIN_A_VOCABULARY = 0.92
 """Who coined two terms meant two things, so it takes this share of the facts to put one under the other."""
 
-_DOMINANT, _AGREEING, _LEAST_SHARE = 0.7, 0.75, 0.35
+_DOMINANT, _AGREEING, _LEAST_SHARE = 0.7, 0.7, 0.35
 
 
 def as_in_the_paper(snapshot: Snapshot) -> list[Appraisal]:
@@ -55,7 +55,9 @@ def appraise_relations(snapshot: Snapshot, by_name: Sequence[NameMatch], *, afre
         found.of_converse(found.holds)[rows], by_fact[places], studies.agreement[places]
     )
     scores = _by_facts(snapshot, found, is_mutual, agreement)[rows]
-    is_unproven = (found.share[rows] < _WITHIN_A_VOCABULARY) & _share_a_namespace(snapshot, found.pairs[rows])
+    is_unproven = (found.sufficiency[rows] < _WITHIN_A_VOCABULARY) & _share_a_namespace(
+        snapshot, found.pairs[rows]
+    )
     scores[is_unproven] = np.round(scores[is_unproven] / 2, 2)
     kept = scores > DOUBTFUL
     by_facts = _worded(snapshot, found, rows[kept], scores[kept], [objections[each] for each in places[kept]])
@@ -84,7 +86,7 @@ def _by_facts(snapshot: Snapshot, found: Containments, is_mutual: Array, agreeme
     scores = np.where(doubtful >= 0.5, np.minimum(found.coverage, sufficiency), doubtful)
     # Each graph may state only some of a thing's values. Then what counts is that they do not disagree.
     agreement = np.minimum(agreement, found.of_converse(agreement))
-    unopposed = agreement * found.support / (found.support + 8) * (is_mutual & (agreement >= _AGREEING))
+    unopposed = agreement * found.support / (found.support + 6) * (is_mutual & (agreement >= _AGREEING))
     return np.round(np.maximum(scores, unopposed).clip(max=0.99), 2)
 
 

@@ -23,7 +23,7 @@ from flora_store._sync.snapshot import Snapshot
 _FEWEST_OWN_FACTS, _FEWEST_WITNESSES = 5, 8
 _WITNESSING_RELATIONS = 2
 _DRIFT = 0.1
-_ENOUGH = 500
+_ENOUGH = 200
 """So many subjects of a relation show as much as all."""
 
 

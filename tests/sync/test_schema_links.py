@@ -40,7 +40,7 @@ def test_relations_that_share_half_their_facts_get_no_link_and_explain_says_why(
     assert not {link for link in pair.links("subPropertyOf") if "l:p" in link}
     explanation = pair.explain("l:p", "r:q")
     assert (explanation.kind, explanation.linked) == ("relation", False)
-    assert "has 5. Its score, 0.38, is not over 0.5" in explanation.reason
+    assert "has 5. Its score, 0.45, is not over 0.5" in explanation.reason
     assert len(explanation.facts) == len(explanation.subjects) == 5
 
 
