@@ -83,7 +83,10 @@ def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:
     is_common = (relations & 1 == 0) & (counts >= _LEAST_SHARE * len(entities))
     relations, counts = relations[is_common], counts[is_common]
     fields: list[_Field] = []
+    has_literals = set(distinct(facts.relation[graph.slot[facts.tail] == 0]).tolist())
     for relation in relations[np.lexsort((graph.view.relation_digest[relations], -counts))].tolist():
+        if relation not in has_literals and sum(each.kind == ENTITY for each in fields) >= _MOST_FIELDS // 4:
+            continue
         held = held_by(material.facts, entities, relation)
         values = held.listed()
         kind = int(np.bincount(material.readings.kind[values], minlength=1).argmax())

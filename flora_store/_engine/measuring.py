@@ -7,7 +7,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.executor import Executor, parts_by_work
-from flora_store._arrays.rows import LOW, look_up, numbered
+from flora_store._arrays.rows import LOW, find_runs, look_up, numbered
 from flora_store._engine.comparisons import Comparison, Material, compare
 from flora_store._engine.context import Context
 from flora_store._engine.curves import LEAST, MISSING, MOST, degrees_of, knot_of
@@ -91,8 +91,15 @@ class Measurer:
 
         def of_values(comparison: Comparison | None, which: Array | slice) -> Array:
             chosen = pairs[which]
-            parts = [chosen[span] for span in parts_by_work(np.ones(len(chosen)), self._executor.workers)]
-            return np.hstack(self._executor.map(_of_values, (material, comparison), parts))
+            found, have_it = np.zeros((2, len(chosen)), np.uint8), np.ones(len(chosen), np.bool_)
+            if comparison:
+                relations = np.array(comparison[:2])[context.graph.side[ends]]
+                has_it = find_runs(material.facts, ends, relations)[1] > 0
+                have_it = has_it[end_places[0, which]] & has_it[end_places[1, which]]
+            if len(chosen := chosen[have_it]):
+                parts = [chosen[span] for span in parts_by_work(np.ones(len(chosen)), self._executor.workers)]
+                found[:, have_it] = np.hstack(self._executor.map(_of_values, (material, comparison), parts))
+            return found
 
         def recalled(comparison: Comparison | None) -> Array:
             if comparison and comparison.mode == "link":

@@ -240,8 +240,9 @@ class Properties:
 
         numbering.add_relations(side, iri_texts(listed))  # So that one without facts can be explained.
         nodes, labels = numbering.entities(side, listed), defaultdict[int, list[str]](list)
-        for relation in snapshot.predicates.all_for(Use.LABEL, side):
-            facts = graph.groups(distinct(nodes), relation)
+        described_nodes = distinct(nodes[nodes > 0])
+        for relation in snapshot.predicates.all_for(Use.LABEL, side) if len(described_nodes) else ():
+            facts = graph.groups(described_nodes, relation)
             for node, text in zip(facts.head.tolist(), numbering.texts(facts.tail), strict=True):
                 labels[node] += [text[1:].decode()] * text.startswith(STRING)
         for iri, node in zip(listed, nodes.tolist(), strict=True):

@@ -21,8 +21,8 @@ from flora_store._vocabulary import PREFIXES
 
 _FEWEST_FACTS = 3
 _WELL_KNOWN = tuple(PREFIXES.values())
-_WITHIN_A_VOCABULARY = 0.92
-"""Who coined two terms meant two things, so it takes this share of the facts to put one under the other."""
+_WITHIN_A_VOCABULARY, _FACTS_WITHIN_ONE = 0.9, 25
+"""Who coined two terms meant two things, so it takes more to put one under the other."""
 
 _DOMINANT, _AGREEING, _LEAST_SHARE = 0.7, 0.7, 0.35
 
@@ -55,9 +55,8 @@ def appraise_relations(snapshot: Snapshot, by_name: Sequence[NameMatch], *, afre
         found.of_converse(found.holds)[rows], by_fact[places], studies.agreement[places]
     )
     scores = _by_facts(snapshot, found, is_mutual, agreement)[rows]
-    is_unproven = (found.sufficiency[rows] < _WITHIN_A_VOCABULARY) & _share_a_namespace(
-        snapshot, found.pairs[rows]
-    )
+    is_unproven = (found.share[rows] < _WITHIN_A_VOCABULARY) | (found.support[rows] < _FACTS_WITHIN_ONE)
+    is_unproven &= _share_a_namespace(snapshot, found.pairs[rows])
     scores[is_unproven] = np.round(scores[is_unproven] / 2, 2)
     kept = scores > DOUBTFUL
     by_facts = _worded(snapshot, found, rows[kept], scores[kept], [objections[each] for each in places[kept]])
