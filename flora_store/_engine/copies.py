@@ -4,8 +4,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._engine.contest import Contest
-from flora_store._engine.curves import NAT, knot_of
+from flora_store._engine.curves import knot_of
 from flora_store._engine.judging import Weighed
+from flora_store._engine.model import INDIVIDUALS
 
 _ALIKE = 4
 """The knot from which two entities' whole texts are those of one thing."""
@@ -15,8 +16,8 @@ def count_copies(contest: Contest, weighed: list[Weighed]) -> list[int]:
     """Return, by side, how many entities win no link although they read like an entity that is held."""
     is_linked = np.zeros(len(contest.held), np.bool_)
     is_linked[contest.ends[:, contest.links]] = True
-    alike = np.concatenate([each.places[knot_of(each.measures.degrees[0]) >= _ALIKE] for each in weighed])
-    alike = alike[contest.merit[alike] > 2 * NAT]
+    individuals = weighed[INDIVIDUALS]
+    alike = individuals.places[knot_of(individuals.measures.degrees[0]) >= _ALIKE]
     return [
         _crowding(own, other, is_linked) for own, other in (contest.ends[:, alike], contest.ends[::-1, alike])
     ]

@@ -10,7 +10,7 @@ from flora_store._sync.numbering import SIDES
 from flora_store._sync.snapshot import Snapshot
 
 _SIDE_NAMES = ("left", "right")
-_FEWEST_COPIES, _SHARE_OF_COPIES = 2, 0.05
+_FEWEST_COPIES, _SHARE_OF_COPIES = 2, 0.1
 
 
 def hints(snapshot: Snapshot, record: AlignmentRecord, links: int) -> tuple[str, ...]:
