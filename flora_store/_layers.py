@@ -1,14 +1,11 @@
 """Brings the layers over an alignment's links up to date: first the clusters, then the merged graph."""
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from flora_store._clusters import held_back
 from flora_store._clusters import layer as clusters
 from flora_store._merged import layer as merged
-from flora_store._progress import Progress
+from flora_store._progress import Progress, Stages
 from flora_store._results.links import SyncReport
 from flora_store._store import catalog, layers
 from flora_store._store.catalog import AlignmentRecord
@@ -30,8 +27,8 @@ class Layers:
     """One sync's work on them."""
 
     def __init__(self, db: Database, name: str, progress: Progress, *, full: bool) -> None:
-        self._db, self._name, self._progress, self._full = db, name, progress, full
-        self._stages: dict[str, float] = {}
+        self._db, self._name, self._full = db, name, full
+        self._stages = Stages(progress)
         self._found: clusters.Reclustering | None = None
 
     def follow(self, report: SyncReport, reading: SharedReading) -> SyncReport:
@@ -45,12 +42,12 @@ class Layers:
             and clusters.is_wanted(record)
             and (self._full or clusters.is_pending(db, record))
         ):
-            with self._stage("joining clusters"):
+            with self._stages("joining clusters"):
                 self._found = clusters.Reclustering(db, record, full=self._full)
                 self._found.commit()
         if record.settings.merge and (self._full or merged.is_pending(db, record)):
             at_hand = self._found.clusters if self._found and self._found.entities is None else None
-            with self._stage("merging"):
+            with self._stages("merging"):
                 merged.update(db, record, reading, full=self._full, clusters=at_hand)
         elif merged.is_pending(db, record):
             merged.drop(db, self._name)
@@ -59,8 +56,8 @@ class Layers:
         made, held = counts(db, record)
         return replace(
             report,
-            seconds=report.seconds + sum(self._stages.values()),
-            stages=report.stages | self._stages,
+            seconds=report.seconds + sum(self._stages.seconds.values()),
+            stages=report.stages | self._stages.seconds,
             clusters=made,
             held_back=held,
         )
@@ -69,15 +66,8 @@ class Layers:
         """The links go first: until the clusters are written, their backlog stays."""
         from flora_store._clusters import whole_links
 
-        with self._stage("joining clusters"):
+        with self._stages("joining clusters"):
             found = self._found = clusters.Reclustering(self._db, record, full=self._full)
             joined = whole_links.commit(self._db, record, found, position, report)
             found.commit()
         return replace(joined, seconds=report.seconds, stages=report.stages)
-
-    @contextmanager
-    def _stage(self, stage: str) -> Iterator[None]:
-        self._progress(stage)
-        started = time.perf_counter()
-        yield
-        self._stages[stage] = round(time.perf_counter() - started, 4)

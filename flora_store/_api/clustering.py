@@ -10,7 +10,6 @@ from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement
 from flora_store._results.decisions import Decision
 from flora_store._results.explanations import Candidate
 from flora_store._store.catalog import AlignmentRecord
-from flora_store._vocabulary import whole_of
 from flora_store.errors import SettingsError
 
 MEMBER_COLUMNS = ("cluster", "source", "id", "label", "score")
@@ -20,7 +19,7 @@ MEMBER_COLUMNS = ("cluster", "source", "id", "label", "score")
 def clusters(session: Session, name: str | None, of: str | None) -> list[Cluster]:
     from flora_store._clusters.views import ClusterView
 
-    record = session.resolve(name and whole_of(name))
+    record = session.resolve_whole(name)
     around = None if of is None else _entity(session, record, of)
     return ClusterView(session.db, record, around).described()
 
@@ -32,7 +31,7 @@ def export_clusters(session: Session, name: str | None, format: str, output: Bin
 
     if format not in (known := get_args(ClusterFormat)):
         raise SettingsError(f"Clusters are not written as {format}. Use one of {', '.join(known)}.")
-    view = ClusterView(session.db, session.resolve(name and whole_of(name)), with_scores=format != "tsv")
+    view = ClusterView(session.db, session.resolve_whole(name), with_scores=format != "tsv")
     if format == "tsv":
         lines = sorted("\t".join(view.in_order(iri)) + "\n" for iri in view.clusters)
         output.write("".join(lines).encode())
@@ -49,7 +48,7 @@ def export_clusters(session: Session, name: str | None, format: str, output: Bin
 def held_back(session: Session, name: str | None) -> list[Candidate]:
     from flora_store._clusters.views import unjoined
 
-    return unjoined(session.db, session.resolve(name and whole_of(name)))
+    return unjoined(session.db, session.resolve_whole(name))
 
 
 @operation
@@ -58,7 +57,7 @@ def take_out(
 ) -> list[Decision]:
     from flora_store._review.taking_out import take_out
 
-    record = session.resolve(name and whole_of(name))
+    record = session.resolve_whole(name)
     made = take_out(session.db, record, _entity(session, record, member), author, comment)
     if sync:
         syncing.sync(session, syncing.SyncRequest(name=record.name, refresh=False), silent)
@@ -69,7 +68,7 @@ def take_out(
 def disagreements(session: Session, name: str | None) -> list[Disagreement]:
     from flora_store._merged.disagreements import disagreements
 
-    return disagreements(session.db, session.resolve(name and whole_of(name)))
+    return disagreements(session.db, session.resolve_whole(name))
 
 
 def _entity(session: Session, record: AlignmentRecord, text: str) -> str:

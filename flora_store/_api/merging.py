@@ -16,7 +16,7 @@ from flora_store._sparql.sparql_text import check_length, check_nesting, undecla
 from flora_store._store import catalog, layers, prefixes
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
-from flora_store._vocabulary import PREFIXES, merged_graph, whole_of
+from flora_store._vocabulary import PREFIXES, merged_graph
 from flora_store.errors import NotFoundError, QueryError, SettingsError
 
 _SYNTAXES = {
@@ -79,7 +79,7 @@ def _merged(session: Session, name: str | None) -> str:
     """Of several alignments, the only one with a merged graph needs no name."""
     db = session.db
     keeping = [each for each in catalog.names(db) if layers.get(db.records, "merged", each)]
-    name = keeping[0] if name is None and len(keeping) == 1 else session.resolve(name and whole_of(name)).name
+    name = keeping[0] if name is None and len(keeping) == 1 else session.resolve_whole(name).name
     if name not in keeping:
         raise NotFoundError(
             f"{name} has no merged graph. Make it with `flora-store sync --merge --name {name}`."

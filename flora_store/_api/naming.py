@@ -10,6 +10,7 @@ from pyoxigraph import NamedNode
 
 from flora_store._api import row_ids
 from flora_store._api.session import Session
+from flora_store._closure import reachable
 from flora_store._formats.tabular.names import own_id
 from flora_store._literals.folding import fold
 from flora_store._store import catalog, prefixes
@@ -102,11 +103,7 @@ class _Finder:
     def are_one_thing(self, found: list[Meaning]) -> bool:
         """Each is linked to another of them, or they have one IRI."""
         wanted = {each.iri for each in found}
-        reached, waiting = set[str](), [each.iri for each in found[:1]]
-        while waiting:
-            reached.add(iri := waiting.pop())
-            waiting += (self._partners(iri) & wanted) - reached
-        return reached == wanted
+        return reachable((each.iri for each in found[:1]), lambda iri: self._partners(iri) & wanted) == wanted
 
     def ambiguity(self, choices: dict[str, list[Meaning]]) -> SettingsError:
         return SettingsError(

@@ -24,7 +24,6 @@ from flora_store._vocabulary import (
     clusters_graph,
     links_graph,
     scores_graph,
-    whole_of,
 )
 from flora_store.errors import SettingsError
 
@@ -46,7 +45,7 @@ def unfilled() -> list[ReadyQuery]:
 
 @operation
 def ready_queries(session: Session, name: str | None, parameters: dict[str, str]) -> list[ReadyQuery]:
-    record, queries = session.resolve(name and whole_of(name)), unfilled()
+    record, queries = session.resolve_whole(name), unfilled()
     known = {parameter for query in queries for parameter in query.parameters}
     if unknown := sorted(parameters.keys() - known):
         raise SettingsError(f"No ready query takes {unknown[0]!r}. They take {', '.join(sorted(known))}.")

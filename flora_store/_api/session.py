@@ -12,6 +12,7 @@ from flora_store._store import catalog
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.opening import open_database
+from flora_store._vocabulary import whole_of
 from flora_store.errors import FloraError, NotFoundError, StoreError
 
 if TYPE_CHECKING:
@@ -62,6 +63,10 @@ class Session:
                 f"The store has several alignments: {', '.join(names)}. Pick one with --name."
             )
         return catalog.get(self.db, names[0])
+
+    def resolve_whole(self, name: str | None) -> AlignmentRecord:
+        """As `resolve`, but the name of a part gives the alignment that it belongs to."""
+        return self.resolve(name and whole_of(name))
 
     def run(
         self,

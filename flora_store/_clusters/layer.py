@@ -6,6 +6,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
+from flora_store._closure import reachable
 from flora_store._clusters import held_back
 from flora_store._clusters.joining import Pair
 from flora_store._clusters.membership import Clusters, Membership, lines_of
@@ -108,18 +109,18 @@ class Reclustering:
 
     def _gather(self, network: Network, touched: set[str]) -> tuple[set[str], Clusters]:
         """Follow links and earlier clusters from the touched entities, until both lead to nothing new."""
-        entities, waiting, earlier = set(touched), list(touched), {}
+        earlier: Clusters = {}
         placed: set[str] = set()
-        while waiting:
-            entity = waiting.pop()
+
+        def neighbours(entity: str) -> set[str]:
             near = set(network.reach(entity))
             if entity not in placed and (cluster := self._membership.cluster_of(entity)):
                 earlier[cluster] = self._membership.members(cluster)
                 placed.update(earlier[cluster])
                 near.update(earlier[cluster])
-            waiting += near - entities
-            entities |= near
-        return entities, earlier
+            return near
+
+        return reachable(touched, neighbours), earlier
 
     def _is_taken(self, iri: str) -> bool:
         return self.entities is not None and bool(self._membership.members(iri))

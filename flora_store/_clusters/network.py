@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pyoxigraph as ox
 
+from flora_store._closure import reachable
 from flora_store._clusters.joining import Joined, Pair, Rules, join, pair
 from flora_store._results.links import ONE_TO_ONE, Link
 from flora_store._store import catalog, decisions, links
@@ -77,12 +78,9 @@ class Network:
             if entity in (link.subject, link.object):
                 yield from (link.subject, link.object)
 
-    def add_around(self, *entities: str) -> None:
-        seen, waiting = set(entities), list(set(entities))
-        while waiting:
-            new = set(self.reach(waiting.pop())) - seen
-            seen |= new
-            waiting += new
+    def add_around(self, entity: str) -> None:
+        """Take in all the links that can be reached from an entity."""
+        reachable([entity], self.reach)
 
     def first_source(self, entity: str) -> str:
         graphs, bits = self._record.graphs, self.sources.get(entity, 0)

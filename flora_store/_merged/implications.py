@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
+from flora_store._closure import closure
 from flora_store._results.links import LinkKind
 from flora_store._vocabulary import OWL, RDF
 
@@ -31,11 +32,11 @@ class Implications:
                     properties[narrow, False].add((wide, inverse))
                     properties[narrow, True].add((wide, not inverse))
         self.wider_properties = {
-            predicate: _reached(properties, (predicate, False))
+            predicate: closure([(predicate, False)], properties) - {(predicate, False)}
             for predicate, backwards in properties
             if not backwards
         }
-        self.wider_classes = {each: _reached(classes, each) for each in classes}
+        self.wider_classes = {each: closure([each], classes) - {each} for each in classes}
         self.narrower_properties: dict[str, set[Directed]] = defaultdict(set)
         self.narrower_classes: dict[str, set[str]] = defaultdict(set)
         for narrow, wider in self.wider_properties.items():
@@ -68,15 +69,6 @@ class Implications:
             _differing(self.narrower_properties, earlier.narrower_properties),
             _differing(self.narrower_classes, earlier.narrower_classes),
         )
-
-
-def _reached(edges: Mapping[Node, set[Node]], start: Node) -> set[Node]:
-    seen, waiting = {start}, [start]
-    while waiting:
-        new = edges.get(waiting.pop(), set()) - seen
-        seen |= new
-        waiting += new
-    return seen - {start}
 
 
 def _differing(one: Mapping[str, set[Node]], other: Mapping[str, set[Node]]) -> set[str]:

@@ -1,10 +1,10 @@
 """What the schemas declare. Terms go by their IRIs here, so that what one graph says holds for both."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from flora_store._arrays.bag import Array
+from flora_store._closure import closure as closure
 from flora_store._engine.graph import Graph
 from flora_store._sync.numbering import SIDES, Numbering
 from flora_store._sync.roles import SUBCLASS_OF
@@ -72,13 +72,3 @@ class Declarations(NamedTuple):
             for name in group:
                 disjoint[name] |= group - {name}
         return disjoint
-
-
-def closure(names: Iterable[str], parents: Mapping[str, set[str]]) -> set[str]:
-    found = set(names)
-    frontier = list(found)
-    while frontier:
-        new = parents.get(frontier.pop(), set()) - found
-        found |= new
-        frontier += new
-    return found
