@@ -53,10 +53,11 @@ def test_the_python_examples_run(examples, monkeypatch):
     exec(compile("\n".join(blocks("python.md", "python")), "python.md", "exec"), {})
 
 
-def test_the_walk_through_shows_what_the_commands_print(run, examples, monkeypatch):
+def test_the_commands_of_the_readme_run(run, examples, monkeypatch):
     monkeypatch.chdir(examples.parent)
-    for step in "".join(blocks("walkthrough.md", "console")).split("$ flora-store ")[1:]:
-        command, _, shown = step.partition("\n")
-        printed = " ".join(run(*shlex.split(command)).stdout.split())
-        pieces = [re.escape(" ".join(piece.split())) for piece in shown.split("...")]
-        assert re.fullmatch(".*".join(pieces), printed), f"{command}\n{printed}"
+    lines = [shlex.split(line, comments=True) for line in blocks("../README.md", "sh")[0].splitlines()]
+    # The recipes run the service.
+    commands = [line[1:] for line in lines if line[0] == "flora-store" and line[1] != "serve"]
+    printed = "".join(run(*command).stdout for command in commands)
+    assert "“George Eliot” and “Mary Ann Evans” are linked" in printed
+    assert printed.count("Links unchanged") == 2
