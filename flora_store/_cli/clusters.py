@@ -10,13 +10,12 @@ from flora_store import Cluster, Disagreement, FloraStore
 from flora_store._api.merging import format_by_name
 from flora_store._api.output import writable
 from flora_store._cli import options
-from flora_store._cli.terminal import counted, say, say_json, say_table, tell
+from flora_store._cli.terminal import counted, say, say_json, say_prose, say_table, tell
 from flora_store._formats.result_tables import write_csv, write_workbook
 from flora_store._formats.tabular.names import own_id
 from flora_store.errors import SettingsError
 
 _STATEMENT_COLUMNS = ("disagreement", "cluster", "source", "id", "label", "relation", "value")
-_LONGEST_TEXT = 40
 
 
 def clusters(
@@ -59,7 +58,7 @@ def clusters(
 
 def _show_cluster(cluster: Cluster) -> None:
     say(cluster.iri)
-    rows = ((f"{each.score:.2f}", each.source, _short(each.label), each.id) for each in cluster.members)
+    rows = ((f"{each.score:.2f}", each.source, each.label, each.id) for each in cluster.members)
     say_table(rows, indent="  ")
 
 
@@ -69,8 +68,8 @@ def _show_held_back(opened: FloraStore, name: str | None, json: bool) -> None:
         if json:
             say_json(each)
         else:
-            say(f"{each.score:.2f}  {each.left.value}  {each.right.value}")
-            say(f"      “{_short(each.left.label)}” and “{_short(each.right.label)}”. {each.reason}")
+            say_table([(f"{each.score:.2f}", each.left.value, each.right.value)])
+            say_prose(f"“{each.left.label}” and “{each.right.label}”. {each.reason}", indent=" " * 6)
     sys.stdout.flush()
     tell(f"{counted(len(found), 'link')} held back." + " `accept` and `reject` decide on one." * bool(found))
 
@@ -98,14 +97,14 @@ def disagreements(
 
 def _show_disagreement(found: Disagreement) -> None:
     entity = found.statements[0].entity
-    say(f"{_short(entity.label)}  {own_id(entity.value)}")
+    say_table([(entity.label, own_id(entity.value))])
     shows_ids = len({each.source for each in found.statements}) < len(found.statements)
     say_table(
         (
             (
                 f"{each.source} {own_id(each.entity.value)}" if shows_ids else each.source,
-                "^" * each.incoming + _short(each.relation.label),
-                _short(each.value.label),
+                "^" * each.incoming + each.relation.label,
+                each.value.label,
             )
             for each in found.statements
         ),
@@ -126,7 +125,3 @@ def _write(found: list[Disagreement], output: Path | None, format: str) -> None:
     ]
     with writable(output or sys.stdout.buffer) as stream:
         stream.write((write_csv if format == "csv" else write_workbook)(_STATEMENT_COLUMNS, rows))
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 3] + "..."

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from flora_store import ClassCoverage, Coverage
 from flora_store._cli.terminal import say, say_table
+from flora_store._results.display import shortened
 
 _LONGEST_LABEL = 24
 _NOTABLE = 0.1
@@ -45,4 +46,4 @@ def _counts(counted: Coverage | ClassCoverage) -> tuple[str, str, str]:
 
 
 def _short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+    return shortened(label, _LONGEST_LABEL)

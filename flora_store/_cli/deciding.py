@@ -15,7 +15,7 @@ from flora_store._cli.terminal import (
     local_time,
     say,
     say_json,
-    say_table,
+    say_listing,
     showing_progress,
     tell,
     warn,
@@ -59,7 +59,7 @@ def _decision_command(verdict: Literal["accept", "reject"], summary: str) -> Cal
     return command
 
 
-accept = _decision_command("accept", "Say that a link is right. It displaces its rivals.")
+accept = _decision_command("accept", "Say that a link is right. It replaces the links that contradict it.")
 reject = _decision_command("reject", "Say that a link is wrong. It never returns.")
 
 
@@ -112,7 +112,7 @@ def _list(found: list[Decision], json: bool) -> None:
         for decision in found:
             say_json(decision)
     elif found:
-        say_table(
+        say_listing(
             (local_time(each.time), each.verdict, _claim(each), each.author or "", each.comment or "")
             for each in found
         )

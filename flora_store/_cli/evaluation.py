@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from flora_store import Evaluation, Measures, Mistake
 from flora_store._cli.terminal import say, say_prose, say_table
 from flora_store._formats.tabular.names import own_id
+from flora_store._results.display import shortened
 
 _LONGEST_LABEL = 70
 
@@ -40,10 +41,14 @@ def _figures(measures: Evaluation | Measures) -> str:
 
 def _counts(measures: Evaluation | Measures, noun: str) -> str:
     return (
-        f"Of {measures.links:,} {noun}, {measures.correct:,} are right, "
+        f"Of {measures.links:,} {noun}, {_are(measures.correct)} right, "
         f"{measures.judged - measures.correct:,} wrong and {measures.unjudged:,} not judged by the gold. "
-        f"Of its {measures.gold:,} pairs, {measures.gold - measures.correct:,} are missed."
+        f"Of its {measures.gold:,} pairs, {_are(measures.gold - measures.correct)} missed."
     )
+
+
+def _are(count: int) -> str:
+    return f"{count:,} {'is' if count == 1 else 'are'}"
 
 
 def _show_bands(result: Evaluation, title: str) -> None:
@@ -72,10 +77,7 @@ def _show_mistakes(title: str, mistakes: Sequence[Mistake]) -> None:
     say()
     say(f"{title} links:" if mistakes else f"{title} links: none.")
     for each in mistakes:
-        labels = (
-            label[:_LONGEST_LABEL] + "..." * (len(label) > _LONGEST_LABEL)
-            for label in (each.left_label, each.right_label)
-        )
+        labels = (shortened(label, _LONGEST_LABEL) for label in (each.left_label, each.right_label))
         score = "   -" if each.score is None else f"{each.score:.2f}"
         say_table([(score, "“{}” and “{}”".format(*labels))], indent="  ")
         for text in (f"{own_id(each.left)}  {own_id(each.right)}", each.reason):
@@ -94,7 +96,7 @@ def _show_near_misses(result: Evaluation, *, every: bool) -> None:
             indent="  ",
         )
         return
-    say("Near misses, which were held back (--near-misses lists them):")
+    say("Near misses, which were not published (--near-misses lists them):")
     right = Counter(miss.reason for miss in result.near_misses if miss.correct)
     reasons = Counter(miss.reason for miss in result.near_misses).most_common()
     rows = [(f"{count:,}", f"{right[reason]:,}", reason) for reason, count in reasons]

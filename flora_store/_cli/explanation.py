@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from flora_store._cli.terminal import say, say_prose, say_table
 from flora_store._formats.tabular.names import own_id
+from flora_store._results.display import shortened
 from flora_store._results.explanations import Candidate, Evidence, Explanation, Fact, MatchedFacts, Term
 from flora_store._results.links import Link
 from flora_store._results.odds import times
@@ -196,5 +197,5 @@ def _show_rival(rival: Candidate, asked_left: Term | None) -> None:
 
 
 def _named(term: Term, longest: int = _LONGEST_LABEL) -> str:
-    label = term.label if len(term.label) <= longest else term.label[: longest - 3] + "..."
+    label = shortened(term.label, longest)
     return f'"{label}"' if term.kind == "literal" else label

@@ -55,7 +55,9 @@ def evaluate(
     ] = False,
     wrong: Annotated[bool, Option("--wrong", help="List the links that the gold says are wrong.")] = False,
     missed: Annotated[bool, Option("--missed", help="List the gold's pairs that have no link.")] = False,
-    near_misses: Annotated[bool, Option("--near-misses", help="List the pairs that were held back.")] = False,
+    near_misses: Annotated[
+        bool, Option("--near-misses", help="List the pairs that were nearly linked.")
+    ] = False,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None,
     json: options.JsonOption = False,
 ) -> None:

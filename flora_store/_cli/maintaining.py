@@ -18,6 +18,7 @@ from flora_store._cli.terminal import (
     local_time,
     say,
     say_json,
+    say_listing,
     say_prose,
     say_table,
     showing_progress,
@@ -76,7 +77,7 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
     say()
     say(f"Alignment {alignment.name}, of {listed(alignment.sources)}:")
     say_table((row for row in rows if row[1]), indent="  ")
-    say_table(map(_run_row, alignment.runs), indent="  ", is_listing=True)
+    say_table(map(_run_row, alignment.runs), indent="  ")
     show_coverage(alignment.coverage, most_classes=None)
     for hint in alignment.hints:
         say_prose(hint, indent="  ")
@@ -114,8 +115,8 @@ def changes(
     if json:
         say_json(found)
         return
-    say_table([_run_row(found.run)])
-    say_table(
+    say_listing([_run_row(found.run)])
+    say_listing(
         (each.change, *link_row(each.link), "" if each.old_score is None else f"was {each.old_score:.2f}")
         for each in found.changes
     )
@@ -129,7 +130,7 @@ def verify(
     ] = 0.99,
     json: options.JsonOption = False,
 ) -> None:
-    """Compare the stored links and scores with a cold run. Changes nothing."""
+    """Compare the stored links and scores with those of aligning anew. Changes nothing."""
     agrees = True
     with options.existing_store(store) as opened:
         every: Sequence[str | None] = [] if name else opened.alignments()
@@ -138,8 +139,8 @@ def verify(
                 result = opened.verify(each, progress=progress)
             (say_json if json else _show_verification)(result)
             if any(
-                each is not None and each < at_least
-                for each in (result.agreement, result.score_agreement, result.clusters, result.merged)
+                agreement is not None and agreement < at_least
+                for agreement in (result.agreement, result.score_agreement, result.clusters, result.merged)
             ):
                 agrees = False
                 way_on = "flora-store sync" if result.pending else "flora-store sync --full"
@@ -202,7 +203,7 @@ def drop(
             answer = ask(f"Drop {_described(planned)}? [y/N]")
             if answer not in ("y", "yes"):
                 raise SettingsError("Nothing was dropped. Answer y, or give --yes.")
-        # The question has named the decisions, and --yes has not.
+        # A person who answered the question was told of the decisions. With --yes, nobody was.
         dropped = opened.drop(name, kind=planned.kind, discard_decisions=discard_decisions or not yes)
     say_json(dropped) if json else say(f"Dropped {_described(dropped)}.")
 

@@ -11,7 +11,7 @@ from flora_store import FloraStore
 from flora_store._api.output import result_format
 from flora_store._api.ready import unfilled
 from flora_store._cli import options
-from flora_store._cli.terminal import counted, say, say_table, tell
+from flora_store._cli.terminal import counted, say, say_listing, say_table, tell
 from flora_store.errors import NotFoundError, SettingsError
 
 
@@ -84,7 +84,7 @@ def _show(result: QuerySolutions | QueryBoolean | QueryTriples) -> None:
     elif isinstance(result, QuerySolutions):
         header = [variable.value for variable in result.variables]
         rows = [[_cell(term) for term in solution] for solution in result]
-        say_table([header, *rows])
+        say_listing([header, *rows], has_header=True)
         sys.stdout.flush()
         tell(counted(len(rows), "row"))
     else:

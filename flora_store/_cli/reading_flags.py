@@ -28,7 +28,7 @@ _FLAGS = (
     _flag(list[str], "--from-graph", "IRI", "Which graph of a TriG or N-Quads file: an IRI, default or all."),
     _flag(list[str], "--context", "URL=FILE", "A local copy of a remote JSON-LD context."),
     _flag(list[str], "--id-column", "COLUMN", "The column that holds a table's ids, or none."),
-    _flag(list[str], "--delimiter", "CHARACTER", "What parts a table's cells, such as ; or tab."),
+    _flag(list[str], "--delimiter", "CHARACTER", "What separates a table's cells, such as ; or tab."),
     _flag(list[str], "--decimal", "point|comma", "The decimal mark of a table's numbers."),
     _flag(list[str], "--header-line", "N", "The line of a table's header, or 0 where it has none."),
     _flag(list[str], "--sheet", "NAME", "The sheet of a workbook."),

@@ -30,10 +30,11 @@ def serve(
         str | None, _option("Schedule", "--cron", "LINE", "The same by a crontab line, in local time.")
     ] = None,
     full_every: Annotated[
-        str | None, _option("Schedule", "--full-every", "TIME", "Refresh and sync cold this often.")
+        str | None,
+        _option("Schedule", "--full-every", "TIME", "Refresh and align everything anew this often."),
     ] = None,
     full_cron: Annotated[
-        str | None, _option("Schedule", "--full-cron", "LINE", "Refresh and sync cold by a crontab line.")
+        str | None, _option("Schedule", "--full-cron", "LINE", "The same by a crontab line, in local time.")
     ] = None,
     pause: Annotated[
         str, _option("Schedule", "--pause", "TIME", "Sync once writes have paused this long, or 'off'.")

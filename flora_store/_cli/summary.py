@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flora_store import FloraStore, SyncReport
 from flora_store._cli.coverage import show_coverage
-from flora_store._cli.terminal import counted, say, say_json, warn
+from flora_store._cli.terminal import counted, say, say_json, say_listing, warn
 from flora_store._results.links import ONE_TO_ONE, link_counts
 
 _MOST_LOOKED_AT = 2000
@@ -40,7 +40,7 @@ def show_report(report: SyncReport, json: bool, *, by_class: bool = True) -> Non
     if by_class and report.coverage and report.hints:
         say()
     for hint in report.hints:
-        say(hint)
+        say_listing([(hint,)])
 
 
 def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> None:

@@ -1,11 +1,11 @@
-"""Lays rows and sentences out within a width. A word, and so an IRI, is never cut."""
+"""Lays rows and sentences out within a width. Nothing is left out, and an IRI is never split."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 _GAP = "  "
-_NARROWEST_PROSE = 16
+_NARROWEST_PROSE = 10
 _WIDEST_PADDING = 100
 """One very long value must not push every other row's columns off the screen."""
 
@@ -18,38 +18,58 @@ def width_of(text: str) -> int:
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    return [text] if width_of(text) <= width else _filled(text.split(), " ", width, width)
+    if width_of(text) <= width:
+        return [text]
+    pieces = [
+        piece
+        for word in text.split()
+        for piece in (_filled(word, "", width, width) if _may_split(word) else [word])
+    ]
+    return _filled(pieces, " ", width, width)
 
 
-def table_lines(rows: Sequence[Sequence[str]], width: int | None) -> Iterator[str]:
-    """Wrap the widest cells until the table fits. Where it cannot, each row runs on over several lines."""
-    columns = list(zip(*rows, strict=True))
-    columns = [column for column in columns if any(column)]
-    widths = [max(map(width_of, column)) for column in columns]
+def table_lines(rows: Sequence[Sequence[str]], width: int | None, has_header: bool = False) -> Iterator[str]:
+    """Wrap the widest cells until the table fits. Without a width, each row is one line.
+
+    Where the columns cannot stand side by side, a row takes several lines: with a header, one for each
+    cell, after its column's name.
+    """
+    columns = [column for column in zip(*rows, strict=True) if any(column)]
+    natural = [max(map(width_of, column)) for column in columns]
     rows = list(zip(*columns, strict=True))
     if width is None:
-        yield from (_line(row, [min(each, _WIDEST_PADDING) for each in widths]) for row in rows)
-        return
-    room = width - len(_GAP) * (len(columns) - 1)
-    if sum(widths) > room:
-        least = list(map(_least_width, columns, widths))
-        if sum(least) > room:
-            yield from (line for row in rows for line in _run_on(row, width))
-            return
-        most = room
-        while (
-            sum(narrowed := [max(low, min(high, most)) for low, high in zip(least, widths, strict=True)])
-            > room
-        ):
-            most -= 1
-        widths = narrowed
-    for row in rows:
-        yield from (_line(cells, widths) for cells in zip_longest(*map(wrapped, row, widths), fillvalue=""))
+        yield from (_line(row, [min(each, _WIDEST_PADDING) for each in natural]) for row in rows)
+    elif widths := _fitted(columns, natural, width - len(_GAP) * (len(columns) - 1)):
+        for row in rows:
+            for cells in zip_longest(*map(wrapped, row, widths), fillvalue=""):
+                yield _line(cells, widths)
+    elif has_header and rows[1:]:
+        for number, row in enumerate(rows[1:]):
+            if number:
+                yield ""
+            yield from table_lines(list(zip(rows[0], row, strict=True)), width)
+    else:
+        yield from (line for row in rows for line in _run_on(row, width))
 
 
-def _least_width(column: Sequence[str], natural: int) -> int:
-    longest_word = max((width_of(word) for cell in column for word in cell.split()), default=0)
-    return max(longest_word, min(natural, _NARROWEST_PROSE))
+def _fitted(columns: Sequence[Sequence[str]], natural: list[int], room: int) -> list[int] | None:
+    """Return widths that add up to no more than the room, or `None` where the words are too long for that."""
+    if sum(natural) <= room:
+        return natural
+    longest_words = [
+        max((width_of(word) for cell in column for word in cell.split() if not _may_split(word)), default=0)
+        for column in columns
+    ]
+    for most in range(room, _NARROWEST_PROSE - 1, -1):
+        widths = [max(word, min(full, most)) for word, full in zip(longest_words, natural, strict=True)]
+        if sum(widths) <= room:
+            return widths
+    return None
+
+
+def _may_split(word: str) -> bool:
+    """Chinese and Japanese have no spaces, so a line may end after any letter, except within an IRI."""
+    return width_of(word) > len(word) and ":" not in word
 
 
 def _line(cells: Sequence[str], widths: Sequence[int]) -> str:

@@ -61,18 +61,33 @@ def say_prose(text: str, indent: str = "") -> None:
     """Write sentences, in lines that fit."""
     width = _screen_width() or _USUAL_WIDTH
     for line in wrapped(printable(text), width - len(indent)):
-        print(indent[: max(width - width_of(line), 0)] + line)
+        _say_within(indent + line, width)
 
 
-def say_table(rows: Iterable[Sequence[str]], indent: str = "", *, is_listing: bool = False) -> None:
-    """Write rows in columns that fit. No word is cut, so an IRI can be copied.
+def say_table(rows: Iterable[Sequence[str]], indent: str = "", *, has_header: bool = False) -> None:
+    """Write rows in columns that fit. No IRI is split, so that it can be copied."""
+    width = _screen_width() or _USUAL_WIDTH
+    for line in table_lines(_printable(rows), width - len(indent), has_header):
+        _say_within(indent + line, width)
 
-    A table without an indent is always a listing. Where that goes to a pipe or a file, a row stays one line.
-    """
-    width = _screen_width() or (_USUAL_WIDTH if indent and not is_listing else None)
-    cells = [[printable(cell) for cell in row] for row in rows]
-    for line in table_lines(cells, width and width - len(indent)):
-        print((indent + line).rstrip())
+
+def say_listing(rows: Iterable[Sequence[str]], *, has_header: bool = False) -> None:
+    """As `say_table`, but in a pipe or a file each row stays one line, for `grep` and the like."""
+    if _screen_width():
+        say_table(rows, has_header=has_header)
+    else:
+        for line in table_lines(_printable(rows), None):
+            print(line)
+
+
+def _printable(rows: Iterable[Sequence[str]]) -> list[list[str]]:
+    return [[printable(cell) for cell in row] for row in rows]
+
+
+def _say_within(line: str, width: int) -> None:
+    """A line that a long IRI makes too wide gives up as much of its indent as it must."""
+    excess = max(width_of(line) - width, 0)
+    print((line[:excess].lstrip() + line[excess:]).rstrip())
 
 
 def _screen_width() -> int | None:

@@ -52,7 +52,7 @@ def _show(found: list[Weight]) -> None:
         for table in (rows, general):
             if table[1:]:
                 say()
-                say_table(table, indent="  ")
+                say_table(table, indent="  ", has_header=True)
 
 
 def _span(weight: Weight) -> float:

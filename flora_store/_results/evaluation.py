@@ -44,7 +44,7 @@ class Mistake:
     left_label: str
     right_label: str
     score: float | None
-    """`None` for a missed pair that was not even held back."""
+    """`None` for a missed pair that was not even a near miss."""
     reason: str
 
 
