@@ -15,6 +15,7 @@ from flora_store._engine.parameters import FULL
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence, Fact
 from flora_store._sync.snapshot import Snapshot
+from flora_store._vocabulary import RDF
 
 _EXAMPLES = 3
 _SHARE_OF_THE_BEST = 0.25
@@ -88,6 +89,8 @@ class Examples:
             pairs = list(by_values.values())
             if topic == "conflict":
                 pairs = [pair for pair in pairs if pair[0] not in close] or pairs
+            if topic == "neighbours":  # The engine counts a class among them, but a reader does not.
+                pairs = [pair for pair in pairs if pair[0].relation.value != f"{RDF}type"] or pairs
             return tuple(pairs[:_EXAMPLES])
 
         found = (replace(each, examples=examples(each.topic)) for each in merged(evidence))

@@ -92,10 +92,11 @@ def _of_comparisons(
 
 def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...], weight: float) -> str:
     degree, wording, ones, others = outcome[0][0], outcome[1][0], *outcome[2:]
+    as_many = ", as those of many other candidates are" * (weight < 0)
     if comparison.mode == "link":
-        return "are the same thing" if knot_of(degree) >= 1 else "are two different things"
+        return f"are the same thing{as_many}" if knot_of(degree) >= 1 else "are two different things"
     if degree == MOST:
-        return "are the same" + ", as those of many other candidates are" * (weight < 0)
+        return f"are the same{as_many}"
     if comparison.mode == "text":
         if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
             part = "word" if wording == words.OTHER_WORD else "number or letter"
