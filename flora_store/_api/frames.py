@@ -1,7 +1,7 @@
 """Lists of results that show well in a notebook, and pandas frames. pandas is imported only for a frame."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
 
 import pyoxigraph as ox
 
@@ -23,6 +23,15 @@ class Results(Displayed, list[Result]):
     def __init__(self, results: Iterable[Result] = (), kind: type[Result] | None = None) -> None:
         super().__init__(results)
         self._kind = kind
+
+    @overload
+    def __getitem__(self, place: SupportsIndex, /) -> Result: ...
+    @overload
+    def __getitem__(self, place: slice, /) -> "Results[Result]": ...
+    def __getitem__(self, place: SupportsIndex | slice, /) -> "Result | Results[Result]":
+        if isinstance(place, slice):
+            return Results(super().__getitem__(place), self._kind)
+        return super().__getitem__(place)
 
     def to_frame(self) -> "pandas.DataFrame":
         """As `flora_store.to_frame`."""

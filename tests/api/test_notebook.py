@@ -84,3 +84,9 @@ def test_only_a_frame_needs_pandas(aligned, monkeypatch):
     assert "<table>" in aligned.links()._repr_html_()
     with pytest.raises(SettingsError, match="pip install pandas"):
         aligned.links().to_frame()
+
+
+def test_a_slice_of_results_shows_and_converts_as_they_do(aligned):
+    links = aligned.links()
+    assert repr(links[:3]) == "<Results 3 links>"
+    assert list(links[:3].to_frame()["subject"]) == [links[n].subject for n in range(3)]
