@@ -62,6 +62,4 @@ def labels(db: Database, graph: str, iris: list[str]) -> list[str]:
     """Return what a graph calls each IRI, on one line."""
     from flora_store._sync.labels import describe
 
-    return [
-        " ".join(term.label.split()) for term in describe(db, graph, map(stored_node, iris), nearby=False)
-    ]
+    return [" ".join(term.label.split()) for term in describe(db, graph, map(stored_node, iris))]

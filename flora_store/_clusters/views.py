@@ -70,7 +70,7 @@ class ClusterView:
 
     def _member(self, iri: str, score: float) -> Member:
         source = self.network.first_source(iri)
-        label = " ".join(term(self._db, self.network, iri, nearby=len(self.clusters) == 1).label.split())
+        label = " ".join(term(self._db, self.network, iri).label.split())
         return Member(iri=iri, id=own_id(iri), source=short_name(source), label=label, score=score)
 
     def _found(self, around: str | None) -> Clusters:
@@ -89,8 +89,8 @@ def _ends(link: Link) -> Pair:
     return pair(link.subject, link.object)
 
 
-def term(db: Database, network: Network, iri: str, *, nearby: bool = True) -> Term:
-    return describe(db, network.first_source(iri), [stored_node(iri)], nearby=nearby)[0]
+def term(db: Database, network: Network, iri: str) -> Term:
+    return describe(db, network.first_source(iri), [stored_node(iri)])[0]
 
 
 def unjoined(db: Database, record: AlignmentRecord) -> list[Candidate]:

@@ -135,7 +135,7 @@ class _Comparison:
 
     def _statement(self, said: _Said) -> Statement:
         nodes = stored_node(said.member), stored_node(said.relation[0][1:-1]), said.value
-        entity, relation, value = describe(self._db, said.source, nodes, nearby=False)
+        entity, relation, value = describe(self._db, said.source, nodes)
         return Statement(
             source=short_name(said.source),
             entity=entity,

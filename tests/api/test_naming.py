@@ -6,6 +6,7 @@ import pytest
 
 from flora_store.errors import NotFoundError, SettingsError
 from tests.api.names import DUMAS, DUMAS_FATHER, DUMAS_SON, ELIOT, ENCYCLOPEDIA, EVANS, LIBRARY
+from tests.sync.pairs import PREFIXES
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,19 @@ def test_a_label_that_is_shown_can_be_given(store):
     store.sync("left", "right")
     assert store.explain("left:Ada King").left.value == "http://left.example.org/1"
     assert store.explain("left:Account: key Ada King").left.value == "http://left.example.org/21"
+
+
+def test_an_entity_without_values_has_one_label_wherever_it_is_listed(store):
+    def graph(side):
+        things = enumerate(["Ada Byron", "Tom King", "Grace Hopper"])
+        text = "".join(f':{n} rdfs:label "{name}" . :1{n} a :Birth ; :of :{n} .' for n, name in things)
+        return io.BytesIO(f"{PREFIXES} @prefix : <http://{side}.example.org/> . {text}".encode())
+
+    store.sync(("left", graph("left")), ("right", graph("right")))
+    assert store.explain("http://left.example.org/10").left.label == "Birth: Ada Byron"
+    assert "Birth: Ada Byron" in {each.label for cluster in store.clusters() for each in cluster.members}
+    store.export(table := io.BytesIO(), format="csv")
+    assert b"Birth: Ada Byron,Birth: Ada Byron" in table.getvalue()
 
 
 def test_prefixes_come_with_loads_and_go_with_their_graph(aligned):
