@@ -130,16 +130,16 @@ def _in_memory(given: Any, copies: ExitStack) -> SourceArgument | None:
     from flora_store._api import in_memory
 
     if in_memory.is_frame(given):
-        write, file_name, shown, name = in_memory.write_frame, "frame.jsonl", FRAME, None
+        write, file_name, called, name = in_memory.write_frame, "frame.jsonl", FRAME, None
     elif in_memory.is_loose_graph(given):
-        write, file_name, shown = in_memory.write_graph, "graph.nt", "The rdflib graph"
+        write, file_name, called = in_memory.write_graph, "graph.nt", "The rdflib graph"
         name = in_memory.own_name(given) and iri(given)
     else:
         return None
-    copy = copies.enter_context(_copy_path(file_name, shown))
+    copy = copies.enter_context(_copy_path(file_name, called))
     with copy.open("wb") as file:
         relations = write(given, file)
-    return SourceArgument(str(copy), "stream", name=name, stream_name=shown, relations=tuple(relations))
+    return SourceArgument(str(copy), "stream", name=name, stream_name=called, relations=tuple(relations))
 
 
 def is_stream_copy(location: str) -> bool:

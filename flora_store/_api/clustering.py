@@ -27,7 +27,7 @@ def clusters(session: Session, name: str | None, of: str | None) -> list[Cluster
 @operation
 def export_clusters(session: Session, name: str | None, format: str, output: BinaryIO) -> None:
     from flora_store._clusters.views import ClusterView
-    from flora_store._formats.result_tables import Cell, write_csv, write_workbook
+    from flora_store._formats.result_tables import Cell, write_table
 
     if format not in (known := get_args(ClusterFormat)):
         raise SettingsError(f"Clusters are not written as {format}. Use one of {', '.join(known)}.")
@@ -41,7 +41,7 @@ def export_clusters(session: Session, name: str | None, format: str, output: Bin
         for cluster in view.described()
         for each in cluster.members
     ]
-    output.write((write_csv if format == "csv" else write_workbook)(MEMBER_COLUMNS, rows))
+    output.write(write_table(format, MEMBER_COLUMNS, rows))
 
 
 @operation

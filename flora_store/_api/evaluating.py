@@ -14,8 +14,6 @@ from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store.errors import InputError
 
-_RANKED = 10
-
 
 @operation
 def evaluate(
@@ -31,7 +29,7 @@ def evaluate(
     if not of_properties:
         return _of_entities(session, record, rows, published, gold.path, complete)
     found = evaluating_properties.evaluate(db, record, of_properties, published, complete=complete)
-    if not any(row.kind in ONE_TO_ONE and not row.negated for row in rows):
+    if not any(row.equates for row in rows):
         return replace(found, warnings=tuple(_ignored(rows)))
     others = _of_entities(session, record, rows, published, gold.path, complete, may_be_absent=True)
     both = (
@@ -74,7 +72,7 @@ def _of_entities(
             f"{given:,} of the right links were given as seeds or accepted, and not found. {rest}"
         )
     with session.aligner.reader(record.name) as reader:
-        rankings, withheld = reader.rankings(list(reference.partners), _RANKED), reader.near_misses()
+        rankings, withheld = reader.rankings(list(reference.partners), scoring.RANKED), reader.near_misses()
     ranks = [
         scoring.reciprocal_rank(*each) for each in zip(rankings, reference.partners.values(), strict=True)
     ]
@@ -83,17 +81,11 @@ def _of_entities(
         for left, right, score, reason in withheld
     ]
 
-    def hits(within: int) -> float:
-        return sum(rank >= 1 / within for rank in ranks) / len(ranks)
-
     wrong, missed = mistakes.against(session.db, record, reference, published, near_misses)
     return Evaluation(
         name=record.name,
         **asdict(Measures.of(len(reference.pairs), len(verdicts), judged, correct)),
-        hits_at_1=hits(1),
-        hits_at_5=hits(5),
-        hits_at_10=hits(10),
-        mrr=sum(ranks) / len(ranks),
+        **scoring.rank_measures(ranks),
         bands=bands,
         near_misses=tuple(sorted(near_misses, key=lambda miss: (-miss.score, miss.left, miss.right))),
         warnings=tuple(warnings),
@@ -140,5 +132,5 @@ def _gold_pairs(
 
 
 def _ignored(rows: list[Mapping]) -> list[str]:
-    others = sum(row.negated or row.kind not in ONE_TO_ONE for row in rows)
+    others = sum(not row.equates for row in rows)
     return [f"{others:,} of the gold's rows equate no entities or classes, and are ignored."] * bool(others)

@@ -12,7 +12,7 @@ from flora_store._clusters.joining import Rules, join
 from flora_store._clusters.views import OBSTACLES, ClusterView
 from flora_store._formats.groups import read_groups
 from flora_store._results.evaluation import Evaluation, Mistake, NearMiss
-from flora_store._results.links import ONE_TO_ONE, Link
+from flora_store._results.links import Link, strongest_first
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store.errors import InputError
@@ -30,7 +30,7 @@ def evaluate(
         return None
     if groups is None:
         rows = mappings.read(gold, encoding)(db, record)
-        groups = [[row.subject, row.object] for row in rows if row.kind in ONE_TO_ONE and not row.negated]
+        groups = [[row.subject, row.object] for row in rows if row.equates]
     wanted, named = _closed(groups), {member for group in groups for member in group}
     unknown = sorted(member for member in named if not find(member))
     if not wanted or len(unknown) == len(named):
@@ -61,10 +61,7 @@ def evaluate(
         precision=pairs.both / max(judged, 1),
         recall=pairs.both / pairs.wanted,
         f1=2 * pairs.both / (judged + pairs.wanted),
-        hits_at_1=sum(rank >= 1 for rank in ranks) / len(ranks),
-        hits_at_5=sum(rank >= 1 / 5 for rank in ranks) / len(ranks),
-        hits_at_10=sum(rank >= 1 / 10 for rank in ranks) / len(ranks),
-        mrr=sum(ranks) / len(ranks),
+        **scoring.rank_measures(ranks),
         gold=pairs.wanted,
         links=pairs.found,
         judged=judged,
@@ -81,7 +78,7 @@ def evaluate(
             lister.mistake(
                 link.subject, link.object, link.score, "The gold does not have them in one cluster."
             )
-            for link in sorted(links, key=lambda link: (-link.score, link.subject, link.object))
+            for link in sorted(links, key=strongest_first)
             if judge(link.subject, link.object) is False
         ),
         missed=tuple(_missed(lister, wanted, view.clusters.values())),
@@ -113,9 +110,11 @@ def _closed(groups: list[list[str]]) -> list[list[str]]:
 def _ranks(links: list[Link], wanted: list[list[str]]) -> list[float]:
     """An entity's candidates are what it is linked to, held back or not."""
     partners = defaultdict(list)
-    for link in sorted(links, key=lambda link: (-link.score, link.subject, link.object)):
+    for link in sorted(links, key=strongest_first):
         partners[link.subject].append(link.object)
         partners[link.object].append(link.subject)
     return [
-        scoring.reciprocal_rank(partners[each][:10], group) for group in map(set, wanted) for each in group
+        scoring.reciprocal_rank(partners[each][: scoring.RANKED], group)
+        for group in map(set, wanted)
+        for each in group
     ]

@@ -79,10 +79,7 @@ def evaluate(
     return Evaluation(
         name=record.name,
         **asdict(measures),
-        hits_at_1=0.0,
-        hits_at_5=0.0,
-        hits_at_10=0.0,
-        mrr=0.0,
+        **scoring.rank_measures([]),
         bands=bands,
         near_misses=(),
         wrong=tuple(wrong),

@@ -42,7 +42,7 @@ def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes
     """An id alone does not say which of the sources it is of."""
     from flora_store._clusters.parts import sources_of
     from flora_store._formats.exports import LINK_COLUMNS
-    from flora_store._formats.result_tables import Cell, write_csv, write_workbook
+    from flora_store._formats.result_tables import Cell, write_table
 
     @cache
     def about(iri: str) -> tuple[str, str, str]:
@@ -55,7 +55,7 @@ def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes
             ids, names, sources = zip(about(link.subject), about(link.object), strict=True)
             rows.append([*ids, link.score, *names, *sources])
     header = (*LINK_COLUMNS, "left_source", "right_source")
-    return (write_csv if format == "csv" else write_workbook)(header, rows)
+    return write_table(format, header, rows)
 
 
 def labels(db: Database, graph: str, iris: list[str]) -> list[str]:

@@ -11,7 +11,6 @@ from flora_store._api.row_ids import is_table, mentioned_in, sides
 from flora_store._formats.id_pairs import Side
 from flora_store._formats.mapping import Mapping
 from flora_store._formats.read_options import ReadOptions
-from flora_store._results.links import ONE_TO_ONE
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store.errors import InputError
@@ -84,9 +83,7 @@ def oriented(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> Orie
     in_left, in_right = mentioned_in(db, record.left), mentioned_in(db, record.right)
     found = orient(rows, in_left, in_right)
     present = set(found.pairs)
-    written = dict.fromkeys(
-        (row.subject, row.object) for row in rows if row.kind in ONE_TO_ONE and not row.negated
-    )
+    written = dict.fromkeys((row.subject, row.object) for row in rows if row.equates)
     file_direction = 1 if 2 * len(present.intersection(written)) >= len(present) else -1
 
     def turned(first: str, second: str) -> Pair:

@@ -1,17 +1,25 @@
 """Finds the terms that a person means, among any number of sources."""
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from flora_store._api import row_ids
 from flora_store._formats.id_pairs import Side
 from flora_store._formats.tables import iri_in
-from flora_store._formats.tabular.names import own_id
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import short_name
 from flora_store.errors import NotFoundError
+
+
+class Meaning(NamedTuple):
+    graph: str
+    iri: str
+
+
+def stated(db: Database, record: AlignmentRecord, text: str) -> list[Meaning]:
+    """Return what a text means in each source, as an IRI, a row's id or a column's name."""
+    found = ((graph, row_ids.side(db, graph, with_columns=True).find(text)) for graph in record.graphs)
+    return [Meaning(graph, iri) for graph, iri in found if iri]
 
 
 def entity(db: Database, record: AlignmentRecord, text: str) -> str:
@@ -21,17 +29,12 @@ def entity(db: Database, record: AlignmentRecord, text: str) -> str:
         NotFoundError: no source has it, or it is an id of several tables.
     """
     found: dict[str, str] = {}
-    for graph in record.graphs:
-        with suppress(NotFoundError):
-            iri = row_ids.as_iri(db, _of_one(record, graph), text)
-            if row_ids.mentioned_in(db, graph)(iri):
-                found.setdefault(iri, graph)
+    for graph, iri in stated(db, record, text):
+        found.setdefault(iri, graph)
     if not found:
         raise NotFoundError(f"No source of {record.name} has {text}. Check its spelling.")
     if len(found) > 1:
-        choices = (
-            iri if own_id(iri) == iri else f"{short_name(at)}:{own_id(iri)}" for iri, at in found.items()
-        )
+        choices = (row_ids.qualified_id(graph, iri) for iri, graph in found.items())
         raise NotFoundError(
             f"Several sources of {record.name} have {text}. Write one of {', '.join(choices)}."
         )
@@ -56,7 +59,7 @@ def two(db: Database, record: AlignmentRecord, a: str, b: str) -> tuple[str, str
 
 def any_side(db: Database, record: AlignmentRecord) -> Side:
     """Return the means to find ids in all sources at once. One that several have needs its `GRAPH:`."""
-    sides = [row_ids.sides(db, _of_one(record, graph))[0] for graph in record.graphs]
+    sides = [row_ids.side(db, graph) for graph in record.graphs]
 
     @cache
     def find(text: str) -> str | None:
@@ -64,7 +67,3 @@ def any_side(db: Database, record: AlignmentRecord) -> Side:
         return found.pop() if len(found) == 1 else None
 
     return Side((), find, sides[0].suppose if len(sides) == 1 else iri_in)
-
-
-def _of_one(record: AlignmentRecord, graph: str) -> AlignmentRecord:
-    return replace(record, left=graph, right=graph, sources=())

@@ -1,15 +1,12 @@
 """Operations on the merged graph."""
 
-from pathlib import Path
 from typing import BinaryIO
 
 import pyoxigraph as ox
 
-from flora_store._api.keywords import StrPath
 from flora_store._api.row_ids import is_table
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
-from flora_store._formats.containers import unpacked_name
 from flora_store._formats.tabular.names import column_iri
 from flora_store._merged.aliases import with_representatives
 from flora_store._sparql.sparql_text import check_length, check_nesting, undeclared_prefix
@@ -52,12 +49,6 @@ def export_merged(session: Session, name: str | None, format: str, output: Binar
         ox.serialize(store.quads_for_pattern(None, None, None, graph), output, syntax, prefixes=PREFIXES)
     else:
         store.dump(output, syntax, from_graph=graph, prefixes=PREFIXES)
-
-
-def format_by_name(target: StrPath | BinaryIO, default: str) -> str:
-    """Return the ending of a file's name, without that of its compression."""
-    name = str(target).lower() if isinstance(target, str | Path) else ""
-    return Path(unpacked_name(name)).suffix[1:] or default
 
 
 def _with_prefixes(db: Database, graphs: tuple[str, ...], sparql: str) -> str:

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice, product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from pyoxigraph import NamedNode
 
-from flora_store._api import row_ids
+from flora_store._api import members, row_ids
+from flora_store._api.members import Meaning
 from flora_store._api.session import Session
 from flora_store._closure import reachable
-from flora_store._formats.tabular.names import own_id
 from flora_store._literals.folding import fold
 from flora_store._store import catalog, prefixes
 from flora_store._store.catalog import AlignmentRecord
@@ -26,11 +25,6 @@ if TYPE_CHECKING:
 _MOST_CHOICES, _MOST_SUGGESTIONS = 12, 5
 
 
-class Meaning(NamedTuple):
-    graph: str
-    iri: str
-
-
 def one(session: Session, record: AlignmentRecord, text: str) -> str:
     """Return the IRI that a name stands for. Anything else, such as an IRI or a row's id, stays as it is.
 
@@ -39,7 +33,7 @@ def one(session: Session, record: AlignmentRecord, text: str) -> str:
         NotFoundError: it is only part of a name.
     """
     finder = _Finder(session, record)
-    if finder.stated(text):
+    if members.stated(session.db, record, text):
         return text
     found = finder.named(text)
     if not finder.are_one_thing(found):
@@ -50,7 +44,7 @@ def one(session: Session, record: AlignmentRecord, text: str) -> str:
 def two(session: Session, record: AlignmentRecord, a: str, b: str) -> tuple[str, str]:
     """As `one`, for a term of each of two sources. Where both orders fit, `a` is of the earlier source."""
     finder, graphs = _Finder(session, record), record.graphs
-    stated = [finder.stated(text) for text in (a, b)]
+    stated = [members.stated(session.db, record, text) for text in (a, b)]
     if all(stated):
         return a, b
     ones, others = (found or finder.named(text) for found, text in zip(stated, (a, b), strict=True))
@@ -73,14 +67,6 @@ class _Finder:
         self._session, self._db, self._record = session, session.db, record
         self._labels = {graph: Labels(self._db, graph) for graph in record.graphs}
 
-    def stated(self, text: str) -> list[Meaning]:
-        """Return what a text means as an IRI, a row's id or a column's name."""
-        alone = (replace(self._record, left=graph, right=graph, sources=()) for graph in self._record.graphs)
-        found = (
-            (each.left, row_ids.sides(self._db, each, with_columns=True)[0].find(text)) for each in alone
-        )
-        return [Meaning(graph, iri) for graph, iri in found if iri]
-
     def named(self, text: str) -> list[Meaning]:
         graphs = self._record.graphs
         found = [
@@ -101,7 +87,7 @@ class _Finder:
         return found
 
     def are_one_thing(self, found: list[Meaning]) -> bool:
-        """Each is linked to another of them, or they have one IRI."""
+        """Whether links among them connect them all, or they all have one IRI."""
         wanted = {each.iri for each in found}
         return reachable((each.iri for each in found[:1]), lambda iri: self._partners(iri) & wanted) == wanted
 
@@ -124,7 +110,7 @@ class _Finder:
         }
 
     def _labelled(self, text: str, graphs: Sequence[str]) -> list[Meaning]:
-        """The same spelling comes before one that differs in case or accents."""
+        """Case and accents are ignored, except in a graph that has a name spelled exactly so."""
         found = {Meaning(graph, iri) for graph in graphs for iri in self._labels[graph].holders_of(text)}
         if graphs:
             found |= self._from_readers(lambda reader: reader.maybe_called(text))
@@ -156,9 +142,8 @@ class _Finder:
     def _listed(self, found: list[Meaning]) -> str:
         lines = []
         for graph, iri in found[:_MOST_CHOICES]:
-            handle = iri if own_id(iri) == iri else f"{short_name(graph)}:{own_id(iri)}"
             lines += [
-                f"  {handle}",
+                f"  {row_ids.qualified_id(graph, iri)}",
                 f"      in {short_name(graph)}: {self._labels[graph].portrait(NamedNode(iri))}",
             ]
         lines += [f"  and {len(found) - _MOST_CHOICES:,} more"] * (len(found) > _MOST_CHOICES)

@@ -54,13 +54,22 @@ def result_format(target: StrPath, sparql: str) -> ResultFormat:
     return _OF_RESULTS.get(_ending(target, _OF_RESULTS, "A query's rows", ", or give --format"), "tsv")
 
 
+def format_by_name(target: StrPath | BinaryIO, default: str) -> str:
+    """Return the ending of a file's name, without that of its compression."""
+    return Path(_plain_name(target)).suffix[1:] or default
+
+
 def check_sssom_name(target: StrPath | BinaryIO) -> None:
     _ending(target, (".sssom.tsv", ".tsv"), "Decisions")
 
 
+def _plain_name(target: StrPath | BinaryIO) -> str:
+    return unpacked_name(os.fspath(target).lower() if isinstance(target, str | os.PathLike) else "")
+
+
 def _ending(target: StrPath | BinaryIO, written: Collection[str], what: str, otherwise: str = "") -> str:
     """Return the one of these endings that a name has, or nothing where the name tells no format."""
-    name = unpacked_name(os.fspath(target).lower() if isinstance(target, str | os.PathLike) else "")
+    name = _plain_name(target)
     if ending := next(filter(name.endswith, written), None):
         return ending
     suffix = Path(name).suffix

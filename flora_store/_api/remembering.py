@@ -12,7 +12,6 @@ from flora_store._api import mappings
 from flora_store._api.arguments import PairsArgument, is_stream_copy, read_text
 from flora_store._api.row_ids import mentioned_in
 from flora_store._formats.mapping import Mapping as Row
-from flora_store._results.links import ONE_TO_ONE
 from flora_store._settings import DECLARED, FROM_FILES
 from flora_store._sources import moves
 from flora_store._sources.reading import READING_FIELDS
@@ -110,7 +109,7 @@ class Revision:
 
     def _seeds_of_whole(self, db: Database, rows: list[Row]) -> list[mappings.Pair]:
         """Each part takes those that join its two graphs."""
-        pairs = {(row.subject, row.object) for row in rows if row.kind in ONE_TO_ONE and not row.negated}
+        pairs = {(row.subject, row.object) for row in rows if row.equates}
         tests = [mentioned_in(db, graph) for graph in self.record.graphs]
         if unknown := sorted({end for ends in pairs for end in ends if not any(has(end) for has in tests)}):
             self.warnings.append(f"Seeds: No graph has {len(unknown):,} of the IRIs, such as {unknown[0]}.")

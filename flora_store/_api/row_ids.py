@@ -8,16 +8,16 @@ from pyoxigraph import NamedNode
 from flora_store._formats.id_pairs import Side
 from flora_store._formats.result_tables import unguarded
 from flora_store._formats.tables import iri_in
-from flora_store._formats.tabular.names import ROW_PREFIX, column_iri, row_iri
+from flora_store._formats.tabular.names import ROW_PREFIX, column_iri, own_id, row_iri
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store._store.graphs import mentions
 from flora_store._store.names import graph_node, short_name
 from flora_store.errors import NotFoundError
 
 
 def mentioned_in(db: Database, graph: str) -> Callable[[str], bool]:
     """Return a test for whether an IRI is in some triple of a graph."""
-    where = graph_node(graph)
 
     @cache
     def is_mentioned(iri: str) -> bool:
@@ -25,8 +25,7 @@ def mentioned_in(db: Database, graph: str) -> Callable[[str], bool]:
             node = NamedNode(iri)
         except ValueError:
             return False
-        patterns = ((node, None, None), (None, None, node), (None, node, None))
-        return any(next(db.oxigraph.quads_for_pattern(s, p, o, where), None) for s, p, o in patterns)
+        return mentions(db, graph, node)
 
     return is_mentioned
 
@@ -38,30 +37,38 @@ def is_table(db: Database, graph: str) -> bool:
     return any(str(quad.subject).startswith(prefix) for quad, _ in zip(quads, range(100), strict=False))
 
 
+def side(db: Database, graph: str, *usual_names: str, with_columns: bool = False) -> Side:
+    """Return the means to find ids in a graph. An id may be written `GRAPH:ID`."""
+    name, is_mentioned, has_rows = short_name(graph), mentioned_in(db, graph), is_table(db, graph)
+
+    @cache
+    def find(text: str) -> str | None:
+        iris = [iri_in(text) or text]
+        if has_rows and text:
+            ids = dict.fromkeys(
+                [text, unguarded(text), text.removesuffix(".0"), text.removeprefix(f"{name}:")]
+            )
+            iris += [row_iri(name, each) for each in ids]
+            iris += [column_iri(name, each) for each in ids] * with_columns
+        return next(filter(is_mentioned, iris), None)
+
+    def suppose(text: str) -> str | None:
+        is_id = has_rows and text and not text.startswith(ROW_PREFIX)
+        return row_iri(name, text) if is_id else iri_in(text)
+
+    return Side((name, *usual_names), find, suppose)
+
+
 def sides(db: Database, record: AlignmentRecord, *, with_columns: bool = False) -> tuple[Side, Side]:
-    """Return the means to find ids in an alignment's graphs. An id may be written `GRAPH:ID`."""
+    return (
+        side(db, record.left, "left", "ltable", "l", with_columns=with_columns),
+        side(db, record.right, "right", "rtable", "r", with_columns=with_columns),
+    )
 
-    def side(graph: str, *usual_names: str) -> Side:
-        name, is_mentioned, has_rows = short_name(graph), mentioned_in(db, graph), is_table(db, graph)
 
-        @cache
-        def find(text: str) -> str | None:
-            iris = [iri_in(text) or text]
-            if has_rows and text:
-                ids = dict.fromkeys(
-                    [text, unguarded(text), text.removesuffix(".0"), text.removeprefix(f"{name}:")]
-                )
-                iris += [row_iri(name, each) for each in ids]
-                iris += [column_iri(name, each) for each in ids] * with_columns
-            return next(filter(is_mentioned, iris), None)
-
-        def suppose(text: str) -> str | None:
-            is_id = has_rows and text and not text.startswith(ROW_PREFIX)
-            return row_iri(name, text) if is_id else iri_in(text)
-
-        return Side((name, *usual_names), find, suppose)
-
-    return side(record.left, "left", "ltable", "l"), side(record.right, "right", "rtable", "r")
+def qualified_id(graph: str, iri: str) -> str:
+    """Return `GRAPH:ID` for a row, and the IRI for anything else."""
+    return iri if own_id(iri) == iri else f"{short_name(graph)}:{own_id(iri)}"
 
 
 def as_iri(db: Database, record: AlignmentRecord, text: str) -> str:
@@ -70,7 +77,7 @@ def as_iri(db: Database, record: AlignmentRecord, text: str) -> str:
     Raises:
         NotFoundError: a graph is a table, and the text is neither in it nor an IRI.
     """
-    found = (side.find(text) for side in sides(db, record, with_columns=True))
+    found = (each.find(text) for each in sides(db, record, with_columns=True))
     if iri := next(filter(None, found), None):
         return iri
     if ":" not in text and any(is_table(db, graph) for graph in (record.left, record.right)):

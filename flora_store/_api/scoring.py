@@ -1,10 +1,14 @@
 """The measures of `evaluate`, as the OAEI knowledge-graph track defines them."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from flora_store._results.evaluation import Band
 
 Pair = tuple[str, str]
+
+RANKED = 10
+"""How many of an entity's candidates count."""
 
 
 class Gold:
@@ -49,3 +53,10 @@ def _band(tenth: int, verdicts: list[bool | None]) -> Band:
 def reciprocal_rank(ranking: Sequence[str], partners: set[str]) -> float:
     """Return 1 over the place of the first right candidate, or 0 where there is none."""
     return next((1 / place for place, candidate in enumerate(ranking, 1) if candidate in partners), 0.0)
+
+
+def rank_measures(reciprocal_ranks: Sequence[float]) -> dict[str, Any]:
+    """Return Hits@k and the mean reciprocal rank, by their names in an `Evaluation`."""
+    count = max(len(reciprocal_ranks), 1)
+    hits = {f"hits_at_{k}": sum(rank >= 1 / k for rank in reciprocal_ranks) / count for k in (1, 5, RANKED)}
+    return hits | {"mrr": sum(reciprocal_ranks) / count}

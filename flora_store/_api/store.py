@@ -25,7 +25,7 @@ from flora_store._api import (
 from flora_store._api.arguments import Iri, Source
 from flora_store._api.frames import Results
 from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
-from flora_store._api.output import check_sssom_name, export_format, writable
+from flora_store._api.output import check_sssom_name, export_format, format_by_name, writable
 from flora_store._api.runner import Runner
 from flora_store._progress import Progress, silent
 from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement, GraphFormat
@@ -236,7 +236,7 @@ class FloraStore:
         Raises:
             SettingsError: no such format, also by the name, or the file cannot be written.
         """
-        chosen = format or (merging.format_by_name(output, "nt") if merged else export_format(output))
+        chosen = format or (format_by_name(output, "nt") if merged else export_format(output))
         with writable(output) as stream:
             self._run(
                 merging.export_merged if merged else exporting.export, name=name, format=chosen, output=stream
@@ -259,7 +259,7 @@ class FloraStore:
 
         Otherwise as `export`.
         """
-        chosen = format or merging.format_by_name(output, "tsv")
+        chosen = format or format_by_name(output, "tsv")
         with writable(output) as stream:
             self._run(clustering.export_clusters, name=name, format=chosen, output=stream)
 
@@ -340,7 +340,7 @@ class FloraStore:
         comment: str | None = None,
         sync: bool = True,
     ) -> Decision:
-        """Record that a link is right, and `sync` so that it displaces its rivals and helps its neighbours.
+        """Record that a link is right, and `sync` so that contrary links go and its neighbours gain.
 
         `kind` picks `subClassOf` or `subPropertyOf`, with `a` the narrower. `inverse` means the
         inverse of relation `b`. The decision is stored atomically, before the sync.
@@ -366,7 +366,7 @@ class FloraStore:
         comment: str | None = None,
         sync: bool = True,
     ) -> Decision:
-        """Record that a link is wrong, so that it goes, with what stood on it. Otherwise as `accept`."""
+        """Record that a link is wrong, so that it goes, with the links that need it. See `accept`."""
         link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
         return self._run(
             reviewing.decide, link=link, verdict="reject", author=author, comment=comment, sync=sync

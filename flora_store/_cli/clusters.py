@@ -7,11 +7,10 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from flora_store import Cluster, Disagreement, FloraStore
-from flora_store._api.merging import format_by_name
-from flora_store._api.output import writable
+from flora_store._api.output import format_by_name, writable
 from flora_store._cli import options
 from flora_store._cli.terminal import counted, say, say_json, say_prose, say_table, tell
-from flora_store._formats.result_tables import write_csv, write_workbook
+from flora_store._formats.result_tables import write_table
 from flora_store._formats.tabular.names import own_id
 from flora_store.errors import SettingsError
 
@@ -124,4 +123,4 @@ def _write(found: list[Disagreement], output: Path | None, format: str) -> None:
         for each in one.statements
     ]
     with writable(output or sys.stdout.buffer) as stream:
-        stream.write((write_csv if format == "csv" else write_workbook)(_STATEMENT_COLUMNS, rows))
+        stream.write(write_table(format, _STATEMENT_COLUMNS, rows))

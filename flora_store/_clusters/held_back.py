@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 
 from flora_store._clusters.joining import HeldBack
-from flora_store._results.links import Link
+from flora_store._results.links import Link, strongest_first
 from flora_store._store.database import Database
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction
@@ -20,7 +20,7 @@ def read(db: Database, name: str) -> list[HeldBack]:
 
 
 def in_order(held: Iterable[HeldBack]) -> list[HeldBack]:
-    return sorted(held, key=lambda each: (-each.link.score, each.link.subject, each.link.object))
+    return sorted(held, key=lambda each: strongest_first(each.link))
 
 
 def put(transaction: Transaction, name: str, held: list[HeldBack]) -> None:

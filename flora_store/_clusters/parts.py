@@ -4,18 +4,14 @@ from flora_store._clusters.network import describes
 from flora_store._store import catalog, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import graph_node, stored_node
+from flora_store._store.graphs import mentions
+from flora_store._store.names import stored_node
 
 
 def sources_of(db: Database, record: AlignmentRecord, iri: str) -> list[str]:
     """Return the graphs that describe a term, or failing that, those that mention it."""
-    node, quads = stored_node(iri), db.oxigraph.quads_for_pattern
-    patterns = ((node, None, None), (None, node, None), (None, None, node))
-    return [graph for graph in record.graphs if describes(db, graph, iri)] or [
-        graph
-        for graph in record.graphs
-        if any(next(quads(s, p, o, graph_node(graph)), None) for s, p, o in patterns)
-    ]
+    describing = [graph for graph in record.graphs if describes(db, graph, iri)]
+    return describing or [graph for graph in record.graphs if mentions(db, graph, stored_node(iri))]
 
 
 def part_for(db: Database, record: AlignmentRecord, a: str, b: str) -> AlignmentRecord:

@@ -10,7 +10,7 @@ from flora_store._clusters.network import Network
 from flora_store._formats.tabular.names import own_id
 from flora_store._results.clusters import Cluster, Member
 from flora_store._results.explanations import Candidate, Term
-from flora_store._results.links import Link
+from flora_store._results.links import Link, strongest_first
 from flora_store._store import layers
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -55,7 +55,7 @@ class ClusterView:
         """Return the links of each cluster, the strongest first."""
         place = {member: iri for iri, members in self.clusters.items() for member in members}
         within: dict[str, dict[Pair, Link]] = defaultdict(dict)
-        for link in sorted(self.network.links, key=lambda link: (-link.score, link.subject, link.object)):
+        for link in sorted(self.network.links, key=strongest_first):
             if (iri := place.get(link.subject)) and iri == place.get(link.object):
                 within[iri].setdefault(_ends(link), link)
         return {iri: list(within[iri].values()) for iri in self.clusters}

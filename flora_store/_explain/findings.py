@@ -13,18 +13,10 @@ from flora_store._engine.judging import Judge, Weighed
 from flora_store._engine.magnitudes import gaps
 from flora_store._engine.model import Model
 from flora_store._engine.premises import GENERAL
+from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence
 
-_GENERAL = (
-    (("spelling", "words"), "their text as a whole is {likeness} alike"),
-    (("values", "best value"), "they share values that few others have"),
-    (("neighbours", "share of neighbours"), "their neighbours are linked to each other"),
-    (("unmet",), "each has linked neighbours that the other lacks"),
-    (("conflict",), "they differ where each has just one value or neighbour"),
-    (("profile",), "they do not have the same kinds of facts"),
-    (("kinds",), "entities of their classes are seldom linked"),
-)
 _FLAT, _SLIGHT, _UTMOST = 0.1, 0.25, math.log(1000)
 """In nats."""
 
@@ -49,14 +41,14 @@ def findings(
     likeness = _percent(degrees[0])
     found = [
         (names[0], sum(general[name] for name in names), text.format(likeness=likeness))
-        for names, text in _GENERAL
+        for names, _, text in TOPICS
     ]
     evidence = [
         Evidence(finding=text, odds=odds_of(weight), topic=topic)
         for topic, weight, text in found
         if abs(weight) >= _SLIGHT
     ]
-    # A flat curve adds the same whatever the values are, so that they are no reason.
+    # A flat curve adds the same to every pair, so its values are not shown as a reason.
     of_comparisons[np.ptp(model.likeness(model.curves[groups[0]].heights), axis=1) < _FLAT] = 0
     evidence += _of_comparisons(judge, model, of_comparisons - vetoes[:-1], left, right, wording)
     return tuple(sorted(evidence, key=lambda each: -each.odds))

@@ -15,19 +15,11 @@ from flora_store._engine.model import TERMS, Model
 from flora_store._engine.namesakes import AGREES
 from flora_store._engine.premises import GENERAL
 from flora_store._explain.findings import odds_of
+from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Weight
 from flora_store._sync.snapshot import Snapshot
 
-_GENERAL = (
-    (("spelling", "words"), "likeness of all their text"),
-    (("values", "best value"), "rare values in common"),
-    (("neighbours", "share of neighbours"), "linked neighbours in common"),
-    (("unmet",), "linked neighbours that only one has"),
-    (("conflict",), "single values that differ"),
-    (("profile",), "kinds of facts that only one has"),
-    (("kinds",), "classes that are seldom linked"),
-)
 _MODES = {"text": "as text", "place": "by distance", "link": "as entities", "name": "as names"}
 _SAMPLE = 1000
 
@@ -88,13 +80,13 @@ def _rows(model: Model, group: int, is_known: Array, scope: str, wording: Wordin
             conflicts=round(1 - float(rates[AGREES]), 3),
             share=round(float(known.mean()), 3),
         )
-    for names, text in _GENERAL:
+    for names, title, _ in TOPICS:
         places = [list(GENERAL).index(name) for name in names]
         yield Weight(
             scope=scope,
             left=None,
             right=None,
-            compared=text,
+            compared=title,
             odds=_odds(heights[places].sum(axis=0)),
             share=round(float(is_known[places].any(axis=0).mean()), 3),
         )

@@ -8,8 +8,9 @@ import numpy as np
 import pyoxigraph as ox
 
 from flora_store._results.explanations import Fact, Term
-from flora_store._store.catalog import AlignmentRecord, graph_node
+from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store._store.names import graph_node
 from flora_store._sync.derived_predicates import NAME_IN_IRI, POSITION, TERM_NAMES, UNQUALIFIED_NAME, steps
 from flora_store._sync.labels import TRIPLES_LOOKED_AT, describe
 from flora_store._sync.snapshot import Snapshot, subject_of

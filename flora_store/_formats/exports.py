@@ -8,7 +8,7 @@ from typing import get_args
 
 from flora_store._formats.alignment import write_alignment
 from flora_store._formats.link_triples import write_ntriples, write_turtle
-from flora_store._formats.result_tables import write_csv, write_workbook
+from flora_store._formats.result_tables import write_table
 from flora_store._formats.sssom import write_links
 from flora_store._formats.tabular.names import own_id
 from flora_store._results.links import ONE_TO_ONE, ExportFormat, Link
@@ -42,7 +42,7 @@ def export_links(
         lefts, rights = [link.subject for link in pairs], [link.object for link in pairs]
         columns = (map(own_id, lefts), map(own_id, rights), (link.score for link in pairs))
         rows = list(zip(*columns, labels(left, lefts), labels(right, rights), strict=True))
-        return iter([(write_csv if format == "csv" else write_workbook)(LINK_COLUMNS, rows)])
+        return iter([write_table(format, LINK_COLUMNS, rows)])
     if format == "tsv":
         pieces: Iterator[str] = (
             f"{link.subject}\t{link.object}\t{link.score}\n" for link in ordered if link.kind in ONE_TO_ONE

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from flora_store._results.links import LinkKind
+from flora_store._results.links import ONE_TO_ONE, LinkKind
 from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, RDF, RDFS, SKOS
 
 PREFIXES = {
@@ -50,6 +50,11 @@ class Mapping:
     time: datetime | None = None
     author: str | None = None
     comment: str | None = None
+
+    @property
+    def equates(self) -> bool:
+        """It says that two entities, or two classes, are the same."""
+        return self.kind in ONE_TO_ONE and not self.negated
 
 
 def meaning_of(predicate: str) -> tuple[LinkKind | None, bool]:

@@ -89,9 +89,7 @@ def read_mappings(source: Path | bytes, options: ReadOptions = DETECT) -> list[M
     return read_pair_file(source, options).rows()
 
 
-def read_decisions(
-    source: Path | bytes, options: ReadOptions = DETECT, left_out: list[str] | None = None
-) -> list[Decision]:
+def read_decisions(source: Path | bytes, left_out: list[str] | None = None) -> list[Decision]:
     """Return a file's links as decisions, with their ends as written. A negated row is a rejection.
 
     `left_out` gains a sentence for each row that maps a term to a literal or to nothing.
@@ -99,7 +97,7 @@ def read_decisions(
     Raises `InputError` as `read_mappings` does, and for a row whose predicate is no kind of link.
     """
     decisions, now = [], datetime.now(UTC)
-    for row in read_mappings(source, options):
+    for row in read_mappings(source):
         ends = {row.subject, row.object}
         if ends & {"", sssom.NO_TERM}:
             term = min(ends - {"", sssom.NO_TERM}, default=sssom.NO_TERM)

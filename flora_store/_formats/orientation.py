@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from flora_store._formats.mapping import Mapping
 from flora_store._formats.rdf_input import some_of
-from flora_store._results.links import ONE_TO_ONE
 
 
 class Oriented(NamedTuple):
@@ -23,7 +22,7 @@ def orient(
 ) -> Oriented:
     """Turn each pair the way that the graphs bear out; where both ways fit, the way most of the file runs."""
     in_left, in_right = cache(in_left), cache(in_right)
-    usable = [row for row in mappings if row.kind in ONE_TO_ONE and not row.negated]
+    usable = [row for row in mappings if row.equates]
     written = list(dict.fromkeys((row.subject, row.object) for row in usable))
 
     def fits(first: str, second: str) -> bool:

@@ -27,7 +27,12 @@ def unguarded(text: str) -> str:
     return _GUARD.sub(r"\1", text)
 
 
-def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+def write_table(format: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
+    """Return a `csv` or an `xlsx` file."""
+    return (_write_csv if format == "csv" else _write_workbook)(header, rows)
+
+
+def _write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     """Return UTF-8. Where it is more than ASCII it has a byte-order mark, without which Excel garbles it."""
 
     def safe(cell: Cell) -> Cell:
@@ -41,7 +46,7 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     return content if content.isascii() else codecs.BOM_UTF8 + content
 
 
-def write_workbook(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
+def _write_workbook(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
     """Return an .xlsx file in which all text is typed as text, so that `007` and `=1+1` stay as they are."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell

@@ -6,10 +6,9 @@ from contextlib import suppress
 import pyoxigraph as ox
 
 from flora_store._clusters.membership import Membership
-from flora_store._sparql.sparql_text import Edit, Token, closer, edited, resolved, tokens
+from flora_store._sparql.sparql_text import QUERY_FORMS, Edit, Token, closer, edited, resolved, tokens
 from flora_store._vocabulary import OWL, PREFIXES, merged_graph
 
-_FORMS = ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")
 _SAME_AS = f"{OWL}sameAs"
 
 
@@ -19,7 +18,7 @@ def with_representatives(store: ox.Store, name: str, query: str, base: str | Non
     IRIs stay as they are within `GRAPH` and `SERVICE`, and as the object of `owl:sameAs`.
     """
     found, membership = list(tokens(query)), Membership(store, name)
-    first = next((at for at, token in enumerate(found) if token.text in _FORMS), len(found))
+    first = next((at for at, token in enumerate(found) if token.text in QUERY_FORMS), len(found))
     prologue = query[: found[first].start] if found[first:] else ""
 
     def iri_of(token: Token) -> str | None:

@@ -68,11 +68,6 @@ def address_of(location: str) -> Address:
     return address
 
 
-def url_and_graph(location: str) -> tuple[str, str | None]:
-    """Split `sparql+https://host/sparql#graph=IRI` into the endpoint's URL and the graph's IRI."""
-    return address_of(location)[:2]
-
-
 def shown(url: str) -> str:
     """Return a URL for messages, without its parameters, which may hold a key."""
     return re.split(r"[?#]", url)[0]

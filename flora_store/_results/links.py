@@ -117,6 +117,11 @@ class Verification(Displayed):
         yield link_table("Only stored", self.extra)
 
 
+def strongest_first(link: Link) -> tuple[float, str, str]:
+    """A key to sort by."""
+    return -link.score, link.subject, link.object
+
+
 def link_counts(entities: int, classes: int, relation_pairs: int) -> str:
     return (
         f"{counted(entities, 'entity link')}, {counted(classes, 'class link')}"

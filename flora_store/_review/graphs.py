@@ -11,6 +11,7 @@ from flora_store._clusters.parts import part_for, sources_of
 from flora_store._results.links import LinkKind
 from flora_store._store import catalog
 from flora_store._store.database import Database
+from flora_store._store.names import graph_node
 from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, SAYING_SAME, XSD, links_graph
 from flora_store.errors import NotFoundError, SettingsError
 
@@ -57,7 +58,7 @@ class AlignedGraphs:
 
     def __init__(self, db: Database, name: str) -> None:
         self.db, self.record = db, catalog.get(db, name)
-        self.left, self.right = catalog.graph_node(self.record.left), catalog.graph_node(self.record.right)
+        self.left, self.right = graph_node(self.record.left), graph_node(self.record.right)
         self._links = ox.NamedNode(links_graph(name))
 
     def part(self, name: str | None) -> "AlignedGraphs":

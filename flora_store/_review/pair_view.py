@@ -11,8 +11,7 @@ from flora_store._review import claims
 from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
-from flora_store._store import catalog
-from flora_store._store.names import short_name
+from flora_store._store.names import graph_node, short_name
 from flora_store._sync.labels import describe
 
 MOST_FACTS = 100
@@ -87,7 +86,7 @@ def _other_facts(
     shown = {(each.relation.value, each.other.value, each.incoming) for each in matched}
     facts, more = [], False
     for incoming, subject, target in ((False, entity, None), (True, None, entity)):
-        pattern = graphs.db.oxigraph.quads_for_pattern(subject, None, target, catalog.graph_node(graph_iri))
+        pattern = graphs.db.oxigraph.quads_for_pattern(subject, None, target, graph_node(graph_iri))
         quads = list(islice(pattern, MOST_FACTS + 1))
         more |= len(quads) > MOST_FACTS
         ends = [(quad.predicate, quad.subject if incoming else quad.object) for quad in quads[:MOST_FACTS]]

@@ -14,7 +14,7 @@ from typing import IO, NamedTuple, cast
 from flora_store._formats.containers import files_in, unreadable
 from flora_store._formats.rdf_input import RdfInput, TableUse
 from flora_store._formats.read_options import DETECT, ReadOptions
-from flora_store._remote.locations import check_location, is_endpoint, is_remote, shown, url_and_graph
+from flora_store._remote.locations import address_of, check_location, is_endpoint, is_remote, shown
 from flora_store.errors import InputError, RemoteError
 
 _RDF_TYPES = (
@@ -146,7 +146,7 @@ def _read_endpoint(
     from flora_store._remote.endpoint import Endpoint
     from flora_store._remote.scopes import source_scope
 
-    url, graph = url_and_graph(location)
+    url, graph = address_of(location)[:2]
     with Client(url) as client:
         endpoint = Endpoint(client)
         if not endpoint.copy(source_scope(endpoint, graph), body):

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 from flora_store._formats.containers import MissingSourceError, source_stem
-from flora_store._formats.read_options import ReadOptions
 from flora_store._remote.locations import check_location, is_remote
 from flora_store._sources import registry
 from flora_store._sources.registry import Source
@@ -39,15 +38,10 @@ class SourceSpec(Protocol):
         """The graph to hold it, from `NAME=SOURCE`."""
 
 
-def resolve(
-    db: Database,
-    specs: Sequence[SourceSpec],
-    options: ReadOptions | None = None,
-    choices: Sequence[str | None] = (),
-) -> list[Source]:
+def resolve(db: Database, specs: Sequence[SourceSpec], choices: Sequence[str | None] = ()) -> list[Source]:
     """Say which graph each spec means, and where it is read from. Changes nothing.
 
-    Without `options`, a source keeps those that it had. `choices` has each spec's `--from-graph`: two
+    A source keeps the options that it had. `choices` has each spec's `--from-graph`: two
     graphs of one file are two sources.
 
     Raises:
@@ -72,7 +66,6 @@ def resolve(
             elif source.location != location:
                 source = Source(graph, location)
         check_writable(source.graph)
-        source = replace(source, options=options or source.options)
         if any(each.graph == source.graph and each != source for each in resolved):
             raise ConflictError(
                 f"Two sources are both named {short_name(source.graph)}. Give them different names."

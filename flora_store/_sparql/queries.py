@@ -10,6 +10,7 @@ import pyoxigraph as ox
 
 from flora_store._sparql.chains import with_grouped_chains
 from flora_store._sparql.sparql_text import (
+    QUERY_FORMS,
     check_length,
     check_nesting,
     empty_store,
@@ -28,7 +29,6 @@ Result = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
 
 # Each look-up visits every graph of a list. With more, Oxigraph's own union is used.
 _MOST_LISTED_GRAPHS = 200
-_FORMS = ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")
 
 
 class _Dataset(NamedTuple):
@@ -105,7 +105,7 @@ def _stated_graphs(text: str, prefixes: Mapping[str, str], base: str | None) -> 
     graphs: dict[str, list[str]] = {"FROM": [], "NAMED": []}
     if names_dataset(text, prefixes):
         outline = [token for token in tokens(text, prefixes) if not token.depth]
-        prologue = text[: next((token.start for token in outline if token.text in _FORMS), 0)]
+        prologue = text[: next((token.start for token in outline if token.text in QUERY_FORMS), 0)]
         for keyword, token in pairwise(outline):
             if keyword.text in graphs and token.kind != "keyword":
                 graphs[keyword.text].append(resolved(token, prefixes, base, prologue))

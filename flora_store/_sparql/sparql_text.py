@@ -24,6 +24,8 @@ MOST_TOKENS = 100_000
 LOOKAHEAD = 40
 """The parser reads as many characters as a keyword has before it gives up on it."""
 
+QUERY_FORMS = ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")
+
 Kind = Literal["keyword", "iri", "name", "variable", "string", "other", "mark"]
 
 _KEYWORDS = """ADD ALL ASC ASK AS BASE BIND BY CLEAR CONSTRUCT COPY CREATE DATA DEFAULT DELETE DESCRIBE DESC

@@ -8,8 +8,8 @@ from pathlib import Path
 from flora_store._store import recovery
 from flora_store._store.database import Database, storage_errors
 from flora_store._store.directory import STAGING_FOLDER
-from flora_store._store.edits import FEWEST_IN_A_BULK_LOAD, MOST_IN_A_TRANSACTION
-from flora_store._store.lines import as_quads, in_pages, quads_of
+from flora_store._store.edits import FEWEST_IN_A_BULK_LOAD, MOST_IN_A_TRANSACTION, write_in_batches
+from flora_store._store.lines import as_quads, in_pages
 from flora_store._store.staging import Staged, may_have_blank_nodes
 from flora_store._store.transaction import Transaction
 
@@ -70,9 +70,5 @@ def _change_in_batches(
     marker.will_change(start, graph, added, add=True)
     marker.will_change(start, graph, removed, add=False)
     with recovery.guarded(start, marker) as finish:
-        db.oxigraph.bulk_extend(as_quads(added, graph))
-        for page in in_pages(removed):
-            batch = Transaction(db)
-            batch.removed += quads_of(page, graph)
-            batch.commit()
+        write_in_batches(db, graph, added, removed)
         records(finish)

@@ -70,7 +70,7 @@ def apply_edits(
             for load in loads:
                 load.result()
             for edit in batched:
-                _write_in_batches(db, edit)
+                write_in_batches(db, edit.graph, edit.added, edit.removed)
     elif touches or also:
         complete(start)
         start.commit()
@@ -113,10 +113,11 @@ def _touch(edit: Edit) -> journal.Touch:
     return journal.Touch(subjects, len(edit.added) + len(edit.removed), len(edit.added) - len(edit.removed))
 
 
-def _write_in_batches(db: Database, edit: Edit) -> None:
-    if edit.added:
-        db.oxigraph.bulk_extend(as_quads(edit.added, edit.graph))
-    for page in in_pages(edit.removed):
+def write_in_batches(db: Database, graph: str, added: Collection[bytes], removed: Collection[bytes]) -> None:
+    """Not atomic: the caller has stored a marker by which it can be undone."""
+    if added:
+        db.oxigraph.bulk_extend(as_quads(added, graph))
+    for page in in_pages(removed):
         batch = Transaction(db)
-        batch.removed += quads_of(page, edit.graph)
+        batch.removed += quads_of(page, graph)
         batch.commit()

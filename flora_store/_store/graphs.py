@@ -29,6 +29,12 @@ def exists(db: Database, graph: str) -> bool:
     return graph == DEFAULT_GRAPH or db.oxigraph.contains_named_graph(graph_node(graph))
 
 
+def mentions(db: Database, graph: str, node: ox.NamedNode) -> bool:
+    """Return whether a node is in some triple of a graph, in any place."""
+    patterns, where = ((node, None, None), (None, None, node), (None, node, None)), graph_node(graph)
+    return any(next(db.oxigraph.quads_for_pattern(s, p, o, where), None) for s, p, o in patterns)
+
+
 def require(db: Database, graph: str) -> None:
     """Raise NotFoundError unless the store has the graph."""
     if not exists(db, graph):

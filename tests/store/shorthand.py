@@ -1,6 +1,6 @@
 """Short ways to write and look at small stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import pyoxigraph as ox
@@ -49,7 +49,8 @@ def touched(db, since, graph=LEFT):
 
 
 def refresh(db, *paths, options=None, **more):
-    return refresh_sources(db, source_specs.resolve(db, [Spec(str(path)) for path in paths], options), **more)
+    sources = source_specs.resolve(db, [Spec(str(path)) for path in paths])
+    return refresh_sources(db, [replace(each, options=options or each.options) for each in sources], **more)
 
 
 def same_as(number, score=0.9):

@@ -1,7 +1,7 @@
 // Requests to the service. Addresses are relative, so the page also works under a proxy's prefix.
 import { current, queryString, scope } from "./address.js";
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, message) {
     super(message);
     this.status = status;
