@@ -1,4 +1,4 @@
-"""Tables fit their width, and no word is cut."""
+"""Tables fit their width, and leave nothing out."""
 
 import pytest
 
