@@ -121,7 +121,7 @@ class Aligner:
             if arrays is None and settings == record.state["settings"]:
                 arrays = keeper.arrays(token)
             if arrays is None:
-                # The graphs may have moved on since the last run, so no sync may start from this.
+                # No cache fits. This one may be newer than the stored links, so it is for reading only.
                 arrays = self._execution(Plan.of(self._db, name), silent).rebuild()[0].arrays
                 keeper.hold(arrays, stand_in)
             snapshot = Snapshot(
@@ -147,7 +147,7 @@ class Aligner:
             of_parts.append(replace(report, name=label))
         report = reports.of_whole(record, of_parts)
         if report.mode == "cold":
-            self._forget(record.name)  # It may have been of two sources until now.
+            self._forget(record.name)  # The cache from when it had only two sources.
         if report.mode != "unchanged" or report.stages:
             return report
         if are_pending(self._db, record):

@@ -63,7 +63,7 @@ class Layers:
         )
 
     def _join(self, record: AlignmentRecord, position: int, report: SyncReport) -> SyncReport:
-        """The links go first: until the clusters are written, their backlog stays."""
+        """Write the links before the clusters, so that after a kill the backlog is there to redo both."""
         from flora_store._clusters import whole_links
 
         with self._stages("joining clusters"):

@@ -45,14 +45,16 @@ class Settings:
     ] = None
     schema_links: Annotated[
         bool,
-        About("Publish class and property links too. Default: yes.", warm="schema links were switched"),
+        About(
+            "Publish class and property links too. Default: yes.", warm="schema links were turned on or off"
+        ),
     ] = True
     theta_s: Annotated[
         float | None, About("The least similarity at which two strings match.", within=(0, 1))
     ] = None
     theta_r: Annotated[float, About("The similarity of two relations at the start.", within=(0.01, 1))] = 0.1
     alpha: Annotated[
-        float, About("The benefit of the doubt in the subrelation rule.", within=(1, math.inf))
+        float, About("How far the subrelation rule allows for missing facts.", within=(1, math.inf))
     ] = 3.0
     epsilon: Annotated[
         float, About("The least gain for which the paper's method goes on.", within=(0, math.inf))
@@ -70,11 +72,14 @@ class Settings:
     ] = ()
     merge: Annotated[
         bool,
-        About("Keep one graph of all sources, with each cluster as one entity.", warm="merging was switched"),
+        About(
+            "Keep one graph of all sources, with each cluster as one entity.",
+            warm="merging was turned on or off",
+        ),
     ] = False
     key: Annotated[
         tuple[str, ...],
-        About("An identifier, on both sides or on each. Equal means the same, unequal not.", metavar="P|P=Q"),
+        About("An identifier: equal values link, and different ones forbid a link.", metavar="P|P=Q"),
     ] = ()
     ignore: Annotated[tuple[str, ...], About("A predicate or column that is no evidence.", metavar="P")] = ()
     only_class: Annotated[

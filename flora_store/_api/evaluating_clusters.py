@@ -100,7 +100,7 @@ def _missed(
 
 
 def _closed(groups: list[list[str]]) -> list[list[str]]:
-    """Groups that share a member are one."""
+    """Join the groups that share a member."""
     links = (
         Link(first, "sameAs", other, 1) for first, *others in groups for other in others if other != first
     )
@@ -108,7 +108,7 @@ def _closed(groups: list[list[str]]) -> list[list[str]]:
 
 
 def _ranks(links: list[Link], wanted: list[list[str]]) -> list[float]:
-    """An entity's candidates are what it is linked to, held back or not."""
+    """Return each entity's reciprocal rank. Its candidates are its links, also those held back."""
     partners = defaultdict(list)
     for link in sorted(links, key=strongest_first):
         partners[link.subject].append(link.object)

@@ -16,7 +16,7 @@ _KINDS: tuple[LinkKind, ...] = ("equivalentProperty", "subPropertyOf")
 
 
 def split(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> tuple[list[Mapping], list[Mapping]]:
-    """Return the rows that relate two properties, and the others. A bare pair is told by its ends."""
+    """Return the rows that relate two properties, by their kind or by their ends, and the others."""
     from flora_store._review.graphs import AlignedGraphs
 
     graphs = AlignedGraphs(db, record.name)
@@ -41,7 +41,7 @@ def split(db: Database, record: AlignmentRecord, rows: list[Mapping]) -> tuple[l
 def evaluate(
     db: Database, record: AlignmentRecord, rows: list[Mapping], published: list[Link], *, complete: bool
 ) -> Evaluation:
-    """A kind of link is judged only where the gold has some of it. So are links to inverses."""
+    """Judge equivalences, subproperties and links to inverses, each only if the gold has any."""
     in_left, in_right = mentioned_in(db, record.left), mentioned_in(db, record.right)
     wanted: dict[LinkKind, set[scoring.Pair]] = {kind: set() for kind in _KINDS}
     for row in rows:
@@ -58,7 +58,7 @@ def evaluate(
         stated = (
             (_pair(link.subject, link.object, link.inverse), link) for link in published if link.kind == kind
         )
-        # The two halves of an equivalence stand or fall with it.
+        # The two subproperty links that come with an equivalence are not counted again.
         found = [
             Link(pair[0], kind, pair[1], link.score)
             for pair, link in stated

@@ -39,7 +39,7 @@ def export(session: Session, name: str | None, format: str, output: BinaryIO) ->
 
 
 def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes:
-    """An id alone does not say which of the sources it is of."""
+    """With three sources or more an id is ambiguous, so each end's source gets a column."""
     from flora_store._clusters.parts import sources_of
     from flora_store._formats.exports import LINK_COLUMNS
     from flora_store._formats.result_tables import Cell, write_table

@@ -68,7 +68,7 @@ def _pandas_rows(frame: Any) -> tuple[list[str], Iterable[Any]]:
         frame = frame.reset_index(allow_duplicates=True)
     elif index.names == [None] and index.dtype.kind not in "iu":  # Labels, and not the rows' numbers.
         frame = frame.reset_index(names="", allow_duplicates=True)
-    # Widened as it is, 1.72 would be 1.7200000286.
+    # By way of text: cast straight to 64 bits, 1.72 would become 1.7200000286.
     narrow = [name for name, kind in frame.dtypes.items() if str(kind) == "float32"]
     frame = frame.astype(dict.fromkeys(narrow, str)).astype(dict.fromkeys(narrow, float))
     names = [

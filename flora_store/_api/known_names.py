@@ -46,7 +46,7 @@ class _Names:
         self._listed = cache(self._list)
 
     def key(self, text: str) -> str:
-        """Of as many names as there are graphs, each is first looked for in its own."""
+        """In `P=Q`, P is first looked for in the first graph, and Q in the second."""
         names = [text] if self._matches(text, self._graphs) else _EQUALS.split(text)
         homes = self._graphs if len(names) == len(self._graphs) > 1 else [None] * len(names)
         at_home = [

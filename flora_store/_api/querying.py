@@ -31,7 +31,7 @@ def write_results(
     """Write a query's result, and return its media type. `over` is a graph in place of the union."""
     if format not in _FORMATS:
         raise SettingsError(f"There is no result format {format!r}. Use one of {', '.join(_FORMATS)}.")
-    # No closure: an error's traceback would keep it, and with it the store's lock.
+    # Not a closure, which an error's traceback would keep alive, and the store locked with it.
     return with_stack_for(sparql, partial(_write, oxigraph, sparql, format, output, over))
 
 
@@ -45,7 +45,7 @@ def _write(oxigraph: ox.Store, sparql: str, format: str, output: BinaryIO, over:
             result.serialize(output, _FORMATS[format])
             return _FORMATS[format].media_type
     except OSError as error:
-        # Without a number, the failure is Oxigraph's own and not the output's.
+        # Oxigraph's own failures have no errno. Those of writing the output have one.
         if type(error) is OSError and error.errno is None:
             raise QueryError(f"The query failed: {error}") from None
         raise

@@ -142,7 +142,7 @@ def _stamp(path: str) -> list[int] | None:
 def _one_to_one(
     record: AlignmentRecord, pairs: list[mappings.Pair]
 ) -> tuple[list[mappings.Pair], list[mappings.Pair]]:
-    """Split pairs into those that give no entity two partners in a duplicate-free graph, and the rest."""
+    """Return the usable pairs, and those that give an entity two partners in a duplicate-free graph."""
     lefts, rights = Counter(left for left, _ in pairs), Counter(right for _, right in pairs)
     left_once, right_once = (graph not in record.settings.duplicates for graph in (record.left, record.right))
     contested = [(a, b) for a, b in pairs if (right_once and lefts[a] > 1) or (left_once and rights[b] > 1)]

@@ -29,7 +29,7 @@ def when_unlocked(opening: Callable[[], Value]) -> Value:
         if waited >= _SILENT_SECONDS and not has_told:
             tell(f"Another program has the store open. Waiting for it, for up to {patience:g} s.")
             has_told = True
-        # Those who wait together must not keep getting in each other's way.
+        # Random, so that commands that wait together do not all try again at the same moment.
         time.sleep(random.uniform(0, _LONGEST_PAUSE_SECONDS))
 
 

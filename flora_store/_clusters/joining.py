@@ -1,6 +1,6 @@
 """Joins links into clusters, the best first, and says which it held back. It knows nothing of the store.
 
-What becomes of an entity depends only on the links that can be reached from it, so a part can be done anew.
+An entity's cluster depends only on the links that can be reached from it, so those can be joined anew alone.
 """
 
 from collections import Counter, defaultdict
@@ -111,7 +111,7 @@ class _Joining:
         )
 
     def _merit(self, ends: Pair) -> tuple[bool, float, int, Pair]:
-        """Of two links with one score, that which a third entity bears out goes first."""
+        """Accepted links go first, then higher scores, then links whose ends share more partners."""
         shared = self._neighbours[ends[0]] & self._neighbours[ends[1]]
         return ends not in self._rules.accepted, -self._links[ends].score, -len(shared), ends
 

@@ -22,7 +22,7 @@ from flora_store._vocabulary import clusters_graph
 
 
 def is_wanted(record: AlignmentRecord) -> bool:
-    """Where links are one to one they are the clusters, and only a merged graph needs those stored."""
+    """One-to-one links are clusters already, so those are stored only for a merged graph."""
     return not record.is_one_to_one or record.settings.merge
 
 
@@ -63,7 +63,7 @@ class Reclustering:
         self.clusters = named(record.name, self.joined.clusters, self._earlier, self._is_taken)
 
     def commit(self) -> None:
-        """Write the difference, and put the entities that it bears on before the merged graph. Atomic."""
+        """Write the difference, and add the entities that moved to the merged graph's backlog. Atomic."""
         db, name, graph = self._db, self._name, clusters_graph(self._name)
         old = {iri: each for iri, each in self._earlier.items() if _differ(each, self.clusters.get(iri))}
         new = {iri: each for iri, each in self.clusters.items() if _differ(each, self._earlier.get(iri))}

@@ -9,7 +9,7 @@ from flora_store._clusters.membership import Clusters
 
 
 def named(name: str, found: list[list[str]], earlier: Clusters, is_taken: Callable[[str], bool]) -> Clusters:
-    """Each earlier IRI goes to the cluster with most of its members. A tie goes with the representative."""
+    """Each earlier IRI goes to the cluster with most of its members. Its representative breaks a tie."""
     old_iris = {member: iri for iri, members in earlier.items() for member in members}
     claims = []
     for members in found if earlier else ():

@@ -30,7 +30,7 @@ def describes(db: Database, graph: str, entity: str) -> bool:
 
 
 class Network:
-    """Links that have been taken in. With each link come all that can be reached from it."""
+    """The links read so far: all of an alignment's, or all that can be reached from some entities."""
 
     def __init__(self, db: Database, record: AlignmentRecord) -> None:
         self._db, self._record = db, record

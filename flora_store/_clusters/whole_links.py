@@ -1,4 +1,4 @@
-"""The links of a whole: those of its parts, but for the ones that its clusters held back."""
+"""The links of three or more sources: those of every two, less the ones that the clusters held back."""
 
 import uuid
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ _OF_SCHEMAS = [kind for kind in get_args(LinkKind) if kind != "sameAs"]
 def commit(
     db: Database, record: AlignmentRecord, found: Reclustering, position: int, report: SyncReport
 ) -> SyncReport:
-    """Write the difference as a run of the whole, and return its report. To do it again changes nothing."""
+    """Write the difference as a run of the whole, and return its report. Repeating it is harmless."""
     name = record.name
     of_parts = (link for part in catalog.parts(db, record) for link in _schema_links(db, part.name))
     schema = once_each(of_parts)

@@ -93,7 +93,7 @@ class EvidenceAppraiser:
     def favourites(self, entities: Array) -> tuple[Array, Array]:
         standings, slots = self._engine.final.standings, self._graph.slot[entities]
         rivals, holds = standings.rivals[slots, :2], standings.merit[slots] + UNHELD > UNHELD
-        # Without a link, an entity holds a merit only through a tie: its own, or that of its favourite.
+        # An unlinked entity has a merit only where it, or its best candidate, is in a tie.
         theirs = standings.merit[self._graph.slot[rivals]]
         return rivals * (holds[:, None] & (theirs == standings.merit[slots, None])), holds
 

@@ -107,7 +107,7 @@ class Examples:
                 )
 
     def _conflicts(self) -> Iterator[tuple[_Step, _Step]]:
-        """Yield the single values that the other end has others for, the most telling first."""
+        """Yield where one end has a single value and the other a different one, the most telling first."""
         found: dict[tuple[_Step, _Step], int] = {}
         for own, other, order in ((self._left, self._right, 1), (self._right, self._left, -1)):
             facts, others = self._facts(own), self._comparable(self._facts(other))
@@ -144,7 +144,7 @@ class Examples:
         return Facts(np.full(len(values), entity), values >> 32, values & LOW)
 
     def _comparable(self, facts: Facts) -> Facts:
-        """A neighbour without a link may yet be the other end's."""
+        """Keep values and linked neighbours. An unlinked neighbour is not known to differ."""
         is_linked = 2 * self._context.heads.links.score[facts.tail].astype(np.int64) >= FULL
         return facts.pick((self._graph.slot[facts.tail] == 0) | is_linked)
 

@@ -84,11 +84,11 @@ def _of_comparisons(
 
 def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...], weight: float) -> str:
     degree, wording, ones, others = outcome[0][0], outcome[1][0], *outcome[2:]
-    as_many = ", as those of many other candidates are" * (weight < 0)
+    caveat = ", which says little in these graphs" * (weight < 0)
     if comparison.mode == "link":
-        return f"are the same thing{as_many}" if knot_of(degree) >= 1 else "are two different things"
+        return f"are the same thing{caveat}" if knot_of(degree) >= 1 else "are two different things"
     if degree == MOST:
-        return f"are the same{as_many}"
+        return f"are the same{caveat}"
     if comparison.mode == "text":
         if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
             part = "word" if wording == words.OTHER_WORD else "number or letter"

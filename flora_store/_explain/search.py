@@ -53,7 +53,7 @@ def maybe_called(snapshot: Snapshot, text: str) -> list[tuple[int, str]]:
 
 
 def with_sides(snapshot: Snapshot, entities: Array) -> list[tuple[int, str]]:
-    """Leaves out blank nodes, and all but the first so many."""
+    """Return the side and IRI of the first entities, without blank nodes."""
     entities = entities[(snapshot.graph.degree[entities] > 0) & snapshot.numbering.is_iri(entities)][
         :_MOST_CANDIDATES
     ]

@@ -15,7 +15,7 @@ _AS_LIKELY = 0.2
 
 
 def suggestions(snapshot: Snapshot, wording: Wording) -> list[Candidate]:
-    """Two that run both ways, and are about as likely, come as one equivalence."""
+    """Return them, the best first. Opposite subproperty links that score alike become one equivalence."""
     threshold = snapshot.method.schema_threshold
     withheld = {
         (each.link.subject, each.link.object, each.link.inverse): each

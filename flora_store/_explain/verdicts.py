@@ -39,7 +39,7 @@ class Verdicts:
         self._final, self._publication = snapshot.engine.final, Publication(snapshot)
 
     def on(self, left: int, right: int, shares_facts: bool = True, beside: tuple[int, ...] = ()) -> Candidate:
-        """The score is 0 for a pair that the rounds did not choose. `beside` is a pair on show as well."""
+        """The score is 0 for a pair that the rounds did not choose. `beside` is the pair explained."""
         engine, score = self._snapshot.engine, 0.0
         is_linked = self._publication.holds(left, right)
         if owner := engine.owner_of(self._final, left, right):
@@ -62,7 +62,7 @@ class Verdicts:
     def _why_withheld(self, left: int, right: int, score: float) -> str:
         snapshot = self._snapshot
         if snapshot.numbering.twins[left] == right:
-            return "Both graphs use this IRI. It anchors its neighbours, and is not linked to itself."
+            return "Both graphs use this IRI. It helps to link its neighbours, and needs no link itself."
         if not snapshot.roles.is_publishable(np.array([left, right])).all():
             return "They match, but blank nodes, properties and built-in terms get no entity link."
         if objection := self._publication.objection_to(left, right):
@@ -87,7 +87,7 @@ class Verdicts:
         links, label = self._final.links, self._wording.entity
         if not shares_facts:
             return "No fact of one matches a fact of the other."
-        # An end is only taken where the other graph holds no duplicates.
+        # Having another partner rules an end out only where the other graph holds no duplicates.
         has_copies = self._snapshot.method.parameters.has_copies
         if all(has_copies):
             return self._why_not_gathered(left, right)

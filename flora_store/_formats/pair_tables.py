@@ -1,4 +1,4 @@
-"""Plain tables with two IRIs a row, under any title and header, among any other columns."""
+"""Plain tables with two IRIs in each row. They may have a title, a header and other columns."""
 
 from collections import Counter
 

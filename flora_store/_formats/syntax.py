@@ -73,7 +73,7 @@ def detect_syntax(head: bytes, name: str, hint: RdfFormat | None, among_others: 
         quads, error_line = sample(head, syntax)
         if error_line is None:
             return syntax
-        # One statement more proves nothing: some parsers yield a bad one before they see its fault.
+        # A lead of one statement proves nothing: some parsers yield a bad one before they see its fault.
         if len(quads) > most + 1 or (not hinted and not most and error_line > furthest):
             best, most, furthest = syntax, len(quads), error_line
     if most or hinted or _TURTLE_START.match(head):

@@ -65,7 +65,7 @@ class _Comparison:
                     yield Disagreement(cluster=iri, statements=tuple(map(self._statement, group)))
 
     def _single_values(self, member: str) -> Iterator[_Said]:
-        """A value in each language counts as one."""
+        """Yield a member's values of the relations of which it has just one, in each language."""
         quads, node, wider = self._db.oxigraph.quads_for_pattern, stored_node(member), self._implications
         for place, source in enumerate(self._record.graphs):
             if not self._view.network.sources.get(member, 0) >> place & 1:
@@ -150,7 +150,7 @@ def _script(text: str) -> str | None:
 
 
 def _keys_conflict(shorter: bytes, longer: bytes) -> bool:
-    """A value does not contradict a finer one that it rounds or starts, as a year does a day."""
+    """A rounded number agrees with the exact one, and a year with a day within it."""
     if not shorter or shorter == longer:
         return False
     if longer[:1] == DATE and shorter[:1] in (DATE, INTEGER):

@@ -59,7 +59,7 @@ class Patch:
         self._want(chain(facts, self._of_narrower_classes(members)), lambda each: each[1:] == (TYPE, node))
 
     def _revisit(self, node: str, *, is_moved: bool) -> None:
-        """Its own triples, and those that point to it: all of them, or the ones that its facts imply."""
+        """Redo a node's own triples, and those that point to it: if it has not moved, only the inverses."""
         members = self._members(node)
         self._held.update(self._read(self._merged, node))
         self._held.update(self._pointing_to(node, self._merged, None if is_moved else self._turned))

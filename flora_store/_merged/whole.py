@@ -44,7 +44,7 @@ def difference(stored: Extraction, wanted: Callable[[Write], None]) -> tuple[set
 
 
 def _read(graph: Extraction, receive: Callable[[Iterable[Triple]], object]) -> None:
-    """The rows are those that the engine reads, so in a cold sync they are at hand."""
+    """Use the engine's query, so that a cold sync need not read the graph a second time."""
 
     def take(rows: bytearray) -> None:
         cells = rows.decode().replace("\n", "\t").split("\t")[:-1]

@@ -1,6 +1,6 @@
 """Which of a remote store's graphs hold our links, though their names do not say so.
 
-A note in a graph of its own tells, so that the links graph holds links alone.
+That is noted in a separate graph, so that the links graph holds nothing but links.
 """
 
 from flora_store._formats.link_triples import INVERSE_OF

@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode
 from flora_store._remote.credentials import credential_variables
 from flora_store.errors import SettingsError
 
-# An IRI may hold `&`, so it parts the options only where one of their names follows.
+# An IRI may hold `&`, so it separates options only where one of their names follows.
 _NEXT_OPTION = re.compile(r"&(?=graph=|update=|replace(?:&|$))")
 
 

@@ -24,7 +24,7 @@ from flora_store.errors import InputError, RemoteError, SettingsError
 LINKS_PER_UPDATE = 1000
 """Virtuoso refuses twice as many."""
 _LINKS_PER_OPERATION = 250
-"""rdflib's time grows with their square."""
+"""rdflib takes a time that grows with the square of this number."""
 _TOO_LARGE = (400, 413)
 _UPDATE_ADVICE = "If the server takes updates at another address, end this one with #update=URL."
 
@@ -133,7 +133,7 @@ class _RemoteGraph:
         return Published(added=len(added), removed=len(removed) + self._cleared)
 
     def _has_become(self, wanted: set[_Statement], size: int) -> bool:
-        """A count tells, unless the update should leave it as it was or it comes out otherwise."""
+        """Check by counting. Read the graph where the count is wrong, or was not meant to change."""
         if size != (self._size or self._cleared) and self._endpoint.count(graph_scope(self.iri)) == size:
             return True
         return _read(self._endpoint, self.iri)[0] == wanted

@@ -62,7 +62,7 @@ class AlignedGraphs:
         self._links = ox.NamedNode(links_graph(name))
 
     def part(self, name: str | None) -> "AlignedGraphs":
-        """Of three sources or more, return the two of this name, or else the first two."""
+        """With three sources or more, return the part of this name, or else the first part."""
         if not self.record.is_whole:
             return self
         names = [part.name for part in catalog.parts(self.db, self.record)]
@@ -80,7 +80,7 @@ class AlignedGraphs:
         return one, next(iter([graph for graph in of_b if graph != one] or of_b), record.right)
 
     def part_for(self, a: str, b: str) -> "AlignedGraphs":
-        """Of three sources or more, return the two that have these terms."""
+        """With three sources or more, return the part whose two graphs have these terms."""
         part = part_for(self.db, self.record, a, b)
         return self if part is self.record else AlignedGraphs(self.db, part.name)
 

@@ -79,7 +79,7 @@ class Ledger:
         )
 
     def _seeds_in_the_way(self, new: Decision) -> Iterator[str]:
-        """A seed that is not published, such as one that is not one to one, is in nobody's way."""
+        """A seed that is not published, such as one that is not one to one, is no obstacle."""
         for pair in self._graphs.equivalences(new.subject, new.object):
             if (pair == (new.subject, new.object)) == (new.verdict == "accept"):
                 continue

@@ -41,7 +41,7 @@ class PairView:
 def pair_view(
     graphs: AlignedGraphs, explanation: Explanation, *, equivalence: bool, asked: Claim | None
 ) -> PairView:
-    """The link in question is `asked`. Else, with `equivalence`, it is that even where a weaker one holds."""
+    """A decision is about the link `asked`, if any. `equivalence` prefers that to a published inclusion."""
     presenter, left, right = Presenter(graphs), explanation.left, explanation.right
     homes = graphs.homes(*(end.value if end and end.kind == "iri" else None for end in (left, right)))
     between = [*filter(None, [asked]), *_links_between(graphs, explanation, equivalence)]

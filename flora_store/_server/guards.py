@@ -69,7 +69,7 @@ class Guards:
 
     def _check_host(self, headers: Headers) -> None:
         name = host_name(headers.get("host", "localhost")).removesuffix(".")
-        # Another site can point its own name at this machine, but it can't own an address.
+        # Against DNS rebinding, which needs a name: a bare IP address is safe.
         if name in self._names or "*" in self._names or is_loopback(name):
             return
         if not (self._public and _is_address(name)):

@@ -103,7 +103,7 @@ class Monitor(Collector):
         yield from (links, pending, lag, failing, succeeded)
 
     async def _health(self, request: Request) -> Response:
-        """200 while requests are answered: a restart would not mend a failing run."""
+        """Answer 200 even while syncs fail, since restarting the service would not mend them."""
         errors = self._failing()
         health: dict[str, object] = {"status": "degraded" if errors else "ok", "failing": len(errors)}
         if request.scope["authorized"]:

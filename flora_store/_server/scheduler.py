@@ -1,7 +1,7 @@
 """Decides when to sync: after writes pause, on the timetable, and again after a failure.
 
-Timers and writes only record a wish. One thread fulfils the wishes, so runs never overlap, and any
-number of wishes made during a run come to one run after it.
+Timers and writes only note that a run is wanted. One thread does the runs, so they never overlap, and all
+that is asked for during a run leads to one run after it.
 """
 
 import json

@@ -28,7 +28,7 @@ from flora_store.errors import SettingsError, StoreError
 
 log = logging.getLogger(__name__)
 
-# Together these stay under the ten seconds that Docker waits before it kills.
+# In seconds. Together these stay under the ten seconds that Docker waits before it kills.
 _REQUEST_PATIENCE = 3
 _SYNC_PATIENCE = 5
 _LONGEST_HEAD = 2**20
@@ -48,7 +48,7 @@ def serve(store: Path, access: Access, limits: Limits, schedule: Schedule) -> No
         session = Session.open(store)
         _clear_service_folder(session, store)  # What a service that was killed has left.
         start_logging(access.token)
-        # A lookup takes the interpreter back several times, and a sync may be holding it.
+        # A short query needs the GIL several times, and must not wait 5 ms each time for a sync.
         sys.setswitchinterval(0.001)
         threading.stack_size(_STACK_BYTES)
         try:

@@ -82,7 +82,7 @@ class SparqlRoutes:
         return Response(status_code=204)
 
     async def _rehearse(self, update: Operation) -> None:
-        """A write can't be stopped, so it must first keep to the limits on a copy of the store."""
+        """A write cannot be stopped, so it is first tried on a copy of the store, under the limits."""
         rehearsal = self._workers.run("rehearse", operation=vars(update), allowed=self._allowed)
         async with time_limit(self._limits.query_seconds), aclosing(rehearsal):
             async for _ in rehearsal:

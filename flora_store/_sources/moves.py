@@ -15,9 +15,9 @@ def place_of(db: Database) -> str | None:
 def followed(db: Database, path: str, place: str | None) -> str:
     """Return where a file is now that was at `path` when the store was at `place`.
 
-    A file that lies beside the store as it did then has travelled with it. Otherwise the store has
-    travelled alone, as a backup does, or within a project that has moved since. A store that has another
-    name has most likely travelled alone, and what lies beside it is then only a namesake.
+    The same path relative to the store is tried first, since a project moves as a whole. Then the old
+    path, as for a backup, and then the folders above the store. For a store that was renamed, the old path
+    comes first: it is most likely a copy, and a file beside it may only have the same name.
     """
     here = place_of(db)
     if here is None or place in (None, here) or is_remote(path):

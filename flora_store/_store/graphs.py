@@ -44,7 +44,7 @@ def require(db: Database, graph: str) -> None:
 
 
 def size(db: Database, graph: str) -> int:
-    """Return the number of triples in a graph. A data graph is scanned only once after a large write."""
+    """Return the number of triples in a graph. That of a large data graph is remembered."""
     followed = db.sees_all_writes and not is_own_graph(graph)
     if followed and (known := journal.known_size(db.records, graph)) is not None:
         return known

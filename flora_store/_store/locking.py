@@ -21,7 +21,7 @@ def locked(path: Path) -> StoreLockedError:
 
 
 def keep_writers_out(path: Path) -> BinaryIO | None:
-    """Take the lock as a reader, until the file is closed. A backup has none until it is first opened.
+    """Take the lock as a reader, until the file is closed. A backup that was never opened has no lock.
 
     Raises:
         StoreLockedError, OSError.

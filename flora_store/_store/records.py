@@ -26,7 +26,7 @@ class Records:
 
     def __init__(self, handle: Callable[[], ox.Store], *, may_cache: bool) -> None:
         self._handle, self._may_cache = handle, may_cache
-        # A record that is often replaced lies behind many tombstones, so it is read only once.
+        # A record that is often replaced is slow to read, since RocksDB steps over its deleted versions.
         self._cache: dict[str, Revisions] = {}
         self._cache_lock = threading.Lock()
 

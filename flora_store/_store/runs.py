@@ -68,7 +68,7 @@ def next_id(db: Database, name: str) -> int:
 
 
 def put(transaction: Transaction, name: str, run: Run) -> None:
-    """Add a run, and delete the one that it makes surplus."""
+    """Add a run. Delete the last one if this repeats it, and the oldest if the history is full."""
     db = transaction.db
     kept = _ids(db, name)
     # Idle runs and retries of one failure would soon push everything else out.
@@ -81,7 +81,7 @@ def put(transaction: Transaction, name: str, run: Run) -> None:
 
 
 def correct_time(db: Database, name: str, run: Run) -> None:
-    """Store a run again, now that the time of its own commit is known. A failure is of no account."""
+    """Store a run again, now that the time of its own commit is known. A failure is ignored."""
     transaction = Transaction(db)
     transaction.put(f"run:{name}:{run.id}", _stored(run))
     with suppress(OSError):
@@ -137,7 +137,7 @@ def _delete_run(transaction: Transaction, name: str, run: int) -> None:
 def _stored(run: Run) -> dict[str, Any]:
     stored: dict[str, Any] = asdict(run) | {"started": run.started.isoformat()}
     if run.report:
-        # Which files to come back to is of use to the caller alone.
+        # The run has its own start time, and the others matter only to the caller of this sync.
         del stored["report"]["started"], stored["report"]["unsettled"]
         del stored["report"]["coverage"], stored["report"]["relation_pairs"]
         # Release 0.1.0 reads these records too, and knows none of the fields that can be unset.

@@ -76,7 +76,7 @@ def _delimiter_of(text: str) -> tuple[str | None, float]:
         rows = islice(_reader(sample, delimiter, strict=False), _SAMPLE_ROWS)
         widths = [len(cells) for cells in rows if any(trimmed(cells)) and not cells[0].startswith("# ")]
         width, count = next(iter(Counter(width for width in widths if width > 1).most_common(1)), (0, 0))
-        # The rows may all be longer than their header, but a header is never split by chance.
+        # Data can hold a delimiter by chance. A header that it splits is a surer sign.
         return count / max(len(widths), 1), bool(width) and widths[0] > 1
 
     fits = {delimiter: fit(delimiter) for delimiter in _DELIMITERS if delimiter in sample}

@@ -8,7 +8,7 @@ from decimal import Decimal
 from flora_store._formats.tables import PADDING, Row
 
 SEVERAL = "\x1f"
-"""Parts the values of a cell that holds a list."""
+"""Separates the values of a cell that holds a list."""
 
 _CELL_PADDING = PADDING + "\0"
 

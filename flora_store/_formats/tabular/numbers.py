@@ -59,7 +59,7 @@ def with_plain_numbers(
         rewritten = {cell: text for cell, text in rewritten.items() if text != cell}
         is_usual = "," not in of_table and delimiter != ";" and "," not in (doubtful or "")
         is_guess = doubtful and len(own) != 1 and not is_usual
-        # Among commas that part the cells, `1,2` may as well be a list.
+        # Where commas separate the cells, `1,2` may be a list and no number.
         example = doubtful if is_guess else next((cell for cell in rewritten if "," in cell), None)
         if example and not stated_mark and (is_guess or (own == {","} and delimiter == ",")):
             warnings.append(

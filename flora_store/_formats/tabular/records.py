@@ -49,7 +49,8 @@ def read_parquet(data: bytes, name: str) -> Grid:
     try:
         table = parquet.ParquetFile(io.BytesIO(data)).read()
         for place, column in enumerate(table.columns):
-            if column.type == pyarrow.float32():  # Widened as it is, 1.72 would be 1.7200000286.
+            if column.type == pyarrow.float32():
+                # By way of text: cast straight to 64 bits, 1.72 would become 1.7200000286.
                 table = table.set_column(
                     place, table.column_names[place], column.cast("string").cast("double")
                 )

@@ -67,7 +67,7 @@ function ring(members, width, height, boxWidth) {
 /** `marked` are the members that the view is about. */
 export function clusterPicture({ cluster, size, sources, drawn }, marked) {
   const isMarked = (each) => marked.includes(each.iri);
-  // Within one source, its name tells no two members apart.
+  // With only one source, its name would be the same on every member, so the id is shown.
   const members = cluster.members
     .filter((each) => drawn.includes(each.iri))
     .map((each) => ({ ...each, caption: sources.length > 1 ? each.source : each.id.split("/").at(-1) }));

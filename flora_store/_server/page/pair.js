@@ -194,7 +194,7 @@ function clusterCard(cluster, { left, right }) {
   );
 }
 
-/** Where a pair is not linked, that is most often for a rival's sake, so the rivals come sooner. */
+/** A rival is the usual reason why a pair is not linked, so for such a pair the rivals come sooner. */
 export function evidence({ explanation, unmatched, related, cluster }) {
   const { method, kind, path, premises, linked } = explanation;
   const [facts, rivals] = [factsCard(explanation, unmatched), rivalsCard(explanation)];
