@@ -14,7 +14,7 @@ from tests.sync.pairs import PREFIXES, RIVERS, Pair, full, rivers
 
 both_methods = pytest.mark.parametrize("method", ["default", "paper"])
 
-ENTITIES, STEPS = 14, 12
+ENTITIES = 14
 CLASSES = ["Lake", "Stream", "Water", "Town"]
 MORE_PREFIXES = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> ."
 
@@ -97,11 +97,29 @@ class Walk:
             self.add(side, [fact for fact in facts if self.rng.random() < 0.85])
         store.sync(*sources, **options)
 
-    def step(self):
-        changes = [self.add_one, self.add_one, self.add_to_both, self.remove_one, self.remove_one]
-        changes += [self.remove_a_subject, self.exchange_a_seed, self.decide, self.undo, self.move_threshold]
+    def steps(self, rounds):
+        """Return the changes for each sync. A round has every kind of change, in a random order."""
+        # First come a seed and a decision, so that there is something to exchange and to undo.
+        steps = [[self.exchange_a_seed, self.decide]]
+        for _ in range(rounds):
+            changes = [self.add_one, self.add_one, self.add_to_both, self.remove_one, self.remove_one]
+            changes += [
+                self.remove_a_subject,
+                self.exchange_a_seed,
+                self.decide,
+                self.undo,
+                self.move_threshold,
+            ]
+            self.rng.shuffle(changes)
+            while changes:
+                size = self.rng.randint(1, 4)
+                steps.append(changes[:size])
+                del changes[:size]
+        return steps
+
+    def take(self, changes):
         self.options = {}
-        for change in self.rng.choices(changes, k=self.rng.randint(1, 4)):
+        for change in changes:
             change(self.rng.choice("lr"))
         return self.store.sync(**self.options)
 
@@ -138,19 +156,21 @@ class Walk:
         self.remove(side, [triple for triple in self.held[side] if subject in triple.split()])
 
     def exchange_a_seed(self, _):
-        pair = self.pair([f"e{n}" for n in range(ENTITIES)])
-        if all(
-            any(f"<{iri}>" in triple for triple in self.held[side])
-            for side, iri in zip("lr", pair, strict=True)
-        ):
-            self.options["seeds"] = self.seeds = [*self.seeds[-1:], pair]
+        left, right = (
+            [f"e{n}" for n in range(ENTITIES) if f"<{full(f'{side}:e{n}')}>" in " ".join(self.held[side])]
+            for side in "lr"
+        )
+        pair = self.pair([name for name in left if name in right])
+        self.options["seeds"] = self.seeds = [*self.seeds[-1:], pair]
 
     def decide(self, _):
         entities = [f"e{n}" for n in range(ENTITIES)]
-        pair = self.pair(self.rng.choice([entities, entities, CLASSES, ["p0", "p1", "name", "year"]]))
         # Chance also draws terms that have gone, and pairs that an earlier decision rules out.
-        with suppress(errors.NotFoundError, errors.ConflictError, errors.SettingsError):
-            self.rng.choice([self.store.accept, self.store.reject])(*pair, sync=False)
+        for _ in range(20):
+            pair = self.pair(self.rng.choice([entities, entities, CLASSES, ["p0", "p1", "name", "year"]]))
+            with suppress(errors.NotFoundError, errors.ConflictError, errors.SettingsError):
+                self.rng.choice([self.store.accept, self.store.reject])(*pair, sync=False)
+                return
 
     def undo(self, side):
         if made := sorted((each.subject, each.object) for each in self.store.decisions()):
@@ -180,19 +200,20 @@ OPTIONS = {
     "duplicates": {"duplicates": "right"},
     "one graph": {"sources": ["left"]},
 }
-# The default method learns anew at each step, which takes ten times as long.
-SEEDS = {"paper": range(20), "default": range(5), "duplicates": (5, 7, 9, 10), "one graph": (1, 6, 7)}
-DRAWS = [(name, seed) for name in OPTIONS for seed in SEEDS.get(name, (0, 1))]
+# The default method learns anew at each step, which takes ten times as long, so it gets one short walk for
+# each choice of options. What the methods share, such as reading changes, gets more with the paper's.
+WALKS = [("paper", seed, 2) for seed in range(8)]
+WALKS += [(name, seed, 1) for seed, name in enumerate(OPTIONS) if name != "paper"]
 
 
-@pytest.mark.parametrize(("options", "seed"), DRAWS)
-def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(options, seed):
+@pytest.mark.parametrize(("options", "seed", "rounds"), WALKS)
+def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(options, seed, rounds):
     with flora_store.attach(ox.Store(), all_writes_through_us=True) as store:
         walk, changed = Walk(store, seed, **OPTIONS[options]), 0
-        for step in range(STEPS):
-            report = walk.step()
+        for number, changes in enumerate(walk.steps(rounds)):
+            report = walk.take(changes)
             assert report.mode != "cold"
-            assert not differences(store), f"at step {step}"
+            assert not differences(store), f"at step {number}"
             changed += report.added + report.removed + report.rescored
         assert changed
 
@@ -201,9 +222,9 @@ def test_every_warm_sync_gives_the_links_and_scores_of_a_cold_one(options, seed)
 def test_so_does_one_that_resumes_from_the_cache_on_disk(tmp_path, method):
     with flora_store.open(tmp_path / "store") as store:
         walk = Walk(store, seed=100, method=method)
-    for _ in range(STEPS):
+    for changes in walk.steps(rounds=1):
         with flora_store.open(tmp_path / "store") as walk.store:
-            assert walk.step().mode != "cold"
+            assert walk.take(changes).mode != "cold"
             assert not differences(walk.store)
 
 
@@ -227,6 +248,24 @@ def test_an_accepted_link_can_be_exchanged_for_another(store, method):
     store.undo(full("l:e0"), full("r:a"), sync=False)
     store.accept(full("l:e1"), full("r:b"))
     assert (pair.partner("l:e0"), pair.partner("l:e1")) == ("r:e0", "r:b")
+    assert not differences(store)
+
+
+@pytest.mark.parametrize("sources", [("left", "right"), ("left",)])
+def test_a_new_seed_is_learnt_from_where_graphs_hold_duplicates(store, sources):
+    walk = Walk(store, seed=1, sources=sources, duplicates=sources[-1])
+    assert walk.take([walk.exchange_a_seed]).mode == "warm"
+    assert not differences(store)
+
+
+def test_a_declared_key_takes_in_a_new_subclass_of_its_class(store):
+    key = "x:Water owl:hasKey (x:code) ."
+    left = rivers("l", "l:name") + key + "l:e0 a x:Lake ; x:code 7 . l:e1 a x:Water ."
+    pair = Pair(store, left, rivers("r", "r:name") + "r:e5 a x:Water ; x:code 7 .")
+    assert pair.partner("l:e0") == "r:e0"
+    pair.add("x:Lake rdfs:subClassOf x:Water .")
+    assert pair.sync().mode == "warm"
+    assert pair.partner("l:e0") == "r:e5"
     assert not differences(store)
 
 
