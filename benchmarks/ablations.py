@@ -13,12 +13,12 @@ from harness import Tools, equivalences, row
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
 from flora_store._literals.matchers import load_matcher
-from flora_store._progress import silent
+from flora_store._progress import Stages, silent
 from flora_store._settings import Settings
 from flora_store._sync.extraction import Extraction
 from flora_store._sync.knowledge import Knowledge
 from flora_store._sync.method import Method, method_for
-from flora_store._sync.run import Stages, align
+from flora_store._sync.run import align
 from flora_store._sync.snapshot import Reading, Snapshot
 
 DEFAULT = method_for(Settings())

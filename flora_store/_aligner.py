@@ -181,7 +181,7 @@ class Aligner:
 
     def _execution(self, plan: Plan, progress: Progress, shared: SharedReading | None = None) -> "Execution":
         matcher = self._matcher(plan.record.settings)
-        get_ready(plan.record.settings.method, progress)
+        get_ready(plan.record.settings.method, progress, is_cold=bool(plan.why_cold()))
         from flora_store._sync.execution import Execution
 
         return Execution(self._db, plan, matcher, progress, shared)

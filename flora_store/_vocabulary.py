@@ -76,5 +76,8 @@ def is_own_graph(iri: str) -> bool:
     return iri.startswith("urn:flora:") and not iri.startswith(GRAPH_PREFIX)
 
 
+OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
+"""Classes that say nothing of their instances."""
+
 SAYING_SAME = (f"{OWL}sameAs", f"{SKOS}exactMatch", "http://schema.org/sameAs", "https://schema.org/sameAs")
 """Between the two graphs, these are seeds. The paper's method takes only the first."""

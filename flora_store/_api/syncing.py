@@ -26,7 +26,7 @@ from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name, slug
 from flora_store._sync.reports import total
-from flora_store._vocabulary import links_graph, whole_of
+from flora_store._vocabulary import links_graph
 from flora_store.errors import FloraError, RemoteError, SettingsError, StoreError
 
 
@@ -78,7 +78,7 @@ class _Sync:
             self._sources = _sources_of(self._db, request)
             record = choosing.record_for(self._db, request.name, [source.graph for source in self._sources])
         else:
-            record = session.resolve(request.name and whole_of(request.name))
+            record = session.resolve_whole(request.name)
             self._sources = [each for graph in record.graphs if (each := registry.get(self._db, graph))]
         self._name, self._before = record.name, catalog.find(self._db, record.name)
         self._revision = Revision(record)
@@ -153,10 +153,10 @@ class _Sync:
         new_graphs = {
             each.graph for each in self._sources if request.sources and not graphs.exists(db, each.graph)
         }
-        if self._before is None or request.full or revision.record.settings != self._before.settings:
-            aligner.warm_up(revision.record.settings.method)
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
-        refreshed = refresh_sources(db, due, settle=request.settle, progress=self._progress)
+        refreshed = refresh_sources(
+            db, due, settle=request.settle, progress=self._progress, before_writing=self._warm_up
+        )
         earlier_seeds = None if revision.seed_rows is None else catalog.seeds(db, self._name)
         try:
             self._check_against_graphs()
@@ -187,6 +187,12 @@ class _Sync:
             unsettled=(*refreshed.unsettled, *revision.unsettled),
             gone=(*refreshed.gone, *revision.gone),
         )
+
+    def _warm_up(self) -> None:
+        """Kernels load best beside a bulk load, which runs no Python."""
+        settings = self._revision.record.settings
+        if self._before is None or self._request.full or settings != self._before.settings:
+            self._session.aligner.warm_up(settings.method)
 
     def _check_against_graphs(self) -> None:
         """Find the names that were given, and refuse a new query that picks nothing."""

@@ -8,9 +8,9 @@ from numpy.typing import DTypeLike, NDArray
 Array = NDArray[Any]
 
 
-def with_headroom(length: int) -> int:
+def with_headroom(length: int, outgrown: int = 0) -> int:
     """Return a capacity at which growing by a little rarely means copying."""
-    return length + length // 8 + 64
+    return max(length + length // 32, outgrown + outgrown // 8) + 64
 
 
 class Arrays:
@@ -52,7 +52,7 @@ class Arrays:
         old = self.arrays.get(self._prefix + name)
         if old is not None and len(old) >= length:
             return old
-        self[name] = new = np.zeros(with_headroom(length), dtype)
+        self[name] = new = np.zeros(with_headroom(length, 0 if old is None else len(old)), dtype)
         if old is not None:
             new[: len(old)] = old
         return new

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,7 +20,9 @@ def kernel(function: Function) -> Function:
     whose atomic updates on shared arrays would keep threads from scaling.
     """
     _drop_stale_code(Path(function.__code__.co_filename).parent)
-    return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled._cache = _QuickCache(function)
+    return cast(Function, compiled)
 
 
 def subkernel(function: Function) -> Function:
@@ -67,6 +69,24 @@ def watching_compilation(on_compile: Callable[[], None]) -> Iterator[None]:
 
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Loads a kernel without first setting up Numba's compiler, which takes longer than all the loading."""
+
+    def load_overload(self, signature: object, context: object) -> Any:
+        return super().load_overload(signature, _Unrefreshed(context))
+
+
+class _Unrefreshed:
+    def __init__(self, context: object) -> None:
+        self._context = context
+
+    def refresh(self) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
 
 
 @cache

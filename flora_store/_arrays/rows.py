@@ -103,27 +103,28 @@ class RowsView(NamedTuple):
     size: Array
     values: Array
 
+    def row(self, index: int) -> Array:
+        return self.values[self.start[index] : self.start[index] + self.size[index]]
+
 
 def find_runs(view: RowsView, rows: Array, highs: Array | int) -> tuple[Array, Array]:
     """In sorted rows, return where the values with each high half start, and how many they are."""
-    wanted = np.broadcast_to(highs, len(rows)).astype(np.int64) << 32
-    first = _seek(view, rows, wanted)
-    return first, _seek(view, rows, wanted + (1 << 32)) - first
+    return _runs(view, rows, highs, 32)
 
 
-def _seek(view: RowsView, rows: Array, values: Array | int) -> Array:
-    found = np.full(len(rows), values, np.int64)
-    _seek_all(view, np.array(rows, np.int64), found)
-    return found
+def _runs(view: RowsView, rows: Array, wanted: Array | int, ignored_bits: int) -> tuple[Array, Array]:
+    first, sizes = np.full(len(rows), wanted, np.int64), np.empty(len(rows), np.int64)
+    _find_runs(view, np.array(rows, np.int64), ignored_bits, first, sizes)
+    return first, sizes
 
 
 class Rows:
-    """Compressed rows of 64-bit values. A row that grows moves to the end of the pool."""
+    """Compressed rows of integers. A row that grows moves to the end of the pool."""
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, dtype: type = np.int64) -> None:
         self._arrays = arrays
         self.reserve(0)
-        arrays.reserve("values", 0, np.int64)
+        arrays.reserve("values", 0, dtype)
 
     @property
     def view(self) -> RowsView:
@@ -132,12 +133,11 @@ class Rows:
 
     def reserve(self, row_count: int) -> None:
         """Make sure that so many rows exist. New ones are empty."""
-        self._arrays.reserve("start", row_count, np.int64)
+        self._arrays.reserve("start", row_count, np.int32)
         self._arrays.reserve("size", row_count, np.int32)
 
     def row(self, index: int) -> Array:
-        start, size, values = self.view
-        return values[start[index] : start[index] + size[index]]
+        return self.view.row(index)
 
     def gather(self, rows: Array) -> tuple[Array, Array]:
         """Return the row and the value of every entry in these rows."""
@@ -146,7 +146,7 @@ class Rows:
 
     def holds(self, rows: Array, values: Array | int) -> Array:
         """Mark the sorted rows that hold their value."""
-        return _seek(self.view, rows, values + 1) > _seek(self.view, rows, values)
+        return _runs(self.view, rows, values, 0)[1] > 0
 
     def gather_runs(self, rows: Array, highs: Array | int) -> tuple[Array, Array]:
         """Like `gather`, for only the values with each high half."""
@@ -161,7 +161,7 @@ class Rows:
         offsets = np.cumsum(size[rows]) - size[rows] - start[rows]
 
         def places(owners: Array, values: Array) -> Array:
-            return _seek(self.view, owners, values) + offsets[np.searchsorted(rows, owners)]
+            return _runs(self.view, owners, values, 0)[0] + offsets[np.searchsorted(rows, owners)]
 
         owners, values = _sorted_by_row(add_rows, add_values)
         if size[rows].any():
@@ -196,7 +196,10 @@ class Rows:
     def _compact(self, room: int) -> None:
         start, size, values = self.view
         live = values[spans(start, size)]
-        self._arrays["values"] = np.zeros(with_headroom(len(live) + room), np.int64)
+        capacity = with_headroom(len(live) + room, len(live))
+        if capacity > np.iinfo(start.dtype).max:
+            raise MemoryError
+        self._arrays["values"] = np.zeros(capacity, values.dtype)
         self._arrays["values"][: len(live)] = live
         start[:] = np.cumsum(size) - size
         self._arrays.set_value("used", len(live))
@@ -215,8 +218,11 @@ def seek(values: Array, start: int, end: int, wanted: int) -> int:
 
 
 @kernel
-def _seek_all(view: RowsView, rows: Array, wanted: Array) -> None:
-    """Replace each wanted value by its position."""
+def _find_runs(view: RowsView, rows: Array, shift: int, wanted: Array, sizes: Array) -> None:
+    """Replace what is wanted by its position."""
     for index in range(len(rows)):
         start = view.start[rows[index]]
-        wanted[index] = seek(view.values, start, start + view.size[rows[index]], wanted[index])
+        end, value = start + view.size[rows[index]], wanted[index]
+        wanted[index] = first = seek(view.values, start, end, value << shift)
+        is_there = first < end and view.values[first] >> shift == value
+        sizes[index] = seek(view.values, first, end, (value + 1) << shift) - first if is_there else 0

@@ -94,7 +94,7 @@ class Engine(ABC):
 
     def layer(self, number: int) -> Layer:
         """Return the state after a round. Round 0 holds the seeds and anchors."""
-        return Layer(self.arrays.scope(f"round{number}"), self.graph)
+        return Layer(self.arrays.scope(f"round{number}"), self.graph, is_initial=number == 0)
 
     def heads(self, layer: Layer) -> Heads:
         self._literals.reserve(self.graph.node_count)

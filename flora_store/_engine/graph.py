@@ -81,7 +81,7 @@ class Graph:
         self._arrays = arrays
         self.by_relation = Rows(arrays.scope("by_relation"))
         self.by_tail = Rows(arrays.scope("by_tail"))
-        self._heads = Rows(arrays.scope("heads"))
+        self._heads = Rows(arrays.scope("heads"), np.int32)
         self.add_nodes(NOTHING, 0, entities=False, digests=NOTHING)
         self.add_predicates(NOTHING, NOTHING)
 
@@ -200,7 +200,7 @@ class Graph:
     def listed_heads(self, relations: Array) -> tuple[Array, Array]:
         """Return the same by relation, perhaps with repeats."""
         owners, heads = self._heads.gather(relations)
-        return owners[heads > 0], heads[heads > 0]
+        return owners[heads > 0], heads[heads > 0].astype(np.int64)
 
     def difference(
         self, subjects: Array, facts: Facts, among: Callable[[Array], Array] | None = None

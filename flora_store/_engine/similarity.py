@@ -48,7 +48,7 @@ class Similarities(NamedTuple):
         order = np.argsort(keys)
         keys, scores = keys[order], np.tile(self.scores, 4)[order]
         size = np.bincount(keys >> 32, minlength=relation_count).astype(np.int32)
-        return RowsView(np.cumsum(size, dtype=np.int64) - size, size, pack(keys & LOW, scores))
+        return RowsView(np.cumsum(size, dtype=np.int32) - size, size, pack(keys & LOW, scores))
 
 
 def unordered(pairs: Array) -> Array:

@@ -49,8 +49,8 @@ class Standings(NamedTuple):
 class Layer:
     """One round's links, the choices behind them, and the relation scores that follow from them."""
 
-    def __init__(self, arrays: Arrays, graph: Graph) -> None:
-        self._arrays, self._graph = arrays, graph
+    def __init__(self, arrays: Arrays, graph: Graph, *, is_initial: bool = False) -> None:
+        self._arrays, self._graph, self._is_initial = arrays, graph, is_initial
 
     @property
     def links(self) -> Links:
@@ -69,11 +69,16 @@ class Layer:
 
     @property
     def standing_table(self) -> Array:
-        return self._arrays.reserve("standings", self._graph.slot_count, np.dtype((np.int32, RIVALS + 3)))
+        """Belief and trust share the last column. Nobody has a standing before the first round."""
+        row = np.dtype((np.int32, RIVALS + 2))
+        if self._is_initial:
+            return np.broadcast_to(np.zeros(1, row), (self._graph.slot_count, *row.shape))
+        return self._arrays.reserve("standings", self._graph.slot_count, row)
 
     @property
     def standings(self) -> Standings:
-        return Standings(self.standing_table[:, :RIVALS], *self.standing_table.T[RIVALS:])
+        table = self.standing_table
+        return Standings(table[:, :RIVALS], table[:, RIVALS], *table.view(np.int16).T[-2:])
 
     @property
     def clusters(self) -> Array:

@@ -15,13 +15,13 @@ _MOST_WORDS = 24
 _STEM = 5
 """Words that start with so many letters alike may differ in their endings."""
 
-_START, _END, _NUMBER = range(3)
+_START, _END, _NUMBER, _INITIAL = range(4)
 _I, _V, _X = b"ivx"
 
 
 def differences(spelling: Texts, ones: Array, others: Array) -> Array:
     found = np.zeros(len(ones), np.uint8)
-    words = np.zeros((2, _MOST_WORDS + 1, 3), np.int64)
+    words = np.zeros((2, _MOST_WORDS + 1, 4), np.int64)
     _differ(spelling, ones, others, words, found)
     return found
 
@@ -61,7 +61,7 @@ def _split(data: Array, start: int, end: int, words: Array, side: int) -> int:
         while stop < end and data[stop] != SPACE:
             stop += 1
         words[side, count, _START], words[side, count, _END] = start, stop
-        words[side, count, _NUMBER] = _number(data, start, stop)
+        words[side, count, _NUMBER], words[side, count, _INITIAL] = _number(data, start, stop), data[start]
         start, count = stop + 1, count + 1
     return count
 
@@ -90,10 +90,19 @@ def _left_over(data: Array, words: Array, side: int, count: int, count2: int) ->
     left = marks = 0
     for index in range(count):
         start, end, number = words[side, index, _START], words[side, index, _END], words[side, index, _NUMBER]
-        is_found = False
+        is_found, initials = False, 0
+        for near in range(max(index - 2, 0), index + 1):
+            initials |= 1 << (words[side, near, _INITIAL] & 63)
         for other in range(count2):
             start2, end2 = words[1 - side, other, _START], words[1 - side, other, _END]
             number2 = words[1 - side, other, _NUMBER]
+            # Most pairs of words are told apart at a glance, by their first and last letters.
+            if (
+                not initials >> (words[1 - side, other, _INITIAL] & 63) & 1
+                and data[end - 1] != data[end2 - 1]
+                and min(number, number2) < 0
+            ):
+                continue
             if number >= 0 and number2 >= 0 and number == number2:
                 is_found = True
             elif (number == -2 or end - start == 1) and (number2 == -2 or end2 - start2 == 1):
@@ -119,7 +128,7 @@ def _has_word(data: Array, words: Array, side: int, count: int, start2: int, end
     return is_found
 
 
-@subkernel
+@inlined
 def _runs_on(data: Array, start: int, end: int, start2: int, end2: int) -> bool:
     """The word is spelled from `start2` on by whole words: `boardgame` by `board game`."""
     while start < end and start2 < end2:

@@ -154,5 +154,5 @@ class Examples:
 
     @staticmethod
     def _row(rows: RowsView, index: int) -> dict[int, int]:
-        values = rows.values[rows.start[index] : rows.start[index] + rows.size[index]]
+        values = rows.row(index)
         return dict(zip((values >> 32).tolist(), (values & LOW).tolist(), strict=True))

@@ -5,12 +5,21 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary
 from flora_store._arrays.executor import Executor
-from flora_store._arrays.rows import LOW, Rows, contains, distinct, pack, run_starts
+from flora_store._arrays.rows import LOW, Rows, contains, distinct, pack, places_in_runs, run_starts
 from flora_store._literals.close_numbers import NumberSearch
-from flora_store._literals.search import EQUAL, NO_NODES, Matcher, Search, ValueMatches, Workspace, parts_of
+from flora_store._literals.search import (
+    EQUAL,
+    NO_NODES,
+    Matcher,
+    Search,
+    ValueMatches,
+    Workspace,
+    parts_of,
+    ranking_keys,
+)
 from flora_store._literals.values import DECIMAL, INTEGER, STRING
 
-_BATCH = 1 << 17
+_BATCH = 1 << 15
 
 
 class LiteralIndex:
@@ -55,7 +64,13 @@ class LiteralIndex:
             stale.append(self._affected_by(added))
         nodes = distinct(*stale)
         nodes = nodes[self._alive[nodes]]
-        pairs = ValueMatches.join([self._favourites(part) for part in parts_of(nodes, 1, _BATCH, _BATCH)])
+        if is_cold and all(search.is_symmetric for _, search in self._searches):
+            pairs = self._favourites_from_one_side(nodes)
+        else:
+            limit = 2 * self._workspace.best + 2
+            pairs = ValueMatches.join(
+                [self._favourites(part, self._pairs(part, limit)) for part in _batches(nodes)]
+            )
         return self._replace(distinct(nodes, removed), pairs.pick(pairs.score >= self._cut[pairs.other]))
 
     @property
@@ -90,20 +105,38 @@ class LiteralIndex:
     def _affected_by(self, nodes: Array) -> Array:
         """Return the nodes in whose choice these have a part."""
         affected = [NO_NODES]
-        for part in parts_of(nodes, 1, _BATCH, _BATCH):
+        for part in _batches(nodes):
             pairs = self._pairs(part, None)
             affected.append(distinct(pairs.other[pairs.score >= self._cut[pairs.other] - 1]))
         return distinct(*affected)
 
-    def _favourites(self, nodes: Array) -> ValueMatches:
+    def _favourites_from_one_side(self, nodes: Array) -> ValueMatches:
+        """Where all nodes are new, the side with fewer of them finds every pair."""
+        sides = self._workspace.dictionary.tags[nodes]
+        is_seeker = sides == np.bincount(sides, minlength=2).argmin()
+        favourites, of_others = [], [NO_NODES]
+        for part in _batches(nodes[is_seeker]):
+            pairs = self._pairs(part, None)
+            favourites.append(self._favourites(part, pairs))
+            of_others.append(ranking_keys(pairs.other, pairs.score))
+        self._set_cuts(nodes[~is_seeker], np.concatenate(of_others))
+        return ValueMatches.join(favourites)
+
+    def _favourites(self, nodes: Array, pairs: ValueMatches) -> ValueMatches:
         """Set the cut of these nodes, and return their pairs that make it."""
+        self._set_cuts(nodes, ranking_keys(pairs.node, pairs.score))
+        return pairs.pick(pairs.score >= self._cut[pairs.node])
+
+    def _set_cuts(self, nodes: Array, keys: Array) -> None:
         best, cut = self._workspace.best, self._cut
-        pairs, rank = self._pairs(nodes, 2 * best + 2).ranked()
-        last, excess = pairs.pick(rank == best - 1), pairs.pick(rank == 2 * best)
+        keys.sort()
+        rank = places_in_runs(keys >> 32)
+        (last, last_score), (excess, excess_score) = (
+            (found >> 32, EQUAL - (found & LOW)) for found in (keys[rank == best - 1], keys[rank == 2 * best])
+        )
         cut[nodes] = 0
-        cut[last.node] = last.score
-        cut[excess.node] += excess.score == cut[excess.node]
-        return pairs.pick(pairs.score >= cut[pairs.node])
+        cut[last] = last_score
+        cut[excess] += excess_score == cut[excess]
 
     def _replace(self, nodes: Array, pairs: ValueMatches) -> Array:
         """Make these pairs the only matches of these nodes, at both ends. A pair's score never changes."""
@@ -115,6 +148,10 @@ class LiteralIndex:
         going = _both_ways(old[~stays], old_scores[~stays])
         self.matches.edit(*coming, *going)
         return distinct(coming[0], going[0])
+
+
+def _batches(nodes: Array) -> list[Array]:
+    return parts_of(nodes, 1, _BATCH, _BATCH)
 
 
 def _undirected(pairs: ValueMatches) -> tuple[Array, Array]:

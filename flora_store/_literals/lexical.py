@@ -8,7 +8,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._literals.folding import has_ideographs, romanise
 from flora_store._literals.grams import IGNORED_BITS, gram_keys, similarities
-from flora_store._literals.postings import Buckets, KeyedSearch, Keys, meetings
+from flora_store._literals.postings import Buckets, KeyedSearch, Keys, meetings, postings_for
 from flora_store._literals.search import ValueMatches, parts_of
 
 _HEAD, _TAIL = 300, 100
@@ -37,6 +37,10 @@ class LexicalSearch(KeyedSearch):
     def keys(self, nodes: Array) -> Keys:
         return gram_keys(self._texts("start", "middle").pick(nodes))
 
+    def list_postings(self, parts: list[Array]) -> list[Array]:
+        shared = self._texts("start", "middle"), self.workspace.dictionary.tags
+        return self.workspace.executor.map(_list_postings, shared, parts)
+
     def edit(self, added: Array, removed: Array) -> Array:
         fresh = added[self._texts("start", "end").end[added] == 0]
         for part in parts_of(fresh, 1, _BATCH, _BATCH):
@@ -47,7 +51,7 @@ class LexicalSearch(KeyedSearch):
         _, dictionary, executor, _, floor = self.workspace
         texts = self._texts("start", "middle"), self._texts("middle", "end")
         corpus = _Corpus(self.buckets, *texts, dictionary.tags, floor, limit)
-        parts = parts_of(nodes, executor.workers, 128, 8192)
+        parts = parts_of(nodes, executor.workers, 128, 2048)
         return ValueMatches.join(executor.map(_similar, corpus, parts))
 
     def _texts(self, start: str, end: str) -> Texts:
@@ -73,6 +77,11 @@ def _shortened(text: bytes) -> bytes:
     if len(text) <= _HEAD + _TAIL:
         return text
     return (text[:_HEAD] + text[-_TAIL:]).decode(errors="ignore").encode()
+
+
+def _list_postings(shared: tuple[Texts, Array], nodes: Array) -> Array:
+    spellings, sides = shared
+    return postings_for(nodes, sides, gram_keys(spellings.pick(nodes)))
 
 
 def _least_votes(texts: Texts, nodes: Array) -> Array:

@@ -21,7 +21,7 @@ CROWD = 64
 
 _SIDE_BIT, _KEY_SHIFT = 30, 31
 _NODE = (1 << _SIDE_BIT) - 1
-_BATCH = 1 << 14
+_BATCH, _LISTED = 1 << 14, 1 << 11
 
 
 class Buckets(NamedTuple):
@@ -40,6 +40,7 @@ class Keys(NamedTuple):
 class KeyedSearch(ABC):
     """A search whose candidates are the values that share a key."""
 
+    is_symmetric = True
     ignored_bits: tuple[int, ...] = (0,)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -79,14 +80,11 @@ class KeyedSearch(ABC):
         sides = self.workspace.dictionary.tags[nodes]
         return meetings(self.buckets, nodes, sides, self.keys(nodes), np.zeros(len(nodes), np.int64))
 
+    def list_postings(self, parts: list[Array]) -> list[Array]:
+        return [postings_for(part, self.workspace.dictionary.tags, self.keys(part)) for part in parts]
+
     def _postings_of(self, nodes: Array) -> Array:
-        parts = [NO_NODES]
-        for part in parts_of(nodes, 1, _BATCH, _BATCH):
-            owner, key = self.keys(part)
-            marked = self.workspace.dictionary.tags[part].astype(np.int64) << _SIDE_BIT | part
-            parts.append(key << _KEY_SHIFT | marked[owner])
-        postings = np.concatenate(parts)
-        del parts
+        postings = np.concatenate([NO_NODES, *self.list_postings(parts_of(nodes, 1, _LISTED, _LISTED))])
         postings.sort()
         return postings[run_starts(postings)]
 
@@ -94,6 +92,13 @@ class KeyedSearch(ABC):
         widths = np.zeros(len(postings), np.int64)
         _measure(self.buckets, postings, np.zeros(2 * CROWD + 2, np.int64), widths)
         return widths
+
+
+def postings_for(nodes: Array, sides: Array, keys: Keys) -> Array:
+    """`sides` are by node."""
+    marked = sides[nodes].astype(np.int64) << _SIDE_BIT | nodes
+    postings: Array = keys.key << _KEY_SHIFT | marked[keys.owner]
+    return postings
 
 
 def meetings(buckets: Buckets, nodes: Array, sides: Array, keys: Keys, least_votes: Array) -> ValueMatches:

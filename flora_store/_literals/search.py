@@ -8,7 +8,7 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.executor import Executor
-from flora_store._arrays.rows import run_starts
+from flora_store._arrays.rows import pack, places_in_runs
 
 EQUAL = 1000
 """The score of equal values. Scores are thousandths."""
@@ -52,15 +52,15 @@ class ValueMatches(NamedTuple):
     def pick(self, which: Array) -> "ValueMatches":
         return ValueMatches(self.node[which], self.other[which], self.score[which])
 
-    def ranked(self) -> tuple["ValueMatches", Array]:
-        """Sort by node and falling score, and number each node's pairs from 0."""
-        pairs = self.pick(np.argsort(self.node.astype(np.int64) << 10 | (EQUAL - self.score)))
-        places = np.arange(len(pairs.node))
-        return pairs, places - np.maximum.accumulate(places * run_starts(pairs.node))
-
     def leading(self, count: int) -> "ValueMatches":
-        pairs, rank = self.ranked()
-        return pairs.pick(rank < count)
+        """Keep each node's best pairs."""
+        order = np.argsort(ranking_keys(self.node, self.score))
+        return self.pick(order[places_in_runs(self.node[order]) < count])
+
+
+def ranking_keys(nodes: Array, scores: Array) -> Array:
+    """They sort by node, and then by falling score."""
+    return pack(nodes, EQUAL - scores)
 
 
 NO_MATCHES = ValueMatches(NO_NODES, NO_NODES, NO_NODES)
@@ -68,6 +68,9 @@ NO_MATCHES = ValueMatches(NO_NODES, NO_NODES, NO_NODES)
 
 class Search(Protocol):
     """Finds values of the other side that are alike, and may find equal ones. Nodes come as sorted arrays."""
+
+    is_symmetric: bool
+    """A pair that is found from one end is found from the other, with the same score."""
 
     def edit(self, added: Array, removed: Array) -> Array:
         """Index and drop nodes. Return those that may now find more or less among the nodes that stayed."""

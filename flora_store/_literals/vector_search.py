@@ -50,6 +50,8 @@ class _Space(NamedTuple):
 
 
 class VectorSearch:
+    is_symmetric = False
+
     def __init__(self, workspace: Workspace, dimensions: int, embed: Callable[[list[bytes]], Array]) -> None:
         self._workspace, self._arrays = workspace, workspace.arrays
         self._dimensions, self._embed = dimensions, embed

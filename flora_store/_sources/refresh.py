@@ -53,7 +53,12 @@ class _Reading:
 
 
 def refresh_sources(
-    db: Database, sources: Sequence[Source], *, settle: float = 0.0, progress: Progress = silent
+    db: Database,
+    sources: Sequence[Source],
+    *,
+    settle: float = 0.0,
+    progress: Progress = silent,
+    before_writing: Callable[[], None] = lambda: None,
 ) -> Refreshed:
     """Bring graphs up to date with their sources, all or none, and remember those.
 
@@ -92,6 +97,7 @@ def refresh_sources(
                 warnings.append(unsettled_warning(unsettled[-1]))
             elif reading:
                 readings.append(reading)
+        before_writing()
         written, undoings = _write(db, readings, progress) if readings else (Written(), [])
 
     def take_back() -> None:

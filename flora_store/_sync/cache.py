@@ -16,7 +16,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 
-_LAYOUT = 4
+_LAYOUT = 5
 """Raise it with any change to the arrays or to the links that they lead to."""
 
 _CHECKSUM_LIMIT = 1 << 27
@@ -25,7 +25,7 @@ _CHECKSUM_LIMIT = 1 << 27
 _PIECE = 1 << 14
 """Linux caches a file in units as large as its writes, and a change through the map dirties a whole unit."""
 
-_ALIGNMENT = 64
+_ALIGNMENT, _LEAST_WASTE = 64, 1 << 20
 
 
 class _Place(NamedTuple):
@@ -86,7 +86,7 @@ class Cache:
         """
         self.invalidate()
         self._places = {name: place for name, place in self._places.items() if name in bag.arrays}
-        if self._map is None or len(self._map) > 3 * sum(place.room for place in self._places.values()):
+        if self._map is None or self._waste(bag) > max(len(self._map) // 8, _LEAST_WASTE):
             self._folder.mkdir(parents=True, exist_ok=True)
             self._file.unlink(missing_ok=True)
             self._places, self._mapped, self._map = {}, {}, None
@@ -110,6 +110,11 @@ class Cache:
     def delete(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
+    def _waste(self, bag: Arrays) -> int:
+        """Return the bytes of the file that no array will use."""
+        rooms = (place.room for name, place in self._places.items() if bag.arrays[name].nbytes <= place.room)
+        return len(self._map or b"") - sum(rooms)
+
     def _is_intact(self, manifest: dict[str, Any]) -> bool:
         if manifest["checksum"] is None:
             return manifest["boot"] in (None, _boot_id()) and manifest["stamp"] == self._stamp()
@@ -123,7 +128,7 @@ class Cache:
             place = self._places.get(name)
             if place is None or place.room < array.nbytes:
                 # Large arrays bring their own headroom.
-                spare = min(array.nbytes // 4, 1 << 18) + 4096
+                spare = min(array.nbytes // 4, 1 << 16) + 4096
                 place = _Place(end, (array.nbytes + spare) // _ALIGNMENT * _ALIGNMENT, "", [])
                 end += place.room
             self._places[name] = place._replace(dtype=array.dtype.str, shape=list(array.shape))

@@ -12,12 +12,12 @@ from flora_store._results.links import ONE_TO_ONE
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
-from flora_store._sync.labels import OF_ANYTHING, Labels
+from flora_store._sync.labels import Labels
 from flora_store._sync.numbering import LEFT, SIDES
 from flora_store._sync.publication import LinkDifference, Publication
 from flora_store._sync.roles import TYPE
 from flora_store._sync.snapshot import Snapshot, subject_of
-from flora_store._vocabulary import OWL
+from flora_store._vocabulary import OF_ANYTHING, OWL
 
 MOST_CLASSES, _MOST_PARTNERS = 20, 3
 

@@ -4,13 +4,11 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from flora_store._arrays.bag import Array
-from flora_store._closure import closure as closure
+from flora_store._closure import closure
 from flora_store._engine.graph import Graph
 from flora_store._sync.numbering import SIDES, Numbering
 from flora_store._sync.roles import SUBCLASS_OF
-from flora_store._vocabulary import OWL, RDF, RDFS
-
-OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
+from flora_store._vocabulary import OWL, RDF
 
 _DISJOINT_WITH, _DISJOINT_LISTS = f"{OWL}disjointWith", (f"{OWL}members", f"{OWL}disjointUnionOf")
 

@@ -12,7 +12,7 @@ from importlib.metadata import entry_points
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import Executor, ThreadExecutor
 from flora_store._literals.search import Matcher
-from flora_store._progress import Progress
+from flora_store._progress import Progress, Stages
 from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE, Mode, SyncReport
 from flora_store._store import catalog, decisions, links
@@ -27,7 +27,7 @@ from flora_store._sync.knowledge import Knowledge
 from flora_store._sync.method import method_for
 from flora_store._sync.plan import Plan, has_changed
 from flora_store._sync.publication import LinkDifference, Publication
-from flora_store._sync.run import Outcome, Stages, align
+from flora_store._sync.run import Outcome, align
 from flora_store._sync.shared_reading import SharedReading
 from flora_store._sync.snapshot import Reading, Snapshot
 from flora_store._sync.user_query import extraction_through

@@ -7,11 +7,12 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.rows import LOW, distinct, look_up, pack, run_starts, spans
+from flora_store._closure import closure
 from flora_store._engine.graph import Graph
-from flora_store._sync.declarations import OF_ANYTHING, Declarations, closure
+from flora_store._sync.declarations import Declarations
 from flora_store._sync.numbering import SIDES, Numbering
 from flora_store._sync.roles import TYPE, Roles
-from flora_store._vocabulary import SKOS
+from flora_store._vocabulary import OF_ANYTHING, SKOS
 
 COMPATIBLE, DISJOINT, TOLD_APART, AT_ODDS = range(4)
 """Two kinds are told apart where both graphs use both, and at odds where one graph does."""

@@ -179,10 +179,9 @@ def _set_aside(snapshot: Snapshot, entities: Array) -> Array:
         is_idle |= roles.is_class(entities) | (snapshot.derivation.statements[entities] == 0)
         is_idle |= snapshot.numbering.is_iri(entities) & ~roles.is_publishable(entities)
     else:
-        is_idle |= is_mention(snapshot, entities)
-        _match_mentions(
-            snapshot, entities, twins * (is_mention(snapshot, entities) | is_mention(snapshot, twins))
-        )
+        is_mentioned = is_mention(snapshot, entities)
+        is_idle |= is_mentioned
+        _match_mentions(snapshot, entities, twins * (is_mentioned | is_mention(snapshot, twins)))
     return UNLINKED * is_idle
 
 

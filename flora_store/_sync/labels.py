@@ -13,13 +13,12 @@ from flora_store._store.database import Database
 from flora_store._store.names import graph_node
 from flora_store._sync.iri_names import name_in
 from flora_store._sync.terms import local_name
-from flora_store._vocabulary import OWL, RDF, RDFS, SKOS
+from flora_store._vocabulary import OF_ANYTHING, OWL, RDF, RDFS, SKOS
 
 Node = ox.NamedNode | ox.BlankNode
 
 _TYPE = ox.NamedNode(f"{RDF}type")
 _LABELS = ox.NamedNode(f"{RDFS}label"), ox.NamedNode(f"{SKOS}prefLabel")
-OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
 _OF_PEOPLE = ("http://xmlns.com/foaf/", "http://www.w3.org/2006/vcard/")
 """In these vocabularies, a title is `Dr` or `Manager`."""
 

@@ -30,6 +30,7 @@ class Numbering:
         self.nodes = Dictionary(arrays.scope("nodes"))
         self.predicates = Dictionary(arrays.scope("predicates"))
         self._lock = threading.Lock()
+        self._relations_by_iri: dict[tuple[str, int], Array] = {}
 
     @property
     def twins(self) -> Array:
@@ -102,6 +103,15 @@ class Numbering:
     def relations(self, side: int, iris: Iterable[str]) -> Array:
         """Return the forward relation of each IRI, or 0."""
         return 2 * self.predicates.find(side, iri_texts(iris))
+
+    def on_each_side(self, predicate: str) -> Array:
+        """Return a predicate's forward relation by side, or 0. A run asks for the same few many times."""
+        key = predicate, len(self.predicates)
+        if key not in self._relations_by_iri:
+            self._relations_by_iri[key] = np.concatenate(
+                [self.relations(side, [predicate]) for side in SIDES]
+            )
+        return self._relations_by_iri[key]
 
     def is_iri(self, nodes: Array) -> Array:
         texts = self.nodes.texts(nodes)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.rows import distinct
+from flora_store._closure import closure
 from flora_store._literals.values import STRING
-from flora_store._sync.declarations import Declarations, closure
+from flora_store._sync.declarations import Declarations
 from flora_store._sync.hierarchy import Hierarchy
 from flora_store._sync.numbering import SIDES, iri_texts
 from flora_store._sync.predicates import Use

@@ -97,13 +97,11 @@ class Roles:
 
     def relation(self, nodes: Array, predicate: str) -> Array:
         """Return the predicate's relation on each node's side, or 0."""
-        by_side = np.concatenate([self._numbering.relations(side, [predicate]) for side in SIDES])
-        return by_side[self._graph.side[nodes]]
+        return self._numbering.on_each_side(predicate)[self._graph.side[nodes]]
 
     def _has(self, nodes: Array, predicates: tuple[str, ...], inverse: int) -> Array:
         found = np.zeros(len(nodes), np.bool_)
-        for side in SIDES:
-            relations = self._numbering.relations(side, predicates)
+        for relations in map(self._numbering.on_each_side, predicates):
             for relation in relations[relations > 0]:
                 found |= self._graph.group_sizes(nodes, relation + inverse) > 0
         return found

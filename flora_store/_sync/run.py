@@ -1,8 +1,5 @@
 """One run: from the graphs in the store to a difference of links. It writes nothing to the store."""
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import pyoxigraph as ox
@@ -11,28 +8,13 @@ from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
 from flora_store._engine.inspection import candidates_of
 from flora_store._literals.matchers import load_matcher
-from flora_store._progress import Progress, silent
+from flora_store._progress import Stages, silent
 from flora_store._settings import Method, Settings
 from flora_store._sync.extraction import Extraction
 from flora_store._sync.knowledge import Knowledge, given
 from flora_store._sync.method import method_for
 from flora_store._sync.publication import LinkDifference, Publication
 from flora_store._sync.snapshot import Reading, Snapshot
-
-
-class Stages:
-    """Reports each stage as it starts, and keeps its time."""
-
-    def __init__(self, progress: Progress) -> None:
-        self.announce = progress
-        self.seconds: dict[str, float] = {}
-
-    @contextmanager
-    def __call__(self, stage: str) -> Iterator[None]:
-        self.announce(stage)
-        started = time.perf_counter()
-        yield
-        self.seconds[stage] = round(time.perf_counter() - started, 4)
 
 
 class Outcome(NamedTuple):

@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.graph import NOTHING
-from flora_store._sync.numbering import LEFT
 from flora_store._sync.predicates import Use
 from flora_store._sync.roles import SAME_AS
 from flora_store._sync.snapshot import Snapshot
@@ -23,6 +20,8 @@ def restated(snapshot: Snapshot, predicates: Sequence[str], stated: Array, touch
     twins, found = snapshot.numbering.twins, [NOTHING]
     for predicate, inverse in ((predicate, inverse) for predicate in predicates for inverse in (False, True)):
         facts = snapshot.roles.follow(touched, predicate, inverse=inverse)
+        if not len(facts.head):
+            continue
         for own, mention in ((facts.head, facts.tail), (facts.tail, facts.head)):
             other = twins[mention]
             crosses = (other > 0) & (own != mention)
@@ -35,7 +34,7 @@ def restated(snapshot: Snapshot, predicates: Sequence[str], stated: Array, touch
             # What both graphs only cite is an entry of a third list.
             crosses &= snapshot.derivation.authorities[other] == 0
             own, other = own[crosses], other[crosses]
-            found.append(np.where(snapshot.graph.side[own] == LEFT, pack(own, other), pack(other, own)))
+            found.append(snapshot.graph.ordered(pack(own, other)))
     return distinct(stated[~contains(touched, stated >> 32) & ~contains(touched, stated & LOW)], *found)
 
 

@@ -17,8 +17,10 @@ class _NotCompiledError(Exception):
     pass
 
 
-def get_ready(method: Method, progress: Progress) -> None:
-    """Load the kernels, and say so if they have to be compiled."""
+def get_ready(method: Method, progress: Progress, *, is_cold: bool) -> None:
+    """Compile the kernels unless that is done, and say so. A warm run loads only those that it calls."""
+    if not is_cold and _seem_compiled():
+        return
     said = threading.Event()
 
     def say() -> None:
@@ -32,16 +34,31 @@ def get_ready(method: Method, progress: Progress) -> None:
 def start_getting_ready(method: Method) -> None:
     """Load the kernels in the background. Compiling is left to `get_ready`, so that no exit waits for it."""
 
-    def give_up() -> None:
-        raise _NotCompiledError
-
     def load() -> None:
         # Whatever goes wrong here does so again in `get_ready`, where it can be reported.
         with suppress(Exception):
-            _rehearse(method, on_compile=give_up)
+            _rehearse(method, on_compile=_give_up)
 
     if method not in _ready:
         threading.Thread(target=load, name="flora-warm-up").start()
+
+
+def _give_up() -> None:
+    raise _NotCompiledError
+
+
+def _seem_compiled() -> bool:
+    """They are compiled together, so one stands for all."""
+    from flora_store._arrays.bag import Arrays
+    from flora_store._arrays.dictionary import Dictionary, Texts
+    from flora_store._arrays.kernels import watching_compilation
+
+    try:
+        with watching_compilation(_give_up):
+            Dictionary(Arrays()).find(0, Texts.of([b""]))
+    except _NotCompiledError:
+        return False
+    return True
 
 
 def _rehearse(method: Method, on_compile: Callable[[], None]) -> None:
