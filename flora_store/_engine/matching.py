@@ -23,7 +23,7 @@ def fact_weight(weights: Weights, literal: bool, head_score: int, relation_score
     return int(UNIT / FULL * head * relation_score * weights.of_size[min(size, LARGEST_CLASS)] + 1e-6) + 1
 
 
-@subkernel
+@inlined
 def match_facts(context: Context, scratch: Scratch, one: int, other: int) -> tuple[int, int, int, int, int]:
     """Return the weight of the facts that two entities share, of those among them that lead to neighbours,
     and of the best value; the scores of the neighbours that point to them alone; and how many

@@ -28,9 +28,10 @@ def differences(spelling: Texts, ones: Array, others: Array) -> Array:
 
 @kernel
 def _differ(spelling: Texts, ones: Array, others: Array, words: Array, found: Array) -> None:
-    data = spelling.data
+    data, count = spelling.data, 0
     for index in range(len(ones)):
-        count = _split(data, spelling.start[ones[index]], spelling.end[ones[index]], words, 0)
+        if index == 0 or ones[index] != ones[index - 1]:
+            count = _split(data, spelling.start[ones[index]], spelling.end[ones[index]], words, 0)
         count2 = _split(data, spelling.start[others[index]], spelling.end[others[index]], words, 1)
         if min(count, count2) == 0 or max(count, count2) > _MOST_WORDS:
             continue
@@ -53,7 +54,7 @@ def _has_lone_number(words: Array, count: int, count2: int, marks: int) -> bool:
     return marks == 1 and abs(count - count2) == 1 and 1 < last < 40
 
 
-@subkernel
+@inlined
 def _split(data: Array, start: int, end: int, words: Array, side: int) -> int:
     count = 0
     while start < end and count <= _MOST_WORDS:
@@ -66,7 +67,7 @@ def _split(data: Array, start: int, end: int, words: Array, side: int) -> int:
     return count
 
 
-@subkernel
+@inlined
 def _number(data: Array, start: int, end: int) -> int:
     """Return the value of `2`, `2nd` or `II`, -1 for any other word with a digit, and -2 for the rest."""
     value = digits = leading = roman = last = 0
