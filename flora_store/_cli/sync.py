@@ -28,7 +28,7 @@ def sync(
     name: Annotated[
         str | None, Option("--name", metavar="NAME", help="The alignment's name. Default: by its sources.")
     ] = None,
-    full: Annotated[bool, Option("--full", help="Start cold, not from the stored fixed point.")] = False,
+    full: Annotated[bool, Option("--full", help="Align everything anew, not only what changed.")] = False,
     refresh: Annotated[bool, Option(help="Read files and URLs again where they have changed.")] = True,
     seeds: Annotated[str | None, Option(metavar="FILE", help="Links known to be right.")] = None,
     publish: Annotated[

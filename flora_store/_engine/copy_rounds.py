@@ -13,10 +13,11 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack, places_in_runs
 from flora_store._engine.calibration import calibrate_choices
 from flora_store._engine.context import CERTAIN, Context, Links, is_fixed
+from flora_store._engine.crowding import is_crowded_out
 from flora_store._engine.curves import MISSING
 from flora_store._engine.engine import Given
 from flora_store._engine.gathering import GIVEN
-from flora_store._engine.judging import Judge, Weighed
+from flora_store._engine.judging import Judge, Weighed, narrowed
 from flora_store._engine.learning_rounds import HUB, LearningEngine, News, has_moved
 from flora_store._engine.measuring import Measurer
 from flora_store._engine.members import Members
@@ -38,6 +39,9 @@ class Field(NamedTuple):
     pairs: Array
     weighed: list[Weighed]
     is_given: Array
+
+    def pick(self, is_kept: Array) -> "Field":
+        return Field(self.judge, self.pairs[is_kept], narrowed(self.weighed, is_kept), self.is_given[is_kept])
 
     def merits(self) -> Array:
         return self.judge.merits(self.weighed)
@@ -123,6 +127,11 @@ class CopyEngine(LearningEngine):
         for number in range(1, self.last_revision + 1):
             before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
             field = self._field(number, judge, choosers, by_text)
+            if number == 1 and not all(self.parameters.has_copies):
+                # A chooser's runner-up is its decoy.
+                is_out = is_crowded_out(field.pairs, field.merits(), favourites=2) & ~field.is_given
+                by_text = by_text[~contains(field.pairs[is_out], graph.ordered(by_text))]
+                field = field.pick(~is_out)
             trust = np.zeros(graph.node_count)
             trust[choosers] = before.standings.trust[graph.slot[choosers]] / FULL
             trust *= trust > 0.5
@@ -172,10 +181,7 @@ class CopyEngine(LearningEngine):
             is_kept = is_given.copy()
             for each in weighed:
                 is_kept[each.places] |= each.measures.degrees[0] > MISSING + 1
-            places = np.cumsum(is_kept) - 1
-            weighed = [each.pick(is_kept[each.places]) for each in weighed]
-            weighed = [each._replace(places=places[each.places]) for each in weighed]
-            pairs, is_given = pairs[is_kept], is_given[is_kept]
+            return Field(judge, pairs, weighed, is_given).pick(is_kept)
         return Field(judge, pairs, weighed, is_given)
 
     def _learn_scores(self, number: int, field: Field) -> None:

@@ -1,6 +1,7 @@
 """Finds the pairs of relations worth comparing: their values are more alike along links than by chance."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -170,6 +171,7 @@ def _by_link(graph: Graph, tally: Tally, links: int) -> list[Comparison]:
     order = np.lexsort((names[1], names[0], -counts))
     is_single = (graph.fact_counts[relations] <= _NEARLY_SINGLE * graph.head_counts[relations]).all(axis=0)
 
+    @cache
     def joins_entities(left: int) -> bool:
         heads, tails = (graph.heads_of(np.array([each])) for each in (left, left ^ 1))
         return graph.side[heads[0]] == 0 and all((graph.slot[end] > 0).mean() > 0.5 for end in (heads, tails))

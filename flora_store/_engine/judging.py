@@ -71,6 +71,13 @@ class Weighed(NamedTuple):
         return Weighed(self.places[which], self.groups[which], measures, self.is_hanging[which])
 
 
+def narrowed(weighed: list[Weighed], is_kept: Array) -> list[Weighed]:
+    """Return what weighing only the marked pairs would have given."""
+    places = np.cumsum(is_kept) - 1
+    picked = (each.pick(is_kept[each.places]) for each in weighed)
+    return [each._replace(places=places[each.places]) for each in picked]
+
+
 class Judgement(NamedTuple):
     """By pair. Only links have a lead."""
 
