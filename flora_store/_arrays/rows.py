@@ -6,6 +6,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays, with_headroom
 from flora_store._arrays.kernels import inlined, kernel
+from flora_store._arrays.sorting import order_of, sort
 
 LOW = 0xFFFFFFFF
 
@@ -24,9 +25,8 @@ def spans(starts: Array, sizes: Array) -> Array:
 
 
 def distinct(*arrays: Array) -> Array:
-    """Return the sorted union of integer arrays. Sorting beats `np.unique`'s hashing severalfold."""
-    values = np.concatenate(arrays, dtype=np.int64)
-    values.sort()
+    """Return the sorted union of integer arrays."""
+    values = sort(np.concatenate(arrays, dtype=np.int64))
     return values[run_starts(values)]
 
 
@@ -55,8 +55,11 @@ def join(keys: Array, sorted_keys: Array) -> tuple[Array, Array]:
 def numbered(nodes: Array) -> tuple[Array, Array]:
     """Return the distinct nodes, and the place of each node among them."""
     if 16 * nodes.size <= nodes.max(initial=0):
-        unique = distinct(nodes.ravel())
-        return unique, np.searchsorted(unique, nodes)
+        order, places = order_of(nodes.ravel()), np.empty(nodes.size, np.int64)
+        ordered = nodes.ravel()[order].astype(np.int64)
+        is_first = run_starts(ordered)
+        places[order] = np.cumsum(is_first) - 1
+        return ordered[is_first], places.reshape(nodes.shape)
     is_there = np.zeros(nodes.max(initial=0) + 1, np.bool_)
     is_there[nodes] = True
     return np.flatnonzero(is_there), (np.cumsum(is_there) - 1)[nodes]
@@ -79,10 +82,8 @@ def places_in_runs(values: Array) -> Array:
 
 def order_by_row(rows: Array, values: Array) -> Array:
     """Return the order that sorts by row, then by value. It is quicker than `np.lexsort`."""
-    by_value = np.argsort(values)
-    keys = pack(rows[by_value], np.arange(len(rows)))
-    keys.sort()
-    return by_value[keys & LOW]
+    by_value = order_of(values)
+    return by_value[order_of(rows[by_value])]
 
 
 def _sorted_by_row(rows: Array, values: Array) -> tuple[Array, Array]:
@@ -91,8 +92,7 @@ def _sorted_by_row(rows: Array, values: Array) -> tuple[Array, Array]:
     if int(rows.max(initial=0)).bit_length() + high + low > 63 or values.min(initial=0) < 0:
         order = order_by_row(rows, values)
         return rows[order], values[order]
-    keys = (rows.astype(np.int64) << high | values >> 32) << low | values & LOW
-    keys.sort()
+    keys = sort((rows.astype(np.int64) << high | values >> 32) << low | values & LOW)
     return keys >> high + low, (keys >> low & (1 << high) - 1) << 32 | keys & (1 << low) - 1
 
 

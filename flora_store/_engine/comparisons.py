@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, RowsView, find_runs, pack, run_starts, spans
+from flora_store._arrays.rows import LOW, RowsView, find_runs, numbered, pack, run_starts, spans
+from flora_store._arrays.sorting import order_of
 from flora_store._engine import magnitudes, words
 from flora_store._engine.context import Heads
 from flora_store._engine.curves import LEAST, MISSING, MOST, degrees_of
@@ -106,7 +107,7 @@ def compare(material: Material, comparison: Comparison, lefts: Array, rights: Ar
         merit = 2 * degree.astype(np.int64) + (2 * LEAST + 1) * (degree == MISSING) * (
             comparison.mode == "link"
         )
-        best = np.argsort(pair << 16 | (1023 - merit) << 4 | (15 - wording))
+        best = order_of(pair << 16 | (1023 - merit) << 4 | (15 - wording))
         best = best[run_starts(pair[best])]
         # Any two values that do not differ in a word clear the pair of that.
         np.maximum.at(outcomes.wording, pair, wording)
@@ -138,7 +139,7 @@ def _named(material: Material, side: int, values: Array) -> tuple[Array | slice,
 
 
 def _by_text(material: Material, ones: Array, others: Array) -> tuple[Array, Array]:
-    pairs, inverse = np.unique(pack(ones, others), return_inverse=True)
+    pairs, inverse = numbered(pack(ones, others))
     ones, others = pairs >> 32, pairs & LOW
     starts, sizes = find_runs(material.heads.literals, ones, others)
     matched = np.zeros(len(pairs))

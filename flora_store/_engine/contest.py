@@ -7,6 +7,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
 from flora_store._arrays.rows import LOW, numbered
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.curves import NAT
 
 UNHELD = -(1 << 20)
@@ -33,7 +34,7 @@ class Contest(NamedTuple):
         merit = merit.astype(np.int32)
         held, wins = np.full(len(entities), UNHELD, np.int32), np.zeros(len(entities), np.int32)
         is_open = np.zeros(len(merit), np.bool_)
-        _settle(ends, merit, np.argsort(-merit), held, wins, is_open)
+        _settle(ends, merit, order_of(-merit), held, wins, is_open)
         return cls(entities, ends, merit, held, np.flatnonzero(is_open & (wins[ends] == 1).all(axis=0)))
 
     def leads(self) -> Array:

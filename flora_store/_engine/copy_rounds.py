@@ -11,6 +11,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack, places_in_runs
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.calibration import calibrate_choices
 from flora_store._engine.context import CERTAIN, Context, Links, is_fixed
 from flora_store._engine.crowding import is_crowded_out
@@ -23,7 +24,7 @@ from flora_store._engine.measuring import Measurer
 from flora_store._engine.members import Members
 from flora_store._engine.model import TERMS, Model
 from flora_store._engine.parameters import FULL
-from flora_store._engine.ranking import best_first, by_chooser
+from flora_store._engine.ranking import best_first
 from flora_store._engine.similarity import GivenRelations
 from flora_store._engine.standings import rivals_of, stepped
 from flora_store._engine.trace import RIVALS, Layer
@@ -224,7 +225,7 @@ class CopyEngine(LearningEngine):
     def _write_rivals(self, layer: Layer, region: Array, proposals: Array, merits: Array) -> None:
         is_ours = contains(region, proposals >> 32)
         proposals = proposals[is_ours][best_first(proposals[is_ours], merits[is_ours], self.graph.digest)]
-        proposals = proposals[by_chooser(proposals, proposals >> 32)]
+        proposals = proposals[order_of(proposals >> 32)]
         places = places_in_runs(proposals >> 32)
         proposals, places = proposals[places < RIVALS], places[places < RIVALS]
         layer.standings.rivals[self.graph.slot[proposals >> 32], places] = proposals & LOW

@@ -8,6 +8,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, numbered, pack, places_in_runs
+from flora_store._arrays.sorting import sort
 from flora_store._engine.contest import UNHELD
 
 _CROWD = 16
@@ -16,8 +17,7 @@ _CROWD = 16
 def is_crowded_out(pairs: Array, merits: Array, *, favourites: int) -> Array:
     """Mark the unlikely pairs of which an end has a crowd of better ones. Each end keeps its `favourites`."""
     entities, ends = numbered(np.array([pairs >> 32, pairs & LOW]))
-    keys = pack(ends.ravel(), np.tile(-UNHELD - merits, 2))
-    keys.sort()
+    keys = sort(pack(ends.ravel(), np.tile(-UNHELD - merits, 2)))
     places = places_in_runs(keys >> 32)
 
     def is_behind(count: int) -> Array:

@@ -15,6 +15,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
+from flora_store._arrays.sorting import order_of
 
 KNOTS = 7
 MISSING, LEAST, _SPAN = 0, 1, 40
@@ -128,7 +129,7 @@ def _in_canonical_order(examples: Examples) -> Examples:
     )
     for column in examples.degrees.T:
         keys = keys * 0x2545F4914F6CDD1D + column
-    order = np.argsort(keys)
+    order = order_of(keys)
     return Examples(*(np.ascontiguousarray(column[order]) for column in examples))
 
 

@@ -12,10 +12,11 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._arrays.rows import LOW, contains, distinct, join, numbered, pack, places_in_runs, run_starts
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.curves import NAT
 from flora_store._engine.members import Members
 from flora_store._engine.parameters import FULL
-from flora_store._engine.ranking import best_first, by_chooser
+from flora_store._engine.ranking import best_first
 from flora_store._engine.standings import SURE
 
 GIVEN = FULL + 1
@@ -58,7 +59,7 @@ def gather(
         worth = beliefs[places] << 16 | np.clip(merits[places] + (1 << 15), 0, (1 << 16) - 1)
         places = places[best_first(pairs[places], worth, digest)]
         choosers, options = labels[ends[:, places]].T.ravel(), np.repeat(np.arange(len(places)), 2)
-        order = by_chooser(options, choosers)
+        order = order_of(choosers)
         order = order[run_starts(choosers[order])]
         return places[options[order]], order
 

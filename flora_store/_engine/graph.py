@@ -22,6 +22,7 @@ from flora_store._arrays.rows import (
     run_starts,
     spans,
 )
+from flora_store._arrays.sorting import sort
 
 NOTHING = np.zeros(0, np.int64)
 
@@ -238,21 +239,26 @@ class Graph:
             np.int64
         )
         self._arrays.set_value("widest", max(self.widest, int(self.degree[heads].max(initial=0))))
-        self._list_heads(np.sort(pack(relations, heads)[before == 0]))
+        self._list_heads(sort(pack(relations, heads)[before == 0]))
         return Regrouping(heads, relations, before, after)
 
     def _list_heads(self, pairs: Array) -> None:
         """Append to each relation's list of heads. Lists end in zeros, as room to grow."""
         listed, (start, size, values) = self._arrays["heads_listed"], self._heads.view
-        relations, counts = np.unique(pairs >> 32, return_counts=True)
+        relations, counts = _counted(pairs >> 32)
         has_room = listed[relations] + counts <= size[relations]
         fits, roomy, full = np.repeat(has_room, counts), relations[has_room], relations[~has_room]
         values[spans(start[roomy] + listed[roomy], counts[has_room])] = pairs[fits] & LOW
         listed[roomy] += counts[has_room]
 
         pairs = distinct(pairs[~fits], pack(*self.listed_heads(full)))
-        listed[full] = counts = np.unique(pairs >> 32, return_counts=True)[1]
+        listed[full] = counts = _counted(pairs >> 32)[1]
         sizes = counts + counts // 4 + 4
         padded = np.zeros(sizes.sum(), np.int64)
         padded[spans(np.cumsum(sizes) - sizes, counts)] = pairs & LOW
         self._heads.replace(full, sizes, padded)
+
+
+def _counted(ordered: Array) -> tuple[Array, Array]:
+    firsts = np.flatnonzero(run_starts(ordered))
+    return ordered[firsts], np.diff(firsts, append=len(ordered))

@@ -6,6 +6,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, places_in_runs, run_starts
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.contest import UNHELD
 
 
@@ -21,19 +22,12 @@ class Favourites(NamedTuple):
 def best_first(pairs: Array, worth: Array, digest: Array) -> Array:
     """Return the places of the pairs. `worth` is a whole number of up to 31 bits."""
     names = (digest[pairs >> 32].astype(np.int64) * 0x2545F491 + digest[pairs & LOW]) & LOW
-    return np.argsort(-worth.astype(np.int64) << 32 | names, kind="stable")
-
-
-def by_chooser(places: Array, choosers: Array) -> Array:
-    """Return the positions among `places`, grouped by chooser and else as they were."""
-    keys = choosers.astype(np.int64) << 32 | np.arange(len(places))
-    keys.sort()
-    return keys & LOW
+    return order_of(-worth.astype(np.int64) << 32 | names)
 
 
 def favourites(places: Array, choosers: Array, candidates: Array, merits: Array) -> Favourites:
     """The first three are by option, the best first. `merits` is by pair."""
-    order = by_chooser(places, choosers)
+    order = order_of(choosers)
     places, choosers, candidates = places[order], choosers[order], candidates[order]
     is_first = run_starts(choosers)
     run = np.cumsum(is_first) - 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, pack, places_in_runs
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.contest import UNHELD, Contest
 from flora_store._engine.context import Links, coarse_rank
 from flora_store._engine.graph import Graph
@@ -56,7 +57,7 @@ def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: L
 
     # Rivals that are free come first, as they are the ones that may yet matter.
     standing = (~is_open).astype(np.int64) << 13 | np.clip(4096 - merit // 2, 0, 8191)
-    order = np.argsort(own << 34 | standing << 20 | graph.digest[other] >> 12)
+    order = order_of(own << 34 | standing << 20 | graph.digest[other] >> 12)
     order = order[contains(entities, own[order])]
     places = places_in_runs(own[order])
     kept = order[places < RIVALS]

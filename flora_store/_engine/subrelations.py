@@ -13,6 +13,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import inlined, kernel
 from flora_store._arrays.rows import LOW, RowsView, pack, run_starts, seek
+from flora_store._arrays.sorting import order_of, sort
 from flora_store._engine.context import Heads, counterpart, counterpart_count
 from flora_store._engine.search import find_run
 
@@ -36,7 +37,7 @@ class Tally(NamedTuple):
         pairs, facts, scores = (np.concatenate(column) for column in zip(*parts, strict=True))
         if not len(pairs):
             return cls(pairs, facts, scores)
-        order = np.argsort(pairs, kind="stable")
+        order = order_of(pairs)
         first = np.flatnonzero(run_starts(pairs[order]))
         facts, scores = np.add.reduceat(facts[order], first), np.add.reduceat(scores[order], first)
         return cls(pairs[order[first]][facts != 0], facts[facts != 0], scores[facts != 0])
@@ -68,7 +69,7 @@ def count_coincidences(counting: Counting, entities: Array) -> Tally:
             break
         room *= 4
     found = found[:count]
-    found.sort()
+    found = sort(found)
     keys = found >> _SCORE_BITS
     first = np.flatnonzero(run_starts(keys))
     pairs = pack(keys[first] >> _RELATION_BITS, keys[first] & ((1 << _RELATION_BITS) - 1))

@@ -8,6 +8,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, run_starts
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.curves import MISSING
 from flora_store._engine.premises import GENERAL
 from flora_store._engine.text import Lexicon, shared_weights
@@ -42,7 +43,7 @@ def level(lexicon: Lexicon, pairs: Array, merits: Array, hashes: Array) -> Array
 
 
 def _repeated(places: Array, keys: Array) -> tuple[Array, Array]:
-    order = np.argsort(keys)
+    order = order_of(keys)
     starts = run_starts(keys[order])
     order = order[~(starts & np.append(starts[1:], True)[: len(starts)])]
     return places[order], keys[order]

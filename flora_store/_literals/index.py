@@ -6,6 +6,7 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, Rows, contains, distinct, pack, places_in_runs, run_starts
+from flora_store._arrays.sorting import order_of, sort
 from flora_store._literals.close_numbers import NumberSearch
 from flora_store._literals.search import (
     EQUAL,
@@ -129,7 +130,7 @@ class LiteralIndex:
 
     def _set_cuts(self, nodes: Array, keys: Array) -> None:
         best, cut = self._workspace.best, self._cut
-        keys.sort()
+        keys = sort(keys)
         rank = places_in_runs(keys >> 32)
         (last, last_score), (excess, excess_score) = (
             (found >> 32, EQUAL - (found & LOW)) for found in (keys[rank == best - 1], keys[rank == 2 * best])
@@ -157,7 +158,7 @@ def _batches(nodes: Array) -> list[Array]:
 def _undirected(pairs: ValueMatches) -> tuple[Array, Array]:
     """Return each pair once and in order, as `lower node << 32 | higher node`, with its score."""
     ends = pack(np.minimum(pairs.node, pairs.other), np.maximum(pairs.node, pairs.other))
-    order = np.argsort(ends)
+    order = order_of(ends)
     order = order[run_starts(ends[order])]
     return ends[order], pairs.score[order]
 

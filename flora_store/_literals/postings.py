@@ -14,6 +14,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._arrays.rows import LOW, distinct, pack, run_starts
 from flora_store._arrays.sorted_set import SetView, SortedSet, locate
+from flora_store._arrays.sorting import sort
 from flora_store._literals.search import NO_NODES, ValueMatches, Workspace, parts_of
 
 CROWD = 64
@@ -85,7 +86,7 @@ class KeyedSearch(ABC):
 
     def _postings_of(self, nodes: Array) -> Array:
         postings = np.concatenate([NO_NODES, *self.list_postings(parts_of(nodes, 1, _LISTED, _LISTED))])
-        postings.sort()
+        postings = sort(postings)
         return postings[run_starts(postings)]
 
     def _widths(self, postings: Array) -> Array:

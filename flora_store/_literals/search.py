@@ -9,6 +9,7 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import pack, places_in_runs
+from flora_store._arrays.sorting import order_of
 
 EQUAL = 1000
 """The score of equal values. Scores are thousandths."""
@@ -54,7 +55,7 @@ class ValueMatches(NamedTuple):
 
     def leading(self, count: int) -> "ValueMatches":
         """Keep each node's best pairs."""
-        order = np.argsort(ranking_keys(self.node, self.score))
+        order = order_of(ranking_keys(self.node, self.score))
         return self.pick(order[places_in_runs(self.node[order]) < count])
 
 
