@@ -14,7 +14,7 @@ Shared = TypeVar("Shared")
 Part = TypeVar("Part")
 Result = TypeVar("Result")
 
-_LEAST_WORK, _MOST_WORK = 2000, 1 << 20
+_LEAST_WORK, _USUAL_WORK, _MOST_WORK = 2000, 20_000, 1 << 20
 
 
 class Executor(Protocol):
@@ -57,11 +57,11 @@ class ThreadExecutor:
 
 
 def parts_by_work(work: Array, workers: int) -> list[slice]:
-    """Split items into parts of about equal work, counted in facts: a few for each worker, and at least
-    one."""
+    """Split items into one or more parts of about equal work, which is counted in facts."""
     done = np.cumsum(work, dtype=np.int64)
     total = int(done[-1]) if len(done) else 0
-    count = max(min(total // _LEAST_WORK, 6 * workers), total // _MOST_WORK, 1)
+    for_each = min(total // (workers * _USUAL_WORK) + 1, 6)
+    count = max(min(total // _LEAST_WORK, for_each * workers), total // _MOST_WORK, 1)
     cuts = np.searchsorted(done, np.arange(1, count) * total // count).tolist()
     return [slice(start, end) for start, end in pairwise([0, *cuts, len(done)])]
 

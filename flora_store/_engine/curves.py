@@ -67,7 +67,7 @@ class Curves(NamedTuple):
 def degrees_of(measures: Array, knots: Sequence[float]) -> Array:
     """Place measures among the rising values that stand at a curve's knots. NaN is missing."""
     degrees = np.interp(measures, knots, np.arange(LEAST, MOST + 1, _SPAN)) + 0.5
-    return np.nan_to_num(degrees, copy=False, nan=MISSING).astype(np.uint8)
+    return np.fmax(degrees, MISSING).astype(np.uint8)
 
 
 def knot_of(degrees: Array) -> Array:

@@ -4,6 +4,8 @@ The first rounds score every pair afresh, and each learns from the links of the 
 use what the last of those learnt, and only add links.
 """
 
+from functools import partial
+
 import numpy as np
 
 from flora_store._arrays.bag import Array
@@ -13,13 +15,13 @@ from flora_store._engine.context import Context, Links, is_fixed, is_held
 from flora_store._engine.copies import count_copies
 from flora_store._engine.crowding import is_crowded_out
 from flora_store._engine.graph import NOTHING
-from flora_store._engine.judging import narrowed
+from flora_store._engine.judging import Judge, narrowed
 from flora_store._engine.learning_rounds import DISCOVERING, FELT, HUB, LearningEngine, News, has_moved
 from flora_store._engine.measuring import Measurer
 from flora_store._engine.model import Model
 from flora_store._engine.parameters import FULL
 from flora_store._engine.retracing import retrace
-from flora_store._engine.sampling import Sample
+from flora_store._engine.sampling import Sample, rests, thinning_by_stratum
 from flora_store._engine.similarity import GivenRelations
 from flora_store._engine.standings import SURE, Result, carry_over, record, rivals_of
 
@@ -50,7 +52,9 @@ class PairingEngine(LearningEngine):
             before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
             lefts = choosing[(graph.side[choosing] == 0) & (before.links.partner[choosing] > 0)]
             links, trust = pack(lefts, before.links.partner[lefts]), before.standings.trust[graph.slot[lefts]]
-            sample = Sample.of(links, trust / FULL, judge.strata(links), graph.digest, may_rest=number > 1)
+            strata = judge.strata(links)
+            self.arrays[f"thinning{number}"] = thinning = thinning_by_stratum(strata, trust / FULL)
+            sample = Sample.of(links, trust / FULL, thinning[strata], graph.digest, may_rest=number > 1)
             searching = choosing[sample.stands_for[choosing] > 0]
             by_text = by_text[~sample.is_firm[by_text >> 32]]
             known = links, by_text if number in _BY_TEXT else NOTHING, rivals_of(graph, before, searching)
@@ -129,13 +133,24 @@ class PairingEngine(LearningEngine):
         if not len(region):
             return NOTHING, NOTHING
         layer, judge = self.layer(number), self.judge(number, measurer)
-        by_text = by_text if number in _BY_TEXT else NOTHING
-        region, result = retrace(self.proposer, judge, self.layer(number - 1), layer, region, by_text)
+        before, by_text = self.layer(number - 1), by_text if number in _BY_TEXT else NOTHING
+        resting = partial(self._resting, number, judge)
+        region, result = retrace(self.proposer, judge, before, layer, region, by_text, resting)
         slots = self.graph.slot[region]
         old, beliefs = Links(*(column[region] for column in layer.links)), layer.standings.belief[slots]
         new = self._write(number, region, result)
         differs = (np.array(old) != np.array(new)).any(axis=0) | (beliefs != layer.standings.belief[slots])
         return region[has_moved(old, new)], region[differs]
+
+    def _resting(self, number: int, judge: Judge, entities: Array) -> Array:
+        """Return those that look for no rivals, as they would not if the round were learning."""
+        if not 1 < number <= self.last_revision:
+            return NOTHING
+        graph, before = self.graph, self.layer(number - 1)
+        linked = entities[before.links.partner[entities] > 0]
+        links = graph.ordered(pack(linked, before.links.partner[linked]))
+        trust, thinning = before.standings.trust[graph.slot[linked]], self.arrays[f"thinning{number}"]
+        return linked[rests(links, trust / FULL, thinning[judge.strata(links)], graph.digest)]
 
     def _write(self, number: int, entities: Array, result: Result) -> Links:
         layer, before = self.layer(number), self.layer(number - 1)

@@ -1,5 +1,7 @@
 """Applies a round of the default method to a region, with what the round has learnt already."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from flora_store._arrays.bag import Array
@@ -21,7 +23,13 @@ _UNRIVALLED = 0.97 * FULL
 
 
 def retrace(
-    proposer: Proposer, judge: Judge, before: Layer, layer: Layer, region: Array, by_text: Array
+    proposer: Proposer,
+    judge: Judge,
+    before: Layer,
+    layer: Layer,
+    region: Array,
+    by_text: Array,
+    resting_among: Callable[[Array], Array],
 ) -> tuple[Array, Result]:
     """Return the region, widened by those who have a stake in it, and how its pairs fared.
 
@@ -31,8 +39,11 @@ def retrace(
     region = distinct(region, _held_back_by(proposer, layer, region))
     region = _with_partners(layer, region)
     choosing = region[~is_held(context.heads.links, region, context.settled)]
-    known = (rivals_of(graph, each, choosing) for each in (before, layer))
-    pairs = proposer.pairs(judge, proposer.by_facts(judge, choosing), by_text, *known)
+    resting = resting_among(choosing)
+    searching, by_text = choosing[~contains(resting, choosing)], by_text[~contains(resting, by_text >> 32)]
+    links = pack(resting, before.links.partner[resting])
+    known = links, rivals_of(graph, before, searching), rivals_of(graph, layer, choosing)
+    pairs = proposer.pairs(judge, proposer.by_facts(judge, searching), by_text, *known)
     weighed = judge.weigh(pairs)
     merits = judge.levelled(pairs, weighed)
 

@@ -65,9 +65,10 @@ def _use_of(iri: str) -> Use:
     if is_derived(iri):
         return Use.DERIVED | Use.NAME if iri == NAME_IN_IRI else Use.DERIVED
     name, is_reference = local_name(iri), iri in (*SAYING_SAME, DIFFERENT_FROM, f"{RDFS}seeAlso")
+    is_label = naming_of(iri) != Naming.NONE
     uses = {
-        Use.LABEL: naming_of(iri) != Naming.NONE,
-        Use.NAME: naming_of(iri) != Naming.NONE or iri in TO_A_NAME_NODE,
+        Use.LABEL: is_label,
+        Use.NAME: is_label or iri in TO_A_NAME_NODE,
         Use.TYPE: iri == TYPE,
         Use.SCHEMA: iri.startswith((RDF, RDFS, OWL))
         and iri not in (SAME_AS, f"{RDFS}seeAlso", f"{RDF}value"),
