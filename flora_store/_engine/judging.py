@@ -119,8 +119,8 @@ class Judge(NamedTuple):
                 self.context, self.material, model.comparisons, pairs[places], strangeness
             )
             is_hanging = measures.have_unlike_text
-            unlike = pairs[places[is_hanging]]
-            is_hanging[is_hanging] = self.schema.is_leaf(unlike >> 32) | self.schema.is_leaf(unlike & LOW)
+            if len(unlike := pairs[places[is_hanging]]):
+                is_hanging[is_hanging] = self.schema.is_leaf(unlike >> 32) | self.schema.is_leaf(unlike & LOW)
             found.append(Weighed(places, model.affinities.group_of(*kinds), measures, is_hanging))
         return found
 
