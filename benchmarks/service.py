@@ -19,6 +19,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -35,7 +36,9 @@ SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
 LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
 FLORA = [sys.executable, "-m", "flora_store"]
 PATIENCE = 60
-READERS, WRITERS = 8, 2
+READERS, WRITERS, SAMPLES = 8, 2, 10
+PAIRS_KEPT = 200
+"""A writer takes its oldest pair out with each new one beyond these, so the graphs keep their size."""
 
 
 class Client:
@@ -162,13 +165,29 @@ def memory_in_mib(pid: int) -> dict[str, float]:
     }
 
 
+def disk_in_mib(store: Path) -> dict[str, float]:
+    """Checkpoints share files with the store, and those count once."""
+    sizes: dict[str, dict[int, int]] = {"the store on disk": {}, "its cache": {}}
+    for path in store.rglob("*"):
+        with suppress(OSError):
+            status = path.stat()
+            sizes["its cache" if "alignments" in path.parts else "the store on disk"][status.st_ino] = (
+                status.st_size
+            )
+    return {part: sum(by_file.values()) / 2**20 for part, by_file in sizes.items()}
+
+
 @dataclass
 class Soak:
     port: int
     entities: list[str]
+    folder: Path
+    read_pause: float
     write_pause: float
     killed: threading.Event = field(default_factory=threading.Event)
     acknowledged: list[str] = field(default_factory=list)
+    kept: dict[Client, deque[tuple[str, str]]] = field(default_factory=lambda: defaultdict(deque))
+    """By writer: the left entity and the update of each pair that it has yet to take out."""
     errors: list[str] = field(default_factory=list)
     reads: Iterator[int] = field(default_factory=itertools.count)
 
@@ -180,10 +199,14 @@ class Soak:
             client.select(lookup_with_score(entity) if kind == 2 else lookup(entity))
         elif client.select(f"SELECT (COUNT(*) AS ?n) {{ <{self.acknowledged[-1]}> <{LABEL}> ?o }}") != ["1"]:
             raise RuntimeError("a query missed an acknowledged write")
+        time.sleep(self.read_pause)
 
     def write(self, client: Client, key: str) -> None:
         left, _, update = new_pair(key)
-        client.update(update)
+        kept = self.kept[client]
+        undoing = kept.popleft()[1].replace("INSERT", "DELETE") if len(kept) >= PAIRS_KEPT else ""
+        client.update(f"{update} ; {undoing}")
+        kept.append((left, update))
         self.acknowledged.append(left)
         time.sleep(self.write_pause)
 
@@ -205,9 +228,9 @@ class Soak:
             thread.start()
         memory = []
         try:
-            for _ in range(8):
-                time.sleep(seconds / 8)
-                memory.append(memory_in_mib(service.pid))
+            for _ in range(SAMPLES):
+                time.sleep(seconds / SAMPLES)
+                memory.append(memory_in_mib(service.pid) | disk_in_mib(self.folder))
         finally:
             self.killed.set()
             service.kill()
@@ -216,7 +239,7 @@ class Soak:
         print(f"soak of {seconds:g} s, {READERS} readers and {WRITERS} writers: ", end="")
         print(f"{next(self.reads):,} reads, {len(self.acknowledged):,} writes, {len(self.errors)} errors")
         for part in memory[0]:
-            print(f"  MiB of {part} at each eighth:", *(f"{sample[part]:.0f}" for sample in memory))
+            print(f"  MiB of {part} at each tenth:", *(f"{sample[part]:.0f}" for sample in memory))
         for error in sorted(set(self.errors))[:5]:
             print(f"  {error}")
 
@@ -225,6 +248,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("pair", type=Path)
     parser.add_argument("--seconds", type=float, default=120, help="the length of the soak")
+    parser.add_argument("--read-pause", type=float, default=0, help="a reader's rest after each read")
     parser.add_argument("--write-pause", type=float, default=0.02, help="a writer's rest after each write")
     parser.add_argument("--updates", type=int, default=100)
     parser.add_argument("--lookups", type=int, default=2000)
@@ -249,13 +273,15 @@ def main() -> None:
             with listening(theirs, log) as (_, their_port):
                 compare_lookups(port, their_port, entities, options.lookups)
             measure_latency(port, options.updates)
-            soak = Soak(port, entities, options.write_pause)
+            soak = Soak(port, entities, store, options.read_pause, options.write_pause)
             soak.run(service, options.seconds)
 
         with listening(ours, log) as (_, port):
             client = Client(port)
             lost = sum(
-                not client.select(f"SELECT * {{ <{left}> <{LABEL}> ?o }}") for left in soak.acknowledged
+                not client.select(f"SELECT * {{ <{left}> <{LABEL}> ?o }}")
+                for kept in soak.kept.values()
+                for left, _ in kept
             )
             with flora_store.open(store) as served:
                 served.sync()

@@ -47,6 +47,17 @@ def long_literals(side: str, scale: int) -> Iterator[tuple[str, str, str]]:
     return ((f"e{number}", "text", name(number, scale // 20)[:-1] + f' {side}"') for number in range(200))
 
 
+def boilerplate(side: str, scale: int) -> Iterator[tuple[str, str, str]]:
+    """20,000 long descriptions that share most of their words"""
+    shared = name(-1, 120).strip('"').split()
+    for number in range(scale // 50):
+        words, rng = shared.copy(), random.Random(f"{side} {number}")
+        for word in name(number, 6).strip('"').split():
+            words.insert(rng.randrange(len(words)), word)
+        yield f"e{number}", "description", '"' + " ".join(words) + '"'
+        yield f"e{number}", "name", name(number + scale)
+
+
 def many_relations(side: str, scale: int) -> Iterator[tuple[str, str, str]]:
     """20,000 relations a side, all on one hub too"""
     rng, count = random.Random(0), scale // 50
@@ -63,7 +74,15 @@ def lopsided(side: str, scale: int) -> Iterator[tuple[str, str, str]]:
     yield from ((f"e{number}", "within", f"e{number // 7}") for number in range(1, count))
 
 
-SHAPES: list[Shape] = [hub, common_string, near_equal_names, long_literals, many_relations, lopsided]
+SHAPES: list[Shape] = [
+    hub,
+    common_string,
+    near_equal_names,
+    long_literals,
+    boilerplate,
+    many_relations,
+    lopsided,
+]
 
 
 def main() -> None:

@@ -41,7 +41,25 @@ def cold(tools: Tools, pair: Path, store: Path, method: str) -> Measured:
         sync.seconds,
         sync.seconds / floor.seconds,
     )
+    triples = sum(int(line.split()[1]) for line in floor.output.splitlines())
+    cache = sum(file.stat().st_size for file in store.rglob("arrays.bin"))
+    row(f"cache, in bytes for each of {triples:,} triples", round(cache / triples), "")
     return sync
+
+
+def ratios(tools: Tools, pair: Path, repeats: int, options: list[str]) -> None:
+    """The floor and the sync take turns, so that both see the same machine."""
+    times = []
+    for _ in range(repeats):
+        with harness.scratch() as folder:
+            floor, sync = (
+                tools.floor(pair),
+                command(folder / "store", "sync", *harness.sources(pair), *options),
+            )
+            times.append((floor.seconds, sync.seconds, sync.seconds / floor.seconds))
+    floors, syncs, each = zip(*times, strict=True)
+    row(f"{pair.name}, median of {repeats}", "floor", "sync", "floors", "least", "most")
+    row(" ".join(options), *map(statistics.median, (floors, syncs, each)), min(each), max(each))
 
 
 def batches(pair: Path, folder: Path, count: int) -> list[dict[str, Path]]:
@@ -106,9 +124,16 @@ def main() -> None:
     parser.add_argument("--times", type=int, nargs="+", default=[1], help="sizes, as copies of the pair")
     parser.add_argument("--method", default="default")
     parser.add_argument("--warm", type=int, default=0, metavar="REPEATS", help="time warm syncs too")
+    parser.add_argument("--cold", type=int, metavar="REPEATS", help="only time cold syncs, so many of them")
+    parser.add_argument("--duplicates", choices=harness.SIDES, help="with --cold")
     parser.add_argument("--cores", action="store_true", help="time the rounds on one core and on two")
     parser.add_argument("--derived", type=Path, help="a folder that keeps derived pairs between runs")
     arguments = parser.parse_args()
+    if arguments.cold:
+        options = ["--duplicates", arguments.duplicates] if arguments.duplicates else []
+        for pair in harness.pairs_in(arguments.data):
+            ratios(arguments.tools, pair, arguments.cold, ["--method", arguments.method, *options])
+        return
     with harness.scratch() as folder:
         compilation(folder)
         for pair in harness.pairs_in(arguments.data):
