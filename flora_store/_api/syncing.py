@@ -24,7 +24,7 @@ from flora_store._sources.refresh import refresh_sources
 from flora_store._store import catalog, dropping, graphs, links, runs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._store.names import short_name, slug
+from flora_store._store.names import graph_node, short_name, slug
 from flora_store._sync.reports import total
 from flora_store._vocabulary import links_graph
 from flora_store.errors import FloraError, RemoteError, SettingsError, StoreError
@@ -204,7 +204,7 @@ class _Sync:
             if query and query != (self._before and getattr(self._before.settings, f"{side}_query")):
                 from flora_store._sync.user_query import check_picks_something
 
-                check_picks_something(self._db.oxigraph, catalog.graph_node(graph), query, side)
+                check_picks_something(self._db.oxigraph, graph_node(graph), query, side)
 
     def _changes_of_sources(self) -> Iterator[str]:
         now = self._revision.record.graphs

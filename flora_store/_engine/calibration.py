@@ -16,7 +16,7 @@ MERITS = np.arange(-32 * NAT, 48 * NAT + 1, _STEP)
 """The merits at which chances are kept."""
 
 _WINDOW = np.exp(-0.5 * (np.arange(-9, 10) / 3) ** 2)
-"""Links of about the same merit speak for each other."""
+"""Smooths the counts over neighbouring merits."""
 
 _PRIOR_LINKS = 3.0
 _STEEPEST = 0.6
@@ -61,9 +61,9 @@ def calibrate(
         false = np.minimum(alone[0] * by_chance[0] + alone[1] * by_chance[1], most)
         false = _AMONG_TERMS * false if of_terms else _with_a_tail(false)
         prior = prior_chances(np.log((linked + 2) / (alone.sum() + 2)))
-        # No link vouches for itself.
+        # One is taken off, so that a link is not counted as evidence for itself.
         true = np.maximum(links - false - 1, 0)
-        # The worst links have no decoys below them to give them away.
+        # False links of the lowest merits go uncounted, since no decoy can be seen below them.
         true[np.cumsum(false) < _WORST * false.sum()] = 0
         chances = _rising(
             (true + _PRIOR_LINKS * prior) / (np.maximum(links - 1, false) + _PRIOR_LINKS), links + 0.01

@@ -21,10 +21,10 @@ from flora_store._engine.standings import SURE
 from flora_store._engine.trace import Layer
 
 _LARGEST_LESSON = 64
-"""A larger cluster teaches no more than one of this size."""
+"""In learning, a larger cluster weighs only as much as one of this size."""
 
 _FEW = 3
-"""An entity with fewer proposals may be lost in a crowd."""
+"""An entity with fewer proposals may have only words that are too common to search by."""
 
 
 class ClusteringEngine(CopyEngine):

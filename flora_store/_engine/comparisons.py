@@ -103,13 +103,13 @@ def compare(material: Material, comparison: Comparison, lefts: Array, rights: Ar
 
     outcomes = Outcomes(*np.zeros((2, len(lefts)), np.uint8), *np.zeros((2, len(lefts)), np.int64))
     if len(pair) and not (pair[1:] > pair[:-1]).all():
-        # A neighbour without a link may yet be the other's, which outweighs one that is not.
+        # An unlinked neighbour may still match, so it ranks above one that is known to differ.
         merit = 2 * degree.astype(np.int64) + (2 * LEAST + 1) * (degree == MISSING) * (
             comparison.mode == "link"
         )
         best = order_of(pair << 16 | (1023 - merit) << 4 | (15 - wording))
         best = best[run_starts(pair[best])]
-        # Any two values that do not differ in a word clear the pair of that.
+        # The pair differs in a word only if all its pairs of values do.
         np.maximum.at(outcomes.wording, pair, wording)
         pair, degree, wording, one, other = (
             pair[best],

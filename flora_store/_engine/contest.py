@@ -43,7 +43,7 @@ class Contest(NamedTuple):
         is_close[self.links] = False
         ends, merit, rivalry = self.ends[:, is_close], self.merit[is_close], np.zeros(len(self.links))
         for side in (0, 1):
-            # A rival pulls by its odds against what this end holds, as far as its other end is free.
+            # A rival counts by its odds against the link, and less if its other end has a better one.
             mine, theirs = self.held[ends[side]], self.held[ends[1 - side]]
             pulls = np.exp(np.minimum((merit - mine) / NAT, 5) - np.logaddexp(0, (theirs - merit) / NAT))
             by_end = np.bincount(ends[side], np.rint(pulls * _GRAIN) / _GRAIN, len(self.held))

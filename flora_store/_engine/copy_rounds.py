@@ -30,7 +30,7 @@ from flora_store._engine.standings import rivals_of, stepped
 from flora_store._engine.trace import RIVALS, Layer
 
 _ENOUGH = 2000
-"""So many choosers teach as much as a million."""
+"""A sample of this many choosers is enough to learn from."""
 
 
 class Field(NamedTuple):
@@ -129,7 +129,7 @@ class CopyEngine(LearningEngine):
             before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
             field = self._field(number, judge, choosers, by_text)
             if number == 1 and not all(self.parameters.has_copies):
-                # A chooser's runner-up is its decoy.
+                # Scores are learnt from each chooser's second-best pair too.
                 is_out = is_crowded_out(field.pairs, field.merits(), favourites=2) & ~field.is_given
                 by_text = by_text[~contains(field.pairs[is_out], graph.ordered(by_text))]
                 field = field.pick(~is_out)

@@ -21,7 +21,7 @@ _MOST_LINKS, _LINKS_A_TRIAL = 4000, 300
 _MOST_FIELDS = 32
 _MOST_COMPARISONS, _MOST_BY_LINK = 16, 6
 _FEW = 8
-"""With fewer links, nothing can be told from shuffling them."""
+"""With fewer links, shuffling them does not show what chance gives."""
 
 _LEAST_SHARE = 0.01
 _NEARLY_SINGLE = 1.5

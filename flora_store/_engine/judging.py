@@ -87,7 +87,7 @@ class Judgement(NamedTuple):
     """That they are namesakes."""
     lead: Array
     is_hanging: Array
-    """Nothing is learnt from such a link, or two relations would hold each other up."""
+    """Nothing is learnt from such a link: it would confirm the very relations that made it."""
 
     @property
     def belief(self) -> Array:
@@ -144,7 +144,7 @@ class Judge(NamedTuple):
         for model, (places, groups, measures, is_hanging) in zip(self.models, weighed, strict=True):
             if len(places):
                 by_merit = model.chances_of(merits[places], groups)
-                # It has no rival to be its decoy, and is as likely as its one fact is sound.
+                # Such a pair has no rivals to measure chance by, so its one fact's weight caps it.
                 by_merit[is_hanging] = np.minimum(by_merit, measures.weight / UNIT)[is_hanging]
                 chance[places] = np.maximum(by_merit, model.vouched(measures))
                 if self.context.parameters.is_reflexive:

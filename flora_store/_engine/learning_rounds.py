@@ -36,8 +36,8 @@ DISCOVERING = (2, 4)
 """The rounds that look for relations to compare."""
 
 _SETTLED, _NEARLY_SETTLED, _COSTLY = 0.003, 0.05, 10_000
-"""After a round that moves no greater share of the links, there is no more to learn. Where so many entities
-are linked, the second share will do once all comparisons are known."""
+"""Learning ends after a round that changes at most the first share of the links. From `_COSTLY` linked
+entities on, the second share is enough once all comparisons are known."""
 
 _LIKELY, _MANY = 300, 200
 HUB, _SMALL_GROUP = 500, 4
@@ -101,7 +101,7 @@ class LearningEngine(Engine):
             groups = graph.change(added, removed)
         if self.rounds:
             self.staleness.note(changed)
-            # In a small group, each member weighs differently for one that comes or goes.
+            # A fact's weight depends on its group's size, which one member changes much in a small group.
             is_small = np.minimum(groups.before, groups.after) <= _SMALL_GROUP
             members = graph.groups(groups.head[is_small], groups.relation[is_small]).tail
             self._disturbed += [changed.tail, members]
@@ -168,7 +168,7 @@ class LearningEngine(Engine):
         self.staleness.reset(scores[scores >= SURE])
 
     def _pupil(self, number: int, measurer: Measurer, earlier: list[Model], given: GivenRelations) -> Judge:
-        """Return the judge of a round that has yet to learn."""
+        """Return the judge of a round, with models that are not fitted yet."""
         judge = self.judge(number, measurer, [])
         return judge._replace(models=self._priors(number, judge, earlier, given))
 

@@ -155,7 +155,7 @@ class Model:
                     # Terms may have other names too, and wholly unlike ones are no near miss.
                     verdict[knots < 1] = NOT_COMPARED
                     verdict[(np.array(rows[:2]) == AGREES).any(axis=0)] = AGREES
-                # Namesakes are not the one author of the same books. A pen name is.
+                # Shared neighbours outweigh a differing name: one author may write under a pen name.
                 verdict[(verdict == CONFLICTS) & measures.is_singled_out] = VARIES
             else:
                 least = 1 if comparison.mode == "link" else self.tolerated[place]

@@ -143,5 +143,5 @@ def _conflict(context: Context, runs: Array, count: int, other: int) -> int:
 
 @inlined
 def _is_comparable(heads: Heads, value: int) -> bool:
-    """An entity without a link may yet be the other side's."""
+    """An entity without a link shows no conflict, since it may still match."""
     return heads.slot[value] == 0 or 2 * heads.links.score[value] >= FULL

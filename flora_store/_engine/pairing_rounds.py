@@ -118,7 +118,7 @@ class PairingEngine(LearningEngine):
         return self._retrace(number, region[before.links.rank[region] == 0], NOTHING, measurer)[1]
 
     def _unsure(self, number: int, nodes: Array) -> Array:
-        """Return the entities that news of a neighbour may sway. Hubs and links by values alone stand."""
+        """Return those whose link may change with a neighbour's. Sure hubs and links by values do not."""
         entities, first, links = (
             self.graph.only_entities(nodes),
             self.layer(1).links,

@@ -31,7 +31,7 @@ def retrace(
     by_text: Array,
     resting_among: Callable[[Array], Array],
 ) -> tuple[Array, Result]:
-    """Return the region, widened by those who have a stake in it, and how its pairs fared.
+    """Return the region, widened by its close rivals, and how its pairs fared.
 
     It is widened once. Those further out keep what they hold, which keeps a change local.
     """

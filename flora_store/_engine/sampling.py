@@ -1,6 +1,6 @@
 """The links that a round studies.
 
-A few thousand links teach as much as a million. A firm link outside that sample *rests*: it is weighed
+A sample of a few thousand links is enough to learn from. A firm link outside it *rests*: it is weighed
 again, but its ends look for no rivals.
 """
 

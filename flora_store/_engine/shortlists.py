@@ -10,7 +10,7 @@ from flora_store._arrays.bag import Array, with_headroom
 from flora_store._arrays.kernels import subkernel
 
 MOST_TIED = 24
-"""Of more candidates that tie, so many stand for all."""
+"""Where more candidates tie, only this many are kept."""
 
 _IN_CONTENTION = 0.6
 """Candidates that tie for the last place stay if they have this share of the first one's evidence."""

@@ -12,7 +12,7 @@ from flora_store._engine.graph import NOTHING, Facts, Graph, Regrouping
 from flora_store._engine.parameters import LARGEST_CLASS, WIDEST_GUESS, Parameters, size_classes
 from flora_store._engine.trace import Layer
 
-# Past so many facts to follow, for each entity and in all, it is cheaper to look at every entity.
+# With more facts to follow than this, for each entity and in all, it is cheaper to redo every entity.
 _LOCAL_SHARE = 1
 _ALWAYS_LOCAL = 1000
 

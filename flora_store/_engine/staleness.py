@@ -16,10 +16,10 @@ _SMALL = 5000
 """Graphs with no more facts learn anew at every change."""
 
 _LARGEST_SHARE, _FACTS_FOR_ALL = 0.02, 10_000_000
-"""The share that may change is the number of facts over the second, and at most the first."""
+"""The share of facts that may change is their number over `_FACTS_FOR_ALL`, up to `_LARGEST_SHARE`."""
 
 _BEYOND_DOUBT, _SWAY = 900, 0.0003
-"""A change sways the doubtful links. Their share, times the share that may change, is at most the second."""
+"""Links that score under `_BEYOND_DOUBT` flip easily, so the more there are, the less may change."""
 
 _SHARE_OF_A_PREDICATE, _FACTS_OF_A_PREDICATE = 0.25, 20
 _FACTS_OF_A_DECISION = 5

@@ -55,7 +55,7 @@ def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: L
     merit, held = np.tile(contest.merit[:count], 2).astype(np.int64), contest.held[contest.ends[:, :count]]
     is_open = merit >= held[::-1].ravel()
 
-    # Rivals that are free come first, as they are the ones that may yet matter.
+    # Rivals with no better link come first, since only they can win later.
     standing = (~is_open).astype(np.int64) << 13 | np.clip(4096 - merit // 2, 0, 8191)
     order = order_of(own << 34 | standing << 20 | graph.digest[other] >> 12)
     order = order[contains(entities, own[order])]

@@ -15,7 +15,7 @@ from flora_store._engine.text import Lexicon, rarity_of, rarity_when_held_by
 from flora_store._engine.tokens import PHRASES, WORDS, Corpus, TokenSet, read_tokens
 
 _CROWD = 100
-"""A word that more entities of a graph have proposes none of them."""
+"""A word is not searched by if more entities of a graph have it."""
 
 _LEADERS, _FEW_LEADERS, _SPOKESMEN = 6, 3, 2
 _SIDE_BIT, _KEY_SHIFT = 30, 31

@@ -52,24 +52,19 @@ class EvidenceAppraiser:
         if engine.parameters.is_reflexive:
             proposals = proposals[engine.schema.twins[proposals >> 32] != proposals & LOW]
         ends = proposals >> 32, proposals & LOW
-        pairs, inverse = np.unique(
-            np.where(graph.side[ends[0]], pack(*ends[::-1]), proposals), return_inverse=True
-        )
+        pairs, inverse = np.unique(graph.ordered(proposals), return_inverse=True)
         merits = judge.merits(judge.weigh(pairs))[inverse]
         return proposals[np.lexsort((graph.digest[ends[1]], -merits, ends[0]))]
 
     def scores(self, pairs: Array) -> Array:
-        weighed = self._last.weigh(pairs)
-        merits = self._last.merits(weighed) / NAT
+        merits, alone = self._weighed(pairs)
         if all(self._engine.parameters.has_copies):
-            return np.minimum(self.alone(pairs), 0.99)
-        odds = np.exp(merits - merits.max())
-        return self.alone(pairs) * odds / odds.sum()
+            return np.minimum(alone, 0.99)
+        odds = np.exp((merits - merits.max()) / NAT)
+        return alone * odds / odds.sum()
 
     def alone(self, pairs: Array) -> Array:
-        weighed = self._last.weigh(pairs)
-        chance, doubt = self._last.chances(weighed, self._last.merits(weighed))
-        return chance * (1 - doubt) * ~self._engine.schema.bars(pairs)
+        return self._weighed(pairs)[1]
 
     def grounds(self, left: int, right: int) -> Grounds:
         if (left, right) not in self._grounds:
@@ -96,6 +91,13 @@ class EvidenceAppraiser:
         # An unlinked entity has a merit only where it, or its best candidate, is in a tie.
         theirs = standings.merit[self._graph.slot[rivals]]
         return rivals * (holds[:, None] & (theirs == standings.merit[slots, None])), holds
+
+    def _weighed(self, pairs: Array) -> tuple[Array, Array]:
+        """Return each pair's merit, and what it would score without a rival."""
+        weighed = self._last.weigh(pairs)
+        merits = self._last.merits(weighed)
+        chance, doubt = self._last.chances(weighed, merits)
+        return merits, chance * (1 - doubt) * ~self._engine.schema.bars(pairs)
 
     def _find_grounds(self, left: int, right: int) -> Grounds:
         engine, pair = self._engine, np.array([left << 32 | right])

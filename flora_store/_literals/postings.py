@@ -67,7 +67,7 @@ class KeyedSearch(ABC):
         before = self._widths(changed)
         self._postings.edit(coming, going)
         after = self._widths(changed)
-        # Whoever is in a bucket that became crowded, or ceased to be, meets others than before.
+        # The members of a bucket that became crowded, or ceased to be, now have other candidates.
         crossed, widths = changed[before != after], np.maximum(before, after)[before != after]
         members = [NO_NODES]
         for width, shift in enumerate(self.buckets.shifts.tolist(), 1):

@@ -10,7 +10,6 @@ from typing import Any
 from flora_store._settings import Settings, chosen
 from flora_store._store import layers
 from flora_store._store.database import Database
-from flora_store._store.names import graph_node as graph_node
 from flora_store._store.names import graph_slug, is_name, short_name, slug
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction

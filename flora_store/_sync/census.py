@@ -116,7 +116,7 @@ class Census:
         retyped = retyped[self.links_of[retyped] > 0]
         if not len(retyped):
             return found
-        # Nothing leads from an entity to its copies.
+        # Links are kept on the copies only, so all of them are scanned.
         owners = np.flatnonzero(self._mates)
         return distinct(found, owners[contains(retyped, self._at_home(self._mates[owners]))])
 

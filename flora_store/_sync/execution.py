@@ -17,6 +17,7 @@ from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE, Mode, SyncReport
 from flora_store._store import catalog, decisions, links
 from flora_store._store.database import Database
+from flora_store._store.names import graph_node
 from flora_store._sync import summaries
 from flora_store._sync.census import Census
 from flora_store._sync.extraction import Extraction
@@ -125,7 +126,7 @@ class Execution:
             queries = (queries[0] or queries[1],) * 2
         sides = zip(("left", "right"), (record.left, record.right), queries, self._plan.changes, strict=True)
         for side, iri, query, changes in sides:
-            graph = catalog.graph_node(iri)
+            graph = graph_node(iri)
             if query and (is_cold or has_changed(changes)):
                 yield Reading(extraction_through(store, graph, query, side), None)
             else:

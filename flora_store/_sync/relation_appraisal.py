@@ -22,7 +22,7 @@ from flora_store._vocabulary import PREFIXES
 _FEWEST_FACTS = 3
 _WELL_KNOWN = tuple(PREFIXES.values())
 _WITHIN_A_VOCABULARY, _FACTS_WITHIN_ONE = 0.9, 25
-"""Who coined two terms meant two things, so it takes more to put one under the other."""
+"""Two terms of one vocabulary are meant to differ, so linking them takes more evidence."""
 
 _DOMINANT, _AGREEING, _LEAST_SHARE = 0.7, 0.7, 0.35
 
@@ -49,7 +49,7 @@ def appraise_relations(snapshot: Snapshot, by_name: Sequence[NameMatch], *, afre
 
     places = np.searchsorted(studies.pairs, found.pairs[rows])
     agreement = np.zeros(len(found.pairs))
-    # If the converse holds outright, values beyond the other's show this one to be the wider.
+    # Where the other is within this one, count by fact: extra values show that this one is wider.
     by_fact = studies.facts_agreeing / np.maximum(studies.facts, 1)
     agreement[rows] = np.where(
         found.of_converse(found.holds)[rows], by_fact[places], studies.agreement[places]

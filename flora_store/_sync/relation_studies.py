@@ -24,7 +24,7 @@ _FEWEST_OWN_FACTS, _FEWEST_WITNESSES = 5, 8
 _WITNESSING_RELATIONS = 2
 _DRIFT = 0.1
 _ENOUGH = 200
-"""So many subjects of a relation show as much as all."""
+"""A sample of this many of a relation's subjects is enough."""
 
 
 class Studies(NamedTuple):

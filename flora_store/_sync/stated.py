@@ -31,7 +31,7 @@ def restated(snapshot: Snapshot, predicates: Sequence[str], stated: Array, touch
             else:
                 crosses = ~is_described(snapshot, mention) & ~is_described(snapshot, twins[own])
             crosses &= is_used(snapshot, own) & is_used(snapshot, other)
-            # What both graphs only cite is an entry of a third list.
+            # An IRI that both graphs only cite belongs to an outside authority, and to neither of them.
             crosses &= snapshot.derivation.authorities[other] == 0
             own, other = own[crosses], other[crosses]
             found.append(snapshot.graph.ordered(pack(own, other)))

@@ -29,6 +29,12 @@ if moment == "after the cache is saved":
     links.commit, Cache.save = lambda *_, **__: signal.pause(), then_die(Cache.save)
 flora_store.open(sys.argv[1]).sync(progress=lambda stage: stage == moment and die())
 """
+FIRST_STAGE = """
+import os, sys
+import flora_store
+
+flora_store.open(sys.argv[1]).sync(progress=lambda stage: print(stage, flush=True) or os._exit(0))
+"""
 SMALL_FILES = """
 import resource, signal, sys
 import flora_store
@@ -86,3 +92,11 @@ def test_the_hash_seed_changes_no_link(examples, tmp_path):
         exports.append(subprocess.run([*command, "export", "--format", "ttl"], **run).stdout)
     assert b"sameAs" in exports[0]
     assert exports[0] == exports[1]
+
+
+def test_a_warm_sync_says_so_where_the_kernels_have_yet_to_be_compiled(pending, tmp_path):
+    _, path = pending
+    command = [sys.executable, "-c", FIRST_STAGE, str(path)]
+    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "no kernels")}
+    assert subprocess.check_output(command, env=fresh, text=True).startswith("compiling")
+    assert subprocess.check_output(command, text=True).startswith("extracting")
