@@ -36,7 +36,7 @@ SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
 LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
 FLORA = [sys.executable, "-m", "flora_store"]
 PATIENCE = 60
-READERS, WRITERS, SAMPLES = 8, 2, 10
+WRITERS, SAMPLES = 2, 10
 PAIRS_KEPT = 200
 """A writer takes its oldest pair out with each new one beyond these, so the graphs keep their size."""
 
@@ -182,6 +182,7 @@ class Soak:
     port: int
     entities: list[str]
     folder: Path
+    readers: int
     read_pause: float
     write_pause: float
     killed: threading.Event = field(default_factory=threading.Event)
@@ -222,7 +223,7 @@ class Soak:
                 client = Client(self.port)
 
     def run(self, service: subprocess.Popen[bytes], seconds: float) -> None:
-        steps = [self.read] * READERS + [self.write] * WRITERS
+        steps = [self.read] * self.readers + [self.write] * WRITERS
         threads = [threading.Thread(target=self.repeat, args=(step, str(n))) for n, step in enumerate(steps)]
         for thread in threads:
             thread.start()
@@ -236,7 +237,7 @@ class Soak:
             service.kill()
         for thread in threads:
             thread.join()
-        print(f"soak of {seconds:g} s, {READERS} readers and {WRITERS} writers: ", end="")
+        print(f"soak of {seconds:g} s, {self.readers} readers and {WRITERS} writers: ", end="")
         print(f"{next(self.reads):,} reads, {len(self.acknowledged):,} writes, {len(self.errors)} errors")
         for part in memory[0]:
             print(f"  MiB of {part} at each tenth:", *(f"{sample[part]:.0f}" for sample in memory))
@@ -248,6 +249,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("pair", type=Path)
     parser.add_argument("--seconds", type=float, default=120, help="the length of the soak")
+    parser.add_argument("--readers", type=int, default=8)
     parser.add_argument("--read-pause", type=float, default=0, help="a reader's rest after each read")
     parser.add_argument("--write-pause", type=float, default=0.02, help="a writer's rest after each write")
     parser.add_argument("--updates", type=int, default=100)
@@ -273,7 +275,7 @@ def main() -> None:
             with listening(theirs, log) as (_, their_port):
                 compare_lookups(port, their_port, entities, options.lookups)
             measure_latency(port, options.updates)
-            soak = Soak(port, entities, store, options.read_pause, options.write_pause)
+            soak = Soak(port, entities, store, options.readers, options.read_pause, options.write_pause)
             soak.run(service, options.seconds)
 
         with listening(ours, log) as (_, port):

@@ -24,6 +24,7 @@ from flora_store._server.configuration import Access, Limits, Schedule, is_loopb
 from flora_store._server.logs import start_logging
 from flora_store._server.realigning import Realigner
 from flora_store._server.workers import Workers
+from flora_store._store.database import Database
 from flora_store.errors import SettingsError, StoreError
 
 log = logging.getLogger(__name__)
@@ -103,11 +104,13 @@ async def _run(
     await workers.start_one()
     realigner.start()
     housekeeping = asyncio.create_task(_keep_house(channel, workers))
+    flushing = asyncio.create_task(keep_flushing(session.db))
     _announce(store, listener, access)
     await server.serve([listener])
 
     log.info("stopping")
     housekeeping.cancel()
+    flushing.cancel()
     channel.close()
     deadline = time.monotonic() + _SYNC_PATIENCE
     idle = await asyncio.to_thread(realigner.stop, _SYNC_PATIENCE)
@@ -127,6 +130,15 @@ async def _keep_house(channel: ChannelServer, workers: Workers) -> None:
         workers.retire_idle()
         with suppress(StoreError):
             await channel.listen()
+
+
+async def keep_flushing(db: Database, seconds: float = 30) -> None:
+    """Left alone, RocksDB would gather a gigabyte of small writes in memory."""
+    while not db.read_only:
+        await asyncio.sleep(seconds)
+        # A failure loses nothing, as the write-ahead log has it all.
+        with suppress(OSError, RuntimeError):
+            await asyncio.to_thread(db.oxigraph.flush)
 
 
 def _listener(access: Access) -> socket.socket:

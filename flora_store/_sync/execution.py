@@ -3,7 +3,7 @@
 import time
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -36,6 +36,8 @@ from flora_store._vocabulary import whole_of
 from flora_store.errors import SettingsError
 
 _LEAST_WASTE = 100_000
+_MOST_BESIDE_THE_CACHE = 500_000
+"""More links wait until the cache is written, which frees the memory that their transaction needs."""
 
 
 class Execution:
@@ -152,6 +154,8 @@ class Execution:
         self._stages.announce("writing links")
         with ThreadPoolExecutor(1) as pool:
             kept = pool.submit(keeper.keep, arrays, token, is_new=report.mode == "cold")
+            if len(difference.added) > _MOST_BESIDE_THE_CACHE:
+                wait([kept])
             report = links.commit(
                 self._db,
                 report.name,
