@@ -13,10 +13,16 @@ _ASCII = bytes.maketrans(
     (string.ascii_uppercase + _ASCII_PUNCTUATION).encode(),
     (string.ascii_lowercase + " " * len(_ASCII_PUNCTUATION)).encode(),
 )
-_ANY_SIGN = re.compile(r"[-+#<>]")
-# What is left tells C++ from C, A- from A, -5 from 5 and <5 from >5.
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+# What is left tells C++ from C, A- from A, -5 from 5 and <5 from >5. It starts with the sign itself, by
+# which it is found many times faster.
 _IDLE_SIGN = re.compile(
-    r"(?<![^ ])(?:[+#]+|-(?!\d))|(?<=[^ ])-(?!$)|(?<=\w\w\w\w)-|(?<!\+)[+#](?=\w\w)|<(?! *\d)|>(?! *\d)"
+    r"""[-+\#<>] (?:
+          (?<=[+\#]) (?: (?<![^ ].) [+\#]* | (?<!\+.) (?=\w\w) )
+        | (?<=-) (?: (?<![^ ].) (?!\d) | (?<=[^ ].) (?!$) | (?<=\w{4}.) )
+        | (?<=[<>]) (?![ ]*\d)
+    )""",
+    re.VERBOSE,
 )
 _IDEOGRAPH = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
 # Accents, and the vowel points of Hebrew and Arabic. Other scripts' marks are letters in their own right.
@@ -56,11 +62,9 @@ def _fold_part(character: str) -> str:
 def fold(text: str) -> str:
     """Drop case, accents and punctuation. Scripts stay apart: many names share one transliteration."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_FOLDS))
+        text = unicodedata.normalize("NFC", _NOT_ASCII.sub(lambda run: run[0].translate(_FOLDS), text))
     text = text.encode().translate(_ASCII, b"'`").decode()
-    if _ANY_SIGN.search(text):
-        text = _IDLE_SIGN.sub(" ", text.strip())
-    return " ".join(text.split())
+    return " ".join(_IDLE_SIGN.sub(" ", text.strip()).split())
 
 
 def romanise(folded: bytes) -> bytes:

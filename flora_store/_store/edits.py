@@ -11,6 +11,7 @@ from flora_store._results.writes import Written
 from flora_store._store import journal, recovery
 from flora_store._store.database import Database
 from flora_store._store.lines import as_quads, in_pages, line_of, quads_of, stored_lines
+from flora_store._store.memory import give_back_memory
 from flora_store._store.names import graph_key
 from flora_store._store.staging import Staged
 from flora_store._store.transaction import Transaction
@@ -71,6 +72,7 @@ def apply_edits(
                 load.result()
             for edit in batched:
                 write_in_batches(db, edit.graph, edit.added, edit.removed)
+        give_back_memory()
     elif touches or also:
         complete(start)
         start.commit()
