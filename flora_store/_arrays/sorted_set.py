@@ -9,7 +9,7 @@ from flora_store._arrays.kernels import kernel, subkernel
 from flora_store._arrays.rows import seek, spans
 
 LEAF = 256
-_FILLED = 224
+_FILLED = 240
 """How many values a leaf starts with."""
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor
+from flora_store._arrays.memory import give_back_memory
 from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.comparisons import Comparison, Material
 from flora_store._engine.context import Links, is_fixed
@@ -161,14 +162,17 @@ class LearningEngine(Engine):
             self.arrays.scope(f"round{number}").clear()
         self.graph.name_by_content(entities[self.schema.is_blank(entities)])
         self.arrays.set_value("last_revision", self.most_revisions)
+        give_back_memory(self.graph.node_count)
         self._learn_rarities(entities)
         self._learn_relations(self.layer(0), given)
         self._learn(entities, given, measurer)
+        give_back_memory(self.graph.node_count)
         scores = self.final.links.score[entities]
         self.staleness.reset(scores[scores >= SURE])
 
     def _pupil(self, number: int, measurer: Measurer, earlier: list[Model], given: GivenRelations) -> Judge:
         """Return the judge of a round, with models that are not fitted yet."""
+        give_back_memory(self.graph.node_count)
         judge = self.judge(number, measurer, [])
         return judge._replace(models=self._priors(number, judge, earlier, given))
 

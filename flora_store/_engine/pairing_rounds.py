@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.memory import give_back_memory
 from flora_store._arrays.rows import contains, distinct, pack
 from flora_store._engine.contest import Contest
 from flora_store._engine.context import Context, Links, is_fixed, is_held
@@ -61,6 +62,7 @@ class PairingEngine(LearningEngine):
             pairs = proposer.pairs(judge, proposer.by_facts(judge, searching), *known)
 
             weighed = judge.weigh(pairs)
+            give_back_memory(graph.node_count)
             if number == 1:
                 is_out = is_crowded_out(pairs, judge.merits(weighed), favourites=1)
                 by_text = by_text[~contains(pairs[is_out], graph.ordered(by_text))]
@@ -70,9 +72,10 @@ class PairingEngine(LearningEngine):
             judge.learn_scores(weighed, contest, sample)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
-            models = self._keep(number, judge, given)
             if number == 1:
                 self.arrays.set_value("copies", count_copies(contest, weighed))
+            del pairs, weighed, contest, result
+            models = self._keep(number, judge, given)
             if number == self.last_revision:
                 break
         self._converge(measurer)

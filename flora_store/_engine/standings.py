@@ -50,27 +50,26 @@ def carry_over(graph: Graph, before: Layer, layer: Layer, entities: Array, is_he
 def record(graph: Graph, layer: Layer, entities: Array, result: Result, links: Links) -> None:
     """Write the entities' standings, and put the links that they won into `links`."""
     (pairs, contest, judgement, weights), standings = result, layer.standings
-    count = len(pairs)
-    own, other = np.append(pairs >> 32, pairs & LOW), np.append(pairs & LOW, pairs >> 32)
-    merit, held = np.tile(contest.merit[:count], 2).astype(np.int64), contest.held[contest.ends[:, :count]]
-    is_open = merit >= held[::-1].ravel()
+    ends, merit = np.array([pairs >> 32, pairs & LOW]), contest.merit[: len(pairs)].astype(np.int64)
+    held = contest.held[contest.ends[:, : len(pairs)]]
+    for side in (0, 1):
+        own, other, is_open = ends[side], ends[1 - side], merit >= held[1 - side]
 
-    # Rivals with no better link come first, since only they can win later.
-    standing = (~is_open).astype(np.int64) << 13 | np.clip(4096 - merit // 2, 0, 8191)
-    order = order_of(own << 34 | standing << 20 | graph.digest[other] >> 12)
-    order = order[contains(entities, own[order])]
-    places = places_in_runs(own[order])
-    kept = order[places < RIVALS]
-    standings.rivals[graph.slot[own[kept]], places[places < RIVALS]] = other[kept]
-    holds = order[is_open[order] & (merit[order] == held.ravel()[order])]
-    standings.merit[graph.slot[own[holds]]] = merit[holds] - UNHELD
+        # Rivals with no better link come first, since only they can win later.
+        standing = (~is_open).astype(np.int64) << 13 | np.clip(4096 - merit // 2, 0, 8191)
+        order = order_of(own << 34 | standing << 20 | graph.digest[other] >> 12)
+        order = order[contains(entities, own[order])]
+        places = places_in_runs(own[order])
+        kept = order[places < RIVALS]
+        standings.rivals[graph.slot[own[kept]], places[places < RIVALS]] = other[kept]
+        holds = order[is_open[order] & (merit[order] == held[side, order])]
+        standings.merit[graph.slot[own[holds]]] = merit[holds] - UNHELD
 
-    won = holds[judgement.lead[holds % max(count, 1)] > 0]
-    pair, slots, places = won % max(count, 1), graph.slot[own[won]], np.searchsorted(entities, own[won])
-    belief = np.rint(FULL * judgement.belief[pair]).astype(np.int64)
-    standings.belief[slots] = belief
-    teaches = ~judgement.is_hanging[pair]
-    standings.trust[slots] = np.rint(FULL * judgement.chance[pair] * judgement.lead[pair]) * teaches
-    links.partner[places] = other[won]
-    links.score[places] = stepped(belief) * teaches
-    links.rank[places] = coarse_rank(weights[pair]) * (belief >= SURE)
+        won = holds[judgement.lead[holds] > 0]
+        slots, places = graph.slot[own[won]], np.searchsorted(entities, own[won])
+        belief, teaches = np.rint(FULL * judgement.belief[won]).astype(np.int64), ~judgement.is_hanging[won]
+        standings.belief[slots] = belief
+        standings.trust[slots] = np.rint(FULL * judgement.chance[won] * judgement.lead[won]) * teaches
+        links.partner[places] = other[won]
+        links.score[places] = stepped(belief) * teaches
+        links.rank[places] = coarse_rank(weights[won]) * (belief >= SURE)

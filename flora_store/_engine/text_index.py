@@ -6,16 +6,20 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor, parts_by_work
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import distinct, join, pack, places_in_runs
 from flora_store._arrays.sorted_set import SetView, SortedSet, locate
+from flora_store._arrays.sorting import sort
 from flora_store._engine.graph import NOTHING, Graph
 from flora_store._engine.shortlists import Ballot, ballot_for, collect, pick_leaders
-from flora_store._engine.text import Lexicon, rarity_of, rarity_when_held_by
+from flora_store._engine.text import Lexicon, rarity_when_held_by
 from flora_store._engine.tokens import PHRASES, WORDS, Corpus, TokenSet, read_tokens
 
 _CROWD = 100
 """A word is not searched by if more entities of a graph have it."""
+
+_GLANCE = 6
+"""After this many postings of a word, it pays to check whether it is too common."""
 
 _LEADERS, _FEW_LEADERS, _SPOKESMEN = 6, 3, 2
 _SIDE_BIT, _KEY_SHIFT = 30, 31
@@ -92,7 +96,7 @@ class TextIndex:
         parts = [
             entities[span] for span in parts_by_work(self._graph.degree[entities], self._executor.workers)
         ]
-        return distinct(*self._executor.map(_list_postings, (corpus, self._graph.side), parts))
+        return sort(np.concatenate(self._executor.map(_list_postings, (corpus, self._graph.side), parts)))
 
 
 def _list_postings(shared: tuple[Corpus, Array], entities: Array) -> Array:
@@ -126,9 +130,8 @@ def _search(search: _Search, entities: Array, words: TokenSet, ballot: Ballot, f
     for index in range(len(entities)):
         entity, met = entities[index], 0
         for place in range(read_tokens(search.lexicon.corpus, entity, WORDS | PHRASES, words, index + 1)):
-            token = words.tokens[place]
-            first = token << _KEY_SHIFT | np.int64(1 - search.side[entity]) << _SIDE_BIT
-            met = _vote(search.postings, first, rarity_of(search.lexicon.rarity, token), ballot, met)
+            first = words.tokens[place] << _KEY_SHIFT | np.int64(1 - search.side[entity]) << _SIDE_BIT
+            met = _vote(search.postings, first, ballot, met)
         for place in range(met):
             candidate = ballot.candidates[place]
             ballot.evidence[candidate] = (
@@ -153,24 +156,38 @@ def _stands_out(ballot: Ballot, met: int) -> bool:
 
 
 @subkernel
-def _vote(postings: SetView, first: int, rarity: int, ballot: Ballot, met: int) -> int:
+def _vote(postings: SetView, first: int, ballot: Ballot, met: int) -> int:
     """Add one word's weight to each entity that has it, and return how many entities have been met."""
     leaf, position = locate(postings, postings.leaves, first)
     size = 0
-    while size <= _CROWD and leaf < postings.leaves:
+    while leaf < postings.leaves:
         if position == postings.start[leaf] + postings.size[leaf]:
             leaf += 1
             position = postings.start[min(leaf, postings.leaves - 1)]
         elif postings.values[position] >> _SIDE_BIT == first >> _SIDE_BIT:
             ballot.spare[size] = postings.values[position] & _NODE
             size, position = size + 1, position + 1
+            if (
+                size == _GLANCE
+                and _ahead(postings, leaf, position, _CROWD - size) >> _SIDE_BIT == first >> _SIDE_BIT
+            ):
+                return met
         else:
             break
-    weight = int(256 * np.log(20.0 * _CROWD / max(size, 1)) ** 2)
-    for place in range(size if size <= _CROWD else 0):
+    weight = int(256 * np.log(20.0 * _CROWD / size) ** 2) if size else 0
+    for place in range(size):
         candidate = ballot.spare[place]
         if ballot.evidence[candidate] == 0:
             ballot.candidates[met] = candidate
             met += 1
         ballot.evidence[candidate] += weight
     return met
+
+
+@inlined
+def _ahead(postings: SetView, leaf: int, position: int, steps: int) -> int:
+    """Return the posting so many steps further on, or -1."""
+    steps += position - postings.start[leaf]
+    while leaf < postings.leaves and steps >= postings.size[leaf]:
+        steps, leaf = steps - postings.size[leaf], leaf + 1
+    return postings.values[postings.start[leaf] + steps] if leaf < postings.leaves else -1

@@ -62,9 +62,12 @@ class LexicalSearch(KeyedSearch):
     def _spell(self, nodes: Array) -> None:
         """Store each string's spelling from `start` to `middle`, and any ideographs from there to `end`."""
         arrays, folded = self.workspace.arrays, self.workspace.texts(nodes).as_bytes()
-        pieces = []
+        pieces: list[bytes] = []
         for text in map(_shortened, folded):
-            pieces += [_shortened(romanise(text)), text if has_ideographs(text) else b""]
+            if text.isascii():
+                pieces += text, b""
+            else:
+                pieces += _shortened(romanise(text)), text if has_ideographs(text) else b""
         data, start, end = Texts.of(pieces)
         used = arrays.value("used", 0)
         arrays.reserve("data", used + len(data), np.uint8)[used : used + len(data)] = data

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import pyoxigraph as ox
 
+from flora_store._arrays.memory import give_back_memory
 from flora_store._results.writes import Written
 from flora_store._store import journal, recovery
 from flora_store._store.database import Database
 from flora_store._store.lines import as_quads, in_pages, line_of, quads_of, stored_lines
-from flora_store._store.memory import give_back_memory
 from flora_store._store.names import graph_key
 from flora_store._store.staging import Staged
 from flora_store._store.transaction import Transaction
@@ -19,6 +19,7 @@ from flora_store._store.transaction import Transaction
 MOST_IN_A_TRANSACTION = 50_000
 """A transaction holds about 2.5 KB for each quad."""
 FEWEST_IN_A_BULK_LOAD = 2000
+_BYTES_OF_A_BULK_LOAD = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def apply_edits(
                 load.result()
             for edit in batched:
                 write_in_batches(db, edit.graph, edit.added, edit.removed)
-        give_back_memory()
+        give_back_memory(sum(whole.lines for whole in fills.values()))
     elif touches or also:
         complete(start)
         start.commit()
@@ -95,7 +96,8 @@ def changed_quads(added: Iterable[ox.Quad], removed: Iterable[ox.Quad]) -> dict[
 
 
 def _is_bulk(db: Database, graph: str, whole: Staged) -> bool:
-    return whole.lines >= FEWEST_IN_A_BULK_LOAD and recovery.is_empty(db, graph)
+    is_large = whole.lines >= FEWEST_IN_A_BULK_LOAD or whole.path.stat().st_size >= _BYTES_OF_A_BULK_LOAD
+    return is_large and recovery.is_empty(db, graph)
 
 
 def _effective(db: Database, edit: Edit) -> Edit:

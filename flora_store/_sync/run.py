@@ -6,6 +6,7 @@ import pyoxigraph as ox
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
+from flora_store._arrays.memory import give_back_memory
 from flora_store._engine.inspection import candidates_of
 from flora_store._literals.matchers import load_matcher
 from flora_store._progress import Stages, silent
@@ -27,8 +28,10 @@ def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, sta
     """Bring a snapshot up to date. An empty one is brought up to date too: that is a cold run."""
     with stages("extracting facts"):
         snapshot.read(readings)
+        give_back_memory(len(snapshot.touched))
     with stages("matching literals"):
         snapshot.match_literals()
+        give_back_memory(len(snapshot.touched))
     with stages("applying the rules"):
         known, warnings = given(snapshot, knowledge)
         affected = snapshot.engine.run(known)
