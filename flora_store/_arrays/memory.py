@@ -3,7 +3,7 @@
 import ctypes
 from contextlib import suppress
 
-_MANY = 200_000
+_MANY = 500_000
 
 
 def give_back_memory(items: int) -> None:
