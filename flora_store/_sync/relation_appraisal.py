@@ -28,10 +28,14 @@ _DOMINANT, _AGREEING, _LEAST_SHARE = 0.7, 0.7, 0.35
 
 
 def as_in_the_paper(snapshot: Snapshot) -> list[Appraisal]:
-    """By the facts alone."""
+    """By the facts alone. A link that either graph bears out keeps the figures of the one with more."""
     found = containments(snapshot)
     rows = np.flatnonzero(found.holds)
-    return _worded(snapshot, found, rows, found.scores[rows], [""] * len(rows))
+    rows = rows[np.lexsort((found.scores[rows], found.support[rows]))]
+    appraisals = _worded(snapshot, found, rows, found.scores[rows], [""] * len(rows))
+    return list(
+        {(each.link.subject, each.link.object, each.link.inverse): each for each in appraisals}.values()
+    )
 
 
 def appraise_relations(snapshot: Snapshot, by_name: Sequence[NameMatch], *, afresh: bool) -> list[Appraisal]:

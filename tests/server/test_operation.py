@@ -70,7 +70,7 @@ def test_a_broken_source_is_reported_and_retried_while_the_old_links_stay(
         errors = eventually(lambda: service.http.get("/health").json()["errors"])
         assert "encyclopedia.ttl" in errors[NAME]
         assert "the sync failed" in service.log
-        assert "encyclopedia.ttl, line" in cli("status").stdout
+        assert "encyclopedia.ttl, line" in " ".join(cli("status").stdout.split())
         assert service.values(f"SELECT ?b {{ <{AUSTEN}> owl:sameAs ?b }}")
         source.write_text(whole + HER_TRIPLES, encoding="utf-8")
         assert eventually(lambda: her_link(service)) == [HER_ENTRY]

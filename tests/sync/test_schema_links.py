@@ -197,3 +197,10 @@ def test_the_schema_threshold_moves_links_to_and_from_the_suggestions(store):
     assert pair.links("equivalentClass")
     pair.sync(schema_links=False)
     assert {link.kind for link in store.links()} == {"sameAs"}
+
+
+def test_the_papers_method_scores_a_link_by_the_graph_with_more_facts_for_it(store):
+    left = NAMES[0] + ring("l", "x:p", 1) + ring("l", "x:p", 3, range(2)) + ring("l", "x:q", 4, range(6))
+    Pair(store, left, NAMES[1] + ring("r", "x:q", 1) + ring("r", "x:p", 4, range(6)), method="paper")
+    [link] = (each for each in store.links() if each.subject[-2:] == "/p" and each.kind == "subPropertyOf")
+    assert (link.support, link.score) == (10, 0.71)
