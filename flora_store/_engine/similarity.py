@@ -23,6 +23,8 @@ class GivenRelations(NamedTuple):
 
     accepted: Array = NOTHING
     rejected: Array = NOTHING
+    shared: Array = NOTHING
+    """Those of the accepted that are one predicate in both graphs. People decided on the others."""
 
 
 class Similarities(NamedTuple):

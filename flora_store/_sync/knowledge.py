@@ -72,7 +72,7 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
     relations = _given_relations(snapshot, knowledge.decisions)
     for origin, pairs in (("accepted", accepted), ("rejected", rejected)):
         arrays.overwrite(origin, pairs)
-    for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations, strict=True):
+    for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations[:2], strict=True):
         arrays.overwrite(origin, pairs)
     if not snapshot.method.has_copies:
         partners = _fixed_partners(snapshot, refixed, seeds)
@@ -135,7 +135,7 @@ def _given_relations(snapshot: Snapshot, decisions: Sequence[Decision]) -> Given
     accepted, rejected = (
         _decided_relations(snapshot, decisions, verdict) for verdict in ("accept", "reject")
     )
-    return GivenRelations(distinct(shared, accepted), rejected)
+    return GivenRelations(distinct(shared, accepted), rejected, distinct(shared))
 
 
 def _pairs(snapshot: Snapshot, pairs: Sequence[tuple[str, str]]) -> Array:

@@ -76,6 +76,9 @@ def test_small_changes_are_followed_with_what_was_learnt_until_they_add_up(store
     store.reject(full("l:e40"), full("r:e1000"))
     pair.sync()
     assert (pair.partner("l:e40"), learnt) == ("r:e40", [])
+    pair.add('l:e50 x:flag "red" .', 'r:e50 x:flag "red" .')
+    pair.sync()
+    assert not learnt, "one fact of a newly shared predicate is a small change"
 
     for row in rights[2:30:4]:
         pair.add(right=written("r", template, rights[row.n : row.n + 4]))
