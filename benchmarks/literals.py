@@ -68,7 +68,7 @@ def quality(ranks: list[float]) -> str:
 def index_ranks(index: LiteralIndex, gold: Array) -> list[float]:
     ranks = []
     for left, right in gold:
-        row = index.matches.row(left)
+        row = index.matches.view.row(left)
         own = row[row >> 32 == right] & LOW
         ranks.append((row & LOW >= own[0]).sum() if len(own) else np.inf)
     return ranks

@@ -20,7 +20,7 @@ def kernel(function: Function) -> Function:
     whose atomic updates on shared arrays would keep threads from scaling.
     """
     _drop_stale_code(Path(function.__code__.co_filename).parent)
-    compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     compiled._cache = _QuickCache(function)
     return cast(Function, compiled)
 

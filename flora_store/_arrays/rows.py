@@ -136,9 +136,6 @@ class Rows:
         self._arrays.reserve("start", row_count, np.int32)
         self._arrays.reserve("size", row_count, np.int32)
 
-    def row(self, index: int) -> Array:
-        return self.view.row(index)
-
     def gather(self, rows: Array) -> tuple[Array, Array]:
         """Return the row and the value of every entry in these rows."""
         start, size, values = self.view

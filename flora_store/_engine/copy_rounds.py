@@ -14,7 +14,7 @@ from flora_store._arrays.rows import LOW, contains, distinct, pack, places_in_ru
 from flora_store._arrays.sorting import order_of
 from flora_store._engine.calibration import calibrate_choices
 from flora_store._engine.context import CERTAIN, Context, Links, is_fixed
-from flora_store._engine.crowding import is_crowded_out
+from flora_store._engine.crowding import is_crowded_out, without
 from flora_store._engine.curves import MISSING
 from flora_store._engine.engine import Given
 from flora_store._engine.gathering import GIVEN
@@ -25,12 +25,10 @@ from flora_store._engine.members import Members
 from flora_store._engine.model import TERMS, Model
 from flora_store._engine.parameters import FULL
 from flora_store._engine.ranking import best_first
+from flora_store._engine.sampling import is_drawn, thinning_for
 from flora_store._engine.similarity import GivenRelations
 from flora_store._engine.standings import rivals_of, stepped
 from flora_store._engine.trace import RIVALS, Layer
-
-_ENOUGH = 2000
-"""A sample of this many choosers is enough to learn from."""
 
 
 class Field(NamedTuple):
@@ -131,13 +129,12 @@ class CopyEngine(LearningEngine):
             if number == 1 and not all(self.parameters.has_copies):
                 # Scores are learnt from each chooser's second-best pair too.
                 is_out = is_crowded_out(field.pairs, field.merits(), favourites=2) & ~field.is_given
-                by_text = by_text[~contains(field.pairs[is_out], graph.ordered(by_text))]
+                by_text = without(by_text, field.pairs[is_out], graph)
                 field = field.pick(~is_out)
             trust = np.zeros(graph.node_count)
             trust[choosers] = before.standings.trust[graph.slot[choosers]] / FULL
             trust *= trust > 0.5
-            thinning = 1 << max(round(np.log2(np.count_nonzero(trust) / _ENOUGH + 1e-9)), 0)
-            trust[choosers[(graph.digest[choosers] >> 8) % thinning > 0]] = 0
+            trust[choosers] *= is_drawn(graph.digest[choosers], thinning_for(np.count_nonzero(trust)))
             judge.learn_curves(field.weighed, *self._lessons(before, field, trust), models)
             self._learn_scores(number, field)
             self._decide(number, field, choosers)

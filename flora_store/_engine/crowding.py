@@ -7,9 +7,10 @@ several of the few on the other side.
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, numbered, pack, places_in_runs
+from flora_store._arrays.rows import LOW, contains, numbered, pack, places_in_runs
 from flora_store._arrays.sorting import sort
 from flora_store._engine.contest import UNHELD
+from flora_store._engine.graph import Graph
 
 _CROWD = 16
 
@@ -26,3 +27,8 @@ def is_crowded_out(pairs: Array, merits: Array, *, favourites: int) -> Array:
         return merits < bars[ends]
 
     return (merits < 0) & is_behind(_CROWD).any(axis=0) & is_behind(favourites).all(axis=0)
+
+
+def without(proposals: Array, pairs: Array, graph: Graph) -> Array:
+    """Drop the proposals of these sorted pairs, from either end."""
+    return proposals[~contains(pairs, graph.ordered(proposals))]

@@ -106,7 +106,7 @@ class Engine(ABC):
 
     def literal_matches(self, node: int) -> list[tuple[int, int]]:
         """Return the literals that a node matches, and the scores."""
-        return [(match >> 32, match & LOW) for match in self._literals.row(node).tolist()]
+        return [(match >> 32, match & LOW) for match in self._literals.view.row(node).tolist()]
 
     def equal_literals(self, literals: Array) -> tuple[Array, Array]:
         """Return those that match a literal of the other graph in full, and that literal."""

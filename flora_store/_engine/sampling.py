@@ -7,6 +7,7 @@ again, but its ends look for no rivals.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW
@@ -27,15 +28,16 @@ class Sample(NamedTuple):
     @classmethod
     def of(cls, links: Array, trust: Array, thinning: Array, digest: Array, *, may_rest: bool) -> "Sample":
         """One in `thinning` of the links is drawn."""
-        trust, is_drawn = trust * (trust > _LEAST_TRUST), _is_drawn(links, thinning, digest)
+        trust, drawn = trust * (trust > _LEAST_TRUST), is_drawn(digest[links >> 32], thinning)
+        firm = may_rest & is_firm(trust)
         sample = cls(
             np.zeros(len(digest), np.float32),
             np.ones(len(digest), np.float32),
             np.zeros(len(digest), np.bool_),
         )
         for ends in (links >> 32, links & LOW):
-            sample.trust[ends], sample.is_firm[ends] = trust * is_drawn, may_rest & is_firm(trust)
-            sample.stands_for[ends] = np.where(may_rest & is_firm(trust), thinning * is_drawn, 1)
+            sample.trust[ends], sample.is_firm[ends] = trust * drawn, firm
+            sample.stands_for[ends] = np.where(firm, thinning * drawn, 1)
         return sample
 
     def lessons(self, pairs: Array, partner: Array) -> tuple[Array, Array]:
@@ -46,9 +48,12 @@ class Sample(NamedTuple):
 
 
 def thinning_by_stratum(strata: Array, trust: Array) -> Array:
-    """Return the powers of two by which each stratum is thinned to about enough links."""
-    counts = np.bincount(strata[trust > _LEAST_TRUST], minlength=_STRATA)
-    return 1 << np.rint(np.log2(np.maximum(counts / _ENOUGH, 1))).astype(np.int64)
+    return thinning_for(np.bincount(strata[trust > _LEAST_TRUST], minlength=_STRATA))
+
+
+def thinning_for(counts: ArrayLike) -> Array:
+    """Return the powers of two by which so many links are thinned to about enough."""
+    return 1 << np.rint(np.log2(np.maximum(np.divide(counts, _ENOUGH), 1))).astype(np.int64)
 
 
 def is_firm(trust: Array) -> Array:
@@ -56,9 +61,9 @@ def is_firm(trust: Array) -> Array:
 
 
 def rests(links: Array, trust: Array, thinning: Array, digest: Array) -> Array:
-    return is_firm(trust) & ~_is_drawn(links, thinning, digest)
+    return is_firm(trust) & ~is_drawn(digest[links >> 32], thinning)
 
 
-def _is_drawn(links: Array, thinning: Array, digest: Array) -> Array:
+def is_drawn(digests: Array, thinning: Array) -> Array:
     """By the hash of a name, which does not depend on the order of the input."""
-    return (digest[links >> 32] >> 8) % thinning == 0
+    return (digests >> 8) % thinning == 0

@@ -23,8 +23,8 @@ class GivenRelations(NamedTuple):
 
     accepted: Array = NOTHING
     rejected: Array = NOTHING
-    shared: Array = NOTHING
-    """Those of the accepted that are one predicate in both graphs. People decided on the others."""
+    decided: Array = NOTHING
+    """Those of the accepted that people decided on. The others are one predicate in both graphs."""
 
 
 class Similarities(NamedTuple):

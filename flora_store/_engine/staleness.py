@@ -8,7 +8,7 @@ drift is bounded, and the cost of learning is spread over changes in proportion 
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
-from flora_store._arrays.rows import contains, distinct
+from flora_store._arrays.rows import distinct
 from flora_store._engine.graph import Facts, Graph
 from flora_store._engine.similarity import GivenRelations
 
@@ -39,8 +39,7 @@ class Staleness:
         A predicate that becomes shared counts only by its facts, like any other.
         """
         self._note(entities, _FACTS_OF_A_DECISION)
-        decided = relations.accepted[~contains(relations.shared, relations.accepted)]
-        known = distinct(decided, -relations.rejected)
+        known = distinct(relations.decided, -relations.rejected)
         if not np.array_equal(known, self._arrays.get("relations")):
             self._arrays["relations"] = known
             self.insist()

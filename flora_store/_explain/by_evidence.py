@@ -3,7 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, distinct, pack
+from flora_store._arrays.rows import LOW, distinct, numbered, pack
 from flora_store._engine.contest import UNHELD
 from flora_store._engine.curves import NAT
 from flora_store._engine.inspection import candidates_of
@@ -52,7 +52,7 @@ class EvidenceAppraiser:
         if engine.parameters.is_reflexive:
             proposals = proposals[engine.schema.twins[proposals >> 32] != proposals & LOW]
         ends = proposals >> 32, proposals & LOW
-        pairs, inverse = np.unique(graph.ordered(proposals), return_inverse=True)
+        pairs, inverse = numbered(graph.ordered(proposals))
         merits = judge.merits(judge.weigh(pairs))[inverse]
         return proposals[np.lexsort((graph.digest[ends[1]], -merits, ends[0]))]
 

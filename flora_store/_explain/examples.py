@@ -140,7 +140,7 @@ class Examples:
         return zip(*sides, strict=False)
 
     def _facts(self, entity: int) -> Facts:
-        values = self._graph.by_relation.row(entity)[:_FACTS_SEARCHED]
+        values = self._graph.by_relation.view.row(entity)[:_FACTS_SEARCHED]
         return Facts(np.full(len(values), entity), values >> 32, values & LOW)
 
     def _comparable(self, facts: Facts) -> Facts:

@@ -136,9 +136,7 @@ async def keep_flushing(db: Database, seconds: float = 30) -> None:
     """Left alone, RocksDB would gather a gigabyte of small writes in memory."""
     while not db.read_only:
         await asyncio.sleep(seconds)
-        # A failure loses nothing, as the write-ahead log has it all.
-        with suppress(OSError, RuntimeError):
-            await asyncio.to_thread(db.oxigraph.flush)
+        await asyncio.to_thread(db.flush)
 
 
 def _listener(access: Access) -> socket.socket:

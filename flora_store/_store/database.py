@@ -139,17 +139,20 @@ class Database:
         except (OSError, RuntimeError) as error:
             raise StoreError(f"No backup could be made in {target}: {error}") from None
 
+    def flush(self) -> None:
+        """Move recent writes from memory to the tables. A failure loses nothing: the log has them all."""
+        if (store := self._store) is not None and self.path is not None:
+            with suppress(OSError, RuntimeError):
+                store.flush()
+
     def close(self) -> None:
         """Wait for a write in flight, and free the directory for other processes."""
         with self.write_lock:
+            self.flush()  # Otherwise the next open would replay the write-ahead log.
             store, self._store = self._store, None
             self._listeners.clear()
-        if store is not None and self.path is not None:
-            # Otherwise the next open would replay the write-ahead log. A failure loses nothing.
-            with suppress(OSError, RuntimeError):
-                store.flush()
-            if sys.getrefcount(store) > 2:
-                gc.collect()
+        if store is not None and self.path is not None and sys.getrefcount(store) > 2:
+            gc.collect()
         if self._readers_lock:
             self._readers_lock.close()
 

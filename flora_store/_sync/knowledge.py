@@ -135,7 +135,9 @@ def _given_relations(snapshot: Snapshot, decisions: Sequence[Decision]) -> Given
     accepted, rejected = (
         _decided_relations(snapshot, decisions, verdict) for verdict in ("accept", "reject")
     )
-    return GivenRelations(distinct(shared, accepted), rejected, distinct(shared))
+    return GivenRelations(
+        distinct(shared, accepted), rejected, accepted[~contains(distinct(shared), accepted)]
+    )
 
 
 def _pairs(snapshot: Snapshot, pairs: Sequence[tuple[str, str]]) -> Array:

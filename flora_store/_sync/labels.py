@@ -82,12 +82,10 @@ def naming_of(predicate: str) -> Naming:
     return Naming.NAME if qualifier in _PLAIN else Naming.QUALIFIED
 
 
-def describe(
-    db: Database, graph_iri: str, nodes: Iterable[Node | ox.Literal], *, nearby: bool = True
-) -> list[Term]:
-    """Label each node by what this graph says of it. `nearby` may borrow from neighbours, which is slower."""
+def describe(db: Database, graph_iri: str, nodes: Iterable[Node | ox.Literal]) -> list[Term]:
+    """Label each node by what this graph says of it."""
     labels = Labels(db, graph_iri)
-    return [labels.term(node, nearby=nearby) for node in nodes]
+    return [labels.term(node) for node in nodes]
 
 
 class Labels:
@@ -98,6 +96,7 @@ class Labels:
         self._holders: dict[tuple[ox.NamedNode, ox.Literal], int] = {}
 
     def term(self, node: Node | ox.Literal, *, nearby: bool = True) -> Term:
+        """`nearby` may borrow a name from neighbours, which is slower."""
         if isinstance(node, ox.Literal):
             return Term("literal", node.value, node.value)
         if isinstance(node, ox.BlankNode):

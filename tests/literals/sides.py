@@ -67,7 +67,9 @@ class Sides:
 
     def rows(self) -> dict[int, list[int]]:
         matches = self.index.matches
-        return {node: row for node in range(1, len(self.dictionary)) if (row := matches.row(node).tolist())}
+        return {
+            node: row for node in range(1, len(self.dictionary)) if (row := matches.view.row(node).tolist())
+        }
 
     def scores(self) -> dict[tuple[str, str], int]:
         """Return the matches by the left and the right value, having checked that both ends agree."""
