@@ -9,6 +9,7 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.kernels import kernel, subkernel
 
 _BATCH = 1 << 18
+_ONLY_FIND = -1
 
 
 class Texts(NamedTuple):
@@ -43,6 +44,7 @@ class Texts(NamedTuple):
 class _Table(NamedTuple):
     slots: Array
     data: Array
+    start: Array
     end: Array
     tag: Array
     digest: Array
@@ -60,6 +62,11 @@ class Dictionary:
         return int(self._arrays.value("count", 1))
 
     @property
+    def data(self) -> Array:
+        """The bytes of all texts and of their other forms. Adding either may replace the array."""
+        return self._arrays["data"]
+
+    @property
     def tags(self) -> Array:
         return self._arrays["tag"]
 
@@ -75,29 +82,48 @@ class Dictionary:
             part = slice(first, first + _BATCH)
             batch = texts.pick(part)
             self._reserve(len(batch.start), int((batch.end - batch.start).sum()))
-            self._arrays.set_value("count", _number(self._table, tag, batch, len(self), True, numbers[part]))
+            count, used = _number(self._table, tag, batch, len(self), self._used, numbers[part])
+            self._arrays.set_value("count", count)
+            self._arrays.set_value("used", used)
         return numbers
 
     def find(self, tag: int, texts: Texts) -> Array:
         """Return the number of each text, or 0."""
         numbers = np.zeros(len(texts.start), np.int64)
-        _number(self._table, tag, texts, len(self), False, numbers)
+        _number(self._table, tag, texts, len(self), _ONLY_FIND, numbers)
         return numbers
 
     def texts(self, numbers: Array) -> Texts:
-        end = self._arrays["end"]
-        return Texts(self._arrays["data"], end[numbers - 1], end[numbers])
+        return Texts(self.data, self._arrays["start"][numbers], self._arrays["end"][numbers])
+
+    def keep_forms(self, numbers: Array, forms: Sequence[bytes]) -> tuple[Array, Array]:
+        """Keep another form of each text, and return where it starts and ends in `data`.
+
+        Most forms are a part of their text, and take no room.
+        """
+        texts = self.texts(numbers)
+        offsets = np.fromiter(map(bytes.find, texts.as_bytes(), forms), np.int64, len(forms))
+        start, apart = texts.start + offsets, np.flatnonzero(offsets < 0)
+        others, used = Texts.of([forms[place] for place in apart.tolist()]), self._used
+        self._reserve(0, len(others.data))
+        self.data[used : used + len(others.data)], start[apart] = others.data, used + others.start
+        self._arrays.set_value("used", used + len(others.data))
+        return start, start + np.fromiter(map(len, forms), np.int64, len(forms))
 
     def containing(self, part: bytes) -> Array:
         """Return the numbers of the texts that contain these bytes."""
-        ends = self._arrays["end"][: len(self)]
-        data = self._arrays["data"][: ends[-1]]
+        starts, ends = (self._arrays[name][: len(self)] for name in ("start", "end"))
+        data = self.data[: ends[-1]]
         last = max(len(data) - len(part) + 1, 0)
         places = np.flatnonzero((data[:last] == part[0]) & (data[len(part) - 1 :][:last] == part[-1]))
         for offset in range(1, len(part) - 1):
             places = places[data[places + offset] == part[offset]]
         numbers = np.searchsorted(ends, places, "right")
-        return numbers[places + len(part) <= ends[numbers]]
+        return numbers[(places >= starts[numbers]) & (places + len(part) <= ends[numbers])]
+
+    @property
+    def _used(self) -> int:
+        return int(self._arrays.value("used", 0))
 
     @property
     def _table(self) -> _Table:
@@ -105,8 +131,9 @@ class Dictionary:
 
     def _reserve(self, more_texts: int, more_bytes: int) -> None:
         count = len(self) + more_texts
-        end = self._arrays.reserve("end", count, np.int64)
-        self._arrays.reserve("data", int(end[len(self) - 1]) + more_bytes, np.uint8)
+        self._arrays.reserve("start", count, np.int64)
+        self._arrays.reserve("end", count, np.int64)
+        self._arrays.reserve("data", self._used + more_bytes, np.uint8)
         self._arrays.reserve("tag", count, np.uint8)
         self._arrays.reserve("digest", count, np.uint32)
         if "slots" not in self._arrays or 3 * count > 2 * len(self._arrays["slots"]):
@@ -126,7 +153,7 @@ def _digest(data: Array, start: int, end: int) -> int:
 
 @subkernel
 def _holds(table: _Table, number: int, data: Array, start: int, end: int) -> bool:
-    stored = table.end[number - 1]
+    stored = table.start[number]
     if table.end[number] - stored != end - start:
         return False
     offset = 0
@@ -136,7 +163,8 @@ def _holds(table: _Table, number: int, data: Array, start: int, end: int) -> boo
 
 
 @kernel
-def _number(table: _Table, tag: int, texts: Texts, count: int, insert: bool, numbers: Array) -> int:
+def _number(table: _Table, tag: int, texts: Texts, count: int, used: int, numbers: Array) -> tuple[int, int]:
+    """Return the number of texts, and of bytes, in the table afterwards."""
     mask = len(table.slots) - 1
     for index in range(len(numbers)):
         start, end = texts.start[index], texts.end[index]
@@ -148,15 +176,14 @@ def _number(table: _Table, tag: int, texts: Texts, count: int, insert: bool, num
             if alike and _holds(table, number, texts.data, start, end):
                 break
             slot = (slot + 1) & mask
-        if insert and not table.slots[slot]:
-            stored = table.end[count - 1]
+        if used != _ONLY_FIND and not table.slots[slot]:
             for offset in range(end - start):
-                table.data[stored + offset] = texts.data[start + offset]
-            table.end[count], table.tag[count], table.digest[count] = stored + end - start, tag, digest
-            table.slots[slot] = count
-            count += 1
+                table.data[used + offset] = texts.data[start + offset]
+            table.start[count], table.end[count] = used, used + end - start
+            table.tag[count], table.digest[count], table.slots[slot] = tag, digest, count
+            count, used = count + 1, used + end - start
         numbers[index] = table.slots[slot]
-    return count
+    return count, used
 
 
 @kernel

@@ -13,8 +13,8 @@ _BROKEN_PIPE = 141
 
 def main() -> NoReturn:
     """Run a command. A failure ends in one message and a non-zero status, never a traceback."""
-    # Numba alone makes half a million lasting objects, which each full collection would go through.
-    gc.set_threshold(100_000)
+    # Numba alone makes half a million lasting objects, which each collection would go through.
+    gc.set_threshold(500_000)
     try:
         status = _run()
         sys.stdout.flush()

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW
+from flora_store._arrays.rows import LOW, contains
 from flora_store._engine.calibration import calibrate
 from flora_store._engine.comparisons import Material
 from flora_store._engine.contest import UNHELD, Contest
@@ -27,6 +27,10 @@ class Schema(Protocol):
     @property
     def kinds(self) -> Array:
         """By node."""
+
+    @property
+    def text(self) -> Array:
+        """The bytes in which literals are spelled."""
 
     @property
     def naming(self) -> Array:
@@ -69,6 +73,17 @@ class Weighed(NamedTuple):
     def pick(self, which: Array) -> "Weighed":
         measures = Measures(*(each[..., which] for each in self.measures))
         return Weighed(self.places[which], self.groups[which], measures, self.is_hanging[which])
+
+    def joined(self, other: "Weighed") -> "Weighed":
+        def both(*columns: Array) -> Array:
+            return np.concatenate(columns, axis=-1)
+
+        places, measures = (
+            both(self.places, other.places),
+            Measures(*map(both, self.measures, other.measures)),
+        )
+        groups, is_hanging = both(self.groups, other.groups), both(self.is_hanging, other.is_hanging)
+        return Weighed(places, groups, measures, is_hanging).pick(np.argsort(places))
 
 
 def narrowed(weighed: list[Weighed], is_kept: Array) -> list[Weighed]:
@@ -123,6 +138,14 @@ class Judge(NamedTuple):
                 is_hanging[is_hanging] = self.schema.is_leaf(unlike >> 32) | self.schema.is_leaf(unlike & LOW)
             found.append(Weighed(places, model.affinities.group_of(*kinds), measures, is_hanging))
         return found
+
+    def weigh_more(self, pairs: Array, known: Array, weighed: list[Weighed]) -> list[Weighed]:
+        """Return what `weigh` would. `weighed` is what it gave for the `known` ones among the pairs."""
+        places, fresh = np.searchsorted(pairs, known), np.flatnonzero(~contains(known, pairs))
+        return [
+            old._replace(places=places[old.places]).joined(new._replace(places=fresh[new.places]))
+            for old, new in zip(weighed, self.weigh(pairs[fresh]), strict=True)
+        ]
 
     def merits(self, weighed: list[Weighed]) -> Array:
         return self._by_pair(weighed, lambda model, each: model.merits(each.measures.degrees, each.groups))

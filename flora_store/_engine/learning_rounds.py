@@ -31,7 +31,7 @@ from flora_store._engine.text import Lexicon, count_tokens, rarities, table_size
 from flora_store._engine.text_index import TextIndex
 from flora_store._engine.tokens import Corpus
 from flora_store._engine.trace import Layer
-from flora_store._engine.values import Values
+from flora_store._engine.values import Readings
 
 DISCOVERING = (2, 4)
 """The rounds that look for relations to compare."""
@@ -59,7 +59,6 @@ class LearningEngine(Engine):
 
     def __init__(self, arrays: Arrays, parameters: Parameters, executor: Executor) -> None:
         super().__init__(arrays, parameters, executor)
-        self.values = Values(arrays.scope("values"))
         self.staleness = Staleness(arrays.scope("staleness"), self.graph)
         self._index = TextIndex(arrays.scope("text"), self.graph, executor)
         self._rewritten, self._disturbed = [NOTHING], [NOTHING]
@@ -73,11 +72,16 @@ class LearningEngine(Engine):
     def most_revisions(self) -> int:
         return min(self.parameters.revisions, self.parameters.max_rounds)
 
+    @property
+    def readings(self) -> Readings:
+        """By node. The caller fills in those of new literals before a run."""
+        return Readings.stored(self.arrays.scope("values"), self.graph.node_count, self.schema.text)
+
     def judge(
         self, number: int, measurer: Measurer | None = None, models: list[Model] | None = None
     ) -> Judge:
         """Return the means to weigh pairs as a round does."""
-        context, readings = self.context(number), self.values.view(self.graph.node_count)
+        context, readings = self.context(number), self.readings
         lexicon = Lexicon(self._corpus, self.arrays["rarity"])
         by_spelling, by_matcher = self.parameters.by_spelling, self.parameters.by_matcher
         material = Material(lexicon, readings, context.heads, self.schema.naming, by_spelling, by_matcher)
@@ -136,9 +140,7 @@ class LearningEngine(Engine):
 
     @property
     def _corpus(self) -> Corpus:
-        return Corpus(
-            self.graph.by_relation.view, self.graph.slot, self.values.view(self.graph.node_count).spelling
-        )
+        return Corpus(self.graph.by_relation.view, self.graph.slot, self.readings.spelling)
 
     def _model_arrays(self, number: int, realm: int) -> Arrays:
         return self.arrays.scope(f"model{number}.{realm}")

@@ -54,8 +54,8 @@ def retrace(
     ends = distinct(close >> 32, close & LOW)
     if len(stakeholders := _with_partners(layer, ends[~contains(region, ends)])):
         region = distinct(region, stakeholders)
-        pairs = proposer.pairs(judge, pairs, rivals_of(graph, layer, stakeholders))
-        weighed = judge.weigh(pairs)
+        first, pairs = pairs, distinct(pairs, proposer.pairs(judge, rivals_of(graph, layer, stakeholders)))
+        weighed = judge.weigh_more(pairs, first, weighed)
         merits = judge.levelled(pairs, weighed)
         outside, holding = _outside(proposer, layer, region, pairs)
     for end in (pairs >> 32, pairs & LOW):

@@ -21,24 +21,10 @@ class Readings(NamedTuple):
     spelling: Texts
     """Lower-case words, one space apart."""
 
-
-class Values:
-    """The readings of all literals, by node."""
-
-    def __init__(self, arrays: Arrays) -> None:
-        self._arrays = arrays
-
-    def view(self, node_count: int) -> Readings:
+    @classmethod
+    def stored(cls, arrays: Arrays, node_count: int, text: Array) -> "Readings":
+        """Return those of all nodes. `text` holds the bytes of the spellings."""
         columns = (("kind", np.uint8), ("x", np.float64), ("y", np.float64))
-        kind, x, y = (self._arrays.reserve(name, node_count, dtype) for name, dtype in columns)
-        start, end = (self._arrays.reserve(name, node_count, np.int64) for name in ("start", "end"))
-        return Readings(kind, x, y, Texts(self._arrays.reserve("data", 0, np.uint8), start, end))
-
-    def add(self, nodes: Array, readings: Readings) -> None:
-        data, start, end = readings.spelling
-        used = self._arrays.value("used", 0)
-        self._arrays.reserve("data", used + len(data), np.uint8)[used : used + len(data)] = data
-        self._arrays.set_value("used", used + len(data))
-        view = self.view(int(nodes.max(initial=0)) + 1)
-        view.kind[nodes], view.x[nodes], view.y[nodes] = readings[:3]
-        view.spelling.start[nodes], view.spelling.end[nodes] = used + start, used + end
+        kind, x, y = (arrays.reserve(name, node_count, dtype) for name, dtype in columns)
+        start, end = (arrays.reserve(name, node_count, np.int64) for name in ("start", "end"))
+        return cls(kind, x, y, Texts(text, start, end))

@@ -30,50 +30,45 @@ class _Corpus(NamedTuple):
 
 
 class LexicalSearch(KeyedSearch):
-    """Compares strings in their romanised spelling, which it keeps."""
+    """Compares strings in their romanised spelling."""
 
     ignored_bits = IGNORED_BITS
 
     def keys(self, nodes: Array) -> Keys:
-        return gram_keys(self._texts("start", "middle").pick(nodes))
+        return gram_keys(self._forms("spelling").pick(nodes))
 
     def list_postings(self, parts: list[Array]) -> list[Array]:
-        shared = self._texts("start", "middle"), self.workspace.dictionary.tags
+        shared = self._forms("spelling"), self.workspace.dictionary.tags
         return self.workspace.executor.map(_list_postings, shared, parts)
 
     def edit(self, added: Array, removed: Array) -> Array:
-        fresh = added[self._texts("start", "end").end[added] == 0]
+        fresh = added[self._forms("spelling").end[added] == 0]
         for part in parts_of(fresh, 1, _BATCH, _BATCH):
             self._spell(part)
         return super().edit(added, removed)
 
     def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         _, dictionary, executor, _, floor = self.workspace
-        texts = self._texts("start", "middle"), self._texts("middle", "end")
+        texts = self._forms("spelling"), self._forms("original")
         corpus = _Corpus(self.buckets, *texts, dictionary.tags, floor, limit)
         parts = parts_of(nodes, executor.workers, 128, 2048)
         return ValueMatches.join(executor.map(_similar, corpus, parts))
 
-    def _texts(self, start: str, end: str) -> Texts:
-        arrays, count = self.workspace.arrays, len(self.workspace.dictionary)
-        bounds = (arrays.reserve(name, count, np.int64) for name in (start, end))
-        return Texts(arrays.reserve("data", 0, np.uint8), *bounds)
+    def _forms(self, name: str) -> Texts:
+        arrays, dictionary = self.workspace.arrays.scope(name), self.workspace.dictionary
+        bounds = (arrays.reserve(bound, len(dictionary), np.int64) for bound in ("start", "end"))
+        return Texts(dictionary.data, *bounds)
 
     def _spell(self, nodes: Array) -> None:
-        """Store each string's spelling from `start` to `middle`, and any ideographs from there to `end`."""
-        arrays, folded = self.workspace.arrays, self.workspace.texts(nodes).as_bytes()
-        pieces: list[bytes] = []
-        for text in map(_shortened, folded):
-            if text.isascii():
-                pieces += text, b""
-            else:
-                pieces += _shortened(romanise(text)), text if has_ideographs(text) else b""
-        data, start, end = Texts.of(pieces)
-        used = arrays.value("used", 0)
-        arrays.reserve("data", used + len(data), np.uint8)[used : used + len(data)] = data
-        arrays.set_value("used", used + len(data))
-        for name, bounds in (("start", start[::2]), ("middle", end[::2]), ("end", end[1::2])):
-            arrays.reserve(name, len(self.workspace.dictionary), np.int64)[nodes] = used + bounds
+        texts = list(map(_shortened, self.workspace.texts(nodes).as_bytes()))
+        spellings = [text if text.isascii() else _shortened(romanise(text)) for text in texts]
+        self._keep("spelling", nodes, spellings)
+        places = [place for place, text in enumerate(texts) if not text.isascii() and has_ideographs(text)]
+        self._keep("original", nodes[places], [texts[place] for place in places])
+
+    def _keep(self, name: str, nodes: Array, forms: list[bytes]) -> None:
+        _, start, end = self._forms(name)
+        start[nodes], end[nodes] = self.workspace.dictionary.keep_forms(nodes, forms)
 
 
 def _shortened(text: bytes) -> bytes:

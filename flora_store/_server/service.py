@@ -1,6 +1,7 @@
 """The life of the service: start, keep house, and stop cleanly."""
 
 import asyncio
+import gc
 import logging
 import os
 import shutil
@@ -15,6 +16,7 @@ from pathlib import Path
 import uvicorn
 
 from flora_store._api.session import Session
+from flora_store._arrays.memory import share_one_heap, trim_heap
 from flora_store._channel import client
 from flora_store._channel.service_folder import service_folder
 from flora_store._server.app import make_app
@@ -34,6 +36,7 @@ _REQUEST_PATIENCE = 3
 _SYNC_PATIENCE = 5
 _LONGEST_HEAD = 2**20
 _STACK_BYTES = 2**23
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def serve(store: Path, access: Access, limits: Limits, schedule: Schedule) -> None:
@@ -45,6 +48,8 @@ def serve(store: Path, access: Access, limits: Limits, schedule: Schedule) -> No
     """
     if client.connect(store):
         raise StoreError(f"A service already runs on {store}. Use it, or stop it first.")
+    share_one_heap()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with _listener(access) as listener:
         session = Session.open(store)
         _clear_service_folder(session, store)  # What a service that was killed has left.
@@ -137,6 +142,7 @@ async def keep_flushing(db: Database, seconds: float = 30) -> None:
     while not db.read_only:
         await asyncio.sleep(seconds)
         await asyncio.to_thread(db.flush)
+        await asyncio.to_thread(trim_heap)
 
 
 def _listener(access: Access) -> socket.socket:

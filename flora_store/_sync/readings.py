@@ -2,29 +2,30 @@
 
 import re
 
-import numpy as np
-
-from flora_store._arrays.dictionary import Texts
+from flora_store._arrays.bag import Array
+from flora_store._arrays.dictionary import Dictionary
 from flora_store._engine import values
 from flora_store._engine.magnitudes import day_number
 from flora_store._engine.values import Readings
 from flora_store._literals.folding import fold, romanise
 from flora_store._literals.forms import PLACE
+from flora_store._literals.search import parts_of
 from flora_store._literals.values import CODE, DATE, DECIMAL, INTEGER, STRING
 
 TERM_NAME = b"t"
 """The kind of a key that is equal or not, and adds nothing to its owner's text."""
 
-_LONGEST = 600
+_LONGEST, _BATCH = 600, 1 << 16
 _ISO_DATE = re.compile(rb"(-?\d+)-(\d\d)(?:-(\d\d))?")
 _SIGNS = b".-+$%<>#:/"
 
 
-def readings_of(keys: list[bytes], *, are_folded: bool) -> Readings:
-    """`are_folded` says that the string matcher has dropped case and punctuation."""
-    rows = [_reading(key[:1], key[1:], are_folded) for key in keys]
-    kinds, xs, ys, spellings = zip(*rows, strict=True) if rows else ((), (), (), ())
-    return Readings(np.array(kinds, np.uint8), np.array(xs, float), np.array(ys, float), Texts.of(spellings))
+def read_literals(literals: Array, nodes: Dictionary, into: Readings, *, are_folded: bool) -> None:
+    """Read those that are new. `are_folded` says that the string matcher has dropped case and punctuation."""
+    for part in parts_of(literals[into.kind[literals] == 0], 1, _BATCH, _BATCH):
+        rows = (_reading(key[:1], key[1:], are_folded) for key in nodes.texts(part).as_bytes())
+        into.kind[part], into.x[part], into.y[part], spellings = zip(*rows, strict=True)
+        into.spelling.start[part], into.spelling.end[part] = nodes.keep_forms(part, spellings)
 
 
 def _reading(kind: bytes, text: bytes, is_folded: bool) -> tuple[int, float, float, bytes]:

@@ -29,6 +29,10 @@ class Schema(NamedTuple):
         return self.classes.of_node
 
     @property
+    def text(self) -> Array:
+        return self.numbering.nodes.data
+
+    @property
     def naming(self) -> Array:
         found = np.zeros(len(SIDES), np.int64)
         for side in SIDES:

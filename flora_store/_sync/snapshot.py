@@ -31,7 +31,7 @@ from flora_store._sync.kinds import Kinds
 from flora_store._sync.method import Method
 from flora_store._sync.numbering import LEFT, SIDES, Numbering, iri_texts
 from flora_store._sync.predicates import Predicates, Use
-from flora_store._sync.readings import readings_of
+from flora_store._sync.readings import read_literals
 from flora_store._sync.roles import Roles
 from flora_store._sync.schema import Schema
 from flora_store._vocabulary import OWL
@@ -190,10 +190,7 @@ class Snapshot:
             is_schema.any() or self.roles.bears_on_properties(changed)
         )
         literals = self.touched[graph.slot[self.touched] == 0]
-        literals = literals[engine.values.view(graph.node_count).kind[literals] == 0]
-        engine.values.add(
-            literals, readings_of(self.numbering.texts(literals), are_folded=self._matcher.folds)
-        )
+        read_literals(literals, self.numbering.nodes, engine.readings, are_folded=self._matcher.folds)
 
     def _is_derived(self, relations: Array) -> Array:
         return self.predicates.are(Use.DERIVED, relations) & ~np.isin(relations, self.naming)
