@@ -43,14 +43,23 @@ class ThreadExecutor:
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or int(os.environ.get("NUMBA_NUM_THREADS") or _usable_cores())
-        self._pool = ThreadPoolExecutor(self.workers, thread_name_prefix="flora-kernel")
+        self._pool = ThreadPoolExecutor(max(self.workers - 1, 1), thread_name_prefix="flora-kernel")
 
     def map(
         self, task: Callable[[Shared, Part], Result], shared: Shared, parts: Sequence[Part]
     ) -> list[Result]:
         if len(parts) < 2 or self.workers < 2:
             return [task(shared, part) for part in parts]
-        return list(self._pool.map(lambda part: task(shared, part), parts))
+        futures, own = [self._pool.submit(task, shared, part) for part in parts], {}
+        try:
+            # The caller works from the far end, so that small jobs do not wait for a thread to wake.
+            for place in reversed(range(len(parts))):
+                if futures[place].cancel():
+                    own[place] = task(shared, parts[place])
+            return [own[place] if place in own else each.result() for place, each in enumerate(futures)]
+        finally:
+            for each in futures:
+                each.cancel()
 
     def close(self) -> None:
         self._pool.shutdown()

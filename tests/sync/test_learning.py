@@ -2,9 +2,11 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from flora_store._engine import staleness
+from flora_store._engine.judging import Judge
 from tests.sync.pairs import Pair, full
 from tests.sync.records import like, misspelt, records, written
 
@@ -56,6 +58,21 @@ def test_scores_are_chances_whatever_the_overlap(store, shared):
     scores, right = [link.score for link in store.links() if link.kind == "sameAs"], pair.links() & same(rows)
     assert abs(sum(scores) - len(right)) <= 0.1 * len(scores) + 4
     assert len(right) >= 0.5 * shared
+
+
+def test_weighing_pairs_in_two_steps_gives_what_weighing_them_at_once_does(store, monkeypatch):
+    learn_scores, checked = Judge.learn_scores, []
+
+    def check(judge, weighed, contest, sample):
+        lefts, rights = contest.entities[contest.ends].astype(np.int64)
+        pairs = lefts << 32 | rights
+        np.testing.assert_equal(judge.weigh_more(pairs, pairs[1::3], judge.weigh(pairs[1::3])), weighed)
+        checked.append(len(pairs))
+        learn_scores(judge, weighed, contest, sample)
+
+    monkeypatch.setattr(Judge, "learn_scores", check)
+    Pair(store, *(written(side, '@:name "{name}" ; @:port "{port}"', SHIPS[:60]) for side in "lr"))
+    assert max(checked) > 60
 
 
 def test_small_changes_are_followed_with_what_was_learnt_until_they_add_up(store, monkeypatch):
