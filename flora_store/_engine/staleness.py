@@ -51,7 +51,11 @@ class Staleness:
         sizes, changes = np.array(self._arrays.value("sizes")), np.array(self._arrays.value("changes"))
         share = self._arrays.value("share")
         counts, changed = self._graph.fact_counts, self._by_relation[: self._graph.relation_count]
-        is_another = (changed >= _FACTS_OF_A_PREDICATE) & (changed > _SHARE_OF_A_PREDICATE * counts)
+        # A predicate with few facts teaches nothing, however often they change.
+        is_common = np.maximum(counts, self._counts_learnt_from[: len(counts)]) >= _FACTS_OF_A_PREDICATE
+        is_another = (
+            is_common & (changed >= _FACTS_OF_A_PREDICATE) & (changed > _SHARE_OF_A_PREDICATE * counts)
+        )
         return bool((changes > share * sizes).any() or is_another.any() or self._arrays.value("insists"))
 
     def reset(self, scores: Array) -> None:
@@ -59,6 +63,7 @@ class Staleness:
         graph = self._graph
         sizes = np.bincount(graph.side[: graph.node_count], graph.degree[: graph.node_count], 2) // 2
         self._by_relation[:] = 0
+        self._counts_learnt_from[: graph.relation_count] = graph.fact_counts
         doubtful = np.count_nonzero(scores < _BEYOND_DOUBT) / max(len(scores), 1)
         share = min(sizes.sum() / _FACTS_FOR_ALL, _LARGEST_SHARE, _SWAY / max(doubtful, _SWAY))
         state = {
@@ -73,6 +78,10 @@ class Staleness:
     @property
     def _by_relation(self) -> Array:
         return self._arrays.reserve("by_relation", self._graph.relation_count, np.int64)
+
+    @property
+    def _counts_learnt_from(self) -> Array:
+        return self._arrays.reserve("counts", self._graph.relation_count, np.int64)
 
     def _note(self, entities: Array, weight: int) -> None:
         more = weight * np.bincount(self._graph.side[entities], minlength=2)

@@ -102,3 +102,23 @@ def test_small_changes_are_followed_with_what_was_learnt_until_they_add_up(store
         assert pair.sync().mode == "warm"
     assert 1 <= len(learnt) <= 3
     assert pair.links() == same(SHIPS[:-1])
+
+
+def test_a_predicate_is_learnt_anew_when_its_facts_come_or_go_but_not_for_one_that_keeps_changing(
+    store, monkeypatch
+):
+    template = '@:name "{name}" ; @:port "{port}" ; @:berth "{street}" ; @:launched "{day}" ; @:kilos {kilos}'
+    learnt, reset = [], staleness.Staleness.reset
+    monkeypatch.setattr(staleness, "_FACTS_FOR_ALL", 500_000)
+    pair = Pair(store, *(written(side, template, SHIPS) for side in "lr"))
+    monkeypatch.setattr(staleness.Staleness, "reset", lambda *given: learnt.append(reset(*given)))
+
+    for edition in range(12):
+        for change in (pair.add, pair.remove):
+            change(f"l:e0 l:edition {edition} .")
+            pair.sync()
+    assert not learnt
+    for times, change in enumerate((pair.add, pair.remove), 1):
+        change(written("l", "@:code {code}", SHIPS[:25]))
+        pair.sync()
+        assert len(learnt) == times
