@@ -14,7 +14,7 @@ from flora_store._arrays.rows import LOW, contains, distinct, pack, places_in_ru
 from flora_store._arrays.sorting import order_of
 from flora_store._engine.calibration import calibrate_choices
 from flora_store._engine.context import CERTAIN, Context, Links, is_fixed
-from flora_store._engine.crowding import is_crowded_out, without
+from flora_store._engine.crowding import drop_proposals, is_crowded_out
 from flora_store._engine.curves import MISSING
 from flora_store._engine.engine import Given
 from flora_store._engine.gathering import GIVEN
@@ -129,7 +129,7 @@ class CopyEngine(LearningEngine):
             if number == 1 and not all(self.parameters.has_copies):
                 # Scores are learnt from each chooser's second-best pair too.
                 is_out = is_crowded_out(field.pairs, field.merits(), favourites=2) & ~field.is_given
-                by_text = without(by_text, field.pairs[is_out], graph)
+                by_text = drop_proposals(by_text, field.pairs[is_out], graph)
                 field = field.pick(~is_out)
             trust = np.zeros(graph.node_count)
             trust[choosers] = before.standings.trust[graph.slot[choosers]] / FULL

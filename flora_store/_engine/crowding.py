@@ -29,6 +29,6 @@ def is_crowded_out(pairs: Array, merits: Array, *, favourites: int) -> Array:
     return (merits < 0) & is_behind(_CROWD).any(axis=0) & is_behind(favourites).all(axis=0)
 
 
-def without(proposals: Array, pairs: Array, graph: Graph) -> Array:
-    """Drop the proposals of these sorted pairs, from either end."""
+def drop_proposals(proposals: Array, pairs: Array, graph: Graph) -> Array:
+    """Return those that propose none of these sorted pairs, from either end."""
     return proposals[~contains(pairs, graph.ordered(proposals))]

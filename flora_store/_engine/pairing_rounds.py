@@ -14,7 +14,7 @@ from flora_store._arrays.rows import distinct, pack
 from flora_store._engine.contest import Contest
 from flora_store._engine.context import Context, Links, is_fixed, is_held
 from flora_store._engine.copies import count_copies
-from flora_store._engine.crowding import is_crowded_out, without
+from flora_store._engine.crowding import drop_proposals, is_crowded_out
 from flora_store._engine.graph import NOTHING
 from flora_store._engine.judging import Judge, narrowed
 from flora_store._engine.learning_rounds import DISCOVERING, FELT, HUB, LearningEngine, News, has_moved
@@ -65,7 +65,7 @@ class PairingEngine(LearningEngine):
             give_back_memory(graph.node_count)
             if number == 1:
                 is_out = is_crowded_out(pairs, judge.merits(weighed), favourites=1)
-                by_text = without(by_text, pairs[is_out], graph)
+                by_text = drop_proposals(by_text, pairs[is_out], graph)
                 pairs, weighed = pairs[~is_out], narrowed(weighed, ~is_out)
             judge.learn_curves(weighed, *sample.lessons(pairs, before.links.partner), models)
             contest = Contest.of(pairs, judge.levelled(pairs, weighed))

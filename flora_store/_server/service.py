@@ -138,7 +138,7 @@ async def _keep_house(channel: ChannelServer, workers: Workers) -> None:
 
 
 async def keep_flushing(db: Database, seconds: float = 30) -> None:
-    """Left alone, RocksDB would gather a gigabyte of small writes in memory."""
+    """Left alone, RocksDB would gather a gigabyte of small writes in memory, and glibc would keep it."""
     while not db.read_only:
         await asyncio.sleep(seconds)
         await asyncio.to_thread(db.flush)

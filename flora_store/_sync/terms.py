@@ -1,11 +1,9 @@
 """The parts of an IRI."""
 
 import re
-from functools import lru_cache
 from urllib.parse import unquote
 
 
-@lru_cache(maxsize=1 << 14)
 def local_name(iri: str) -> str:
     return unquote(re.split(r"[/#]" if "/" in iri else r"[:#]", iri.rstrip("/#"))[-1])
 
