@@ -1,6 +1,6 @@
 """Lists the public surface, one promise a line, so that an addition only adds lines.
 
-`python -m tests.release.surface > tests/release/surface-VERSION.txt` pins a release.
+`python -m tests.release.surface > tests/release/surface-RELEASE.txt` pins a release.
 """
 
 import dataclasses
@@ -22,8 +22,10 @@ LIB, ENC = "http://library.example.org/terms/", "http://encyclopedia.example.org
 ROUTES = {
     "GET": "/ /health /metrics /sparql /query /store /store/g /review/session /review/overview /review/sizes "
     "/review/run /review/links /review/schema /review/link /review/queue /review/decisions "
-    "/review/queries /review/sssom",
-    "POST": "/sparql /query /update /store /store/g /review/sssom /review/accept /review/reject /review/undo",
+    "/review/queries /review/sssom /merged /merged/name /review/weights /review/clusters /review/cluster "
+    "/review/disagreements",
+    "POST": "/sparql /query /update /store /store/g /review/sssom /review/accept /review/reject /review/undo "
+    "/merged /merged/name /review/take-out",
     "PUT": "/store /store/g",
     "DELETE": "/store /store/g",
 }
@@ -117,6 +119,17 @@ def stored_names(folder):
             yield from (f"ready query {query.name} takes {parameter}" for parameter in query.parameters)
 
 
+def names_of_tables(folder):
+    """Align three tables in a new store there, and list the names of rows, columns, clusters and parts."""
+    with flora_store.open(folder) as store:
+        tables = (EXAMPLES / f"{name}.csv" for name in ("shop", "supplier", "donations"))
+        store.sync(*tables, name="books", duplicates="donations", merge=True)
+        for graph in ("graph:supplier", "clusters:books", "merged:books", "scores:books~shop~supplier"):
+            for row in store.query(f"SELECT DISTINCT ?p FROM <urn:flora:{graph}> {{ ?s ?p ?o }}"):
+                yield f"term {row['p']} in <urn:flora:{graph}>"
+        yield from (f"row {row['s']}" for row in store.query("SELECT ?s { ?s ?p 'Germinal' }"))
+
+
 def service(folder):
     """Serve the aligned store there, and list the routes that answer and the metrics."""
     with running(folder, "--read-only") as served:
@@ -134,7 +147,8 @@ def service(folder):
 
 
 def surface(folder):
-    return {*python_api(), *command_line(), *stored_names(folder), *service(folder)}
+    stored = *stored_names(folder), *names_of_tables(folder.with_name("tables"))
+    return {*python_api(), *command_line(), *stored, *service(folder)}
 
 
 if __name__ == "__main__":

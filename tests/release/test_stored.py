@@ -6,7 +6,8 @@ import shutil
 import pytest
 
 import flora_store
-from tests.release.write_store import ENTRY, LIBRARY, append, held
+from tests.release.pins import narrowed, unpacked
+from tests.release.write_store import ENTRY, LIBRARY, append, held_of_graphs
 
 SEED = (f"{LIBRARY}place/12", f"{ENTRY}E312")
 ACCEPTED = (f"{LIBRARY}author/11", f"{ENTRY}E111")
@@ -19,18 +20,14 @@ HOUSES = f"PREFIX lib: <{LIBRARY}terms/> SELECT ?name {{ ?author lib:address/lib
 
 
 @pytest.fixture
+def released(tmp_path):
+    return unpacked("0.1.0", tmp_path)
+
+
+@pytest.fixture
 def old(released):
     with flora_store.open(released / "store", create=False) as store:
         yield store
-
-
-def narrowed(found, pinned):
-    """Leave out the fields that results have gained since the release."""
-    if isinstance(found, dict) and isinstance(pinned, dict):
-        return {key: narrowed(value, pinned[key]) for key, value in found.items() if key in pinned}
-    if isinstance(found, list) and isinstance(pinned, list) and len(found) == len(pinned):
-        return [narrowed(*both) for both in zip(found, pinned, strict=True)]
-    return found
 
 
 def pairs(store):
@@ -43,7 +40,7 @@ def houses(store):
 
 def test_it_holds_the_sources_settings_links_decisions_and_history_that_the_release_read(old, released):
     pinned = json.loads((released / "held.json").read_text(encoding="utf-8"))
-    assert narrowed(held(old), pinned) == pinned
+    assert narrowed(held_of_graphs(old), pinned) == pinned
 
 
 def test_it_has_blank_nodes_seeds_and_a_pending_change(old):

@@ -1,6 +1,6 @@
-"""Writes the pinned store of the installed release: `python tests/release/write_store.py ARCHIVE`.
+"""Writes the pinned store of the installed release: `python -m tests.release.write_store KIND ARCHIVE`.
 
-The archive holds `store/`, its `sources/`, and `held.json`, which is what that release read back.
+KIND is `graphs` or `tables`. The archive holds `store/`, its `sources/`, and `held.json`, which is what that release read back.
 The store records the paths of its sources, in a temporary folder that is gone afterwards.
 An archive is written once, by its own release, and never again.
 """
@@ -37,6 +37,16 @@ INSERT DATA {{
     }}
 }}
 """
+MEMBERS = """\
+name,born,town,fee
+Ada Quill,1961-03-14,Leeds,12
+Bert Ravel,1974-11-02,Hull,12
+Ada Quill,1961-03-14,Leeds,15
+Cleo Stamp,1988-07-21,York,15
+Dov Tiller,1950-01-30,Hull,12
+Cleo Stamp,1988-07-21,Ripon,12
+"""
+"""It has no id column, so the ids of its rows are made from their values."""
 
 
 def append(file, text):
@@ -44,7 +54,7 @@ def append(file, text):
         opened.write(text)
 
 
-def fill(store, sources):
+def fill_with_graphs(store, sources):
     library, encyclopedia = (
         Path(shutil.copy(EXAMPLES / name, sources)) for name in ("library.ttl", "encyclopedia.ttl")
     )
@@ -59,18 +69,57 @@ def fill(store, sources):
     store.update(PENDING)
 
 
-def held(store):
-    """Return all that the store holds, as JSON has it."""
-    status = store.status()
-    [alignment] = status.alignments
+def fill_with_tables(store, sources):
+    shop, supplier, donations = (
+        Path(shutil.copy(EXAMPLES / f"{name}.csv", sources)) for name in ("shop", "supplier", "donations")
+    )
+    store.sync(shop, supplier, donations, name="books", duplicates="donations", merge=True, ignore="note")
+    store.reject("006", "d18", name="books", author="ada", comment="Another translation.")
+    store.accept("010", "d11", name="books", author="ada")
+    append(sources / "members.csv", MEMBERS)
+    store.sync(sources / "members.csv", name="members")
+    store.reject(*rows_called(store, "Ada Quill"), name="members", author="bo")
+    store.accept(*rows_called(store, "Cleo Stamp"), name="members", author="bo")
+
+
+def rows_called(store, name):
+    return sorted(row["s"].value for row in store.query(f"SELECT DISTINCT ?s {{ ?s ?p '{name}' }}"))
+
+
+def held_of_tables(store):
+    status, merged = store.status(), store.query("SELECT * { ?s ?p ?o }", merged=True, name="books")
     content = {
         "graphs": [asdict(graph) for graph in status.graphs],
-        "alignment": asdict(alignment),
-        "links": sorted((asdict(link) for link in store.links()), key=lambda link: str([*link.values()][:3])),
-        "decisions": [asdict(decision) for decision in store.decisions()],
-        "changes": [asdict(store.changes(run.id)) for run in alignment.runs],
+        "merged": sorted(" ".join(map(str, row)) for row in merged),
     }
+    for alignment in status.alignments:
+        content[alignment.name] = _of_alignment(store, alignment) | {
+            "clusters": [asdict(cluster) for cluster in store.clusters(alignment.name)]
+        }
+    return _as_json(content)
+
+
+def held_of_graphs(store):
+    status = store.status()
+    [alignment] = status.alignments
+    return _as_json({"graphs": [asdict(graph) for graph in status.graphs]} | _of_alignment(store, alignment))
+
+
+def _of_alignment(store, alignment):
+    name = alignment.name
+    return {
+        "alignment": asdict(alignment),
+        "links": sorted(map(asdict, store.links(name)), key=lambda link: str([*link.values()][:3])),
+        "decisions": [asdict(decision) for decision in store.decisions(name)],
+        "changes": [asdict(store.changes(run.id, name=name)) for run in alignment.runs],
+    }
+
+
+def _as_json(content):
     return json.loads(json.dumps(content, default=str))
+
+
+KINDS = {"graphs": (fill_with_graphs, held_of_graphs), "tables": (fill_with_tables, held_of_tables)}
 
 
 def anonymous(member):
@@ -80,7 +129,8 @@ def anonymous(member):
     return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
 
 
-def main(archive):
+def main(kind, archive):
+    fill, held = KINDS[kind]
     with tempfile.TemporaryDirectory(prefix="flora-release-", dir="/tmp") as name:
         folder = Path(name)
         (folder / "sources").mkdir()
@@ -93,4 +143,4 @@ def main(archive):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])
