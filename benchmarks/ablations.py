@@ -15,11 +15,11 @@ from flora_store._arrays.executor import ThreadExecutor
 from flora_store._literals.matchers import load_matcher
 from flora_store._progress import Stages, silent
 from flora_store._settings import Settings
-from flora_store._sync.extraction import Extraction
-from flora_store._sync.knowledge import Knowledge
-from flora_store._sync.method import Method, method_for
-from flora_store._sync.run import align
-from flora_store._sync.snapshot import Reading, Snapshot
+from flora_store._sync.reading.extraction import Extraction
+from flora_store._sync.running.run import align
+from flora_store._sync.snapshot.knowledge import Knowledge
+from flora_store._sync.snapshot.method import Method, method_for
+from flora_store._sync.snapshot.snapshot import Reading, Snapshot
 
 DEFAULT = method_for(Settings())
 

@@ -14,17 +14,17 @@ from flora_store._store import catalog, dropping
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
-from flora_store._sync import reports, summaries
-from flora_store._sync.plan import Plan, settings_digest
-from flora_store._sync.shared_reading import SharedReading
-from flora_store._sync.warm_up import get_ready, start_getting_ready
+from flora_store._sync.publishing import reports, summaries
+from flora_store._sync.reading.shared_reading import SharedReading
+from flora_store._sync.running.plan import Plan, settings_digest
+from flora_store._sync.running.warm_up import get_ready, start_getting_ready
 from flora_store.errors import NotFoundError
 
 if TYPE_CHECKING:
     from flora_store._explain.reader import Reader
     from flora_store._literals.search import Matcher
-    from flora_store._sync.execution import Execution
-    from flora_store._sync.keeper import Keeper
+    from flora_store._sync.running.execution import Execution
+    from flora_store._sync.running.keeper import Keeper
 
 
 class Aligner:
@@ -40,7 +40,7 @@ class Aligner:
     def check(self, settings: Settings) -> None:
         """Raise a `QueryError` or a `MatcherError` if a sync with these settings would."""
         from flora_store._literals.matchers import check_matcher
-        from flora_store._sync.user_query import check_query
+        from flora_store._sync.reading.user_query import check_query
 
         for side, query in (("left", settings.left_query), ("right", settings.right_query)):
             if query is not None:
@@ -102,8 +102,8 @@ class Aligner:
         """
         from flora_store._arrays.executor import ThreadExecutor
         from flora_store._explain.reader import Reader
-        from flora_store._sync.method import method_for
-        from flora_store._sync.snapshot import Snapshot
+        from flora_store._sync.snapshot.method import method_for
+        from flora_store._sync.snapshot.snapshot import Snapshot
 
         keeper = self._keeper(name)
         with keeper.lock:
@@ -182,12 +182,12 @@ class Aligner:
     def _execution(self, plan: Plan, progress: Progress, shared: SharedReading | None = None) -> "Execution":
         matcher = self._matcher(plan.record.settings)
         get_ready(plan.record.settings.method, progress, is_cold=bool(plan.why_cold()))
-        from flora_store._sync.execution import Execution
+        from flora_store._sync.running.execution import Execution
 
         return Execution(self._db, plan, matcher, progress, shared)
 
     def _keeper(self, name: str) -> "Keeper":
-        from flora_store._sync.keeper import Keeper
+        from flora_store._sync.running.keeper import Keeper
 
         with self._lock:
             if name not in self._keepers:

@@ -10,7 +10,7 @@ from flora_store._results.links import SyncReport
 from flora_store._store import catalog, layers
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._sync.shared_reading import SharedReading
+from flora_store._sync.reading.shared_reading import SharedReading
 
 
 def are_pending(db: Database, record: AlignmentRecord) -> bool:

@@ -10,8 +10,8 @@ from flora_store._results.links import SCORE_TOLERANCE, Link, Verification
 from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._sync.publication import LinkDifference
-from flora_store._sync.shared_reading import SharedReading
+from flora_store._sync.publishing.publication import LinkDifference
+from flora_store._sync.reading.shared_reading import SharedReading
 
 
 def verification(

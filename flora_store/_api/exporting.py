@@ -60,6 +60,6 @@ def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes
 
 def labels(db: Database, graph: str, iris: list[str]) -> list[str]:
     """Return what a graph calls each IRI, on one line."""
-    from flora_store._sync.labels import describe
+    from flora_store._sync.terms.labels import describe
 
     return [" ".join(term.label.split()) for term in describe(db, graph, map(stored_node, iris))]

@@ -13,7 +13,7 @@ from flora_store._store import links as stored_links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
-from flora_store._sync import summaries
+from flora_store._sync.publishing import summaries
 from flora_store.errors import NotFoundError, SettingsError
 
 _RECENT_RUNS = 10

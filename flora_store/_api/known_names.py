@@ -15,7 +15,7 @@ from flora_store._settings import Settings
 from flora_store._store import prefixes
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name
-from flora_store._sync.terms import local_name
+from flora_store._sync.terms.terms import local_name
 from flora_store.errors import SettingsError
 
 _NEAREST = 5

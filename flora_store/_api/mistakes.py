@@ -10,7 +10,7 @@ from flora_store._results.evaluation import Mistake, NearMiss
 from flora_store._results.links import Link
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._sync.labels import Labels
+from flora_store._sync.terms.labels import Labels
 
 INVERSE = "^"
 """Before a relation's IRI: its inverse."""

@@ -15,7 +15,7 @@ from flora_store._literals.folding import fold
 from flora_store._store import catalog, prefixes
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.names import short_name
-from flora_store._sync.labels import Labels
+from flora_store._sync.terms.labels import Labels
 from flora_store._vocabulary import links_graph
 from flora_store.errors import NotFoundError, SettingsError
 

@@ -25,7 +25,7 @@ from flora_store._store import catalog, dropping, graphs, links, runs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name, slug
-from flora_store._sync.reports import total
+from flora_store._sync.publishing.reports import total
 from flora_store._vocabulary import links_graph
 from flora_store.errors import FloraError, RemoteError, SettingsError, StoreError
 
@@ -129,7 +129,7 @@ class _Sync:
         if self._before is None or record.settings != self._before.settings:
             self._session.aligner.check(record.settings)
         if request.cluster is not None and (self._before is None or request.sources):
-            from flora_store._sync.execution import cluster_executor
+            from flora_store._sync.running.execution import cluster_executor
 
             cluster_executor(request.cluster).close()
 
@@ -202,7 +202,7 @@ class _Sync:
         for side, graph in (("left", record.left), ("right", record.right)):
             query = getattr(settings, f"{side}_query")
             if query and query != (self._before and getattr(self._before.settings, f"{side}_query")):
-                from flora_store._sync.user_query import check_picks_something
+                from flora_store._sync.reading.user_query import check_picks_something
 
                 check_picks_something(self._db.oxigraph, graph_node(graph), query, side)
 

@@ -1,5 +1,6 @@
 """How hot loops are compiled."""
 
+import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ def kernel(function: Function) -> Function:
     Kernels cannot allocate: callers pass scratch arrays. That frees them from reference counting,
     whose atomic updates on shared arrays would keep threads from scaling.
     """
-    _drop_stale_code(Path(function.__code__.co_filename).parent)
+    _drop_stale_code(Path(function.__code__.co_filename))
     compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     compiled._cache = _QuickCache(function)
     return cast(Function, compiled)
@@ -69,6 +70,7 @@ def watching_compilation(on_compile: Callable[[], None]) -> Iterator[None]:
 
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_IMPORT = re.compile(r"^from flora_store\.([\w.]+) import (.*)", re.MULTILINE)
 
 
 class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
@@ -90,12 +92,22 @@ class _Unrefreshed:
 
 
 @cache
-def _drop_stale_code(package: Path) -> None:
-    """Numba checks only a kernel's own file, and would miss an edit to a subkernel beside it."""
-    newest = max(source.stat().st_mtime for source in package.glob("*.py"))
-    for index in package.glob("__pycache__/*.nbi"):
+def _drop_stale_code(source: Path) -> None:
+    """Numba checks only a kernel's own file, and would miss an edit to what that imports."""
+    for index in source.parent.glob(f"__pycache__/{source.stem}.*.nbi"):
         try:
-            if index.stat().st_mtime < newest:
+            if index.stat().st_mtime < last_edit(source):
                 index.unlink()
         except OSError:
             continue
+
+
+@cache
+def last_edit(source: Path) -> float:
+    """Return when a module, or any of the project's that it imports, was last written."""
+    times = [source.stat().st_mtime]
+    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        path = Path(__file__).parents[1].joinpath(*module.split("."))
+        files = [path / name.strip() for name in names.split(",")] if path.is_dir() else [path]
+        times += (last_edit(file.with_suffix(".py")) for file in files)
+    return max(times)

@@ -15,7 +15,7 @@ from flora_store._store import layers
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name, stored_node
-from flora_store._sync.labels import describe
+from flora_store._sync.terms.labels import describe
 
 _ALL = slice(None)
 OBSTACLES: dict[Obstacle, str] = {

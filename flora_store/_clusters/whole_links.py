@@ -10,8 +10,8 @@ from flora_store._results.links import Link, LinkKind, SyncReport
 from flora_store._store import catalog, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._sync.publication import LinkDifference
-from flora_store._sync.schema_links import identity
+from flora_store._sync.publishing.publication import LinkDifference
+from flora_store._sync.schema_links.schema_links import identity
 
 _OF_SCHEMAS = [kind for kind in get_args(LinkKind) if kind != "sameAs"]
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.context import Context
+from flora_store._engine.core.context import Context
 from flora_store._results.explanations import Evidence, Premise
 
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, distinct, numbered, pack
-from flora_store._engine.contest import UNHELD
-from flora_store._engine.curves import NAT
-from flora_store._engine.inspection import candidates_of
-from flora_store._engine.judging import Judge
-from flora_store._engine.learning_rounds import LearningEngine
-from flora_store._engine.parameters import FULL
-from flora_store._engine.standings import rivals_of
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.evidence.curves import NAT
+from flora_store._engine.facts.inspection import candidates_of
+from flora_store._engine.learning.contest import UNHELD
+from flora_store._engine.learning.judging import Judge
+from flora_store._engine.learning.learning_rounds import LearningEngine
+from flora_store._engine.learning.standings import rivals_of
 from flora_store._explain.appraisal import Grounds
 from flora_store._explain.findings import findings
 from flora_store._explain.wording import Wording

@@ -4,11 +4,11 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import pack
-from flora_store._engine.engine import Engine
-from flora_store._engine.graph import NOTHING
-from flora_store._engine.inspection import assess, candidates_of
-from flora_store._engine.parameters import FULL
-from flora_store._engine.rating import rate
+from flora_store._engine.core.engine import Engine
+from flora_store._engine.core.graph import NOTHING
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.facts.inspection import assess, candidates_of
+from flora_store._engine.facts.rating import rate
 from flora_store._explain.appraisal import Grounds
 from flora_store._results.explanations import Premise
 

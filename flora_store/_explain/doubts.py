@@ -6,12 +6,12 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack
-from flora_store._engine.context import CERTAIN
-from flora_store._engine.parameters import FULL
+from flora_store._engine.core.context import CERTAIN
+from flora_store._engine.core.parameters import FULL
 from flora_store._explain.appraisal import Appraiser
-from flora_store._sync.knowledge import pairs_known_from
-from flora_store._sync.publication import Publication
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.publishing.publication import Publication
+from flora_store._sync.snapshot.knowledge import pairs_known_from
+from flora_store._sync.snapshot.snapshot import Snapshot
 
 _FACTS_THAT_COUNT = 30
 _POOL = 2000

@@ -6,18 +6,18 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, distinct
-from flora_store._engine.context import CERTAIN
-from flora_store._engine.inspection import matched_facts
-from flora_store._engine.parameters import FULL
+from flora_store._engine.core.context import CERTAIN
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.facts.inspection import matched_facts
 from flora_store._explain.appraisal import Appraiser, Grounds
 from flora_store._explain.examples import Examples, shortfall
 from flora_store._explain.verdicts import FITS_LESS, Verdicts
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation, MatchedFacts
 from flora_store._results.links import Link
-from flora_store._sync.derived_predicates import KEY, TERM_NAMES
-from flora_store._sync.publication import Publication
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.publishing.publication import Publication
+from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.derived_predicates import KEY, TERM_NAMES
 
 _RIVALS = 3
 

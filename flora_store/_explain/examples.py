@@ -8,13 +8,13 @@ from itertools import islice
 import numpy as np
 
 from flora_store._arrays.rows import LOW, RowsView, pack, run_starts
-from flora_store._engine.context import Context
-from flora_store._engine.graph import Facts
-from flora_store._engine.inspection import matched_facts
-from flora_store._engine.parameters import FULL
+from flora_store._engine.core.context import Context
+from flora_store._engine.core.graph import Facts
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.facts.inspection import matched_facts
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence, Fact
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._vocabulary import RDF
 
 _EXAMPLES = 3

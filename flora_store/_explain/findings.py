@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine import words
-from flora_store._engine.comparisons import TEXT_KNOTS, Comparison, compare
-from flora_store._engine.curves import MISSING, MOST, NAT, knot_of
-from flora_store._engine.judging import Judge, Weighed
-from flora_store._engine.magnitudes import gaps
-from flora_store._engine.model import Model
-from flora_store._engine.premises import GENERAL
+from flora_store._engine.evidence import words
+from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison, compare
+from flora_store._engine.evidence.curves import MISSING, MOST, NAT, knot_of
+from flora_store._engine.evidence.magnitudes import gaps
+from flora_store._engine.evidence.premises import GENERAL
+from flora_store._engine.learning.judging import Judge, Weighed
+from flora_store._engine.learning.model import Model
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence

@@ -8,8 +8,8 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.rows import LOW, contains, pack
-from flora_store._engine.learning_rounds import LearningEngine
-from flora_store._engine.parameters import FULL
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._explain import doubts
 from flora_store._explain.appraisal import Appraiser
 from flora_store._explain.by_evidence import EvidenceAppraiser
@@ -25,10 +25,10 @@ from flora_store._results.explanations import Candidate, Explanation, Weight
 from flora_store._results.links import Link
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
-from flora_store._sync.numbering import LEFT, RIGHT, SIDES
-from flora_store._sync.publication import KINDS, Publication
-from flora_store._sync.roles import TYPE
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.publishing.publication import KINDS, Publication
+from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.numbering import LEFT, RIGHT, SIDES
+from flora_store._sync.terms.roles import TYPE
 from flora_store.errors import NotFoundError
 
 

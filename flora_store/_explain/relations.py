@@ -3,18 +3,18 @@
 import numpy as np
 
 from flora_store._arrays.rows import LOW
-from flora_store._engine.parameters import FULL
+from flora_store._engine.core.parameters import FULL
 from flora_store._explain.suggestions import chance_of, why_withheld
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Explanation, MatchedFacts, Premise
 from flora_store._results.links import Link
-from flora_store._sync.appraisals import DOUBTFUL, Appraisal
-from flora_store._sync.containments import CONTAINED, SUFFICIENT, containments
-from flora_store._sync.knowledge import pairs_known_from
-from flora_store._sync.numbering import LEFT
-from flora_store._sync.publication import Publication
-from flora_store._sync.relation_links import forbidden_because
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.publishing.publication import Publication
+from flora_store._sync.schema_links.appraisals import DOUBTFUL, Appraisal
+from flora_store._sync.schema_links.containments import CONTAINED, SUFFICIENT, containments
+from flora_store._sync.schema_links.relation_links import forbidden_because
+from flora_store._sync.snapshot.knowledge import pairs_known_from
+from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.numbering import LEFT
 
 _EXAMPLES, _RIVALS = 5, 5
 _FACTS_SEARCHED = 5000

@@ -8,10 +8,10 @@ import pyoxigraph as ox
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.rows import distinct
-from flora_store._sync.derived_predicates import is_derived
-from flora_store._sync.numbering import SIDES
-from flora_store._sync.snapshot import Snapshot
-from flora_store._sync.terms import local_name
+from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.derived_predicates import is_derived
+from flora_store._sync.terms.numbering import SIDES
+from flora_store._sync.terms.terms import local_name
 
 _MOST_CANDIDATES = 2000
 _MOST_FACTS_OF_A_LENDER = 60

@@ -5,10 +5,10 @@ from dataclasses import replace
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate, Term
 from flora_store._results.links import Link
-from flora_store._sync.appraisals import Appraisal
-from flora_store._sync.numbering import LEFT, RIGHT
-from flora_store._sync.publication import Publication
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.publishing.publication import Publication
+from flora_store._sync.schema_links.appraisals import Appraisal
+from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.numbering import LEFT, RIGHT
 
 _WITH_AN_OBJECTION = 0.25
 _AS_LIKELY = 0.2

@@ -3,15 +3,15 @@
 import numpy as np
 
 from flora_store._arrays.rows import contains
-from flora_store._engine.context import CERTAIN
-from flora_store._engine.parameters import FULL
+from flora_store._engine.core.context import CERTAIN
+from flora_store._engine.core.parameters import FULL
 from flora_store._explain.appraisal import Appraiser
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Candidate
-from flora_store._sync.kinds import AT_ODDS, DISJOINT, TOLD_APART
-from flora_store._sync.knowledge import pairs_known_from
-from flora_store._sync.publication import Publication
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.publishing.publication import Publication
+from flora_store._sync.snapshot.kinds import AT_ODDS, DISJOINT, TOLD_APART
+from flora_store._sync.snapshot.knowledge import pairs_known_from
+from flora_store._sync.snapshot.snapshot import Snapshot
 
 TIED = "Another candidate fits just as well, so neither is published."
 FITS_LESS = "This pair fits less well."

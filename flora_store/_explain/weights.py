@@ -7,18 +7,18 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import distinct, pack
-from flora_store._engine.comparisons import Comparison
-from flora_store._engine.curves import MISSING
-from flora_store._engine.judging import Judge
-from flora_store._engine.learning_rounds import LearningEngine
-from flora_store._engine.model import TERMS, Model
-from flora_store._engine.namesakes import AGREES
-from flora_store._engine.premises import GENERAL
+from flora_store._engine.evidence.comparisons import Comparison
+from flora_store._engine.evidence.curves import MISSING
+from flora_store._engine.evidence.premises import GENERAL
+from flora_store._engine.learning.judging import Judge
+from flora_store._engine.learning.learning_rounds import LearningEngine
+from flora_store._engine.learning.model import TERMS, Model
+from flora_store._engine.learning.namesakes import AGREES
 from flora_store._explain.findings import odds_of
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Weight
-from flora_store._sync.snapshot import Snapshot
+from flora_store._sync.snapshot.snapshot import Snapshot
 
 _MODES = {"text": "as text", "place": "by distance", "link": "as entities", "name": "as names"}
 _SAMPLE = 1000

@@ -11,9 +11,15 @@ from flora_store._results.explanations import Fact, Term
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node
-from flora_store._sync.derived_predicates import NAME_IN_IRI, POSITION, TERM_NAMES, UNQUALIFIED_NAME, steps
-from flora_store._sync.labels import TRIPLES_LOOKED_AT, describe
-from flora_store._sync.snapshot import Snapshot, subject_of
+from flora_store._sync.snapshot.snapshot import Snapshot, subject_of
+from flora_store._sync.terms.derived_predicates import (
+    NAME_IN_IRI,
+    POSITION,
+    TERM_NAMES,
+    UNQUALIFIED_NAME,
+    steps,
+)
+from flora_store._sync.terms.labels import TRIPLES_LOOKED_AT, describe
 
 _DERIVED = {NAME_IN_IRI: "name in its IRI", POSITION: "position"} | dict.fromkeys(
     (*TERM_NAMES, UNQUALIFIED_NAME), "name"

@@ -19,7 +19,7 @@ from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name, stored_node
-from flora_store._sync.labels import Naming, describe, naming_of
+from flora_store._sync.terms.labels import Naming, describe, naming_of
 
 Value = ox.NamedNode | ox.Literal
 

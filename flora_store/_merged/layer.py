@@ -16,8 +16,8 @@ from flora_store._store.layers import LayerState
 from flora_store._store.names import graph_node
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction
-from flora_store._sync.extraction import Extraction
-from flora_store._sync.shared_reading import SharedReading
+from flora_store._sync.reading.extraction import Extraction
+from flora_store._sync.reading.shared_reading import SharedReading
 from flora_store._vocabulary import merged_graph
 
 

@@ -6,7 +6,7 @@ import pyoxigraph as ox
 
 from flora_store._clusters.membership import Clusters
 from flora_store._merged.implications import SAME_AS, Implications, Triple
-from flora_store._sync.extraction import Extraction
+from flora_store._sync.reading.extraction import Extraction
 from flora_store._vocabulary import XSD
 
 Write = Callable[[bytes], object]

@@ -87,7 +87,7 @@ def check_publishable(graphs: AlignedGraphs, claim: Claim) -> None:
                     "Links join the data's own entities, classes and relations."
                 )
         return
-    from flora_store._sync.relation_links import forbidden_because  # It loads Numba.
+    from flora_store._sync.schema_links.relation_links import forbidden_because  # It loads Numba.
 
     backwards = None if claim.kind in DIRECTED else forbidden_because(claim.object, claim.subject)
     if reason := forbidden_because(claim.subject, claim.object) or backwards:

@@ -15,7 +15,7 @@ from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.graphs import size
 from flora_store._store.names import graph_node, short_name
-from flora_store._sync import summaries
+from flora_store._sync.publishing import summaries
 
 RECENT_RUNS = 12
 

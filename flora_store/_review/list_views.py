@@ -11,8 +11,8 @@ from flora_store._review.claims import OF_RELATIONS, Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import decisions
-from flora_store._sync import summaries
-from flora_store._sync.labels import Labels
+from flora_store._sync.publishing import summaries
+from flora_store._sync.terms.labels import Labels
 from flora_store._vocabulary import OWL
 
 PAGE_SIZE = 50

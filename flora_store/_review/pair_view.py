@@ -12,7 +12,7 @@ from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store.names import graph_node, short_name
-from flora_store._sync.labels import describe
+from flora_store._sync.terms.labels import describe
 
 MOST_FACTS = 100
 """How many facts of an entity are read in each direction, so that a hub costs no more than others."""

@@ -9,7 +9,7 @@ from flora_store._review.claims import DIRECTED, Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._store import decisions
 from flora_store._store.names import graph_node
-from flora_store._sync.labels import describe
+from flora_store._sync.terms.labels import describe
 
 
 @dataclass(frozen=True, kw_only=True)

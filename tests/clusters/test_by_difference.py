@@ -17,8 +17,8 @@ from flora_store._layers import Layers, are_pending, counts
 from flora_store._progress import silent
 from flora_store._store import catalog, decisions, derived, journal, layers, links, writes
 from flora_store._store.opening import attach_database
-from flora_store._sync.publication import LinkDifference
-from flora_store._sync.shared_reading import SharedReading
+from flora_store._sync.publishing.publication import LinkDifference
+from flora_store._sync.reading.shared_reading import SharedReading
 from flora_store._vocabulary import XSD, merged_graph
 from tests.clusters import oracle
 

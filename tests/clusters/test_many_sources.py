@@ -8,7 +8,7 @@ import pytest
 
 import flora_store
 from flora_store import errors
-from flora_store._sync.extraction import Extraction
+from flora_store._sync.reading.extraction import Extraction
 from tests.clusters.conftest import PEOPLE, row, write_table
 
 THREE = ("staff", "guests", "club")

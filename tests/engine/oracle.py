@@ -6,7 +6,7 @@ from collections import defaultdict
 from statistics import harmonic_mean
 from typing import NamedTuple
 
-from flora_store._engine.parameters import SHORTLIST, UNIT
+from flora_store._engine.core.parameters import SHORTLIST, UNIT
 from tests.engine.worlds import digest, is_entity, side_of
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from flora_store._engine.parameters import PAPER
+from flora_store._engine.core.parameters import PAPER
 from tests.engine.oracle import Oracle
 from tests.engine.worlds import links_after, new_engine, random_world, run
 

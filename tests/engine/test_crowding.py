@@ -3,7 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.rows import pack
-from flora_store._engine.crowding import is_crowded_out
+from flora_store._engine.learning.crowding import is_crowded_out
 
 RIGHTS = np.arange(100, 140)
 

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from flora_store._engine import spreading
-from flora_store._engine.parameters import PAPER
+from flora_store._engine.core.parameters import PAPER
+from flora_store._engine.paper import spreading
 from tests.engine.worlds import disturbed, links_after, new_engine, random_world, run
 
 METHODS = {

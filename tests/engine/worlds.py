@@ -7,9 +7,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
-from flora_store._engine.engine import Given
-from flora_store._engine.graph import Facts
-from flora_store._engine.paper_rounds import PaperEngine
+from flora_store._engine.core.engine import Given
+from flora_store._engine.core.graph import Facts
+from flora_store._engine.paper.paper_rounds import PaperEngine
 
 ENTITIES, LITERALS, PREDICATES = 14, 12, 3
 NODES_A_SIDE = ENTITIES + LITERALS

@@ -41,7 +41,7 @@ def test_every_link_leads_to_a_file_and_its_heading():
 
 def test_the_architecture_lists_the_layers_that_the_linter_holds():
     settings = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))
-    [layers] = [each["layers"] for each in settings["tool"]["importlinter"]["contracts"] if "layers" in each]
+    layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
     table = prose(PROJECT / "docs/architecture.md").partition("| package | job |")[2].partition("\n\n")[0]
     listed = [set(re.findall(r"\w+", cell)) for cell in re.findall(r"^\| (`.*?) \|", table, re.M)]
     assert listed == [set(layer.split(" | ")) for layer in layers]

@@ -1,6 +1,7 @@
 """Writes the pinned store of the installed release: `python -m tests.release.write_store KIND ARCHIVE`.
 
-KIND is `graphs` or `tables`. The archive holds `store/`, its `sources/`, and `held.json`, which is what that release read back.
+KIND is `graphs` or `tables`.
+The archive holds `store/`, its `sources/`, and `held.json`, which is what that release read back.
 The store records the paths of its sources, in a temporary folder that is gone afterwards.
 An archive is written once, by its own release, and never again.
 """

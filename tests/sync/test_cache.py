@@ -3,7 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.bag import Arrays
-from flora_store._sync.cache import Cache
+from flora_store._sync.running.cache import Cache
 
 
 def test_arrays_that_keep_growing_leave_little_unused_room_and_lose_nothing(tmp_path):

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from flora_store._engine import staleness
+from flora_store._engine.learning import staleness
 from tests.sync.pairs import PREFIXES, Pair, full, short
 from tests.sync.records import like, misspelt, records, written
 

@@ -1,6 +1,6 @@
 import pytest
 
-from flora_store._sync.iri_names import name_in
+from flora_store._sync.terms.iri_names import name_in
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pyoxigraph as ox
 import pytest
 
 from flora_store._store.opening import open_database
-from flora_store._sync.labels import describe
+from flora_store._sync.terms.labels import describe
 
 PREFIXES = """@prefix : <http://example.org/> . @prefix id: <http://example.org/id/> .
 @prefix schema: <https://schema.org/> . @prefix foaf: <http://xmlns.com/foaf/0.1/> .

@@ -14,7 +14,7 @@ KILLED = """
 import os, signal, sys
 import flora_store
 from flora_store._store import links
-from flora_store._sync.cache import Cache
+from flora_store._sync.running.cache import Cache
 
 def die(*_, **__):
     os.kill(os.getpid(), signal.SIGKILL)

@@ -1,0 +1,1 @@
+"""The default iteration where a graph holds things more than once."""

@@ -1,0 +1,155 @@
+"""Gathers duplicates into clusters, each held together by about one link a member.
+
+In each pass every cluster takes its best pair that leads out of it (Borůvka's method). That pair is judged
+together with a few others between the same two clusters, so one likeness does not chain two sound ones.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.rows import LOW, contains, distinct, join, numbered, pack, places_in_runs, run_starts
+from flora_store._arrays.sorting import order_of
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.duplicates.members import Members
+from flora_store._engine.duplicates.ranking import best_first
+from flora_store._engine.evidence.curves import NAT
+from flora_store._engine.learning.standings import SURE
+
+GIVEN = FULL + 1
+"""The belief in a seed."""
+
+_WITNESSES, _MOST_PASSES = 3, 24
+_FARTHEST = 12 * NAT
+
+
+class Weigher(NamedTuple):
+    merits_of: Callable[[Array], Array]
+    """Of any sorted pairs."""
+    beliefs_at: Callable[[Array, Array], Array]
+    """Of the pairs at these sorted places, if they had these merits."""
+
+
+class Forest(NamedTuple):
+    """By member."""
+
+    members: Array
+    clusters: Array
+    parents: Array
+    """The next member on the way to its cluster's root. For the root, its best candidate outside, or 0."""
+    beliefs: Array
+
+
+def gather(
+    members: Members, pairs: Array, merits: Array, beliefs: Array, forbidden: Array, weigher: Weigher
+) -> Forest:
+    """No cluster holds a forbidden pair."""
+    nodes, ends = numbered(members.ends(pairs))
+    apart = members.ends(forbidden)
+    apart = np.searchsorted(nodes, np.ascontiguousarray(apart[:, contains(nodes, apart).all(axis=0)]))
+    labels, is_wary = np.arange(len(nodes)), np.zeros(len(nodes), np.bool_)
+    is_wary[apart] = True
+    beliefs, is_link, digest = beliefs.copy(), np.zeros(len(pairs), np.bool_), members.graph.digest
+
+    def best_outside(places: Array) -> tuple[Array, Array]:
+        places = places[labels[ends[0, places]] != labels[ends[1, places]]]
+        worth = beliefs[places] << 16 | np.clip(merits[places] + (1 << 15), 0, (1 << 16) - 1)
+        places = places[best_first(pairs[places], worth, digest)]
+        choosers, options = labels[ends[:, places]].T.ravel(), np.repeat(np.arange(len(places)), 2)
+        order = order_of(choosers)
+        order = order[run_starts(choosers[order])]
+        return places[options[order]], order
+
+    for number in range(_MOST_PASSES):
+        chosen, order = best_outside(np.flatnonzero(beliefs > SURE))
+        if not len(chosen):
+            break
+        chosen = chosen[np.argsort(order)]
+        chosen = chosen[run_starts(chosen)]
+        if number:
+            tested = np.sort(chosen[beliefs[chosen] < GIVEN])
+            total, count = _probe(members, nodes, labels, ends[:, tested], weigher)
+            fair = (merits[tested] + total // count) // 2
+            beliefs[tested] = np.minimum(beliefs[tested], weigher.beliefs_at(tested, fair))
+        _merge(ends, chosen[beliefs[chosen] > SURE], apart, is_wary, labels, is_link, beliefs)
+        _refuse(labels, ends, chosen[beliefs[chosen] <= SURE], beliefs)
+
+    chosen, order = best_outside(np.flatnonzero((beliefs > 0) & (beliefs <= SURE)))
+    roots, outside = ends[order & 1, chosen], ends[1 - (order & 1), chosen]
+    by_name = np.lexsort((digest[nodes], labels))
+    firsts = by_name[run_starts(labels[by_name])]
+    parents, by_member = np.full(len(nodes), -1), np.zeros(len(nodes), np.int64)
+    parents[roots], by_member[roots] = outside, beliefs[chosen]
+    roots = np.append(roots, firsts[~np.isin(labels[firsts], labels[roots])])
+    _hang(ends[:, is_link], beliefs[is_link], roots, parents, by_member)
+    return Forest(nodes, nodes[labels], nodes[parents] * (parents >= 0), by_member)
+
+
+def _probe(
+    members: Members, nodes: Array, labels: Array, ends: Array, weigher: Weigher
+) -> tuple[Array, Array]:
+    """Weigh a few pairs between the clusters of each pair's ends. Return their merits' sum, and how many."""
+    sides = members.graph.side[nodes]
+    groups = 2 * labels + sides
+    order = np.lexsort((members.graph.digest[nodes], groups))
+    witnesses = order[places_in_runs(groups[order]) < _WITNESSES]
+    first, ones = join(groups[ends[0]], groups[witnesses])
+    second, others = join(groups[ends[1]][first], groups[witnesses])
+    probes, inverse = np.unique(
+        members.pairs(nodes[witnesses[ones[second]]], nodes[witnesses[others]]), return_inverse=True
+    )
+    sums = np.bincount(
+        first[second], np.maximum(weigher.merits_of(probes), -_FARTHEST)[inverse], ends.shape[1]
+    )
+    return sums.astype(np.int64), np.bincount(first[second], minlength=ends.shape[1])
+
+
+def _refuse(labels: Array, ends: Array, refused: Array, beliefs: Array) -> None:
+    """No other pair between two clusters is believed more than the one that failed."""
+    if len(refused):
+        between = pack(*np.sort(labels[ends], axis=0))
+        refused = refused[np.lexsort((beliefs[refused], between[refused]))]
+        places = np.flatnonzero(contains(between[refused], between) & (between >> 32 != between & LOW))
+        caps = beliefs[refused][np.searchsorted(between[refused], between[places])]
+        beliefs[places] = np.minimum(beliefs[places], caps)
+
+
+def _hang(links: Array, beliefs: Array, roots: Array, parents: Array, by_member: Array) -> None:
+    """Give each link to the end that is further from its root."""
+    ones, others = np.append(links[0], links[1]), np.append(links[1], links[0])
+    order, is_hung, frontier = np.argsort(ones), np.zeros(len(parents), np.bool_), distinct(roots)
+    ones, others, beliefs = ones[order], others[order], np.tile(beliefs, 2)[order]
+    while len(frontier):
+        is_hung[frontier] = True
+        steps = join(frontier, ones)[1]
+        steps = steps[~is_hung[others[steps]]]
+        frontier = others[steps]
+        parents[frontier], by_member[frontier] = ones[steps], beliefs[steps]
+
+
+@kernel
+def _merge(
+    ends: Array, chosen: Array, apart: Array, is_wary: Array, labels: Array, is_link: Array, beliefs: Array
+) -> None:
+    for pair in chosen:
+        one, other = _root(labels, ends[0, pair]), _root(labels, ends[1, pair])
+        for index in range(apart.shape[1] if is_wary[one] and is_wary[other] else 0):
+            first, second = _root(labels, apart[0, index]), _root(labels, apart[1, index])
+            if min(first, second) == min(one, other) and max(first, second) == max(one, other):
+                beliefs[pair] = 0
+        if one != other and beliefs[pair]:
+            labels[other], is_link[pair] = one, True
+            is_wary[one] |= is_wary[other]
+    for member in range(len(labels)):
+        labels[member] = _root(labels, member)
+
+
+@subkernel
+def _root(labels: Array, member: int) -> int:
+    while labels[member] != member:
+        labels[member] = labels[labels[member]]
+        member = labels[member]
+    return member

@@ -1,0 +1,1 @@
+"""Measures what speaks for a pair, and against it."""

@@ -1,0 +1,186 @@
+"""Finds the pairs of relations worth comparing: their values are more alike along links than by chance."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.executor import Executor
+from flora_store._arrays.rows import LOW, distinct, pack
+from flora_store._engine.core.graph import Graph
+from flora_store._engine.core.subrelations import SOME, Tally
+from flora_store._engine.evidence.comparisons import Comparison, Material, Mode, compare, held_by
+from flora_store._engine.evidence.curves import MISSING, knot_of
+from flora_store._engine.evidence.magnitudes import learn_scale
+from flora_store._engine.evidence.values import CODE, DATE, ENTITY, NUMBER, PLACE
+
+_MOST_LINKS, _LINKS_A_TRIAL = 4000, 300
+_MOST_FIELDS = 32
+_MOST_COMPARISONS, _MOST_BY_LINK = 16, 6
+_FEW = 8
+"""With fewer links, shuffling them does not show what chance gives."""
+
+_LEAST_SHARE = 0.01
+_NEARLY_SINGLE = 1.5
+_SHORTEST_CODE, _LARGEST_AMOUNT = 1000, 1e14
+
+
+class _Field(NamedTuple):
+    relation: int
+    kind: int
+    """That of most of its values."""
+    is_code: bool
+    """Its numbers are whole and long, and so may be misspelled as words are."""
+    holders: Array
+    """Marks the links whose end has it."""
+
+
+class _Trial(NamedTuple):
+    comparison: Comparison
+    lefts: Array
+    rights: Array
+    links: int
+    """Of all the links in which both ends have a value."""
+
+
+def discover(
+    material: Material,
+    graph: Graph,
+    executor: Executor,
+    links: Array,
+    tally: Tally,
+    given: Array,
+    *,
+    is_reflexive: bool,
+) -> list[Comparison]:
+    """`links` are sure ones, and `given` the pairs of relations that are known to be the same.
+
+    Within one graph, each relation is compared with itself, whatever the links make of it.
+    """
+    links = links[np.argsort(pack(graph.digest[links >> 32] >> 1, graph.digest[links & LOW]))][:_MOST_LINKS]
+    lefts, rights = links >> 32, links & LOW
+    trials = list(_trials(_fields(material, graph, lefts), _fields(material, graph, rights), lefts, rights))
+    tried = executor.map(
+        _try, material, [trials[first :: executor.workers] for first in range(executor.workers)]
+    )
+    found = []
+    for gain, comparison in (each for part in tried for each in part):
+        is_given = (is_reflexive or len(links) < 4 * _FEW) and (
+            comparison.left << 32 | comparison.right in given
+            or list(comparison[:2]) == material.naming.tolist()
+        )
+        if gain > _LEAST_SHARE * len(links) or is_given:
+            names = graph.view.relation_digest[[comparison.left, comparison.right]].tolist()
+            found.append((not (is_reflexive and is_given), -gain, names, comparison.mode, comparison))
+    return [each[-1] for each in sorted(found)[:_MOST_COMPARISONS]] + _by_link(graph, tally, len(links))
+
+
+def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:
+    facts = graph.facts_of(entities[graph.degree[entities] <= 1024])
+    relations, counts = np.unique(distinct(pack(facts.relation, facts.head)) >> 32, return_counts=True)
+    is_common = (relations & 1 == 0) & (counts >= _LEAST_SHARE * len(entities))
+    relations, counts = relations[is_common], counts[is_common]
+    fields: list[_Field] = []
+    has_literals = set(distinct(facts.relation[graph.slot[facts.tail] == 0]).tolist())
+    for relation in relations[np.lexsort((graph.view.relation_digest[relations], -counts))].tolist():
+        if relation not in has_literals and sum(each.kind == ENTITY for each in fields) >= _MOST_FIELDS // 4:
+            continue
+        held = held_by(material.facts, entities, relation)
+        values = held.listed()
+        kind = int(np.bincount(material.readings.kind[values], minlength=1).argmax())
+        sizes, spelling = material.readings.x[values], material.readings.spelling
+        if kind == CODE and (spelling.start[values] == spelling.end[values]).all():
+            continue
+        if kind == NUMBER and (sizes > _LARGEST_AMOUNT).mean() > 0.2:
+            kind = CODE
+        is_code = kind == NUMBER and ((sizes >= _SHORTEST_CODE) & (sizes == np.floor(sizes))).mean() > 0.8
+        fields.append(_Field(relation, kind, bool(is_code), held.sizes > 0))
+    with_values = [field for field in fields if field.kind != ENTITY][:_MOST_FIELDS]
+    return with_values + [field for field in fields if field.kind == ENTITY][: _MOST_FIELDS // 4]
+
+
+def _trials(ones: list[_Field], others: list[_Field], lefts: Array, rights: Array) -> Iterator[_Trial]:
+    for one in ones:
+        for other in others:
+            both = np.flatnonzero(one.holders & other.holders)
+            if len(both) > _LEAST_SHARE * len(lefts):
+                for mode in _modes(one, other):
+                    tried = both[:_LINKS_A_TRIAL]
+                    yield _Trial(
+                        Comparison(one.relation, other.relation, mode), lefts[tried], rights[tried], len(both)
+                    )
+
+
+def _modes(one: _Field, other: _Field) -> list[Mode]:
+    kinds = {one.kind, other.kind}
+    if PLACE in kinds:
+        return ["place"] * (len(kinds) == 1)
+    if DATE in kinds:
+        return ["date"] * (kinds <= {DATE, NUMBER})
+    if kinds == {NUMBER}:
+        return ["number", "text"] if one.is_code and other.is_code else ["number"]
+    is_amount = any(field.kind == NUMBER and not field.is_code for field in (one, other))
+    return [] if kinds == {ENTITY} or is_amount else ["text"]
+
+
+def _try(material: Material, trials: list[_Trial]) -> list[tuple[float, Comparison]]:
+    """Return the comparisons that beat chance, each with its gain in likeness over all the links."""
+    found = []
+    for comparison, lefts, rights, count in trials:
+        if comparison.mode != "text":
+            held = (
+                held_by(material.facts, *each)
+                for each in ((lefts, comparison.left), (rights, comparison.right))
+            )
+            (ones, single), (others, single2) = (
+                (each.values[each.starts] & LOW, each.sizes == 1) for each in held
+            )
+            scale = learn_scale(
+                material.readings, comparison.mode, ones[single & single2], others[single & single2]
+            )
+            comparison = comparison._replace(scale=scale)
+        degrees = compare(
+            material, comparison, np.tile(lefts, 2), np.append(rights, np.roll(rights, 1))
+        ).degree
+        along, by_chance = (knot_of(half[half != MISSING]) / 6 for half in degrees.reshape(2, -1))
+        if not len(along):
+            continue
+        ends = ((lefts, comparison.left), (rights, comparison.right))
+        by_name = any(material.heads.slot[held_by(material.facts, *end).listed()].all() for end in ends)
+        if by_name and along.mean() < 0.6:
+            continue
+        if min(len(along), len(by_chance)) < _FEW:
+            gain = along.mean() * (along.mean() > 0.6)
+        else:
+            gain = along.mean() - by_chance.mean()
+            gain *= gain > 0.03 + 3 * np.sqrt((along.var() + by_chance.var()) / len(along))
+        found.append((round(float(gain) * count * len(along) / len(lefts), 6), comparison))
+    return found
+
+
+def _by_link(graph: Graph, tally: Tally, links: int) -> list[Comparison]:
+    """Return the relations to one neighbour, such as a birthplace, whose facts coincide most often."""
+    is_common = (tally.pairs & LOW > SOME) & (tally.facts >= max(3, 3 * _LEAST_SHARE * links))
+    pairs, counts = tally.pairs[is_common], np.tile(tally.facts[is_common], 2)
+    relations = np.array([pairs >> 32, pairs & LOW])
+    relations = np.hstack([relations, relations ^ 1])
+    names = graph.view.relation_digest[relations]
+    order = np.lexsort((names[1], names[0], -counts))
+    is_single = (graph.fact_counts[relations] <= _NEARLY_SINGLE * graph.head_counts[relations]).all(axis=0)
+
+    @cache
+    def joins_entities(left: int) -> bool:
+        heads, tails = (graph.heads_of(np.array([each])) for each in (left, left ^ 1))
+        return graph.side[heads[0]] == 0 and all((graph.slot[end] > 0).mean() > 0.5 for end in (heads, tails))
+
+    found = (Comparison(left, right, "link") for left, right in relations.T[order[is_single[order]]].tolist())
+    return list(islice((each for each in found if joins_entities(each.left)), _MOST_BY_LINK))
+
+
+def with_names(comparisons: list[Comparison], labels: list[tuple[int, int]]) -> list[Comparison]:
+    """Within one graph, names are compared even where links never agree on them: that is what tells most."""
+    names = [Comparison(*pair, "text") for pair in labels[: _MOST_COMPARISONS // 4]]
+    return names + [each for each in comparisons if each[:3] not in [name[:3] for name in names]]

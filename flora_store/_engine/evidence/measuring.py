@@ -1,0 +1,160 @@
+"""Measures the premises of pairs. What does not depend on the links is measured once in a run."""
+
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.executor import Executor, parts_by_work
+from flora_store._arrays.rows import LOW, find_runs, look_up, numbered
+from flora_store._engine.core.context import Context
+from flora_store._engine.core.parameters import FULL, UNIT
+from flora_store._engine.evidence.comparisons import Comparison, Material, compare
+from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
+from flora_store._engine.evidence.premises import GENERAL, shapes_for
+from flora_store._engine.evidence.text import cosines, matched_shares
+from flora_store._engine.facts.neighbourhood import expected_weights, profiles
+from flora_store._engine.facts.rating import rate
+
+_UNKNOWN = 255
+_BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING, MISSING], np.uint8)
+
+
+class Measures(NamedTuple):
+    """A column for each pair."""
+
+    degrees: Array
+    """A row for each premise."""
+    wording: Array
+    """A row for each comparison."""
+    weight: Array
+    """Of the matched facts."""
+    is_singled_out: Array
+    """Two or more linked neighbours each point to it alone."""
+
+    @property
+    def have_unlike_text(self) -> Array:
+        spelling, value = (self.degrees[list(GENERAL).index(name)] for name in ("spelling", "best value"))
+        return (spelling != MISSING) & (knot_of(spelling) < 1) & (value == MISSING)
+
+
+class _Memory:
+    """Two bytes for each pair and question."""
+
+    def __init__(self) -> None:
+        self._pairs = self._places = np.zeros(0, np.int64)
+        self._answers: dict[Hashable, Array] = {}
+
+    def places_of(self, pairs: Array) -> Array:
+        """`pairs` are sorted."""
+        places = look_up(self._pairs, self._places, pairs, missing=-1)
+        is_new = places < 0
+        places[is_new] = len(self._pairs) + np.arange(is_new.sum())
+        at = np.searchsorted(self._pairs, pairs[is_new])
+        self._pairs, self._places = (
+            np.insert(self._pairs, at, pairs[is_new]),
+            np.insert(self._places, at, places[is_new]),
+        )
+        return places
+
+    def recall(self, question: Hashable, places: Array, find: Callable[[Array], Array]) -> Array:
+        """`find` is given the marks of the pairs that have no answer yet."""
+        answers = self._answers.get(question, np.zeros((2, 0), np.uint8))
+        answers = np.pad(
+            answers, ((0, 0), (0, len(self._pairs) - answers.shape[1])), constant_values=_UNKNOWN
+        )
+        self._answers[question] = answers
+        if (is_open := answers[0, places] == _UNKNOWN).any():
+            answers[:, places[is_open]] = find(is_open)
+        return answers[:, places]
+
+
+class Measurer:
+    def __init__(self, executor: Executor) -> None:
+        self._executor, self._memory = executor, _Memory()
+
+    def measure(
+        self,
+        context: Context,
+        material: Material,
+        comparisons: list[Comparison],
+        pairs: Array,
+        strangeness: Array,
+    ) -> Measures:
+        if not len(pairs):
+            premises = len(shapes_for(comparisons))
+            return Measures(
+                np.zeros((premises, 0), np.uint8), np.zeros((len(comparisons), 0), np.uint8), pairs, pairs > 0
+            )
+        places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
+
+        def of_values(comparison: Comparison | None, which: Array | slice) -> Array:
+            chosen = pairs[which]
+            found, have_it = np.zeros((2, len(chosen)), np.uint8), np.ones(len(chosen), np.bool_)
+            if comparison:
+                relations = np.array(comparison[:2])[context.graph.side[ends]]
+                has_it = find_runs(material.facts, ends, relations)[1] > 0
+                have_it = has_it[end_places[0, which]] & has_it[end_places[1, which]]
+            if len(chosen := chosen[have_it]):
+                parts = [chosen[span] for span in parts_by_work(np.ones(len(chosen)), self._executor.workers)]
+                found[:, have_it] = np.hstack(self._executor.map(_of_values, (material, comparison), parts))
+            return found
+
+        def recalled(comparison: Comparison | None) -> Array:
+            if comparison and comparison.mode == "link":
+                return of_values(comparison, slice(None))
+            return self._memory.recall(comparison, places, lambda which: of_values(comparison, which))
+
+        ends, end_places = numbered(np.array([pairs >> 32, pairs & LOW]))
+        parts = [ends[span] for span in parts_by_work(degree[ends], self._executor.workers)]
+        expected = np.concatenate(self._executor.map(expected_weights, context, parts))
+        columns = np.array([pairs, *expected[end_places]])
+        spans = parts_by_work(np.minimum(degree[pairs >> 32], degree[pairs & LOW]), self._executor.workers)
+        of_facts, weight, is_singled_out = zip(
+            *self._executor.map(_of_facts, context, [columns[:, span].copy() for span in spans]), strict=True
+        )
+
+        compared = np.array([recalled(each) for each in comparisons], np.uint8).reshape(
+            len(comparisons), 2, len(pairs)
+        )
+        is_text = np.array([each.mode == "text" for each in comparisons], np.bool_)
+        kinds = degrees_of(strangeness, GENERAL["kinds"].knots)
+        degrees = np.vstack(
+            [recalled(None), np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
+        )
+        return Measures(degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out))
+
+
+def _of_values(shared: tuple[Material, Comparison | None], pairs: Array) -> Array:
+    """Return two rows: a comparison's degree and wording, or the degrees of the whole text."""
+    material, comparison = shared
+    if comparison:
+        return np.array(compare(material, comparison, pairs >> 32, pairs & LOW)[:2])
+    likeness = np.full((2, len(pairs)), np.nan)
+    if material.by_spelling:
+        likeness = cosines(material.lexicon, pairs >> 32, pairs & LOW, short_grams=False).T
+    if material.by_matcher:
+        likeness = np.fmax(likeness, matched_shares(material.lexicon.corpus, material.heads.literals, pairs))
+    return degrees_of(likeness, GENERAL["spelling"].knots)
+
+
+def _of_facts(context: Context, columns: Array) -> tuple[Array, Array, Array]:
+    """`columns` are the pairs, and the weight that each of their ends expects."""
+    pairs, (one, other) = columns[0], columns[1:] / UNIT
+    ratings, (resemblance, conflict) = rate(context, pairs), profiles(context, pairs)
+    neighbours = ratings.by_neighbours / UNIT
+    measures = {
+        "values": (ratings.weight - ratings.by_neighbours) / UNIT,
+        "best value": ratings.best_value / UNIT,
+        "neighbours": neighbours,
+        "share of neighbours": neighbours
+        / np.sqrt((np.maximum(one, neighbours) + 0.1) * (np.maximum(other, neighbours) + 0.1)),
+        "unmet": np.sqrt(np.maximum(one - neighbours, 0) * np.maximum(other - neighbours, 0)),
+        "conflict": conflict,
+        "profile": 1 - resemblance,
+    }
+    degrees = [
+        degrees_of(np.where(each > 0, each, np.nan), GENERAL[name].knots) for name, each in measures.items()
+    ]
+    return np.array(degrees), ratings.weight, ratings.singling_out > 1.5 * FULL

@@ -1,0 +1,139 @@
+"""How alike two texts are, with rare words and grams counting for more than common ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.kernels import inlined, kernel
+from flora_store._arrays.rows import LOW, RowsView
+from flora_store._engine.core.parameters import FULL
+from flora_store._engine.core.search import find_run
+from flora_store._engine.evidence.tokens import (
+    LONG_GRAMS,
+    SHORT_GRAMS,
+    WORDS,
+    Corpus,
+    TokenSet,
+    holds_token,
+    read_tokens,
+)
+
+_STEPS = 16
+"""A rarity is a whole number of these to the nat, so that sums do not depend on their order."""
+
+_MOST_FACTS, _LONGEST_THAT_COUNTS = 256, 40
+
+
+class Lexicon(NamedTuple):
+    corpus: Corpus
+    rarity: Array
+    """By the leading bits of a token."""
+
+
+def count_tokens(shared: tuple[Corpus, int], entities: Array) -> Array:
+    """Return, by the leading bits of a token, how many of the entities have it."""
+    corpus, size = shared
+    counts = np.zeros(size, np.int32)
+    _count(corpus, entities, TokenSet.empty(), counts)
+    return counts
+
+
+def table_size(facts: int) -> int:
+    return 1 << (16 if facts < 2000 else 20 if facts < 1 << 21 else 22)
+
+
+def rarities(counts: Array, texts: int) -> Array:
+    """`1 + ln(texts / those with the token)`. A token that two texts share is as rare as any."""
+    by_count = 1 + np.log(max(texts, 2) / np.maximum(np.arange(counts.max() + 1), 2))
+    return np.clip(np.rint(_STEPS * by_count), 1, 255).astype(np.uint8)[counts]
+
+
+def rarity_when_held_by(rarity: Array, texts: int) -> int:
+    return round(int(rarity.max()) - _STEPS * float(np.log(texts / 2)))
+
+
+def cosines(lexicon: Lexicon, ones: Array, others: Array, *, short_grams: bool) -> Array:
+    """Return a row for each pair of nodes: the cosine of their grams, and of their words.
+
+    It is NaN where either has no text. Pairs are quickest grouped by their first node.
+    """
+    return _compared(lexicon, ones, others, LONG_GRAMS | (SHORT_GRAMS if short_grams else WORDS))[:, :2]
+
+
+def shared_weights(lexicon: Lexicon, ones: Array, others: Array) -> Array:
+    """Return the weight of the words that each pair has in common."""
+    return _compared(lexicon, ones, others, WORDS)[:, 2].astype(np.int64)
+
+
+def _compared(lexicon: Lexicon, ones: Array, others: Array, wanted: int) -> Array:
+    found, sums = np.empty((len(ones), 3)), np.zeros((3, 2), np.int64)
+    _compare(lexicon, ones, others, wanted, TokenSet.empty(), TokenSet.empty(), sums, found)
+    return found
+
+
+def matched_shares(corpus: Corpus, matches: RowsView, pairs: Array) -> Array:
+    """Return how much of each pair's text the string matcher has paired up, literal by literal."""
+    shares = np.ones(len(pairs))
+    for ones, others in ((pairs >> 32, pairs & LOW), (pairs & LOW, pairs >> 32)):
+        _scale_by_matches(corpus, matches, ones, others, shares)
+    return np.sqrt(shares)
+
+
+@inlined
+def rarity_of(rarity: Array, token: int) -> int:
+    return np.int64(rarity[token * len(rarity) >> 32])  # type: ignore[return-value]
+
+
+@kernel
+def _count(corpus: Corpus, entities: Array, found: TokenSet, counts: Array) -> None:
+    for index in range(len(entities)):
+        for place in range(
+            read_tokens(corpus, entities[index], WORDS | LONG_GRAMS | SHORT_GRAMS, found, index + 1)
+        ):
+            counts[found.tokens[place] * len(counts) >> 32] += 1
+
+
+@kernel
+def _compare(
+    lexicon: Lexicon,
+    ones: Array,
+    others: Array,
+    wanted: int,
+    own: TokenSet,
+    other: TokenSet,
+    sums: Array,
+    found: Array,
+) -> None:
+    corpus, rarity = lexicon
+    stamp = 0
+    for index in range(len(ones)):
+        if index == 0 or ones[index] != ones[index - 1]:
+            stamp, sums[0, 0], sums[0, 1] = index + 1, 0, 0
+            for place in range(read_tokens(corpus, ones[index], wanted, own, stamp)):
+                sums[0, own.tokens[place] & 1] += rarity_of(rarity, own.tokens[place]) ** 2
+        sums[1, 0] = sums[1, 1] = sums[2, 0] = sums[2, 1] = 0
+        for place in range(read_tokens(corpus, others[index], wanted, other, index + 1)):
+            token = other.tokens[place]
+            weight = rarity_of(rarity, token) ** 2
+            sums[1, token & 1] += weight
+            sums[2, token & 1] += weight * holds_token(own, token, stamp)
+        found[index, 2] = sums[2, 1]
+        for is_word in range(2):
+            found[index, is_word] = sums[2, is_word] / (float(sums[0, is_word]) * sums[1, is_word]) ** 0.5
+
+
+@kernel
+def _scale_by_matches(corpus: Corpus, matches: RowsView, ones: Array, others: Array, shares: Array) -> None:
+    facts, spelling = corpus.facts, corpus.spelling
+    for index in range(len(ones)):
+        one, other, matched, total = ones[index], others[index], 0, 0
+        is_small = max(facts.size[one], facts.size[other]) <= _MOST_FACTS
+        for position in range(facts.start[one], facts.start[one] + facts.size[one] * is_small):
+            literal, best = facts.values[position] & LOW, 0
+            size = min(spelling.end[literal] - spelling.start[literal], _LONGEST_THAT_COUNTS)
+            for place in range(facts.start[other], facts.start[other] + facts.size[other] * (size > 0)):
+                first, last = find_run(matches, literal, facts.values[place] & LOW)
+                best = max(best, matches.values[first] & LOW) if last > first else best
+            matched, total = matched + size * best**2, total + size * FULL**2
+        shares[index] *= matched / total

@@ -1,0 +1,1 @@
+"""Matches the facts of two entities, and finds the candidates that share some."""

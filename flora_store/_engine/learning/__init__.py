@@ -1,0 +1,1 @@
+"""The default method's model of the score, and how it is fitted."""

@@ -1,0 +1,234 @@
+"""One round of the default method: weigh the candidate pairs, assign, and score. It may learn as it goes."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW, contains
+from flora_store._engine.core.context import Context
+from flora_store._engine.core.parameters import UNIT
+from flora_store._engine.evidence.comparisons import Material
+from flora_store._engine.evidence.curves import Examples
+from flora_store._engine.evidence.measuring import Measurer, Measures
+from flora_store._engine.learning.calibration import calibrate
+from flora_store._engine.learning.contest import UNHELD, Contest
+from flora_store._engine.learning.model import REALMS, TERMS, Model
+from flora_store._engine.learning.sampling import Sample
+from flora_store._engine.learning.ties import level, signatures
+
+_SAME_RECORD = 0.9
+
+
+class Schema(Protocol):
+    """What the vocabularies say, in the engine's terms."""
+
+    @property
+    def kinds(self) -> Array:
+        """By node."""
+
+    @property
+    def text(self) -> Array:
+        """The bytes in which literals are spelled."""
+
+    @property
+    def naming(self) -> Array:
+        """By side, the relation that gives most entities their name."""
+
+    @property
+    def term_names(self) -> list[tuple[int, int]]:
+        """The relations from terms to their names in a normal form: the exact one, and then a looser one."""
+
+    @property
+    def labels(self) -> list[tuple[int, int]]:
+        """The relations that both sides use for names, the commonest first."""
+
+    @property
+    def twins(self) -> Array:
+        """By node, the other side's entity that has the same IRI."""
+
+    def is_leaf(self, nodes: Array) -> Array:
+        """Mark the entities that one fact points to, and that point to no other."""
+
+    def is_blank(self, nodes: Array) -> Array: ...
+
+    def is_term(self, kinds: Array) -> Array:
+        """Mark the kinds of the classes and concepts."""
+
+    def bars(self, pairs: Array) -> Array:
+        """Mark the pairs that no evidence can link."""
+
+
+class Weighed(NamedTuple):
+    """The pairs of one realm."""
+
+    places: Array
+    """Among all the pairs."""
+    groups: Array
+    measures: Measures
+    is_hanging: Array
+    """Their values are unlike, and one fact alone joins an end to its graph."""
+
+    def pick(self, which: Array) -> "Weighed":
+        measures = Measures(*(each[..., which] for each in self.measures))
+        return Weighed(self.places[which], self.groups[which], measures, self.is_hanging[which])
+
+    def joined(self, other: "Weighed") -> "Weighed":
+        def both(*columns: Array) -> Array:
+            return np.concatenate(columns, axis=-1)
+
+        places, measures = (
+            both(self.places, other.places),
+            Measures(*map(both, self.measures, other.measures)),
+        )
+        groups, is_hanging = both(self.groups, other.groups), both(self.is_hanging, other.is_hanging)
+        return Weighed(places, groups, measures, is_hanging).pick(np.argsort(places))
+
+
+def narrowed(weighed: list[Weighed], is_kept: Array) -> list[Weighed]:
+    """Return what weighing only the marked pairs would have given."""
+    places = np.cumsum(is_kept) - 1
+    picked = (each.pick(is_kept[each.places]) for each in weighed)
+    return [each._replace(places=places[each.places]) for each in picked]
+
+
+class Judgement(NamedTuple):
+    """By pair. Only links have a lead."""
+
+    chance: Array
+    """That its ends have a counterpart in each other, going by its merit."""
+    doubt: Array
+    """That they are namesakes."""
+    lead: Array
+    is_hanging: Array
+    """Nothing is learnt from such a link: it would confirm the very relations that made it."""
+
+    @property
+    def belief(self) -> Array:
+        return self.chance * (1 - self.doubt) * self.lead
+
+
+class Judge(NamedTuple):
+    context: Context
+    material: Material
+    schema: Schema
+    measurer: Measurer
+    models: list[Model]
+    """By realm."""
+
+    def realms(self, pairs: Array) -> Array:
+        kinds = self.schema.kinds
+        return (self.schema.is_term(kinds[pairs >> 32]) & self.schema.is_term(kinds[pairs & LOW])).astype(
+            np.int64
+        )
+
+    def weigh(self, pairs: Array) -> list[Weighed]:
+        """`pairs` are sorted."""
+        realms, found = self.realms(pairs), []
+        for realm, model in zip(REALMS, self.models, strict=True):
+            places = np.flatnonzero(realms == realm)
+            kinds = self.schema.kinds[pairs[places] >> 32], self.schema.kinds[pairs[places] & LOW]
+            strangeness = model.affinities.strangeness(*kinds)
+            measures = self.measurer.measure(
+                self.context, self.material, model.comparisons, pairs[places], strangeness
+            )
+            is_hanging = measures.have_unlike_text
+            if len(unlike := pairs[places[is_hanging]]):
+                is_hanging[is_hanging] = self.schema.is_leaf(unlike >> 32) | self.schema.is_leaf(unlike & LOW)
+            found.append(Weighed(places, model.affinities.group_of(*kinds), measures, is_hanging))
+        return found
+
+    def weigh_more(self, pairs: Array, known: Array, weighed: list[Weighed]) -> list[Weighed]:
+        """Return what `weigh` would. `weighed` is what it gave for the `known` ones among the pairs."""
+        places, fresh = np.searchsorted(pairs, known), np.flatnonzero(~contains(known, pairs))
+        return [
+            old._replace(places=places[old.places]).joined(new._replace(places=fresh[new.places]))
+            for old, new in zip(weighed, self.weigh(pairs[fresh]), strict=True)
+        ]
+
+    def merits(self, weighed: list[Weighed]) -> Array:
+        return self._by_pair(weighed, lambda model, each: model.merits(each.measures.degrees, each.groups))
+
+    def levelled(self, pairs: Array, weighed: list[Weighed]) -> Array:
+        """Return the merits. Rivals tie that match alike, and only differ in what else they have."""
+        merits, marks = self.merits(weighed), np.zeros(len(pairs), np.int64)
+        for places, _, measures, _ in weighed:
+            places, degrees = places[merits[places] > 0], measures.degrees[:, merits[places] > 0]
+            marks[places] = signatures(degrees)
+        return level(self.material.lexicon, pairs, merits, marks)
+
+    def weights(self, weighed: list[Weighed]) -> Array:
+        return self._by_pair(weighed, lambda _, each: each.measures.weight)
+
+    def chances(self, weighed: list[Weighed], merits: Array) -> tuple[Array, Array]:
+        """Return the `chance` and the `doubt` of a judgement."""
+        chance, doubt = np.zeros((2, len(merits)))
+        for model, (places, groups, measures, is_hanging) in zip(self.models, weighed, strict=True):
+            if len(places):
+                by_merit = model.chances_of(merits[places], groups)
+                # Such a pair has no rivals to measure chance by, so its one fact's weight caps it.
+                by_merit[is_hanging] = np.minimum(by_merit, measures.weight / UNIT)[is_hanging]
+                chance[places] = np.maximum(by_merit, model.vouched(measures))
+                if self.context.parameters.is_reflexive:
+                    # The words of a thing that is held thousands of times are common, and give it no merit.
+                    chance[places] = np.maximum(
+                        chance[places], _SAME_RECORD * model.differ_in_spelling_only(measures)
+                    )
+                doubt[places] = model.namesakes.doubts(model.verdicts(measures))
+        return chance, doubt
+
+    def judgement(self, weighed: list[Weighed], contest: Contest) -> Judgement:
+        leads = np.zeros(len(contest.merit))
+        leads[contest.links] = contest.leads()
+        links = [each.pick(leads[each.places] > 0) for each in weighed]
+        is_hanging = self._by_pair(weighed, lambda _, each: each.is_hanging) > 0
+        return Judgement(*self.chances(links, contest.merit), leads, is_hanging)
+
+    def strata(self, pairs: Array) -> Array:
+        """Return each pair's `2 · group + realm`."""
+        realms, kinds = self.realms(pairs), self.schema.kinds
+        groups = [model.affinities.group_of(kinds[pairs >> 32], kinds[pairs & LOW]) for model in self.models]
+        return 2 * np.choose(realms, groups) + realms
+
+    def learn_curves(self, weighed: list[Weighed], right: Array, wrong: Array, earlier: list[Model]) -> None:
+        """Learn from pairs that are so far believed to be right, or wrong."""
+        for model, each, start in zip(self.models, weighed, earlier or self.models, strict=True):
+            each = each.pick((right + wrong)[each.places] > 0)
+            if right[each.places].any():
+                examples = Examples(each.measures.degrees.T, right[each.places], wrong[each.places])
+                model.learn_curves(examples, each.groups, start)
+
+    def learn_scores(self, weighed: list[Weighed], contest: Contest, sample: Sample) -> None:
+        leads, decoys = np.zeros(len(contest.merit)), np.zeros((2, len(contest.merit)), np.int32)
+        leads[contest.links], decoys[:, contest.links] = contest.leads(), contest.decoys()
+        homes, sides = self._homes(weighed, contest), self.context.graph.side[contest.entities]
+        for realm, (model, each) in enumerate(zip(self.models, weighed, strict=True)):
+            links = each.pick(leads[each.places] > 0)
+            for group in range(len(model.chances)):
+                places = links.places[links.groups == group]
+                weights = leads[places] * sample.stands_for[contest.entities[contest.ends[:, places]]]
+                counts = np.bincount(sides[homes == 2 * group + realm], minlength=2)
+                model.chances[group] = calibrate(
+                    contest.merit[places], decoys[:, places], weights, counts, of_terms=realm == TERMS
+                )
+            beliefs = model.chances_of(contest.merit[links.places], links.groups) * leads[links.places]
+            model.learn_conflicts(links.measures, beliefs)
+
+    def _homes(self, weighed: list[Weighed], contest: Contest) -> Array:
+        """Return, by end, `2 · group + realm` of its link, or else of its best pair."""
+        homes = np.zeros(len(contest.merit), np.int64)
+        for realm, each in enumerate(weighed):
+            homes[each.places] = 2 * each.groups + realm
+        order = (contest.merit.astype(np.int64) - UNHELD) << 8 | homes
+        order[contest.links] += 1 << 40
+        best = np.zeros(len(contest.held), np.int64)
+        for ends in contest.ends:
+            np.maximum.at(best, ends, order)
+        return best & 255
+
+    def _by_pair(self, weighed: list[Weighed], find: Callable[[Model, Weighed], Array]) -> Array:
+        found = np.zeros(sum(len(each.places) for each in weighed), np.int32)
+        for model, each in zip(self.models, weighed, strict=True):
+            found[each.places] = find(model, each)
+        return found

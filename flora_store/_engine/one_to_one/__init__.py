@@ -1,0 +1,1 @@
+"""The default iteration where an entity has at most one partner."""

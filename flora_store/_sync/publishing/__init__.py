@@ -1,0 +1,1 @@
+"""Chooses the links that are published, and reports on them."""

@@ -1,0 +1,1 @@
+"""Links classes and properties."""

@@ -1,0 +1,1 @@
+"""Numbers terms, and knows what each is and what it is called."""
