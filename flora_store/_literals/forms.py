@@ -44,6 +44,7 @@ _URL = re.compile(r"(?:https?://(?:www\.)?|www\.|mailto:|tel:)(\S+?)/?")
 _LETTERS_FIRST = re.compile(
     rf"http|www\.|mailto:|tel:|doi|dx\.doi|info:|urn:|isbn|point|srid|geo:|{_CURRENCY}"
 )
+_HUMP = re.compile(r"(?:(?<=[A-Za-z][a-z]{2})|(?<=[A-Z]{2})|(?<=[A-Za-z]\d))(?=[A-Z][a-z]{2})")
 _SERIAL = re.compile(r"[a-z]{0,4}[-_]?\d[\dx-]*")
 
 
@@ -75,6 +76,11 @@ def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
     if found := _URL.fullmatch(text):
         return plain_key(serial_in(found[1]) or unquote(found[1]))
     return None
+
+
+def without_camel_case(text: str) -> str:
+    """`DimmerSwitch` and `CO2Sensor` are two words. `McDonald` and `iPhone` are one."""
+    return _HUMP.sub(" ", text) if text.isalnum() else text
 
 
 def is_stand_in(key: bytes) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from flora_store._literals.dates import canonical_date
-from flora_store._literals.forms import is_stand_in, usual_key
+from flora_store._literals.forms import is_stand_in, usual_key, without_camel_case
 from flora_store._literals.search import Matcher
 
 STRING, DATE, INTEGER, DECIMAL, CODE = b"s", b"d", b"i", b"f", b"c"
@@ -40,7 +40,8 @@ def value_keys(terms: list[bytes], matcher: Matcher, *, usual_forms: bool = Fals
         if not usual_forms:
             return plain_key(text, suffix)
         key = usual_key(text, plain_key) if quoted and not suffix.endswith(_FRACTIONAL_TYPES) else None
-        key = plain_key(text, suffix) if key is None else key
+        if key is None:
+            key = plain_key(without_camel_case(text) if matcher.goes_with_spelling else text, suffix)
         return b"" if is_stand_in(key) else key
 
     return [key_of(term.decode(errors="replace")) for term in terms]

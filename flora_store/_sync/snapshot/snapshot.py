@@ -96,6 +96,9 @@ class Snapshot:
         removed = removed.pick(~self.predicates.are(Use.DERIVED, removed.relation))
         self.facts_added, self.facts_removed = len(added.head), len(removed.head)
         self._change(added, removed)
+        if self.method.learns:
+            self.derivation.count(added, 1)
+            self.derivation.count(removed, -1)
         for side in SIDES:
             self._name_from_iris(side)
         if isinstance(self.engine, LearningEngine):
@@ -169,8 +172,6 @@ class Snapshot:
 
     def _derive(self, engine: LearningEngine, added: Facts, removed: Facts) -> None:
         graph, derivation = self.graph, self.derivation
-        derivation.count(added, 1)
-        derivation.count(removed, -1)
         is_labelled = np.array([self.arrays.value(f"labelled{side}") for side in SIDES])
         subjects = distinct(
             added.head, removed.head, self.kinds.update(graph.only_entities(self.touched)), self._renamed
@@ -196,7 +197,7 @@ class Snapshot:
         return self.predicates.are(Use.DERIVED, relations) & ~np.isin(relations, self.naming)
 
     def _name_from_iris(self, side: int) -> None:
-        """Give a name to each unlabelled class and, where the graph has next to no labels, to each entity."""
+        """Give a name to each unlabelled entity. The paper's method names only classes, if others have labels."""
         graph, numbering, naming = self.graph, self.numbering, self.naming[side]
         relations, labels = np.arange(2, graph.relation_count, 2), self.predicates.all_for(Use.LABEL, side)
         relations = relations[
@@ -210,7 +211,11 @@ class Snapshot:
         self.arrays.set_value(f"labelled{side}", is_labelled)
 
         old = graph.groups(entities, naming)
-        wanting = entities[self.roles.is_class(entities)] if is_labelled else entities
+        wanting = entities
+        if is_labelled:
+            # What is only pointed to is a reference, and hands its name to whoever points to it.
+            is_described = self.method.learns and self.derivation.statements[entities] > 0
+            wanting = entities[self.roles.is_class(entities) | is_described]
         wanting = wanting[
             numbering.is_iri(wanting) & (graph.degree[wanting] > graph.group_sizes(wanting, naming))
         ]
