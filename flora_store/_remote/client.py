@@ -14,6 +14,7 @@ import httpx
 from flora_store._formats.terminal import printable
 from flora_store._remote.credentials import credential_variables, credentials_for
 from flora_store._remote.locations import shown
+from flora_store._remote.login import Login
 from flora_store._remote.reasons import reason_in
 from flora_store.errors import RemoteError, SettingsError
 
@@ -57,7 +58,7 @@ class Client:
             raise SettingsError(f"{self.name} is not a valid URL: {error}") from None
         self._credentials = credentials_for(url)
         self._variable = credential_variables(url)[0]
-        self._digest: httpx.DigestAuth | None = None
+        self._login = self._credentials and Login(self._credentials, self.name)
         self._timeout = _timeout()
         headers = {"User-Agent": _user_agent(), "Accept-Encoding": "gzip"}
         self._http = httpx.Client(timeout=self._timeout, headers=headers)
@@ -95,8 +96,6 @@ class Client:
             if update is not None and not self._is_home(url):
                 raise RemoteError(f"{self.name} redirects updates to {shown(str(url))}. Use that address.")
             reply = self._exchange(url, headers, update, body)
-            if self._turns_to_digest(reply):
-                reply = self._exchange(url, headers, update, body)
             if not reply.has_redirect_location:
                 self._check_status(reply, body)
                 return reply
@@ -110,31 +109,23 @@ class Client:
     def _is_home(self, url: httpx.URL) -> bool:
         return (url.host, url.port) == (self._url.host, self._url.port)
 
-    def _turns_to_digest(self, reply: httpx.Response) -> bool:
-        """Take up our own server's demand for Digest. Virtuoso states it only to those who send no login."""
-        login = self._credentials and self._credentials.login
-        demands = reply.headers.get("WWW-Authenticate", "digest")
-        is_demanded = reply.status_code == 401 and "digest" in demands.lower()
-        if self._digest or not (login and is_demanded and self._is_home(reply.url)):
-            return False
-        self._digest = httpx.DigestAuth(*login)
-        return True
-
     def _exchange(
-        self, url: httpx.URL, headers: dict[str, str], update: str | None, body: IO[bytes]
+        self, url: httpx.URL, headers: dict[str, str], update: str | None, body: IO[bytes], again: int = 2
     ) -> httpx.Response:
-        digest = self._digest if self._is_home(url) else None
-        if self._credentials and self._is_home(url) and not digest:
-            headers = headers | {"Authorization": self._credentials.header}
+        """`again` is how often the server may ask for a login: for the first, and for a stale nonce."""
+        method, login = "POST" if update else "GET", self._login if self._is_home(url) else None
+        sent = httpx.Headers(headers)
+        sent.update(login.headers(method, url) if login else {})
         # Cookies ignore ports, so they could carry a session to another server.
         self._http.cookies.clear()
         body.seek(0)
         body.truncate()
         started = time.monotonic()
         try:
-            with self._http.stream(
-                "POST" if update else "GET", url, headers=headers, content=update, auth=digest
-            ) as reply:
+            with self._http.stream(method, url, headers=sent, content=update) as reply:
+                if login and again and login.learns_from(reply):
+                    reply.close()
+                    return self._exchange(url, headers, update, body, again - 1)
                 for chunk in reply.iter_raw():
                     body.write(chunk)
                     if (
@@ -145,10 +136,6 @@ class Client:
         except httpx.TimeoutException:
             cause = f"timed out (FLORA_HTTP_TIMEOUT is {self._timeout:g} s)"
             raise _TransientError(cause, attempts=2) from None
-        except (KeyError, NotImplementedError) as error:
-            raise RemoteError(
-                f"{self.name} asks for a kind of Digest authentication that is not supported: {error}."
-            ) from None
         except httpx.ConnectError as error:
             raise _TransientError(f"cannot be reached ({error})") from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:

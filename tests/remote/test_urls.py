@@ -125,15 +125,16 @@ def test_credentials_reach_their_own_server_alone(mock, monkeypatch, caplog, sec
     caplog.set_level(logging.DEBUG)
     monkeypatch.setenv("FLORA_AUTH_127_0_0_1", secret)
     other = mock(in_turn((200, {}, ONE)))
-    home = mock(in_turn((307, {"Location": "/moved"}, b""), (302, {"Location": other.url}, b"")))
+    moves = in_turn((307, {"Location": "/moved"}, b""), (302, {"Location": other.url}, b""))
+    home = mock(lambda request: moves(request) if request.headers["Authorization"] else (401, {}, b""))
     version, _ = read(home.url)
-    assert [request.headers["Authorization"] for request in home.requests] == [header, header]
+    assert [request.headers["Authorization"] for request in home.requests[-2:]] == [header, header]
     assert "Authorization" not in other.requests[0].headers
 
     home.answer = lambda request: (
-        400,
+        403,
         {"Content-Type": "text/plain"},
-        request.headers["Authorization"].encode(),
+        request.headers.get("Authorization", "").encode(),
     )
     with pytest.raises(RemoteError, match=r"\*\*\*") as failure:
         read(home.url)
