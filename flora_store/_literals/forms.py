@@ -32,6 +32,11 @@ _UNITS = {
 
 _MEASURE = re.compile(rf"({_AMOUNT})( ?)({'|'.join(_UNITS)})(?:e?s)?\.?")
 _WKT = re.compile(rf"(?:<[^>]*> *|srid=\d+;)?point ?z? ?\( *({_DECIMAL}) +({_DECIMAL})(?: +{_DECIMAL})? *\)")
+_EPSG_CODE = re.compile(r"<[^>]*epsg(?:/[^/>]*/|:(?:[\d.]*:)?)(\d+)/?>")
+_EAST_FIRST = re.compile(
+    r"703[4-9]|704[0-2]|708[4-7]|7133|890[12]|977[89]|978[34]|103(?:0[07]|1[12])|1067[23]"
+)
+"""EPSG's other systems of degrees have the latitude first. Plain WKT and PostGIS's `SRID=` never have."""
 _NORTH_EAST = re.compile(
     rf"geo:({_DECIMAL}),({_DECIMAL})(?:[,;].*)?|\(?([-+]?\d+\.\d\d+)[, ] *([-+]?\d+\.\d\d+)\)?"
 )
@@ -60,7 +65,7 @@ def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
     if (found := _MEASURE.fullmatch(text)) and (found[2] or len(found[3]) > 1 or not found[1].isdigit()):
         return plain_key(f"{_amount(found[1]) * _UNITS[found[3]]:.12g}")
     if found := _WKT.fullmatch(text):
-        is_north_first = "epsg/0/4326" in text
+        is_north_first = (system := _EPSG_CODE.match(text)) and not _EAST_FIRST.fullmatch(system[1])
         return place_key(*(float(found[place]) for place in ((1, 2) if is_north_first else (2, 1))))
     if found := _NORTH_EAST.fullmatch(text):
         return place_key(float(found[1] or found[3]), float(found[2] or found[4]))

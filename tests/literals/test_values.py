@@ -2,6 +2,7 @@
 
 import pytest
 
+from flora_store._literals.forms import place_key, usual_key
 from flora_store._literals.matchers import load_matcher
 from tests.literals.sides import key, literal, score, scores
 
@@ -141,3 +142,21 @@ def test_the_exact_matcher_takes_strings_as_they_are_but_still_reads_values():
         ["Zola", "Hugo", "Sand", "25 March 1952"], ["Zola", "hugo", "Sands", "1952-03-25"], matcher=exact
     )
     assert found == {("Zola", "Zola"): 1000, ("1952-03-25", "1952-03-25"): 1000}
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        "POINT(4.35 50.85)",
+        "SRID=4326;POINT(4.35 50.85)",
+        "<http://www.opengis.net/def/crs/OGC/1.3/CRS84> POINT(4.35 50.85)",
+        "<http://www.opengis.net/def/crs/EPSG/0/7084> POINT(4.35 50.85)",
+        "<http://www.opengis.net/def/crs/EPSG/0/4326> POINT(50.85 4.35)",
+        "<https://www.opengis.net/def/crs/EPSG/9.9.1/4258> POINT(50.85 4.35)",
+        "<http://www.opengis.net/def/crs/EPSG/0/4979> POINT Z (50.85 4.35 13)",
+        "<urn:ogc:def:crs:EPSG::4326> POINT(50.85 4.35)",
+        "<urn:ogc:def:crs:EPSG:6.6:4269> POINT(50.85 4.35)",
+    ],
+)
+def test_a_points_axes_are_in_the_order_of_its_system(point):
+    assert usual_key(point, str.encode) == place_key(50.85, 4.35)
