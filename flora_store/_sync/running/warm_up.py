@@ -1,10 +1,11 @@
 """Gets Numba and the kernels ready, once in a process."""
 
+import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from flora_store._progress import Progress
+from flora_store._progress import Progress, silent
 from flora_store._settings import Method
 
 COMPILING = "compiling the kernels (once per installation, about half a minute)"
@@ -26,6 +27,8 @@ def get_ready(method: Method, progress: Progress, *, is_cold: bool) -> None:
     def say() -> None:
         if not said.is_set():
             said.set()
+            if progress is silent:  # Or a program would seem to hang.
+                logging.getLogger(__name__).warning("flora-store is %s", COMPILING)
             progress(COMPILING)
 
     _rehearse(method, on_compile=say)

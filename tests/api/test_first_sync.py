@@ -1,0 +1,16 @@
+"""The first sync after installing compiles, and a program is told why it waits."""
+
+import os
+import subprocess
+import sys
+
+PROGRAM = "import sys, flora_store; flora_store.open(sys.argv[1]).sync(*sys.argv[2:])"
+
+
+def test_compiling_is_told_of_where_no_progress_is_asked_for(tmp_path, examples):
+    command = [sys.executable, "-c", PROGRAM, tmp_path / "store", examples / "shop.csv"]
+    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "no kernels")}
+    with subprocess.Popen(command, env=fresh, stderr=subprocess.PIPE, text=True) as process:
+        said = process.stderr.readline()
+        process.kill()
+    assert said.startswith("flora-store is compiling")
