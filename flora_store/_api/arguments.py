@@ -40,6 +40,7 @@ class Frame(Protocol):
 
 
 Source = Iri | os.PathLike[str] | BinaryIO | Frame | tuple[str, "Source"]
+Pairs = StrPath | Iterable[tuple[Iri, Iri]] | Frame
 
 _COPY_FOLDER = "flora-stream-"
 FRAME = "The frame"
@@ -189,13 +190,29 @@ def _copy_path(file_name: str, called: str) -> Iterator[Path]:
 
 
 @contextmanager
-def pairs(given: StrPath | Iterable[tuple[Iri, Iri]]) -> Iterator[PairsArgument]:
+def pairs(given: Pairs) -> Iterator[PairsArgument]:
+    from flora_store._api import in_memory
+
     if isinstance(given, str | os.PathLike):
         with readable(given) as file:
             yield PairsArgument(path=file)
-    else:
+    elif in_memory.is_frame(given):
+        with _copy_path("frame.tsv", FRAME) as copy:
+            with copy.open("wb") as written:
+                in_memory.write_pairs(given, written)
+            yield PairsArgument(path=str(copy))
+    elif isinstance(given, Iterable):
         items = given.items() if isinstance(given, Mapping) else given
-        yield PairsArgument(pairs=tuple((iri(a), iri(b)) for a, b in items))
+        yield PairsArgument(pairs=tuple(map(_pair, items)))
+    else:
+        raise InputError(f"Pairs are a file, a frame or a list of pairs, and not {type(given).__name__}.")
+
+
+def _pair(given: Any) -> tuple[str, str]:
+    ends = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+    if len(ends) != 2:
+        raise InputError(f"{str(given)[:200]!r} is not a pair. Give two IRIs or ids in each.")
+    return iri(ends[0]), iri(ends[1])
 
 
 def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,13 +1,19 @@
-"""Frames and rdflib graphs as sources. Each is written to a file, which any process can read."""
+"""Frames and rdflib graphs as sources, seeds and gold. Each becomes a file that any process can read."""
 
+import csv
+import io
 import json
+import math
 from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import pyoxigraph
 
+from flora_store._formats.tabular.arrow import columns_of, values_of
 from flora_store._formats.tabular.grid import cell_text
 from flora_store.errors import InputError
+
+_NARROW = ("float16", "float32")
 
 
 def is_frame(given: object) -> bool:
@@ -51,47 +57,97 @@ def write_graph(graph: Any, file: BinaryIO, /) -> list[str]:
 
 def write_frame(frame: Any, file: BinaryIO, /) -> list[str]:
     """Write JSON Lines, and return the columns' names. Raises `InputError` for an empty frame."""
-    names, rows = _pandas_rows(frame) if hasattr(frame, "iloc") else _arrow_rows(frame)
+    names, rows = _rows(frame)
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"The frame has two columns named {twice!r}. Rename one.")
-    encode = json.JSONEncoder(default=_plain).encode
+    encode = json.JSONEncoder().encode
     file.writelines(f"{encode(dict(zip(names, row, strict=True)))}\n".encode() for row in rows)
-    if not file.tell():
-        raise InputError("The frame has no rows. Check that it is the right one.")
+    # A lone object could be taken for a wrapper around the rows.
+    file.write(b"{}\n")
     return names
 
 
-def _pandas_rows(frame: Any) -> tuple[list[str], Iterable[Any]]:
+def write_pairs(frame: Any, file: BinaryIO, /) -> None:
+    """Write TSV, so that a frame of pairs means what its file would. Raises `InputError` for an empty one."""
+    names, rows = _rows(frame)
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(map(cell_text, row) for row in (names, *rows))
+    file.write(text.getvalue().encode("utf-8-sig", "replace"))
+
+
+def _rows(frame: Any) -> tuple[list[str], Iterable[tuple[object, ...]]]:
+    """Return the columns' names, and rows of what JSON can hold."""
+    read = _of_pandas if hasattr(frame, "iloc") else columns_of if hasattr(frame, "to_pylist") else _of_polars
+    names, columns = read(frame)
+    if not (columns and columns[0]):
+        raise InputError("The frame has no rows. Check that it is the right one.")
+    return names, zip(*(map(_plain, column) for column in columns), strict=True)
+
+
+def _of_pandas(frame: Any) -> tuple[list[str], list[list[Any]]]:
     index = frame.index
     if any(name is not None and name not in frame.columns for name in index.names):
         frame = frame.reset_index(allow_duplicates=True)
     elif index.names == [None] and index.dtype.kind not in "iu":  # Labels, and not the rows' numbers.
         frame = frame.reset_index(names="", allow_duplicates=True)
-    # By way of text: cast straight to 64 bits, 1.72 would become 1.7200000286.
-    narrow = [name for name, kind in frame.dtypes.items() if str(kind) == "float32"]
-    frame = frame.astype(dict.fromkeys(narrow, str)).astype(dict.fromkeys(narrow, float))
     names = [
         ".".join(map(str, filter(None, name))) if isinstance(name, tuple) else str(name)
         for name in frame.columns
     ]
-    return names, frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    return names, [_pandas_values(column) for _, column in frame.items()]
 
 
-def _arrow_rows(frame: Any) -> tuple[list[str], Iterable[Any]]:
-    if hasattr(frame, "to_pylist"):
-        return frame.column_names, zip(*(column.to_pylist() for column in frame.columns), strict=True)
+def _pandas_values(column: Any) -> list[Any]:
+    if hasattr(column.dtype, "pyarrow_dtype"):
+        return values_of(column.array.__arrow_array__())
+    if (kind := str(getattr(column.dtype, "categories", column).dtype).lower()) in _NARROW:
+        return list(column.to_numpy(dtype=kind, na_value=math.nan))
+    return list(column.astype(object))
+
+
+def _of_polars(frame: Any) -> tuple[list[str], list[list[Any]]]:
     import polars
 
-    frame = (
-        frame.lazy()
-        .with_columns(polars.col(polars.Float32).cast(polars.String).cast(polars.Float64))
-        .collect()
-    )
-    return frame.columns, frame.iter_rows()
+    def swapped(kind: Any, old: Any, new: Any) -> Any:
+        if isinstance(kind, polars.List | polars.Array):
+            return polars.List(swapped(kind.inner, old, new))
+        if isinstance(kind, polars.Struct):
+            return polars.Struct({field.name: swapped(field.dtype, old, new) for field in kind.fields})
+        if type(kind).__name__ == "Map":  # Older releases have none.
+            return type(kind)(kind.key, swapped(kind.value, old, new))
+        return new if kind == old else kind
+
+    def values(column: Any) -> list[Any]:
+        kind = column.dtype
+        if kind in (polars.Date, polars.Datetime) and not column.dt.year().is_between(1, 9999).all():
+            return list(column.to_numpy())  # Python's dates end with the year 9999.
+        for wider in (polars.String, polars.Float64):
+            column = column.cast(swapped(kind, polars.Float32, wider))
+        try:
+            return list(column.to_list())
+        except (OverflowError, ValueError):  # Such a year, within a list or a struct.
+            as_text = swapped(
+                swapped(column.dtype, polars.Date, polars.String), polars.Datetime, polars.String
+            )
+            return list(column.cast(as_text).to_list())
+
+    frame = frame.lazy().collect()
+    return frame.columns, list(map(values, frame.get_columns()))
 
 
 def _plain(value: Any) -> object:
-    if hasattr(value, "tolist"):  # NumPy's arrays and numbers.
-        return value.tolist()
-    return list(value) if isinstance(value, set | frozenset) else cell_text(value)
+    if value is None or type(value) in (str, int, float, bool):
+        return value
+    if isinstance(value, dict):
+        return {cell_text(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | set | frozenset) or getattr(value, "shape", None):
+        return list(map(_plain, value))
+    kind = type(value).__name__
+    if kind in _NARROW:
+        return float(str(value))  # Cast straight to 64 bits, 1.72 would become 1.7200000286.
+    if hasattr(value, "tolist") and kind != "datetime64":  # NumPy's other scalars.
+        return _plain(value.tolist())
+    if isinstance(value, int | float):
+        return value
+    return None if kind == "NAType" else cell_text(value)

@@ -1,12 +1,11 @@
 """The ways to get a `FloraStore`, and to align two graphs without keeping one."""
 
 import os
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pyoxigraph
 
-from flora_store._api.arguments import Iri
+from flora_store._api.arguments import Pairs
 from flora_store._api.frames import Results
 from flora_store._api.keywords import SettingOptions, StrPath
 from flora_store._api.location import store_path
@@ -58,19 +57,22 @@ def attach(
 
 def align(
     left: "rdflib.Graph | Any",
-    right: "rdflib.Graph | Any",
+    right: "rdflib.Graph | Any | None" = None,
     *,
-    seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
+    seeds: Pairs | None = None,
     **settings: Unpack[SettingOptions],
 ) -> Results[Link]:
-    """Return the links between two rdflib graphs or frames. It works in memory, and changes neither.
+    """Return the links between two rdflib graphs or frames, or between the duplicates in one.
+
+    It works in memory, and changes neither.
 
     Raises:
         InputError: a graph or a frame is empty, or holds a term that is not valid RDF.
         SettingsError, QueryError.
     """
     store = pyoxigraph.Store()
-    sources = _source(store, "left", left), _source(store, "right", right)
+    sides = {"source": left} if right is None else {"left": left, "right": right}
+    sources = [_source(store, side, given) for side, given in sides.items()]
     with attach(store) as flora:
         flora.sync(*sources, seeds=seeds, **settings)
         return flora.links()
@@ -85,7 +87,7 @@ def _source(store: pyoxigraph.Store, side: str, given: Any) -> Any:
         return side, given
     if not hasattr(given, "triples"):
         raise InputError(
-            f"align takes two rdflib graphs or frames, not {type(given).__name__}. `sync` takes files."
+            f"align takes one or two rdflib graphs or frames, not {type(given).__name__}. `sync` takes files."
         )
     name = graph_node(graph_iri(side))
     store.bulk_extend(quad_of(triple, name) for triple in given.triples((None, None, None)))

@@ -22,7 +22,7 @@ from flora_store._api import (
     syncing,
     writing,
 )
-from flora_store._api.arguments import Iri, Source
+from flora_store._api.arguments import Iri, Pairs, Source
 from flora_store._api.frames import Results
 from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
 from flora_store._api.output import check_sssom_name, export_format, format_by_name, writable
@@ -67,7 +67,7 @@ class FloraStore:
         *more: Source,
         name: str | None = None,
         full: bool = False,
-        seeds: StrPath | Iterable[tuple[Iri, Iri]] | None = None,
+        seeds: Pairs | None = None,
         publish: str | None = None,
         reset: Iterable[str] = (),
         cluster: str | None = None,
@@ -312,7 +312,7 @@ class FloraStore:
 
     def evaluate(
         self,
-        gold: StrPath | Iterable[tuple[Iri, Iri]],
+        gold: Pairs,
         *,
         name: str | None = None,
         complete: bool = False,

@@ -11,13 +11,14 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from flora_store._formats.read_options import syntax_named, table_named
-from flora_store._formats.streams import Chunks, as_file, chunks_of, peek
+from flora_store._formats.streams import CHUNK_BYTES, Chunks, as_file, chunks_of, peek
 from flora_store.errors import InputError
 
 MAX_LAYERS = 4
@@ -27,6 +28,7 @@ FREE_EXPANSION_BYTES = 128 << 20
 
 _PACKING_SUFFIX = re.compile(r"(\.(gz|gzip|bz2|bzip2|xz|zst|zstd|zip|tar|tgz))+$", re.IGNORECASE)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
+_PART_TYPES = "[Content_Types].xml"
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
@@ -197,7 +199,7 @@ def _zip_members(archive: Member, allowance: _Allowance) -> Iterator[Member]:
     with tempfile.TemporaryFile() as copy:
         shutil.copyfileobj(as_file(archive.chunks), copy)
         with zipfile.ZipFile(copy) as opened:
-            if _WORKBOOK_PARTS.intersection(opened.namelist()) or _is_open_document(opened):
+            if _is_workbook(opened):
                 # zipfile gives no more of an entry than its stated size.
                 allowance.spend(sum(entry.file_size for entry in opened.infolist()))
                 copy.seek(0)
@@ -217,8 +219,16 @@ def _zip_members(archive: Member, allowance: _Allowance) -> Iterator[Member]:
                     yield _inside(archive, entry.filename, file)
 
 
-def _is_open_document(archive: zipfile.ZipFile) -> bool:
-    return {"mimetype", "content.xml"} <= {*archive.namelist()}
+def _is_workbook(archive: zipfile.ZipFile) -> bool:
+    names = {*archive.namelist()}
+    if _WORKBOOK_PARTS & names or {"mimetype", "content.xml"} <= names:
+        return True
+    if _PART_TYPES not in names:
+        return False
+    # Other programs than Excel put the parts where they like.
+    with suppress(RuntimeError), archive.open(_PART_TYPES) as types:
+        return b"spreadsheetml.worksheet+xml" in types.read(CHUNK_BYTES)
+    return False
 
 
 def _tar_members(archive: Member) -> Iterator[Member]:

@@ -9,7 +9,7 @@ from pyoxigraph import Quad, RdfFormat, parse
 
 from flora_store._formats import syntax as syntaxes
 from flora_store._formats.containers import Member
-from flora_store._formats.encodings import ENCODING_ADVICE, as_utf8
+from flora_store._formats.encodings import as_utf8, encoding_advice
 from flora_store._formats.json_ld import self_contained
 from flora_store._formats.nesting import limit_triple_terms
 from flora_store._formats.rdf_xml import with_unique_ids
@@ -52,7 +52,7 @@ class Document:
         self.prefixes: dict[str, str] = {}
         """Those that it declares, once `quads` has run to its end."""
         self._line: int | None = None
-        self._json = b""
+        self._head, self._json = head, b""
         self._contexts = options.contexts
 
         is_text = self.syntax not in (RdfFormat.RDF_XML, RdfFormat.JSON_LD)
@@ -151,7 +151,7 @@ class Document:
 
     def _advice(self, reason: str, skippable: bool) -> str:
         if "UTF-8" in reason:
-            return ENCODING_ADVICE
+            return encoding_advice(self._head)
         if "Unexpected end" in reason:
             return "The file is cut off, or a quote or bracket is never closed. Get a whole copy."
         if "followed by a dot" in reason:

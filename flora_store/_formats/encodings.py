@@ -23,6 +23,12 @@ _WIDE_STARTS = [
     (rb"[^\0]\0[^\0]\0", "utf-16-le"),
     (rb"\0[^\0]\0[^\0]", "utf-16-be"),
 ]
+_CODE_PAGES = (
+    *(f"windows-{number}" for number in range(1250, 1258)),
+    *("mac-roman", "cp850", "koi8-r", "cp874", "cp932", "euc-jp", "gb18030", "big5", "cp949"),
+)
+"""Those that people's files come in, the more usual first."""
+_SAMPLE_BYTES = 1 << 16
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 
 
@@ -49,7 +55,40 @@ def text_of(chunks: Chunks, name: str) -> str:
         return data.decode()
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
-        raise InputError(f"{name}, line {line}: the text is not UTF-8. {ENCODING_ADVICE}") from None
+        raise InputError(f"{name}, line {line}: the text is not UTF-8. {encoding_advice(data)}") from None
+
+
+def encoding_advice(data: bytes) -> str:
+    """Name the encoding that text is likely in, and show a word as read in it."""
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    broken = [line for line in lines if "\ufffd" in line.decode(errors="replace")]
+    if broken and 2 * len(broken) <= len(lines):
+        return "Other lines are, so correct this one."
+    sample = b"\n".join(broken)[:_SAMPLE_BYTES]
+    if not (encoding := _likely_encoding(sample)):
+        return ENCODING_ADVICE
+    text = sample.decode(encoding, "replace")
+    word = word_around(text, next((place for place, each in enumerate(text) if not each.isascii()), 0))
+    return (
+        f"It is likely {encoding}, which gives {word!r}. If that is right, give --encoding {encoding}; "
+        "or save the file as UTF-8."
+    )
+
+
+def word_around(text: str, place: int) -> str:
+    before = re.search(r"\w*\Z", text[max(place - 20, 0) : place])
+    after = re.match(r".\w{0,20}", text[place : place + 21], re.DOTALL)
+    return "".join(part[0] for part in (before, after) if part)
+
+
+def _likely_encoding(sample: bytes) -> str | None:
+    import chardet
+
+    found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
+    if not (sample and (best := found[0]["encoding"])):
+        return None
+    text = sample.decode(best, "replace")
+    return next((each for each in _CODE_PAGES if sample.decode(each, "replace") == text), best.lower())
 
 
 def _declared(head: bytes, name: str) -> str:

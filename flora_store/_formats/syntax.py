@@ -18,6 +18,15 @@ _XML = re.compile(rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w.:-]+\s+[\w.:-]+\s*=\s*[\"']|r
 _OWL_XML = re.compile(
     rb"<Ontology\s[^>]*xmlns=.http://www.w3.org/2002/07/owl#.[^>]*ontologyIRI|<Declaration>"
 )
+_OTHER_ONTOLOGIES = {
+    "an OBO file": re.compile(
+        rb"(?:\s|![^\r\n]*|(?!format-version)[\w-]+: [^\r\n]*)*+"
+        rb"(?:format-version: ?\d|\[(?:Term|Typedef)\]\s)"
+    ),
+    "OBO Graphs JSON": re.compile(rb'\s*\{\s*"graphs"\s*:\s*\[\s*\{\s*"(?:id|nodes|meta)"'),
+    "OWL in functional syntax": re.compile(rb"(?:\s|#[^\r\n]*)*+(?:Prefix|Ontology)\s*\("),
+    "OWL in Manchester syntax": re.compile(rb"\s*(?:Prefix: \S*: *<|Ontology: *<)"),
+}
 _JSON = re.compile(rb'\s*(?:\[\s*)*(?:\{\s*"|\{\s*\}\s*\]?\s*\Z)|\s*\[\s*\]\s*\Z')
 _TURTLE_START = re.compile(rb"(?:\s|#[^\r\n]*)*+(?:<[^>\s]*:|_:|@prefix|@base|prefix\s+\S*:)", re.IGNORECASE)
 _STATEMENT_LINE = re.compile(rb"\s*(?:<[^>]*>|_:\S+)\s*<[^>]*>.*\.\s*")
@@ -42,7 +51,7 @@ def is_json(head: bytes) -> bool:
 
 
 def refuse_non_data(head: bytes, name: str) -> None:
-    """Raise `NotRdfError` for an empty file, a web page or a binary file."""
+    """Raise `NotRdfError` for an empty file, a web page, a binary file, or an ontology that is not RDF."""
     if not head.strip() and len(head) < HEAD_BYTES:
         raise NoTriplesError(f"{name} is empty. Check that it was written or downloaded in full.")
     if _HTML.match(head):
@@ -51,6 +60,12 @@ def refuse_non_data(head: bytes, name: str) -> None:
         raise NotRdfError(f"{name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
     if head[:1024].count(b"\0") > 2:
         raise NotRdfError(f"{name} is a binary file of a kind that cannot be read. Convert it to text.")
+    for kind, start in _OTHER_ONTOLOGIES.items():
+        if start.match(head):
+            raise NotRdfError(
+                f"{name} is {kind}, which is not RDF. Use the ontology's .owl file if it has one, or convert "
+                "it with ROBOT: robot convert --input FILE --output ontology.owl"
+            )
 
 
 def detect_syntax(head: bytes, name: str, hint: RdfFormat | None, among_others: bool) -> RdfFormat:

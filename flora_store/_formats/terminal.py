@@ -2,8 +2,8 @@
 
 import re
 
-# Control characters, line separators, the overrides that reorder what is shown, and lone surrogates.
-_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Control characters, line separators, the overrides that reorder what is shown, and what XML cannot hold.
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str, *, keep_lines: bool = False) -> str:

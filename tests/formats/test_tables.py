@@ -4,7 +4,6 @@ import csv
 import gzip
 import io
 import json
-import zipfile
 from datetime import date
 from urllib.parse import unquote
 
@@ -18,6 +17,7 @@ from pyarrow import parquet
 from flora_store._formats.rdf_input import RdfInput, TableUse
 from flora_store._formats.read_options import ReadOptions
 from flora_store.errors import InputError
+from tests.formats.writing import archive, delimited, saved
 
 HEADER = ["id", "name", "postcode", "price", "since"]
 ROWS = [
@@ -31,12 +31,6 @@ RECORDS = [
 ]
 
 
-def delimited(rows, **dialect):
-    text = io.StringIO()
-    csv.writer(text, **{"lineterminator": "\n"} | dialect).writerows(rows)
-    return text.getvalue()
-
-
 def workbook(**sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
@@ -45,19 +39,11 @@ def workbook(**sheets):
             sheet.append(row)
         for (cell,) in sheet["C1:C9"]:
             cell.number_format = "00000"
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return saved(book)
 
 
 def parquet_file(records):
     parquet.write_table(pyarrow.Table.from_pylist(records), content := io.BytesIO())
-    return content.getvalue()
-
-
-def archive(**files):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as opened:
-        for name, text in files.items():
-            opened.writestr(name.replace("_", "."), text)
     return content.getvalue()
 
 
@@ -66,24 +52,6 @@ TYPED = [
     [row[0], row[1], int(row[2]), float(row[3]), date.fromisoformat(row[4]) if row[4] else None]
     for row in ROWS
 ]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="shop.csv", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        rdf = RdfInput(tmp_path / name, ReadOptions(**options), table=TableUse("shop"))
-        facts = {
-            (
-                *(unquote(term.value.rpartition(":")[2]) for term in (quad.subject, quad.predicate)),
-                quad.object.value,
-            )
-            for quad in rdf.quads()
-        }
-        read.warnings = " ".join(rdf.warnings)
-        return facts
-
-    return read
 
 
 ALIKE = {
@@ -174,7 +142,6 @@ REFUSED = {
     "last-quote.csv": (CLEAN.replace("Sand", '"Sand'), "line 4.*quote is never closed"),
     "cyrillic.csv": ("id,name\n1,Эмиль Золя\n".encode("cp1251"), "line 2.*--encoding"),
     "stray-byte.csv": (CLEAN.encode() + b"9,Ren\xe9,,,\n", "line 5.*not UTF-8"),
-    "note.xlsx": (workbook(Shop=[HEADER, *TYPED, ["9", "x", 1, 1, None, None, "see"]]), "line 5.*column 7"),
     "sheets.xlsx": (workbook(A=[HEADER, *TYPED], B=[HEADER, *TYPED]), "A, B.*--sheet"),
     "old.xls": (b"\xd0\xcf\x11\xe0" + bytes(600), "Save it as .xlsx"),
     "cut.parquet": (parquet_file(RECORDS)[:-20], "cut off"),

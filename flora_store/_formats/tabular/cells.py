@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from flora_store._formats.tabular.delimited import MAX_CELL_CHARACTERS
+from flora_store._formats.tabular.grid import MAX_CELL_CHARACTERS
 from flora_store.errors import InputError
 
 _ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|VALUE!|WERT!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|#{5,}")

@@ -14,13 +14,14 @@ from flora_store._formats.streams import HEAD_BYTES, Chunks, as_file
 from flora_store._formats.syntax import NoTriplesError, refuse_non_data
 from flora_store._formats.tables import Row
 from flora_store._formats.tabular import identity
+from flora_store._formats.tabular.arrow import read_parquet
 from flora_store._formats.tabular.cells import cleaned
 from flora_store._formats.tabular.delimited import read_delimited
-from flora_store._formats.tabular.grid import SEVERAL, Grid
+from flora_store._formats.tabular.grid import SEVERAL, Grid, lines_named
 from flora_store._formats.tabular.layout import Table, plain_name, table_in
 from flora_store._formats.tabular.names import column_iri, encoded, row_iri
 from flora_store._formats.tabular.numbers import with_plain_numbers
-from flora_store._formats.tabular.records import read_json, read_parquet
+from flora_store._formats.tabular.records import read_json
 from flora_store._formats.tabular.workbooks import read_sheet
 from flora_store.errors import InputError
 
@@ -49,6 +50,8 @@ class TableDocument:
         self.warnings: list[str] = []
         self._files, self._options, self._rejects = files, options, rejects
         self._places: dict[str, tuple[str, int]] = {}
+        self._contents: dict[str, int] = {}
+        """A hash of each row's cells, by its id."""
         self._digests: Counter[str] = Counter()
 
     def text(self) -> Chunks:
@@ -163,7 +166,7 @@ class TableDocument:
         self, table: Table, columns: Sequence[Sequence[str]], id_place: int | None
     ) -> list[int]:
         """Return the columns that are evidence."""
-        places = []
+        places, unnamed, counts = [], [], Counter(table.header)
         for place, (name, column) in enumerate(zip(table.header, columns, strict=True)):
             if place == id_place or not any(column):
                 continue
@@ -171,14 +174,19 @@ class TableDocument:
                 self.warnings.append(f"{table.name}: the first column numbers the rows, and is left out.")
                 continue
             if not name:
-                self.warnings.append(
-                    f"{table.name}: column {place + 1} has no name, and is called by its number."
-                )
-            elif name in table.header[:place]:
-                self.warnings.append(
-                    f"{table.name}: two columns are named {name!r}, and are read as one relation."
-                )
+                unnamed.append(place + 1)
             places.append(place)
+        if unnamed:
+            others = f" That holds for {len(unnamed) - 1:,} more." * (len(unnamed) > 1)
+            self.warnings.append(
+                f"{table.name}: column {unnamed[0]} has no name, and is called by its number.{others}"
+            )
+        used = dict.fromkeys(table.header[place] for place in places)
+        if twice := [name for name in used if name and counts[name] > 1]:
+            others = f" That holds for {len(twice) - 1:,} more." * (len(twice) > 1)
+            self.warnings.append(
+                f"{table.name}: two columns are named {twice[0]!r}, and are read as one relation.{others}"
+            )
         if len(table.header) == 1 and table.delimiter and not self._options.delimiter:
             self.warnings.append(f"{table.name} was read as one column. If it has more, give --delimiter.")
         return places
@@ -189,7 +197,7 @@ class TableDocument:
         """Say of each row whether it has an id of its own, and something to go with it."""
         column = f"the column {table.header[id_place or 0]!r}"
         other = "name another column with --id-column"
-        usable, bare = [], []
+        usable, bare, again = [], [], []
         for row, row_id, has_values in zip(table.rows, ids, map(any, zip(*values, strict=True)), strict=True):
             is_usable = False
             if not row_id or SEVERAL in row_id:
@@ -199,6 +207,8 @@ class TableDocument:
                     f"the row has {'several ids' if row_id else 'no id'} in {column}",
                     f"Give it one, {other}",
                 )
+            elif row_id in self._places and self._contents[row_id] == hash(tuple(row.cells)):
+                again.append(row)
             elif row_id in self._places:
                 name, line = self._places[row_id]
                 earlier = f"line {line}" if name == table.name else f"{name}, line {line}"
@@ -210,9 +220,12 @@ class TableDocument:
                 )
             elif is_usable := has_values:
                 self._places[row_id] = table.name, row.line
+                self._contents[row_id] = hash(tuple(row.cells))
             else:
                 bare.append(row.line)
             usable.append(is_usable)
+        if again:
+            self.warnings.append(f"{lines_named(table.name, again)}: left out, as a copy of an earlier row.")
         if bare:
             self.warnings.append(
                 f"{table.name}: rows with no values are left out: {len(bare):,}, the first on line {bare[0]}."

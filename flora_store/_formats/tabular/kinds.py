@@ -9,13 +9,15 @@ from flora_store._formats import syntax
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import as_utf8
 from flora_store._formats.read_options import ReadOptions, TableKind, syntax_named, table_named
-from flora_store._formats.tabular.delimited import looks_delimited
+from flora_store._formats.tabular.delimited import looks_delimited, looks_like_a_list
 from flora_store._formats.tabular.workbooks import is_workbook
 
 _MEDIA_TYPES = {"text/csv": "csv", "text/tab-separated-values": "tsv", "application/x-ndjson": "jsonl"}
 _JSON_LD_KEYWORD = re.compile(rb'"@(?:context|id|graph)"\s*:')
 _IRI_AS_KEY = re.compile(rb'"(?:https?://|urn:)[^"\s]*"\s*:')
-_JSON_RECORDS = re.compile(rb'\A\s*\[|\}[ \t]*[\r\n]\s*\{|"\s*:\s*\[\s*\{')
+_JSON_RECORDS = re.compile(rb'\A\s*\[|\}[ \t]*[\r\n]\s*\{|"\s*:\s*[\[{]')
+_JSON_VALUES = re.compile(rb'\s*(?:\[\s*)+(?:"|-?\d|null)')
+_OF_LISTS = (".txt", ".lst", ".list")
 
 
 def table_kind(member: Member, raw: bytes, options: ReadOptions, media_type: str | None) -> TableKind | None:
@@ -33,7 +35,7 @@ def table_kind(member: Member, raw: bytes, options: ReadOptions, media_type: str
         return None
     named = named or table_named(_MEDIA_TYPES.get((media_type or "").partition(";")[0].strip(), ""))
     head = next(filter(None, as_utf8(iter([raw]), member.name, options.encoding)), b"")
-    if syntax.is_json(head):
+    if syntax.is_json(head) or (_JSON_VALUES.match(head) and named not in ("csv", "tsv")):
         if _JSON_LD_KEYWORD.search(head):
             return None
         is_table = named or (_JSON_RECORDS.search(head) and not _IRI_AS_KEY.search(head))
@@ -47,4 +49,7 @@ def table_kind(member: Member, raw: bytes, options: ReadOptions, media_type: str
     with suppress(syntax.NotRdfError):
         syntax.detect_syntax(head, member.name, None, among_others=False)
         return None
-    return "csv" if looks_delimited(head.decode(errors="replace")) else None
+    text = head.decode(errors="replace")
+    return (
+        "csv" if looks_delimited(text) or (member.suffix in _OF_LISTS and looks_like_a_list(text)) else None
+    )

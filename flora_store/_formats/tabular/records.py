@@ -1,6 +1,5 @@
-"""Tables whose rows name their own fields: JSON Lines, a JSON array of objects, and Parquet."""
+"""Tables whose rows name their own fields: JSON and JSON Lines."""
 
-import io
 import json
 import re
 from collections.abc import Iterable, Iterator
@@ -9,10 +8,12 @@ from typing import Any
 from flora_store._formats.encodings import text_of
 from flora_store._formats.nesting import MAX_NESTING, too_deep
 from flora_store._formats.tables import Row
-from flora_store._formats.tabular.grid import SEVERAL, Grid, Number, cell_text
+from flora_store._formats.tabular.grid import SEVERAL, Grid, Number, cell_text, filled_out
+from flora_store._formats.tabular.json_shapes import rows_in
 from flora_store.errors import InputError
 
 _SPACE_OR_COMMA = re.compile(r"\s*,?\s*")
+_AN_ARRAY_A_LINE = re.compile(r"\s*\[[^\n]*\][ \t\r]*\n\s*\[(?!\s*\{)")
 
 
 def read_json(data: bytes, name: str) -> Grid:
@@ -23,49 +24,22 @@ def read_json(data: bytes, name: str) -> Grid:
         is_cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "cut off. Get a whole copy" if is_cut else f"malformed ({error.msg}). Correct the row"
         raise InputError(f"{name}, line {error.lineno}: the JSON is {cause}.") from None
-    warnings = []
-    if len(records) == 1 and isinstance(only := records[0][1], dict) and "id" not in only:
-        lists = [
-            key
-            for key, value in only.items()
-            if isinstance(value, list) and len(value) > 1 and isinstance(value[0], dict)
-        ]
-        if len(lists) > 1:
-            raise InputError(f"{name} holds several lists of rows: {', '.join(lists)}. Save one on its own.")
-        if lists:
-            records = list(enumerate(only[lists[0]], 1))
-            warnings = [f"{name}: the rows are those of {lists[0]!r}, and each counts as a line."]
-    return _grid(records, name, warnings)
-
-
-def read_parquet(data: bytes, name: str) -> Grid:
-    try:
-        import pyarrow
-        from pyarrow import parquet
-    except ImportError:
-        raise InputError(
-            f"{name} is Parquet, which needs pyarrow. Install flora-store with its [parquet] extra."
-        ) from None
-    try:
-        table = parquet.ParquetFile(io.BytesIO(data)).read()
-        for place, column in enumerate(table.columns):
-            if column.type == pyarrow.float32():
-                # By way of text: cast straight to 64 bits, 1.72 would become 1.7200000286.
-                table = table.set_column(
-                    place, table.column_names[place], column.cast("string").cast("double")
-                )
-        records = table.to_pylist()
-    except (pyarrow.ArrowException, OSError, ValueError) as error:
-        raise InputError(
-            f"{name} is cut off, or is not readable Parquet ({error}). Get a whole copy."
-        ) from None
-    return _grid(enumerate(records, 1), name, [])
+    warnings: list[str] = []
+    if len(records) == 1 and isinstance(only := records[0][1], dict) and "@context" not in only:
+        records = list(enumerate(rows_in(only, name, warnings) or [], 1)) or records
+    values = [value for _, value in records]
+    if values and all(isinstance(value, list) for value in values):
+        rows = (Row(line, [_joined(cell, name, line) for cell in row]) for line, row in enumerate(values, 1))
+        return Grid(name, [row for row in rows if any(row.cells)], warnings=warnings)
+    if not any(isinstance(value, dict | list) for value in values):
+        records = [(line, {"column 1": value}) for line, value in enumerate(values, 1)]
+    return grid_of(records, name, warnings)
 
 
 def _json_values(text: str, name: str) -> Iterator[tuple[int, Any]]:
     """Yield the values of a sequence or of one array, each with its line. Numbers keep their digits."""
     decoder = json.JSONDecoder(parse_int=Number, parse_float=lambda number: Number(number.removesuffix(".0")))
-    in_array = text.lstrip().startswith("[")
+    in_array = text.lstrip().startswith("[") and not _AN_ARRAY_A_LINE.match(text)
     position, line, counted = text.index("[") + 1 if in_array else 0, 1, 0
     while True:
         position = _SPACE_OR_COMMA.match(text, position).end()  # type: ignore[union-attr]
@@ -81,7 +55,8 @@ def _json_values(text: str, name: str) -> Iterator[tuple[int, Any]]:
         raise json.JSONDecodeError("there is more after the array", text, position)
 
 
-def _grid(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) -> Grid:
+def grid_of(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) -> Grid:
+    """Return objects, each with its line, as rows. A column is any field that one of them has."""
     places: dict[str, int] = {}
     rows = []
     for line, record in records:
@@ -91,16 +66,22 @@ def _grid(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) ->
             )
         if "@context" in record:
             raise InputError(f"{name}, line {line}: this is JSON-LD. Give --input-format jsonld.")
-        cells = [""] * len(places)
+        cells: dict[int, str] = {}
+        several: dict[int, list[str]] = {}
         for field, text in _fields(record, name, line):
             place = places.setdefault(field, len(places))
-            if place == len(cells):
-                cells.append(text)
+            if text and place in cells:
+                several.setdefault(place, [cells[place]]).append(text)
             elif text:
-                cells[place] = cells[place] + SEVERAL + text if cells[place] else text
-        if any(cells):
-            rows.append(Row(line, cells))
-    return Grid(name, rows, header=list(places), warnings=warnings)
+                cells[place] = text
+        rows.append((line, cells | {place: SEVERAL.join(texts) for place, texts in several.items()}))
+    return Grid(name, filled_out(name, rows), header=list(places), warnings=warnings)
+
+
+def _joined(value: Any, name: str, line: int) -> str:
+    if not isinstance(value, dict | list):
+        return cell_text(value)
+    return SEVERAL.join(text for _, text in _fields({"": value}, name, line) if text)
 
 
 def _fields(record: dict[str, Any], name: str, line: int) -> Iterator[tuple[str, str]]:
