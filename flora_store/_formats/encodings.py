@@ -24,7 +24,7 @@ _WIDE_STARTS = [
     (rb"\0[^\0]\0[^\0]", "utf-16-be"),
 ]
 _CODE_PAGES = (
-    *(f"windows-{number}" for number in range(1250, 1258)),
+    *(f"windows-{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257)),
     *("mac-roman", "cp850", "koi8-r", "cp874", "cp932", "euc-jp", "gb18030", "big5", "cp949"),
 )
 """Those that people's files come in, the more usual first."""
@@ -64,7 +64,9 @@ def encoding_advice(data: bytes) -> str:
     broken = [line for line in lines if "\ufffd" in line.decode(errors="replace")]
     if broken and 2 * len(broken) <= len(lines):
         return "Other lines are, so correct this one."
-    sample = b"\n".join(broken)[:_SAMPLE_BYTES]
+    # Where few words are not ASCII, the others would drown them.
+    cells = re.split(rb'[,;\t"\n]', b"\n".join(broken)[: _SAMPLE_BYTES * 16])
+    sample = b" ".join(cell for cell in cells if not cell.isascii())[:_SAMPLE_BYTES]
     if not (encoding := _likely_encoding(sample)):
         return ENCODING_ADVICE
     text = sample.decode(encoding, "replace")

@@ -118,7 +118,7 @@ def test_an_edited_frame_is_warm_and_another_frame_is_another_graph(store, examp
     other = pandas.DataFrame({"id": [1], "town": ["Médan"]})
     assert store.sync(other, ("towns", other)).name == "left-2-towns"
     with pytest.raises(errors.InputError, match=r"The frame, line 2.*repeated"):
-        store.sync(pandas.concat([other, other]), "towns")
+        store.sync(pandas.concat([other, other.assign(town="Nohant")]), "towns")
     with pytest.raises(errors.InputError, match="no rows"):
         store.sync(other[:0], "towns")
 

@@ -123,6 +123,10 @@ def test_an_unusual_heading_is_shown_by_the_files_name_or_by_the_user(column):
     assert column("Herb", text, "herbs.csv") == column("Herb", text, header_line=1) == NAMES
 
 
+def test_a_list_can_have_a_title(column):
+    assert column("name", "\n".join(["Sown in spring", "", "name", *NAMES])) == NAMES
+
+
 def test_spaces_after_commas_make_no_list_of_a_table(column):
     assert column("bed", PLANTS.replace(",", ", ")) == ["North", "North", "South", "South"]
     assert column("town", "Members\nname, town\nIvo, Leeds\nJo, York\n") == ["Leeds", "York"]

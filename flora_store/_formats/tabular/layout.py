@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from flora_store._formats.syntax import NoTriplesError
 from flora_store._formats.tables import Row
@@ -53,12 +53,13 @@ def table_in(
     Raises `InputError` where the header is in doubt, and `NoTriplesError` where there are no data.
     """
     rows, header = grid.rows, grid.header
-    if rows and header is None and header_line is None and _is_a_bare_list(grid, id_name):
-        header_line = 0
-        warnings.append(
-            f"{grid.name}, line {rows[0].line}: {rows[0].cells[0][:80]!r} was read as the first value of a "
-            f"list. If it is the heading, give --header-line {rows[0].line}."
-        )
+    if (
+        len(rows) > 1
+        and header is None
+        and header_line is None
+        and all(extent(row.cells) == 1 for row in rows)
+    ):
+        header_line = _heading_of_list(grid, id_name, warnings)
     if rows and header is None and header_line == 0:
         width = (
             Counter(len(row.cells) for row in rows).most_common(1)[0][0]
@@ -94,13 +95,21 @@ def table_in(
     return Table(grid.name, *evened(grid, header, rows, refuse, warnings), grid.delimiter)
 
 
-def _is_a_bare_list(grid: Grid, id_name: str | None) -> bool:
-    """Whether there is one column, and no heading above it."""
-    if len(grid.rows) < 2 or any(any(row.cells[1:]) for row in grid.rows):
-        return False
-    top = grid.rows[0].cells[0]
+def _heading_of_list(grid: Grid, id_name: str | None, warnings: list[str]) -> int:
+    """Return the line of a lone column's heading, or 0 where it has none."""
+    first, top = grid.rows[0].line, grid.rows[0].cells[0]
+    for above, row in pairwise(grid.rows[:-1][:_MOST_ROWS_OF_DETAILS]):
+        if row.line > above.line + 1 and is_usual_heading(row.cells[0]) and not is_usual_heading(top):
+            warnings.append(_below_a_title(grid, row))
+            return row.line
     is_named = id_name and plain_name(top) == plain_name(id_name)
-    return not (is_named or heads_a_list(top, cells_below(grid.rows, 0), grid.name))
+    if is_named or heads_a_list(top, cells_below(grid.rows, 0), grid.name):
+        return first
+    warnings.append(
+        f"{grid.name}, line {first}: {top[:80]!r} was read as the first value of a list. "
+        f"If it is the heading, give --header-line {first}."
+    )
+    return 0
 
 
 def _under_groups(top: Row, rows: list[Row]) -> list[str] | None:
@@ -168,11 +177,15 @@ def _header(grid: Grid, id_name: str | None, warnings: list[str]) -> int:
             f"{value[:80]!r}. Give the header's line with --header-line, or 0 if there is none."
         )
     if place:
-        warnings.append(
-            f"{grid.name}: the header is taken to be line {header.line}, and what is above it is left out. "
-            "If that is wrong, give --header-line."
-        )
+        warnings.append(_below_a_title(grid, header))
     return place
+
+
+def _below_a_title(grid: Grid, header: Row) -> str:
+    return (
+        f"{grid.name}: the header is taken to be line {header.line}, and what is above it is left out. "
+        "If that is wrong, give --header-line."
+    )
 
 
 def _value_in(row: Row) -> str | None:
