@@ -4,7 +4,7 @@ import io
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -38,6 +38,8 @@ class TableUse:
     """The short name of its graph, which is part of its IRIs."""
     id_column: str | None = None
     """The column that was found to hold its ids. Each reading starts from it, and sets it."""
+    mentions: Callable[[NamedNode], bool] = lambda _: False
+    """Whether the graph has an IRI already. A heading that was read as one before stays one."""
 
 
 class RdfInput:
@@ -175,7 +177,9 @@ class RdfInput:
             return ((member, kinds[member.name]) for member in self._members() if member.name in kinds)
 
         assert self._table
-        document = TableDocument(files, self._options, rejects, self._table.graph, self._table.id_column)
+        document = TableDocument(
+            files, self._options, rejects, self._table.graph, self._table.id_column, self._table.mentions
+        )
         yield document
         # A stream's copy has a path that means nothing to the user.
         self.warnings += [each.replace(str(self._source), self.name) for each in document.warnings]

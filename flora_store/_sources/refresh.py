@@ -142,6 +142,7 @@ def _read(
     else:
         assert source.stream
         rdf, version = RdfInput(Path(source.stream), source.options, name=source.stream_name, table=table), ""
+    table.mentions = lambda node: graphs.mentions(db, graph, node)
     if (
         previous
         and is_same

@@ -214,3 +214,15 @@ def test_frames_are_aligned_in_one_call_and_through_a_service(examples, tmp_path
         store.export(output := io.BytesIO(), format="csv")
         assert store.explain("004").right.value == GERMINAL[1]
     assert b"004,B-23," in output.getvalue() and b",Germinal," in output.getvalue()
+
+
+def test_what_was_a_lists_heading_stays_one_and_its_rows_keep_their_ids(store, tmp_path):
+    def rows():
+        return {row["s"].value for row in store.query("SELECT ?s { ?s <urn:flora:column:beds:Herb> ?o }")}
+
+    (file := tmp_path / "beds.csv").write_text("Herb\nRue\nDill\n")
+    store.sync(file, header_line=1)
+    before = rows()
+    edit(file, "Dill", "Dill\nSage")
+    store.sync(reset="header_line")
+    assert len(before) == 2 and before < rows()

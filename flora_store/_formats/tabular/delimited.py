@@ -22,7 +22,9 @@ _MOST_LINES_OF_TITLE = 10
 _MOST_WORDS_IN_A_NAME = 8
 
 
-def read_delimited(data: bytes, name: str, delimiter: str | None, likely: str = ",") -> Grid:
+def read_delimited(
+    data: bytes, name: str, delimiter: str | None, likely: str = ",", *, may_be_a_list: bool = False
+) -> Grid:
     """Read text that is UTF-8, or else Western. `likely` is the delimiter that the file's name suggests."""
     warnings: list[str] = []
     text = _decoded(data, name, warnings)
@@ -30,8 +32,9 @@ def read_delimited(data: bytes, name: str, delimiter: str | None, likely: str = 
         text = _FENCE.sub(lambda fence: "\n" * fence[0].count("\n"), text)
     if stated := _SEP_LINE.match(text):
         delimiter, text = delimiter or stated[1], text[stated.end() :]
-    is_given, delimiter = bool(delimiter), delimiter or _delimiter_of(text)[0] or likely
-    is_a_list = not is_given and delimiter == "," and "\t" not in text and _has_commas_of_prose(text)
+    may_be_a_list &= not delimiter
+    delimiter = delimiter or _delimiter_of(text)[0] or likely
+    is_a_list = may_be_a_list and delimiter == "," and "\t" not in text and _has_commas_of_prose(text)
     rows = [row for row in split(text, name, "\t" if is_a_list else delimiter, warnings) if any(row.cells)]
     return Grid(name, rows, delimiter, may_be_cut=not text.endswith(("\n", "\r")), warnings=warnings)
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress
 
-from pyoxigraph import Quad, RdfFormat, parse
+from pyoxigraph import NamedNode, Quad, RdfFormat, parse
 
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import as_utf8
@@ -43,12 +43,14 @@ class TableDocument:
         rejects: Rejects,
         graph: str,
         id_column: str | None,
+        mentions: Callable[[NamedNode], bool],
     ) -> None:
         self.name = graph
         self.id_column = id_column
         """The column that was found to hold the ids. It outranks others when the table is read again."""
         self.warnings: list[str] = []
         self._files, self._options, self._rejects = files, options, rejects
+        self._mentions = mentions
         self._places: dict[str, tuple[str, int]] = {}
         self._contents: dict[str, int] = {}
         """A hash of each row's cells, by its id."""
@@ -61,7 +63,9 @@ class TableDocument:
             grid = self._grid(member, kind)
             self.warnings += grid.warnings
             id_name = self._options.id_column or self.id_column
-            table = table_in(grid, self._options.header_line, id_name, self._refuse, self.warnings)
+            table = table_in(
+                grid, self._options.header_line, id_name, self._is_column, self._refuse, self.warnings
+            )
             names = {*map(plain_name, table.header)}
             first = first or (table.name, names)
             if 2 * len(names & first[1]) <= len(names | first[1]):
@@ -86,7 +90,11 @@ class TableDocument:
         refuse_non_data(data[:HEAD_BYTES], member.name)
         if kind == "jsonl":
             return read_json(data, member.name)
-        return read_delimited(data, member.name, self._options.delimiter, "\t" if kind == "tsv" else ",")
+        likely = "\t" if kind == "tsv" else ","
+        return read_delimited(data, member.name, self._options.delimiter, likely, may_be_a_list=True)
+
+    def _is_column(self, name: str) -> bool:
+        return self._mentions(NamedNode(column_iri(self.name, name)))
 
     def _refuse(self, table: str, row: Row, fault: str, advice: str) -> None:
         where = f"{table}, line {row.line}"

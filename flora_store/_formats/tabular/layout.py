@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
@@ -46,9 +47,16 @@ def plain_name(name: str) -> str:
 
 
 def table_in(
-    grid: Grid, header_line: int | None, id_name: str | None, refuse: Refuse, warnings: list[str]
+    grid: Grid,
+    header_line: int | None,
+    id_name: str | None,
+    is_column: Callable[[str], bool],
+    refuse: Refuse,
+    warnings: list[str],
 ) -> Table:
     """Return the data of a grid. `header_line` is 0 where there is no header.
+
+    `is_column` says whether an earlier reading found a column of some name.
 
     Raises `InputError` where the header is in doubt, and `NoTriplesError` where there are no data.
     """
@@ -59,7 +67,7 @@ def table_in(
         and header_line is None
         and all(extent(row.cells) == 1 for row in rows)
     ):
-        header_line = _heading_of_list(grid, id_name, warnings)
+        header_line = _heading_of_list(grid, id_name, is_column, warnings)
     if rows and header is None and header_line == 0:
         width = (
             Counter(len(row.cells) for row in rows).most_common(1)[0][0]
@@ -95,7 +103,9 @@ def table_in(
     return Table(grid.name, *evened(grid, header, rows, refuse, warnings), grid.delimiter)
 
 
-def _heading_of_list(grid: Grid, id_name: str | None, warnings: list[str]) -> int:
+def _heading_of_list(
+    grid: Grid, id_name: str | None, is_column: Callable[[str], bool], warnings: list[str]
+) -> int:
     """Return the line of a lone column's heading, or 0 where it has none."""
     first, top = grid.rows[0].line, grid.rows[0].cells[0]
     for above, row in pairwise(grid.rows[:-1][:_MOST_ROWS_OF_DETAILS]):
@@ -103,7 +113,11 @@ def _heading_of_list(grid: Grid, id_name: str | None, warnings: list[str]) -> in
             warnings.append(_below_a_title(grid, row))
             return row.line
     is_named = id_name and plain_name(top) == plain_name(id_name)
-    if is_named or heads_a_list(top, cells_below(grid.rows, 0), grid.name):
+    if (
+        is_named
+        or is_column(" ".join(top.split()))
+        or heads_a_list(top, cells_below(grid.rows, 0), grid.name)
+    ):
         return first
     warnings.append(
         f"{grid.name}, line {first}: {top[:80]!r} was read as the first value of a list. "
