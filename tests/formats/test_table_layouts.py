@@ -17,6 +17,10 @@ LEFT_OUT = {
         "lines 4, 7, 8: left out, as a row of totals",
     ),
     "a sum with no label": (f"{PLANTS},,24\n", "line 6: left out, as a row of totals"),
+    "a label last": (
+        "".join(",".join(line.split(",")[::-1]) + "\n" for line in f"{PLANTS}Total,,24".splitlines()),
+        "line 6: left out, as a row of totals",
+    ),
     "a sum in German": (f"{PLANTS}Gesamtergebnis,,24\n", "line 6: left out, as a row of totals"),
     "a sum above a note": (
         f"{PLANTS}Total,,24\n\nAsk the gardener\n",
@@ -55,6 +59,7 @@ def test_what_is_no_record_is_named_by_its_line(read, case):
         ("Total,North,7", ""),
         ("# 1 Rose,North,", ""),
         ("Subtotal,,11", "line 4: kept"),
+        ("Total,North,10", "line 4: kept"),
     ],
 )
 def test_a_record_that_only_looks_like_something_else_stays(read, column, row, warning):

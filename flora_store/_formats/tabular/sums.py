@@ -15,6 +15,8 @@ _WORD = (
 )
 _LABEL = re.compile(rf"(?:{_WORD}):?", re.IGNORECASE)
 _IN_A_LABEL = re.compile(rf"(?:{_WORD})\b.*|.* (?:{_WORD}):?", re.IGNORECASE)
+_HINT = re.compile("tota|sum|somme|razem|gesamt|ergebnis|итог|всего|[计計]")
+"""Part of each such word, for a quick look at every row."""
 _NO_DIGITS = {mark: re.compile(rf"[^\d{mark}]") for mark in ".,"}
 
 
@@ -29,31 +31,33 @@ def without_sums(rows: list[Row], name: str, warnings: list[str]) -> list[Row]:
         row, is_last = rows[place], place == len(rows) - 1
         is_named, is_emptier = bool(_LABEL.fullmatch(label)), filled(row) < filled(adding.last_record(place))
         fits = adding.fits(place, fewest=1 if label and is_emptier else 2)
-        if (is_named and is_last) or (any(fits) if label else is_emptier and all(fits)):
+        texts = [cell for cell in row.cells if cell and not QUANTITY.fullmatch(cell)]
+        # With other words, or in a full row, a label may be a record's value, such as a sex in a census.
+        is_first = next(filter(None, row.cells)) == label
+        is_plain = len(texts) < 2 and (is_first or is_emptier)
+        adds_up = any(fits) if label else is_emptier and all(fits)
+        if is_plain and (adds_up or (is_named and is_first and is_last)):
             sums.add(place)
-        elif is_emptier and (is_named or is_last):
+        elif adds_up or (is_plain and is_emptier and (is_named or is_last)):
             doubtful.append(row)
     if sums:
         left_out = [rows[place] for place in sorted(sums)]
         warnings.append(f"{lines_named(name, left_out)}: left out, as a row of totals.")
     if doubtful:
-        warnings.append(
-            f"{lines_named(name, doubtful)}: kept, as the rows above do not add up to it. "
-            "If it is a row of totals, delete it."
-        )
+        warnings.append(f"{lines_named(name, doubtful)}: kept. If it is a row of totals, delete it.")
     return [row for place, row in enumerate(rows) if place not in sums]
 
 
 def _label(row: Row) -> str | None:
     """Return the label of a row that could hold sums, which is empty where it has only figures."""
-    if row.cells[0] and not _IN_A_LABEL.fullmatch(row.cells[0]):
+    is_hinted = _HINT.search("".join(row.cells).lower())
+    if row.cells[0] and not is_hinted:
         return None
-    first, *figures = filter(None, row.cells)
-    if not all(map(QUANTITY.fullmatch, figures)):
-        return None
-    if QUANTITY.fullmatch(first):
+    texts = [cell for cell in row.cells if cell and not QUANTITY.fullmatch(cell)]
+    if not texts:
         return ""
-    return first if figures and _IN_A_LABEL.fullmatch(first) else None
+    form = _IN_A_LABEL if len(texts) == 1 else _LABEL
+    return next(filter(form.fullmatch, texts), None) if len(texts) < filled(row) else None
 
 
 class _Adding:
