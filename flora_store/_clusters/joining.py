@@ -4,18 +4,20 @@ An entity's cluster depends only on the links that can be reached from it, so th
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Literal, NamedTuple
 
 from flora_store._results.links import Link
+from flora_store._sync.reading.key_values import KeyValues
 
 Pair = tuple[str, str]
 """Two entities, the lesser IRI first."""
 Obstacle = Literal["same source", "rejected", "weak"]
 
 SOUND = 0.9
-"""The least score at which a lone link joins two clusters."""
+"""The least score at which a link needs no other to bear it out."""
 
 
 def pair(one: str, other: str) -> Pair:
@@ -32,6 +34,10 @@ class Rules:
     apart: Collection[Pair] = ()
     """The pairs that are known to be two things."""
     doubts_lone_links: bool = False
+    keys: Mapping[str, Sequence[KeyValues]] = field(default_factory=dict)
+    """By entity, its values of each of the user's keys."""
+    seeds: Collection[Pair] = ()
+    """These outrank a key, as accepted links do."""
 
 
 class HeldBack(NamedTuple):
@@ -53,6 +59,7 @@ class Joined(NamedTuple):
 class _Group:
     members: list[str]
     sources: int
+    keys: Sequence[KeyValues]
     shunned: set[str] = field(default_factory=set)
     """The members that must be kept apart from some entity."""
 
@@ -84,7 +91,9 @@ class _Joining:
         self._links, self._rules = links, rules
         self._neighbours, self._apart = _by_end(links), _by_end(rules.apart)
         self._groups = {
-            entity: _Group([entity], rules.sources[entity], {entity} if entity in self._apart else set())
+            entity: _Group(
+                [entity], rules.sources[entity], rules.keys.get(entity, ()), self._apart.keys() & {entity}
+            )
             for entity in self._neighbours
         }
 
@@ -97,6 +106,7 @@ class _Joining:
             elif one is not other:
                 other.members += one.members
                 other.sources |= one.sources
+                other.keys = list(map(KeyValues.union, one.keys, other.keys))
                 other.shunned |= one.shunned
                 groups.update(dict.fromkeys(one.members, other))
         for ends, link in self._links.items():
@@ -110,10 +120,17 @@ class _Joining:
             if len(group.members) > 1
         )
 
-    def _merit(self, ends: Pair) -> tuple[bool, float, int, Pair]:
-        """Accepted links go first, then higher scores, then links whose ends share more partners."""
-        shared = self._neighbours[ends[0]] & self._neighbours[ends[1]]
-        return ends not in self._rules.accepted, -self._links[ends].score, -len(shared), ends
+    def _merit(self, ends: Pair) -> tuple[bool, bool, bool, float, int, Pair]:
+        """Accepted and certain links go first, then those of three entities that are all soundly linked.
+
+        Beyond that, higher scores do, and then links whose ends share more partners.
+        """
+        links, shared = self._links, self._neighbours[ends[0]] & self._neighbours[ends[1]]
+        score = links[ends].score
+        is_borne_out = score >= SOUND and any(
+            all(links[pair(end, third)].score >= SOUND for end in ends) for third in shared
+        )
+        return ends not in self._rules.accepted, score < 1, not is_borne_out, -score, -len(shared), ends
 
     def _obstacle(self, ends: Pair, smaller: _Group, larger: _Group) -> tuple[Obstacle, Pair] | None:
         rules, groups = self._rules, self._groups
@@ -132,12 +149,26 @@ class _Joining:
                 for group in (smaller, larger)
             )
             return "same source", pair(one, other)
+        if keys_differ(smaller.keys, larger.keys) and not (ends in rules.accepted or ends in rules.seeds):
+            twos = product(sorted(smaller.members), sorted(larger.members))
+            told = (two for two in twos if keys_differ(*(rules.keys[each] for each in two)))
+            return "rejected", pair(*next(told, ends))
+        # Only a source that has members in both, and did not link them across, speaks against the link.
         is_doubtful = self._links[ends].score < SOUND and ends not in rules.accepted
-        if rules.doubts_lone_links and is_doubtful and len(smaller.members) > 1:
+        if (
+            rules.doubts_lone_links
+            and is_doubtful
+            and len(smaller.members) > 1
+            and smaller.sources & larger.sources
+        ):
             across = (groups[other] is larger for each in smaller.members for other in self._neighbours[each])
             if sum(across) == 1:
                 return "weak", ends
         return None
+
+
+def keys_differ(ones: Sequence[KeyValues], others: Sequence[KeyValues]) -> bool:
+    return any(map(KeyValues.differs_from, ones, others))
 
 
 def _by_end(pairs: Iterable[Pair]) -> dict[str, set[str]]:

@@ -98,7 +98,9 @@ class Reclustering:
 
     def _to_revisit(self, record: AlignmentRecord) -> set[str] | None:
         state = self._state
-        if state is None or state.basis["sources"] != self._basis["sources"]:
+        if state is None or any(
+            state.basis.get(each) != self._basis.get(each) for each in ("sources", "keys")
+        ):
             return None
         touched = _touched(self._db, record, state)
         if touched is not None and self._decided is not None:
@@ -127,15 +129,16 @@ class Reclustering:
 
 
 def _basis(db: Database, record: AlignmentRecord) -> dict[str, Any]:
-    sources = [[graph, graph in record.settings.duplicates] for graph in record.graphs]
+    settings = record.settings
+    sources = [[graph, graph in settings.duplicates] for graph in record.graphs]
     return {
         "sources": sources,
         "decisions": "" if record.is_one_to_one else decisions.digest(db, record.name),
-    }
+    } | ({"keys": [*settings.key, record.seeds_digest, settings.data_seeds]} if settings.key else {})
 
 
 def _touched(db: Database, record: AlignmentRecord, state: LayerState) -> set[str] | None:
-    """An entity's own facts count too: they say which sources have it, and what it differs from."""
+    """An entity's own facts count too: they say which sources have it, what it differs from, and its keys."""
     if state.backlog is None or journal.unknown_since(db, state.position):
         return None
     touched = set(state.backlog)

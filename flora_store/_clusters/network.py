@@ -13,6 +13,8 @@ from flora_store._store import catalog, decisions, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, stored_node
+from flora_store._sync.reading.extraction import Extraction
+from flora_store._sync.reading.key_values import KeyValues, predicates_of, stated_values
 from flora_store._vocabulary import OWL, SAYING_SAME
 
 _DIFFERENT_FROM = ox.NamedNode(f"{OWL}differentFrom")
@@ -112,8 +114,35 @@ class Network:
             accepted=accepted,
             apart=decided(db, record.name, "reject") | (set(self._said_to_differ(tangled)) - accepted),
             doubts_lone_links=record.is_whole,
+            keys={entity: self.keys_of(entity) for entity in tangled} if record.settings.key else {},
+            seeds=set(self._seeds(tangled)) if record.settings.key else (),
         )
         return join(self.links, rules)
+
+    def keys_of(self, entity: str) -> list[KeyValues]:
+        """Return its values of each of the user's keys, in the sources that are known to have it."""
+        bits, node = self.sources[entity], stored_node(entity)
+        sources = [
+            Extraction(self._db.oxigraph, graph_node(graph))
+            for graph, bit in self._bits.items()
+            if bits & bit
+        ]
+        return [
+            KeyValues.of(each.value for source in sources for each in stated_values(source, node, key))
+            for key in self._keys
+        ]
+
+    @cached_property
+    def _keys(self) -> list[list[ox.NamedNode]]:
+        return [list(map(stored_node, predicates_of(key))) for key in self._record.settings.key]
+
+    def _seeds(self, entities: set[str]) -> Iterator[Pair]:
+        """Yield the seeds of the file, and those that the data states of these entities."""
+        db, record = self._db, self._record
+        yield from (pair(*ends) for ends in (catalog.seeds(db, record.name) if entities else ()))
+        for predicate in map(ox.NamedNode, SAYING_SAME if record.settings.data_seeds else ()):
+            for graph in self._graphs_that_use(predicate):
+                yield from self._stated(entities, predicate, graph)
 
     @cached_property
     def _accepted_copies(self) -> list[tuple[Link, int]]:
@@ -127,17 +156,20 @@ class Network:
         ]
 
     def _said_to_differ(self, entities: Iterable[str]) -> Iterator[Pair]:
-        for graph in self._graphs_that_tell_apart:
-            for entity in entities:
-                stated = self._db.oxigraph.quads_for_pattern(
-                    stored_node(entity), _DIFFERENT_FROM, None, graph
-                )
-                yield from (
-                    pair(entity, q.object.value) for q in stated if isinstance(q.object, ox.NamedNode)
-                )
+        for graph in self._graphs_that_use(_DIFFERENT_FROM):
+            yield from self._stated(entities, _DIFFERENT_FROM, graph)
 
-    @cached_property
-    def _graphs_that_tell_apart(self) -> list[ox.NamedNode | ox.DefaultGraph]:
+    def _stated(
+        self, entities: Iterable[str], predicate: ox.NamedNode, graph: ox.NamedNode | ox.DefaultGraph
+    ) -> list[Pair]:
+        return [
+            pair(entity, quad.object.value)
+            for entity in entities
+            for quad in self._db.oxigraph.quads_for_pattern(stored_node(entity), predicate, None, graph)
+            if isinstance(quad.object, ox.NamedNode)
+        ]
+
+    def _graphs_that_use(self, predicate: ox.NamedNode) -> list[ox.NamedNode | ox.DefaultGraph]:
         quads = self._db.oxigraph.quads_for_pattern
         graphs = map(graph_node, self._record.graphs)
-        return [graph for graph in graphs if next(quads(None, _DIFFERENT_FROM, None, graph), None)]
+        return [graph for graph in graphs if next(quads(None, predicate, None, graph), None)]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from flora_store._clusters import held_back
-from flora_store._clusters.joining import HeldBack, Obstacle, Pair, pair
+from flora_store._clusters.joining import HeldBack, Obstacle, Pair, keys_differ, pair
 from flora_store._clusters.membership import Clusters, Membership
 from flora_store._clusters.naming import named
 from flora_store._clusters.network import Network
@@ -104,9 +104,11 @@ def candidate(db: Database, record: AlignmentRecord, held: HeldBack) -> Candidat
         network.place(entity)
     one, other = (f"“{term(db, network, each).label}” ({own_id(each)})" for each in held.between)
     source = short_name(network.first_source(held.between[0]))
+    has_other_keys = keys_differ(*map(network.keys_of, held.between))
+    why = "have different values of a key" if has_other_keys else "are known to be two things"
     reasons = {
         "same source": f"It would join {one} and {other}, and {source} holds each thing once.",
-        "rejected": f"It would join {one} and {other}, which are known to be two things.",
+        "rejected": f"It would join {one} and {other}, which {why}.",
         "weak": OBSTACLES["weak"],
     }
     left, right = (term(db, network, end) for end in (link.subject, link.object))

@@ -37,11 +37,19 @@ def merged(facts, clusters, links):
 def clusters(links, source_of, duplicate_free, accepted, rejected):
     """Join (score, a, b), whose scores all differ. `source_of` gives an entity's sources."""
     groups = {end: frozenset([end]) for _, *ends in links for end in ends}
-    for score, a, b in sorted(links, key=lambda link: (frozenset(link[1:]) not in accepted, -link[0])):
+    sound = {frozenset(ends) for score, *ends in links if score >= 0.9}
+
+    def merit(link):
+        score, a, b = link
+        in_triangle = any(set(map(frozenset, combinations((a, b, c), 2))) <= sound for c in groups)
+        return frozenset((a, b)) not in accepted, not in_triangle, -score
+
+    for score, a, b in sorted(links, key=merit):
         together = groups[a] | groups[b]
         pairs = list(combinations(together, 2))
         between = [ends for _, *ends in links if {groups[end] for end in ends} == {groups[a], groups[b]}]
         is_weak = score < 0.9 and frozenset((a, b)) not in accepted
+        is_weak &= any(source_of(x) & source_of(y) for x in groups[a] for y in groups[b])
         if not (
             any(frozenset(pair) in rejected for pair in pairs)
             or any(source_of(x) & source_of(y) & duplicate_free for x, y in pairs)

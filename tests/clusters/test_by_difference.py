@@ -177,3 +177,23 @@ def test_a_cluster_keeps_its_iri_as_members_come_and_go_and_the_larger_keeps_it_
     merged = clusters_with("bc", "ad", "ab")["abcd"]
     assert merged == split["ad"]
     assert clusters_with("bc", "cd") == {"bcd": merged}
+
+
+@pytest.mark.parametrize(
+    ("of_three", "of_the_fourth", "wanted"),
+    [
+        ({"a1 b1": 0.99, "b1 c1": 0.6}, {"c1 d1": 0.99}, "a1 b1 c1 d1"),
+        ({"a1 b1": 0.97, "b1 c1": 0.96, "a1 c1": 0.95}, {"a1 d1": 0.99, "c1 d2": 0.98}, "a1 b1 c1 d1"),
+    ],
+    ids=["a chain", "a triangle"],
+)
+def test_a_fourth_source_splits_no_sound_cluster_of_three(of_three, of_the_fourth, wanted):
+    world = World(0, 4, ())
+    for found in (of_three, of_the_fourth):
+        for ends, score in found.items():
+            a, b = ends.split()
+            world.links[f"all~{a[0]}~{b[0]}"][a, b] = Link(f"urn:x:{a}", "sameAs", f"urn:x:{b}", score)
+        world.publish(found)
+        world.follow()
+    [members] = Membership(world.db.oxigraph, "all").everything().values()
+    assert members == [f"urn:x:{each}" for each in wanted.split()]

@@ -6,7 +6,6 @@ have a value are the same. Two whose values of a user's key differ are not.
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import NamedTuple
@@ -17,6 +16,9 @@ import pyoxigraph as ox
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.rows import LOW, contains, distinct, pack, run_starts
 from flora_store._engine.core.graph import NO_FACTS, NOTHING, Facts, Graph
+from flora_store._store.names import stored_node
+from flora_store._sync.reading.extraction import Extraction
+from flora_store._sync.reading.key_values import KeyValues, predicates_of, stated_values
 from flora_store._sync.terms import derived_predicates
 from flora_store._sync.terms.declarations import Declarations
 from flora_store._sync.terms.numbering import LEFT, SIDES, Numbering, iri_texts
@@ -25,7 +27,7 @@ from flora_store._sync.terms.roles import TYPE, Roles
 from flora_store._vocabulary import OWL
 
 _MOST_VALUES = 16
-_SCHEME = re.compile(rb"^<(?:https?://(?:www\.)?|mailto:)?|/?>$")
+_SCHEME = re.compile(r"^(?:https?://(?:www\.)?|mailto:)|/$")
 _SHORTEST_GLOBAL = 9
 
 
@@ -43,7 +45,7 @@ class Keys:
     def __init__(self, arrays: Arrays, graph: Graph, numbering: Numbering, named: Sequence[str]) -> None:
         self._arrays, self._graph, self._numbering = arrays, graph, numbering
         self._roles = Roles(numbering, graph)
-        self._named = [Key([re.findall("<([^>]*)>", text) or [text]], is_named=True) for text in named]
+        self._named = [Key([predicates_of(text)], is_named=True) for text in named]
 
     def redefined(self) -> Array:
         """Read the declarations anew. Return the entities that a change of them concerns."""
@@ -57,33 +59,31 @@ class Keys:
         relations = distinct(*(self._numbering.relations(side, iris) for side in SIDES))
         return self._graph.heads_of(relations[relations > 0])
 
-    def facts(self, entities: Array) -> Facts:
+    def rereading(self, subjects: Sequence[Array]) -> Array:
+        """Return those whose key may have changed unseen, since other facts hold its value less exactly."""
+        return distinct(NOTHING, *subjects) if self._keys else NOTHING
+
+    def facts(self, entities: Array, sources: Sequence[Extraction]) -> Facts:
         found = [NO_FACTS]
         for (number, key), side in product(enumerate(self._keys), SIDES):
             holders = self._instances(entities[self._graph.side[entities] == side], key.of_class, side)
-            columns = [self._values(holders, key, column, side) for column in key.columns]
-            rows = [
-                (holder, TERM_NAME + b"#%d " % number + b"\t".join(values))
-                for holder in columns[0]
-                for values in islice(product(*(column.get(holder, ()) for column in columns)), _MOST_VALUES)
-            ]
-            relation = self._numbering.add_relations(side, iri_texts([derived_predicates.key(number)]))
-            tails = self._numbering.add_literals(side, [row[1] for row in rows])
-            found.append(
-                Facts(np.array([row[0] for row in rows], np.int64), relation.repeat(len(rows)), tails)
-            )
+            rows = list(self._rows(holders, key, side, sources[side]))
+            heads, is_short = (np.array([row[place] for row in rows], np.int64) for place in (0, 1))
+            relations = self._numbering.add_relations(side, iri_texts(_predicates(number)))
+            texts = [TERM_NAME + f"#{number} {row[2]}".encode() for row in rows]
+            found.append(Facts(heads, relations[is_short], self._numbering.add_literals(side, texts)))
         return Facts.joined(*found)
 
     def differ(self, lefts: Array, rights: Array) -> Array:
         """Mark the pairs that both have a user's key, and no value of it in common."""
         graph, found = self._graph, np.zeros(len(lefts), np.bool_)
         for number in range(len(self._named)):
-            relation, relation2 = self._relations(number)
-            sizes = graph.group_sizes(lefts, relation)
-            pair = np.repeat(np.arange(len(lefts)), sizes)
-            values = self._across(graph.groups(lefts, relation).tail)
-            differs = (sizes > 0) & (graph.group_sizes(rights, relation2) > 0)
-            differs[pair[graph.by_relation.holds(rights[pair], relation2 << 32 | values)]] = False
+            written, short, written2, short2 = self._relations(number)
+            differs = (graph.group_sizes(lefts, written) > 0) & (graph.group_sizes(rights, written2) > 0)
+            for relation, relation2 in ((written, written2), (written, short2), (short, written2)):
+                pair = np.repeat(np.arange(len(lefts)), graph.group_sizes(lefts, relation))
+                values = self._across(graph.groups(lefts, relation).tail)
+                differs[pair[graph.by_relation.holds(rights[pair], relation2 << 32 | values)]] = False
             found |= differs
         return found
 
@@ -130,8 +130,7 @@ class Keys:
         )
 
     def _relations(self, number: int) -> Array:
-        iris = [derived_predicates.key(number)]
-        return np.concatenate([self._numbering.relations(side, iris) for side in SIDES])
+        return np.concatenate([self._numbering.relations(side, _predicates(number)) for side in SIDES])
 
     def _follow(self, entities: Array, relations: Array) -> Facts:
         return Facts.joined(*(self._graph.groups(entities, each) for each in relations[relations > 0]))
@@ -150,17 +149,25 @@ class Keys:
         is_used = self._graph.group_sizes(node, relation + 1)[0]
         return self._roles.with_subclasses(node) if is_used else NOTHING
 
-    def _values(self, holders: Array, key: Key, column: list[str], side: int) -> dict[int, list[bytes]]:
-        facts = self._follow(holders, self._numbering.relations(side, column))
-        found = defaultdict(set)
-        for holder, text in zip(facts.head.tolist(), self._numbering.texts(facts.tail), strict=True):
-            if text.startswith(b"<") and key.is_named:
-                text = self._numbering.value_keys([str(ox.Literal(text[1:-1].decode())).encode()])[0]
-            form = _SCHEME.sub(b"", text) if text.startswith(b"<") else text[1:].replace(b" ", b"")
-            may_be_local = len(form) < _SHORTEST_GLOBAL or b"000" in form
-            if form.strip(b"0") and not text.startswith(b"_") and not (key.is_pooled and may_be_local):
-                found[holder].add(form)
-        return {holder: sorted(forms) for holder, forms in found.items()}
+    def _rows(
+        self, holders: Array, key: Key, side: int, source: Extraction
+    ) -> Iterator[tuple[int, bool, str]]:
+        """Yield each holder with each form of its value, and whether that is a short one."""
+        if not key.is_named:  # A user's key counts though its predicate be ignored.
+            holders = distinct(self._follow(holders, self._numbering.relations(side, key.columns[0])).head)
+        columns = [list(map(stored_node, column)) for column in key.columns]
+        for holder, text in zip(holders.tolist(), self._numbering.texts(holders), strict=True):
+            subject = (
+                stored_node(text[1:-1].decode()) if text[:1] == b"<" else ox.BlankNode(text[2:].decode())
+            )
+            stated = [stated_values(source, subject, column) for column in columns]
+            if key.is_named:
+                values = KeyValues.of(each.value for each in stated[0])
+                for is_short, forms in ((False, values.written), (True, values.short)):
+                    yield from ((holder, is_short, form) for form in sorted(forms)[:_MOST_VALUES])
+            else:
+                parts = product(*(_declared_forms(each, key.is_pooled) for each in stated))
+                yield from ((holder, False, "\t".join(each)) for each in islice(parts, _MOST_VALUES))
 
     def _declared(self) -> Iterator[Key]:
         graph, numbering, roles = self._graph, self._numbering, self._roles
@@ -173,3 +180,17 @@ class Keys:
         for of_class, lists in Declarations(graph, numbering).lists(f"{OWL}hasKey").items():
             for columns in {tuple(sorted(members)) for members in lists if members}:
                 yield Key([[iri] for iri in columns], of_class)
+
+
+def _predicates(number: int) -> list[str]:
+    """Those of a key's values, and of their short forms."""
+    return [derived_predicates.key(number), f"{derived_predicates.key(number)}:short"]
+
+
+def _declared_forms(values: Sequence[ox.NamedNode | ox.Literal], is_pooled: bool) -> list[str]:
+    """Short forms are left out, since nothing would keep apart two entities that share only those."""
+    forms = {_SCHEME.sub("", each.value) for each in values if isinstance(each, ox.NamedNode)}
+    forms |= KeyValues.of(each.value for each in values if isinstance(each, ox.Literal)).written
+    return sorted(
+        form for form in forms if not (is_pooled and (len(form) < _SHORTEST_GLOBAL or "000" in form))
+    )

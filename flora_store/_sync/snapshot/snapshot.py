@@ -99,7 +99,7 @@ class Snapshot:
         for side in SIDES:
             self._name_from_iris(side)
         if isinstance(self.engine, LearningEngine):
-            self._derive(self.engine, added, removed)
+            self._derive(self.engine, added, removed, readings, self.keys.rereading(subjects))
 
     def match_literals(self) -> None:
         """Match the literals that came, and again those whose matches came or went."""
@@ -167,7 +167,9 @@ class Snapshot:
             self.engine.change_facts(added, removed)
             self.touched = distinct(self.touched, added.head, added.tail, removed.head, removed.tail)
 
-    def _derive(self, engine: LearningEngine, added: Facts, removed: Facts) -> None:
+    def _derive(
+        self, engine: LearningEngine, added: Facts, removed: Facts, readings: Sequence[Reading], keyed: Array
+    ) -> None:
         graph, derivation = self.graph, self.derivation
         derivation.count(added, 1)
         derivation.count(removed, -1)
@@ -176,9 +178,10 @@ class Snapshot:
             added.head, removed.head, self.kinds.update(graph.only_entities(self.touched)), self._renamed
         )
         entities = derivation.outdated(subjects, self.touched, is_labelled)
-        entities = distinct(entities, self.keys.redefined())
+        entities = distinct(entities, keyed, self.keys.redefined())
         terms = entities[self.kinds.is_term(self.kinds.of_node[entities])]
-        derived = Facts.joined(derivation.facts(entities, terms), self.keys.facts(entities))
+        keys = self.keys.facts(entities, [reading.extraction for reading in readings])
+        derived = Facts.joined(derivation.facts(entities, terms), keys)
         coming, going = graph.difference(entities, derived, self._is_derived)
         self._change(coming, going)
         changed = Facts.joined(added, removed)
