@@ -4,7 +4,7 @@ from flora_store._clusters import layer as clusters
 from flora_store._clusters.agreement import overlap
 from flora_store._clusters.membership import Membership
 from flora_store._clusters.network import Network
-from flora_store._clusters.whole_links import once_each
+from flora_store._clusters.whole_links import of_schemas
 from flora_store._merged import layer as merged
 from flora_store._results.links import SCORE_TOLERANCE, Link, Verification
 from flora_store._store import links
@@ -33,7 +33,7 @@ def verification(
         joined = network.joined()
         of_clusters = overlap(Membership(db.oxigraph, record.name).everything().values(), joined.clusters).f1
         if record.is_whole:
-            cold = joined.links + once_each(link for link in cold if link.kind != "sameAs")
+            cold = joined.links + of_schemas(db, record.name, (x for x in cold if x.kind != "sameAs"))
     missing, extra, rescored = LinkDifference.between(stored, cold)
     rescored.sort(key=lambda pair: -abs(pair[0].score - pair[1].score))
     far = sum(abs(old.score - new.score) > SCORE_TOLERANCE for old, new in rescored)

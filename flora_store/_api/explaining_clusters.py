@@ -11,7 +11,7 @@ from flora_store._clusters.paths import strongest_path
 from flora_store._clusters.views import ClusterView, candidate, term
 from flora_store._results.explanations import Candidate, Explanation
 from flora_store._results.links import Link
-from flora_store._store import catalog
+from flora_store._store import catalog, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.names import short_name
 from flora_store.errors import NotFoundError
@@ -48,8 +48,8 @@ class _Explainer:
         if not found:
             raise NotFoundError(f"<{self._iri}> was in no source of {self._record.name} at its last sync.")
         best = max(found, key=lambda each: (each.linked, each.score))
-        links = dict.fromkeys(link for each in found for link in each.links)
-        return replace(best, name=self._record.name, links=tuple(links))
+        own = tuple(dict.fromkeys(link for each in found for link in each.links))
+        return replace(best, name=self._record.name, links=self._published(own))
 
     def beside(self, other: str) -> Explanation:
         db, iri, record = self._db, self._iri, self._record
@@ -74,6 +74,8 @@ class _Explainer:
             if {held.link.subject, held.link.object} == {iri, other}:
                 reason = f"Their link was held back. {candidate(db, record, held).reason}"
                 found = replace(found, linked=False, reason=reason)
+        if record.is_whole and found.kind != "entity" and found.links:
+            found = self._as_published(found, other)
         network, inside = self._view.network, set(self._members)
         return replace(
             found,
@@ -81,6 +83,20 @@ class _Explainer:
             rivals=tuple(each for each in found.rivals if not {each.left.value, each.right.value} <= inside),
             path=tuple(self._steps(path)),
             cluster=tuple(term(db, network, each) for each in self._members[:_MOST_MEMBERS_SHOWN]),
+        )
+
+    def _as_published(self, found: Explanation, other: str) -> Explanation:
+        from flora_store._clusters.whole_links import why_left_out  # It loads Numba.
+
+        if why := why_left_out(self._db, self._record, self._iri, other):
+            left = self._published(found.links)
+            return replace(found, linked=bool(left), links=left, reason=f"A link was held back: {why}.")
+        return found
+
+    def _published(self, of_parts: tuple[Link, ...]) -> tuple[Link, ...]:
+        kept = set(links.of_kinds(self._db, self._record.name, {x.kind for x in of_parts} - {"sameAs"}))
+        return tuple(
+            x for x in of_parts if x.kind == "sameAs" or (x.subject, x.kind, x.object, x.inverse) in kept
         )
 
     def _bare(self, other: str, score: float, reason: str) -> Explanation:

@@ -1,14 +1,15 @@
 """Operations that only read: links, explanations, status and history."""
 
-from flora_store._api import naming, row_ids
+from flora_store._api import naming, row_ids, stale_names
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._remote.locations import masked
 from flora_store._results.explanations import Explanation, Weight
 from flora_store._results.links import Link
 from flora_store._results.status import AlignmentStatus, GraphStatus, RunChanges, Status
+from flora_store._review import following
 from flora_store._sources import registry
-from flora_store._store import catalog, decisions, graphs, journal, runs
+from flora_store._store import catalog, graphs, journal, runs
 from flora_store._store import links as stored_links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -79,6 +80,7 @@ def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentSta
     entities, classes, relations = record.state.get("counts", (0, 0, 0))
     changes = [journal.changes(db, graph, record.position) for graph in record.graphs]
     clusters, held_back = counts(db, record)
+    made = following.marked(db, record.name)
     return AlignmentStatus(
         name=record.name,
         left=record.left,
@@ -89,14 +91,15 @@ def _alignment_status(session: Session, record: AlignmentRecord) -> AlignmentSta
         entity_links=entities,
         class_links=classes,
         relation_links=relations,
-        decisions=len(decisions.read(db, record.name)),
+        decisions=len(made),
+        detached_decisions=sum(each.detached for each in made),
         pending=session.aligner.pending(record.name),
         pending_triples=sum(change.triples for change in changes),
         runs=tuple(runs.recent(db, record.name, _RECENT_RUNS)),
         sources=record.graphs,
         relation_pairs=summaries.relation_pairs(db, record.name),
         coverage=summaries.coverage(db, record),
-        hints=tuple(record.state.get("hints", ())),
+        hints=(*stale_names.warnings(db, record), *record.state.get("hints", ())),
         clusters=clusters,
         held_back=held_back,
     )

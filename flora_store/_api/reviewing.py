@@ -11,7 +11,7 @@ from flora_store._progress import silent
 from flora_store._results.decisions import Decision
 from flora_store._results.imports import DecisionImport
 from flora_store._results.links import LinkKind
-from flora_store._store import decisions as stored_decisions
+from flora_store._review import following
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def undo(session: Session, link: LinkChoice, sync: bool) -> Decision:
 
 @operation
 def decisions(session: Session, name: str | None) -> list[Decision]:
-    return stored_decisions.read(session.db, session.resolve(name).name)
+    return following.marked(session.db, session.resolve(name).name)
 
 
 @operation

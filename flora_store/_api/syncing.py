@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from flora_store._api import choosing, sourcing
+from flora_store._api import choosing, sourcing, stale_names
 from flora_store._api.arguments import PairsArgument, SourceArgument
 from flora_store._api.known_names import with_iris
 from flora_store._api.remembering import Revision, to_forget
@@ -17,6 +17,7 @@ from flora_store._formats.containers import MissingSourceError, source_stem
 from flora_store._progress import Progress
 from flora_store._remote.locations import masked
 from flora_store._results.links import SyncReport
+from flora_store._review import following
 from flora_store._settings import DECLARED
 from flora_store._sources import registry
 from flora_store._sources.reading import for_other_files, names_of
@@ -91,6 +92,7 @@ class _Sync:
         try:
             if self._request.is_bare:
                 self._check()
+            first_run = runs.next_id(self._db, self._name)
             report = self._published(self._aligned())
         except Exception as error:
             with suppress(StoreError):
@@ -98,6 +100,7 @@ class _Sync:
             if self._name in catalog.names(self._db):
                 self._announce(error)
             raise
+        runs.correct_time(self._db, report, first_run)
         self._announce(report)
         return report
 
@@ -154,6 +157,7 @@ class _Sync:
             each.graph for each in self._sources if request.sources and not graphs.exists(db, each.graph)
         }
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
+        following.catch_up(db)
         refreshed = refresh_sources(
             db, due, settle=request.settle, progress=self._progress, before_writing=self._warm_up
         )
@@ -161,6 +165,7 @@ class _Sync:
         try:
             self._check_against_graphs()
             seeds = revision.seeds(db)
+            following.catch_up(db)
             reading = time.perf_counter() - self._clock
             _save(db, revision.record, seeds)
             report = aligner.sync(
@@ -171,6 +176,7 @@ class _Sync:
             if not (request.is_bare or isinstance(error, StoreError)):
                 self._take_back(earlier_seeds)
                 refreshed.take_back()
+                following.catch_up(db)
             raise
         return replace(
             report,
@@ -181,6 +187,8 @@ class _Sync:
                 *self._renamings(new_graphs),
                 *refreshed.warnings,
                 *revision.warnings,
+                *following.news(db, self._name),
+                *stale_names.warnings(db, revision.record),
                 *report.warnings,
             ),
             hints=(*self._changes_of_sources(), *report.hints),
@@ -198,7 +206,9 @@ class _Sync:
         """Find the names that were given, and refuse a new query that picks nothing."""
         record, given = self._revision.record, self._request.options
         settings = with_iris(self._db, record.graphs, record.settings, given)
-        self._revision.record = replace(record, settings=settings)
+        record = replace(record, settings=settings)
+        earlier = (self._before or record).graphs
+        self._revision.record = replace(record, settings=stale_names.followed(self._db, record, earlier))
         for side, graph in (("left", record.left), ("right", record.right)):
             query = getattr(settings, f"{side}_query")
             if query and query != (self._before and getattr(self._before.settings, f"{side}_query")):

@@ -11,6 +11,7 @@ from flora_store._api.session import Session
 from flora_store._progress import Progress
 from flora_store._remote.locations import is_remote
 from flora_store._results.writes import Written
+from flora_store._review import following
 from flora_store._sources.reading import for_each_source, names_of, read_options
 from flora_store._store import writes
 from flora_store._store.names import check_writable, graph_iri, short_name
@@ -51,7 +52,10 @@ def load(
                 name = sources[place].stream_name if sources[place].kind == "stream" else None
                 rdf = RdfInput(Path(location), reading, name=name, table=table)
             inputs.append(rdf)
-        return writes.load(db, graph, inputs, mode)
+        following.catch_up(db)
+        written = writes.load(db, graph, inputs, mode)
+        following.catch_up(db, trusts_ids=False)
+        return written
 
 
 @operation

@@ -113,7 +113,13 @@ def _list(found: list[Decision], json: bool) -> None:
             say_json(decision)
     elif found:
         say_listing(
-            (local_time(each.time), each.verdict, _claim(each), each.author or "", each.comment or "")
+            (
+                local_time(each.time),
+                each.verdict + " (set aside)" * each.detached,
+                _claim(each),
+                each.author or "",
+                each.comment or "",
+            )
             for each in found
         )
     else:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option
 
-from flora_store import AlignmentStatus, Dropped, FloraStore, Run, Settings, Verification
+from flora_store import AlignmentStatus, Dropped, FloraStore, LinkChange, Run, Settings, Verification
 from flora_store._api.choosing import listed
 from flora_store._cli import options
 from flora_store._cli.coverage import show_coverage
@@ -62,6 +62,7 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
             counted(alignment.pending_triples, "changed triple") if alignment.pending_triples else "changes"
         )
         pending = f"{changes} for the next sync"
+    detached = f", of which {alignment.detached_decisions:,} set aside for want of a row or column"
     rows = [
         ("links", link_counts(alignment.entity_links, alignment.class_links, alignment.relation_pairs)),
         (
@@ -70,7 +71,12 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
         ),
         ("options", _chosen_options(alignment.settings)),
         ("seeds", f"{alignment.seeds:,}" if alignment.seeds else ""),
-        ("decisions", f"{alignment.decisions:,}" if alignment.decisions else ""),
+        (
+            "decisions",
+            f"{alignment.decisions:,}{detached * bool(alignment.detached_decisions)}"
+            if alignment.decisions
+            else "",
+        ),
         ("published at", alignment.publish or ""),
         ("pending", pending),
     ]
@@ -116,10 +122,17 @@ def changes(
         say_json(found)
         return
     say_listing([_run_row(found.run)])
-    say_listing(
-        (each.change, *link_row(each.link), "" if each.old_score is None else f"was {each.old_score:.2f}")
-        for each in found.changes
-    )
+    say_listing(map(_change_row, found.changes))
+
+
+def _change_row(change: LinkChange) -> tuple[str, ...]:
+    """Show as many digits as tell the two scores apart."""
+    score, *link = link_row(change.link)
+    old, new = change.old_score, change.link.score
+    if old is None or old == new:  # Earlier releases listed a change of support alone.
+        return change.change, score, *link, "" if old is None else "only its support changed"
+    digits = next((each for each in range(2, 16) if f"{old:.{each}f}" != f"{new:.{each}f}"), 16)
+    return change.change, f"{new:.{digits}f}", *link, f"was {old:.{digits}f}"
 
 
 def verify(
@@ -224,6 +237,7 @@ def _planned_drop(
 
 def _described(dropped: Dropped) -> str:
     if dropped.kind == "graph":
-        return f"the graph {dropped.name}, with its {counted(dropped.triples, 'triple')}"
+        links = f" and its {counted(dropped.links, 'link')} to other sources" if dropped.links else ""
+        return f"the graph {dropped.name}, with its {counted(dropped.triples, 'triple')}{links}"
     decisions = f" and {counted(dropped.decisions, 'decision')} that people made" if dropped.decisions else ""
     return f"the alignment {dropped.name}, with its links{decisions}"

@@ -7,10 +7,11 @@ from typing import get_args
 
 from flora_store._clusters.layer import Reclustering
 from flora_store._results.links import Link, LinkKind, SyncReport
-from flora_store._store import catalog, links
+from flora_store._store import catalog, decisions, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._sync.publishing.publication import LinkDifference
+from flora_store._sync.schema_links.chains import implied, weakest_links
 from flora_store._sync.schema_links.schema_links import identity
 
 _OF_SCHEMAS = [kind for kind in get_args(LinkKind) if kind != "sameAs"]
@@ -21,8 +22,7 @@ def commit(
 ) -> SyncReport:
     """Write the difference as a run of the whole, and return its report. Repeating it is harmless."""
     name = record.name
-    of_parts = (link for part in catalog.parts(db, record) for link in _schema_links(db, part.name))
-    schema = once_each(of_parts)
+    schema = of_schemas(db, name, _of_parts(db, record))
     if found.entities is None:
         stored, others = links.read(db, name), 0
     else:
@@ -46,10 +46,28 @@ def commit(
     )
 
 
-def once_each(found: Iterable[Link]) -> list[Link]:
+def of_schemas(db: Database, name: str, of_parts: Iterable[Link]) -> list[Link]:
+    """Return the whole's class and property links. None implies a rejected one by way of a third source."""
+    found = _once_each(of_parts)
+    weakest = weakest_links(found, decisions.read(db, name))
+    return [link for link in found if link not in weakest]
+
+
+def why_left_out(db: Database, record: AlignmentRecord, a: str, b: str) -> str | None:
+    """Say why the whole lacks a class or property link that a part has between two terms."""
+    weakest = weakest_links(_once_each(_of_parts(db, record)), decisions.read(db, record.name))
+    reasons = (implied(by) for link, by in weakest.items() if {link.subject, link.object} == {a, b})
+    return next(reasons, None)
+
+
+def _once_each(found: Iterable[Link]) -> list[Link]:
     """Where sources share a vocabulary, several parts find one link. Its best figures count."""
     ranked = sorted(found, key=lambda link: (link.score, link.support or 0))
     return list({identity(link): link for link in ranked}.values())
+
+
+def _of_parts(db: Database, record: AlignmentRecord) -> list[Link]:
+    return [link for part in catalog.parts(db, record) for link in _schema_links(db, part.name)]
 
 
 def _schema_links(db: Database, name: str) -> list[Link]:

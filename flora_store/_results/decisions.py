@@ -1,6 +1,6 @@
 """A person's judgement of a link."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
@@ -19,3 +19,5 @@ class Decision:
     time: datetime
     author: str | None = None
     comment: str | None = None
+    detached: bool = field(default=False, compare=False)
+    """Its table no longer has a row or column that it is about, so it has no effect until that returns."""

@@ -51,7 +51,9 @@ class AlignmentStatus(Displayed):
     relation_pairs: int = 0
     coverage: tuple[Coverage, ...] = ()
     hints: tuple[str, ...] = ()
-    """As in a `SyncReport`."""
+    """As in a `SyncReport`, and the options that name what has gone."""
+    detached_decisions: int = 0
+    """Of the decisions, those that wait for a row or a column."""
 
     def _headline(self) -> str:
         counts = link_counts(self.entity_links, self.class_links, self.relation_pairs)
@@ -113,6 +115,8 @@ class Dropped:
     triples: int
     """Of the graph, or of the alignment's links graph."""
     decisions: int = 0
+    links: int = 0
+    """Those of the alignment, or those that the graph had in its alignments."""
 
 
 @dataclass(frozen=True, kw_only=True)

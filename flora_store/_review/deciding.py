@@ -6,7 +6,7 @@ from typing import Literal
 from flora_store._aligner import Aligner
 from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE, LinkKind
-from flora_store._review import claims
+from flora_store._review import claims, following
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.ledger import Ledger
 from flora_store._store import decisions
@@ -70,6 +70,7 @@ def undo(
         )
 
     with db.write_lock:
+        following.catch_up(db, [name])
         made = decisions.between(db, name, a, b)
         meant = next(filter(is_meant, made), None)
         if meant is None:
@@ -77,7 +78,7 @@ def undo(
             raise NotFoundError(
                 f"{name} has no {'such ' * bool(made)}decision on <{a}> and <{b}> to undo.{instead}"
             )
-        decisions.write(db, name, remove=[meant])
+        following.write(db, name, remove=[meant])
     return meant
 
 

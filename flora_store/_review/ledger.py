@@ -4,12 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from flora_store._closure import reachable
 from flora_store._clusters.consistency import contradicted
 from flora_store._results.decisions import Decision
 from flora_store._results.links import ONE_TO_ONE
+from flora_store._review import following
 from flora_store._review.claims import DIRECTED, Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._store import catalog, decisions
+from flora_store._store.decided_rows import ends_of
+from flora_store._sync.schema_links.chains import broken_by_accepted
 from flora_store._vocabulary import whole_of
 from flora_store.errors import ConflictError
 
@@ -22,6 +26,7 @@ class Ledger:
         self._whole = catalog.get(graphs.db, whole_of(self._name))
         self._about: defaultdict[str, dict[decisions.Key, Decision]] = defaultdict(dict)
         self._new: dict[decisions.Key, Decision] = {}
+        following.catch_up(graphs.db, [self._name])
         for decision in decisions.read(graphs.db, self._name):
             self._index(decision)
 
@@ -44,7 +49,7 @@ class Ledger:
     def commit(self) -> int:
         """Write what is new in one transaction, and return how much that is."""
         if self._new:
-            decisions.write(self._graphs.db, self._name, add=list(self._new.values()))
+            following.write(self._graphs.db, self._name, add=list(self._new.values()))
         return len(self._new)
 
     def _index(self, decision: Decision) -> None:
@@ -65,8 +70,19 @@ class Ledger:
             accepted = [each for each in (new, *on_pair) if each.verdict == "accept"]
             if _inclusions(rejected) <= set().union(*map(_inclusions, accepted)):
                 yield self._in_the_way(rejected if rejected is not new else _implying(accepted, new))
+        if new.kind != "sameAs" and (contrary := broken_by_accepted(self._around(new), new)):
+            yield self._in_the_way(contrary)
         if new.kind in ONE_TO_ONE and (self._whole.is_one_to_one or new.verdict == "reject"):
             yield from self._seeds_in_the_way(new)
+
+    def _around(self, new: Decision) -> list[Decision]:
+        """Return the decisions on the terms that accepted links connect with those of a new one."""
+
+        def partners(term: str) -> set[str]:
+            return ends_of(each for each in self._about[term].values() if each.verdict == "accept")
+
+        terms = sorted(reachable((new.subject, new.object), partners))
+        return list(dict.fromkeys(each for term in terms for each in self._about[term].values()))
 
     def _in_the_way(self, earlier: Decision) -> str:
         if decisions.key(earlier) in self._new:

@@ -10,6 +10,7 @@ from typing import Any
 
 from flora_store._formats.containers import MissingSourceError, files_in
 from flora_store._formats.rdf_input import RdfInput, TableUse
+from flora_store._formats.tabular.identity import NO_ID_COLUMN
 from flora_store._progress import Progress, silent
 from flora_store._remote.locations import is_remote
 from flora_store._results.writes import Written
@@ -132,8 +133,7 @@ def _read(
     graph, previous = source.graph, db.records.get(f"source:{source.graph}")
     is_same = registry.get(db, graph) == source
     known = previous["version"] if previous and is_same else None
-    is_known = previous and (source.stream or _is_remembered(db, source))
-    table = TableUse(short_name(graph), previous.get("id_column") if previous and is_known else None)
+    table = TableUse(short_name(graph), _earlier_id_column(db, source, previous))
     if source.location:
         found = opened.enter_context(
             open_source(source.location, source.options, known, source.origin, table)
@@ -185,6 +185,16 @@ def _read(
 
     edit = Edit(graph, whole=text) if changed is None else Edit(graph, changed.added, changed.removed)
     return _Reading(edit, previous, record, not is_same, changed)
+
+
+def _earlier_id_column(db: Database, source: Source, previous: dict[str, Any] | None) -> str | None:
+    """A graph's new source starts without options, but keeps the column of ids if it has one of that name."""
+    if previous is None:
+        return None
+    is_new = not _is_remembered(db, source) if source.location else previous["location"] is not None
+    stated = previous["options"].get("id_column") if is_new else None
+    found: str | None = previous.get("id_column")
+    return stated if stated and stated != NO_ID_COLUMN else found
 
 
 def _write(

@@ -51,6 +51,12 @@ def has_moved_to(db: Database, source: Source, path: str) -> bool:
     return not is_placed and source.location is not None and moves.has_moved_to(db, source.location, path)
 
 
+def origin_of_ids(db: Database, graph: str) -> list[str | None] | None:
+    """Return the location and the column that a table's ids were last read from."""
+    stored = db.records.get(f"source:{graph}")
+    return stored and [stored["location"], stored["options"].get("id_column") or stored.get("id_column")]
+
+
 def remembered(db: Database) -> list[Source]:
     return [source for graph in db.records.get("sources", []) if (source := get(db, graph))]
 

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 from flora_store._formats.containers import MissingSourceError, source_stem
+from flora_store._formats.read_options import ReadOptions
+from flora_store._formats.tabular.identity import NO_ID_COLUMN
 from flora_store._remote.locations import check_location, is_remote
 from flora_store._sources import registry
 from flora_store._sources.registry import Source
@@ -64,7 +66,8 @@ def resolve(db: Database, specs: Sequence[SourceSpec], choices: Sequence[str | N
             if graph in known and registry.has_moved_to(db, source, location):
                 source = replace(source, location=location, origin=source.location)
             elif source.location != location:
-                source = Source(graph, location)
+                has_no_ids = source.options.id_column == NO_ID_COLUMN
+                source = Source(graph, location, ReadOptions(id_column=NO_ID_COLUMN if has_no_ids else None))
         check_writable(source.graph)
         if any(each.graph == source.graph and each != source for each in resolved):
             raise ConflictError(

@@ -40,7 +40,7 @@ def key(link: Decision | Key) -> Key:
 
 def digest(db: Database, name: str) -> str:
     """Return a text that changes with every decision and undo, and is empty before the first."""
-    quads = db.oxigraph.quads_for_pattern(graph(name), _REVISION, None, graph(name))
+    quads = list(db.oxigraph.quads_for_pattern(graph(name), _REVISION, None, graph(name)))
     return "".join(quad.object.value for quad in quads if isinstance(quad.object, ox.Literal))
 
 
@@ -62,12 +62,19 @@ def between(db: Database, name: str, a: str, b: str) -> list[Decision]:
     return [each for each in reversed(read(db, name)) if (each.subject, each.object) in pairs]
 
 
-def write(db: Database, name: str, *, add: Sequence[Decision] = (), remove: Sequence[Decision] = ()) -> None:
+def write(
+    db: Database,
+    name: str,
+    *,
+    add: Sequence[Decision] = (),
+    remove: Sequence[Decision] = (),
+    within: Transaction | None = None,
+) -> None:
     """Add and remove decisions in one transaction. A decision replaces an earlier one on its link."""
     with db.writing():
         changed, revision = {key(each) for each in (*add, *remove)}, uuid.uuid4().hex
         kept = [each for each in read(db, name) if key(each) not in changed]
-        transaction = Transaction(db)
+        transaction = within or Transaction(db)
         for node in (graph(name), *(_node(name, each) for each in changed)):
             transaction.removed += db.oxigraph.quads_for_pattern(node, None, None, graph(name))
         transaction.added.append(ox.Quad(graph(name), _REVISION, ox.Literal(revision), graph(name)))

@@ -118,7 +118,9 @@ def commit(
         StoreError.
     """
     began = time.perf_counter()
-    report = replace(report, added=len(added), removed=len(removed), rescored=len(rescored))
+    # A link whose support alone has changed is written, and is no news.
+    reported = [(old, new) for old, new in rescored if old.score != new.score]
+    report = replace(report, added=len(added), removed=len(removed), rescored=len(reported))
 
     def timed() -> Run:
         seconds = time.perf_counter() - began
@@ -135,7 +137,7 @@ def commit(
             changed = (*added, *removed, *(new for _, new in rescored if matter))
             ends = {end for link in changed if link.kind == "sameAs" for end in (link.subject, link.object)}
             layers.defer(transaction, "clusters", whole_of(name), ends)
-        runs.put_changes(transaction, name, run, added, removed, rescored)
+        runs.put_changes(transaction, name, run, added, removed, reported)
         runs.put(transaction, name, timed())
 
     with db.writing():
@@ -163,8 +165,6 @@ def commit(
             record(transaction)
             transaction.commit()
         finished = timed()
-        if len(added) + len(removed) + len(rescored) >= _MANY_SCORES:
-            runs.correct_time(db, name, finished)
     assert finished.report
     return finished.report
 

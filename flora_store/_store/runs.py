@@ -13,7 +13,7 @@ from flora_store._results.runs import LinkChange, Run
 from flora_store._store.database import Database
 from flora_store._store.records import pack, unpack
 from flora_store._store.transaction import Transaction
-from flora_store.errors import NotFoundError
+from flora_store.errors import NotFoundError, StoreError
 
 MOST_RUNS = 50
 
@@ -80,12 +80,16 @@ def put(transaction: Transaction, name: str, run: Run) -> None:
     transaction.put(f"runs:{name}", [*kept, run.id])
 
 
-def correct_time(db: Database, name: str, run: Run) -> None:
-    """Store a run again, now that the time of its own commit is known. A failure is ignored."""
-    transaction = Transaction(db)
-    transaction.put(f"run:{name}:{run.id}", _stored(run))
-    with suppress(OSError):
-        transaction.commit()
+def correct_time(db: Database, report: SyncReport, run: int) -> None:
+    """Give a run, if it was stored, the times of its whole sync. A failure is ignored."""
+    key = f"run:{report.name}:{run}"
+    if db.records.get(key, {}).get("report"):
+        with suppress(StoreError), db.writing():
+            stored, transaction = db.records.get(key), Transaction(db)
+            stored |= {"started": report.started.isoformat(), "seconds": report.seconds}
+            stored["report"] |= {"seconds": report.seconds, "stages": report.stages}
+            transaction.put(key, stored)
+            transaction.commit()
 
 
 def put_changes(

@@ -59,3 +59,16 @@ def test_rows_without_ids_keep_their_decisions_when_their_table_grows(old, relea
     [cluster] = old.clusters("members")
     assert sorted(member.iri for member in cluster.members) == rows_called(old, "Cleo Stamp")
     assert len(old.decisions("members")) == 2
+
+
+def test_decisions_of_the_release_follow_rows_whose_heading_is_renamed(old, released):
+    members, before = released / "sources" / "members.csv", old.decisions("members")
+    members.write_text(f"full {members.read_text(encoding='utf-8')}", encoding="utf-8")
+    old.sync(name="members")
+    after = old.decisions("members")
+    assert not {each.subject for each in before} & {each.subject for each in after}
+    assert [(each.verdict, each.time, each.detached) for each in after] == [
+        (each.verdict, each.time, False) for each in before
+    ]
+    [cluster] = old.clusters("members")
+    assert sorted(member.iri for member in cluster.members) == rows_called(old, "Cleo Stamp")

@@ -18,6 +18,7 @@ _ENDS_WITH_ID = re.compile(r"(?i:.*[\W_]id|id[\W_].*|uri|iri|key|identifier)|.*[
 _NAMELESS = re.compile(r"|Unnamed: 0|__index_level_0__|\.\.\.1")
 _ROW_NUMBERS = ("", "index", "row", "rownumber", "rownum", "rowno")
 _WHOLE_WITH_POINT = re.compile(r"-?\d+[.,]0")
+_WITH_POINT = re.compile(r"-?\d+[.,]\d+")
 
 
 def named_column(table: Table, name: str) -> int | None:
@@ -71,9 +72,10 @@ def is_row_number(name: str, column: Sequence[str]) -> bool:
 
 def ids_in(column: Sequence[str]) -> list[str]:
     """A frame with a missing value turns its whole numbers into `17.0`."""
-    if all(_WHOLE_WITH_POINT.fullmatch(cell) for cell in column if cell):
-        return [cell[:-2] for cell in column]
-    return list(column)
+    ids = [cell[:-2] if _WHOLE_WITH_POINT.fullmatch(cell) else cell for cell in column]
+    # Beside `17` or `17.5`, it is an id in its own right.
+    is_meant = len(set(ids)) < len(set(column)) or any(map(_WITH_POINT.fullmatch, ids))
+    return list(column) if is_meant else ids
 
 
 def digests(names: Sequence[str], columns: Sequence[Sequence[str]], seen: Counter[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The values of a key, read as they are written. A key is a code: `12E3` is no number, and `5 ms` no length."""
+"""The values of a key, read as the codes that they are: `12E3` is no number, and `5 ms` no length."""
 
 import re
 import unicodedata

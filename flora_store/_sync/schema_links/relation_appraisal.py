@@ -143,6 +143,11 @@ def _directions(snapshot: Snapshot, matches: Sequence[NameMatch]) -> Array:
 
 def _objections(studies: Studies) -> list[str]:
     found = [""] * len(studies.pairs)
+    for place in np.flatnonzero(studies.is_partial):
+        found[place] = (
+            f"the one holds only a part of the other's value for {studies.partial[place]:,} of the "
+            f"{studies.agreeing[place]:,} entities that were compared"
+        )
     for place in np.flatnonzero(studies.is_circular):
         found[place] = (
             f"it only holds on the links that it made: of {studies.witnesses[place]:,} pairs that match "

@@ -1,6 +1,7 @@
 """Looks at the facts behind pairs of relations, for what the counts of coinciding facts cannot show.
 
 - Where both relations have something to say of a thing, do they agree?
+- Is the one's text mostly just a part of the other's, as a surname is of a name?
 - Does a graph that uses both tell them apart?
 - Do they still agree on pairs of entities that another relation singles out? If not, they only made the
   links that bear them out.
@@ -8,6 +9,7 @@
 A study is kept until the engine learns anew, or the facts of its relations grow or shrink by a tenth.
 """
 
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, find_runs, join, pack, spans
 from flora_store._engine.core.graph import Facts
+from flora_store._engine.evidence.values import TEXT
 from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._engine.learning.model import INDIVIDUALS
 from flora_store._sync.snapshot.snapshot import Snapshot
@@ -22,6 +25,7 @@ from flora_store._sync.terms.numbering import SIDES
 
 _FEWEST_OWN_FACTS, _FEWEST_WITNESSES = 5, 8
 _WITNESSING_RELATIONS = 2
+_FEWEST_PARTS, _MOSTLY = 3, 0.7
 _DRIFT = 0.1
 _ENOUGH = 200
 """A sample of this many of a relation's subjects is enough."""
@@ -39,6 +43,8 @@ class Studies(NamedTuple):
     facts: Array
     """The facts of `sub` of those that were compared."""
     facts_agreeing: Array
+    partial: Array
+    """Of the agreeing subjects, those where the same one of the two has only a part of the other's text."""
     own_facts: Array
     own_shared: Array
     """In the graph that tells them apart, if any: the facts of `sub`, and those that are `super`'s too."""
@@ -48,6 +54,10 @@ class Studies(NamedTuple):
     @property
     def agreement(self) -> Array:
         return self.agreeing / np.maximum(self.compared, 1)
+
+    @property
+    def is_partial(self) -> Array:
+        return (self.partial >= _FEWEST_PARTS) & (self.partial >= _MOSTLY * self.agreeing)
 
     @property
     def is_circular(self) -> Array:
@@ -118,7 +128,36 @@ def _agreements(snapshot: Snapshot, pairs: Array, partner: Array) -> list[Array]
         places[compared],
         places[agreeing],
     ]
-    return [np.bincount(each, minlength=len(pairs)) for each in counted]
+    texts = (facts.tail[each[is_same]], values[is_same])
+    partial = _partial(snapshot, subjects[each[is_same]], *texts, len(pairs))
+    return [*(np.bincount(each, minlength=len(pairs)) for each in counted), partial]
+
+
+def _partial(snapshot: Snapshot, subjects: Array, ones: Array, others: Array, pair_count: int) -> Array:
+    """`subjects` has `place of the pair << 32 | subject` for each two values that match.
+
+    Words that most values add, such as a unit or `Ltd`, do not make the rest a part.
+    """
+    assert isinstance(snapshot.engine, LearningEngine)
+    readings = snapshot.engine.readings
+    is_text = (readings.kind[ones] == TEXT) & (readings.kind[others] == TEXT)
+    words = (
+        [frozenset(text.split()) for text in readings.spelling.pick(each[is_text]).as_bytes()]
+        for each in (ones, others)
+    )
+    rests: dict[tuple[int, bool], dict[int, frozenset[bytes]]] = defaultdict(dict)
+    whole = set()
+    for subject, one, other in zip(subjects[is_text].tolist(), *words, strict=True):
+        if one < other or other < one:
+            rests[subject >> 32, one < other][subject] = one ^ other
+        elif one == other:
+            whole.add(subject)
+    found = np.zeros(pair_count, np.int64)
+    for (place, _), by_subject in rests.items():
+        added = Counter(rest for subject, rest in by_subject.items() if subject not in whole)
+        if 2 * max(added.values(), default=0) <= added.total():
+            found[place] = max(found[place], added.total())
+    return found
 
 
 def _own_word(snapshot: Snapshot, pairs: Array) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from flora_store._engine.core.context import is_fixed
 from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
 from flora_store._sync.schema_links.appraisals import Appraisal
+from flora_store._sync.schema_links.chains import implied, weakest_links
 from flora_store._sync.schema_links.class_links import Overlaps, subclass_links
 from flora_store._sync.schema_links.hierarchy import Clash, Hierarchy
 from flora_store._sync.schema_links.property_names import NameMatch, Properties
@@ -72,11 +73,26 @@ class SchemaLinks:
         appraisals = sorted(classes + decided(relations, decisions), key=lambda each: identity(each.link))
         if method.learns:
             appraisals = self._coherent(appraisals)
+        appraisals = self._unchained(appraisals, decisions)
         links = [each.link for each in appraisals if each.passes(method.schema_threshold)]
         links += equivalences(snapshot, [link for link in links if link.kind == "subPropertyOf"])
         self._store("appraisals", [[_row(each.link), *each[1:]] for each in appraisals])
         self._store("published", list(map(_row, links)))
         return links
+
+    def _unchained(self, appraisals: list[Appraisal], decisions: Sequence[Decision]) -> list[Appraisal]:
+        """Object to the links by which a rejected one would return."""
+        if all(each.verdict == "accept" or each.kind == "sameAs" for each in decisions):
+            return appraisals
+        links = [each.link for each in appraisals if each.passes(self._snapshot.method.schema_threshold)]
+        equivalent = zip(*map(self._declarations.names, self._classes), strict=True)
+        weakest = weakest_links(
+            links + [Link(a, "equivalentClass", b, 1.0) for a, b in equivalent], decisions
+        )
+        return [
+            each._replace(objection=implied(weakest[each.link])) if each.link in weakest else each
+            for each in appraisals
+        ]
 
     def _coherent(self, appraisals: list[Appraisal]) -> list[Appraisal]:
         """Add what the declarations object to."""

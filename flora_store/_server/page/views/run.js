@@ -16,6 +16,11 @@ import { changeWords, duration, moment, sentence } from "../wording.js";
 
 const TONES = { added: "good", removed: "bad", rescored: "" };
 
+function was(old, now) {
+  if (old.toFixed(2) !== now.toFixed(2)) return `was ${old.toFixed(2)}`;
+  return old === now ? "only its support changed" : `was slightly ${old < now ? "lower" : "higher"}`;
+}
+
 export default async function run({ id, offset }) {
   const { run: record, changes: page } = await get("run", { id, offset });
   const { report, error, started, seconds } = record,
@@ -28,7 +33,7 @@ export default async function run({ id, offset }) {
   const row = ({ change, link, old_score: old }) => [
     badge(change, TONES[change]),
     ...linkCells(link),
-    [score(link.score), old != null && html("span", { class: "identifier" }, `was ${old.toFixed(2)}`)],
+    [score(link.score), old != null && html("span", { class: "identifier" }, was(old, link.score))],
   ];
   return [
     heading(
