@@ -15,6 +15,7 @@ from flora_store._settings import Settings
 from flora_store._store import prefixes
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name
+from flora_store._store.selecting import select
 from flora_store._sync.terms.terms import local_name
 from flora_store.errors import SettingsError
 
@@ -104,10 +105,8 @@ class _Names:
         return f" The nearest: {', '.join(dict.fromkeys(shown))}." if names else ""
 
     def _list(self, graph: str) -> set[str]:
-        rows = self._db.oxigraph.query(
-            query_text(f"commands/{self._kind}.rq"), default_graph=graph_node(graph)
-        )
-        assert isinstance(rows, ox.QuerySolutions)
+        query = query_text(f"commands/{self._kind}.rq")
+        rows = list(select(self._db.oxigraph, query, default_graph=graph_node(graph)))
         return {row["term"].value for row in rows if isinstance(row["term"], ox.NamedNode)}
 
 

@@ -1,5 +1,6 @@
 """Operations on the merged graph."""
 
+from functools import partial
 from typing import BinaryIO
 
 import pyoxigraph as ox
@@ -8,13 +9,12 @@ from flora_store._api.row_ids import is_table
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.tabular.names import column_iri
-from flora_store._merged.aliases import with_representatives
-from flora_store._sparql.sparql_text import check_length, check_nesting, undeclared_prefix
+from flora_store._merged.querying import Prefixes, prepared
+from flora_store._sparql.deep_stack import with_stack_for
 from flora_store._store import catalog, layers, prefixes
-from flora_store._store.database import Database
 from flora_store._store.names import short_name
 from flora_store._vocabulary import PREFIXES, merged_graph
-from flora_store.errors import NotFoundError, QueryError, SettingsError
+from flora_store.errors import NotFoundError, SettingsError
 
 _SYNTAXES = {
     "nt": ox.RdfFormat.N_TRIPLES,
@@ -28,13 +28,11 @@ _ALSO_CALLED = {"rdf": "rdfxml", "xml": "rdfxml", "owl": "rdfxml", "json": "json
 
 
 @operation
-def merged_query(session: Session, name: str | None, sparql: str, base: str | None = None) -> tuple[str, str]:
+def merged_query(session: Session, name: str | None, sparql: str) -> tuple[str, str]:
     """Return the merged graph's IRI, and the query as it is to be run there."""
-    name = _merged(session, name)
-    check_nesting(sparql)
-    check_length(sparql)
-    declared = _with_prefixes(session.db, catalog.get(session.db, name).graphs, sparql)
-    return merged_graph(name), with_representatives(session.db.oxigraph, name, declared, base)
+    name, declared = merged_with_prefixes(session, name)
+    text, _ = with_stack_for(sparql, partial(prepared, session.db.oxigraph, name, declared, sparql))
+    return merged_graph(name), text
 
 
 @operation
@@ -51,19 +49,12 @@ def export_merged(session: Session, name: str | None, format: str, output: Binar
         store.dump(output, syntax, from_graph=graph, prefixes=PREFIXES)
 
 
-def _with_prefixes(db: Database, graphs: tuple[str, ...], sparql: str) -> str:
-    """Declare the sources' own prefixes that a query uses. A table's name is the prefix of its columns."""
-    while (prefix := undeclared_prefix(sparql)) is not None:
-        tables = (graph for graph in graphs if short_name(graph) == prefix and is_table(db, graph))
-        meant = prefixes.expansions(db, graphs, f"{prefix}:") or [column_iri(prefix, "") for _ in tables]
-        if len(meant) > 1:
-            raise QueryError(
-                f"In the sources, {prefix}: stands for {' and for '.join(meant)}. Declare it with PREFIX."
-            )
-        if not meant or sparql.startswith(declaration := f"PREFIX {prefix}: <{meant[0]}> "):
-            break
-        sparql = declaration + sparql
-    return sparql
+def merged_with_prefixes(session: Session, name: str | None) -> tuple[str, Prefixes]:
+    """Return the alignment, and its sources' prefixes. A table's name is the prefix of its columns."""
+    db, name = session.db, _merged(session, name)
+    graphs = catalog.get(db, name).graphs
+    tables = (short_name(graph) for graph in graphs if is_table(db, graph))
+    return name, {each: [column_iri(each, "")] for each in tables} | prefixes.declared(db, graphs)
 
 
 def _merged(session: Session, name: str | None) -> str:

@@ -49,6 +49,8 @@ def _write(oxigraph: ox.Store, sparql: str, format: str, output: BinaryIO, over:
         if type(error) is OSError and error.errno is None:
             raise QueryError(f"The query failed: {error}") from None
         raise
+    finally:
+        del result  # An error's traceback must not carry it to another thread.
 
 
 def parsed(content: bytes, media_type: str) -> Result:

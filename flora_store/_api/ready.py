@@ -11,13 +11,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from pyoxigraph import NamedNode, QuerySolutions
+from pyoxigraph import NamedNode
 
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._queries import SPARQL_FOLDER, query_text
 from flora_store._results.status import ReadyQuery
 from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.selecting import select
 from flora_store._vocabulary import (
     DEFAULT_GRAPH,
     PREFIXES,
@@ -57,8 +58,9 @@ def ready_queries(session: Session, name: str | None, parameters: dict[str, str]
 def linked_entity(session: Session, name: str) -> str | None:
     """Return some entity or class that has a link."""
     text = query_text("commands/linked_entity.rq")
-    rows = session.db.oxigraph.query(text, prefixes=PREFIXES, default_graph=NamedNode(links_graph(name)))
-    assert isinstance(rows, QuerySolutions)
+    rows = list(
+        select(session.db.oxigraph, text, prefixes=PREFIXES, default_graph=NamedNode(links_graph(name)))
+    )
     return next((str(row["entity"].value) for row in rows), None)
 
 

@@ -69,8 +69,10 @@ class Reclustering:
         new = {iri: each for iri, each in self.clusters.items() if _differ(each, self._earlier.get(iri))}
         before, after = set(lines_of(old)), set(lines_of(new))
         if self.entities is None and not recovery.is_empty(db, graph):
-            quads = db.oxigraph.quads_for_pattern(None, None, None, ox.NamedNode(graph))
-            before, after = {f"{quad.triple} .".encode() for quad in quads}, set(lines_of(self.clusters))
+            node, after = ox.NamedNode(graph), set(lines_of(self.clusters))
+            before = {
+                f"{quad.triple} .".encode() for quad in db.oxigraph.quads_for_pattern(None, None, None, node)
+            }
         was_held, size, held = held_back.read(db, name), len(self.clusters), self.joined.held_back
         if self._state and self.entities is not None:
             size += self._state.size - len(self._earlier)

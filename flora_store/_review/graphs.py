@@ -138,10 +138,10 @@ class AlignedGraphs:
     def links_from(self, subject: str) -> Iterator[tuple[LinkKind, str, bool]]:
         """Yield the kind, object and inversion of each published link with this subject."""
         store = self.db.oxigraph
-        for quad in store.quads_for_pattern(node(subject), None, None, self._links):
+        for quad in list(store.quads_for_pattern(node(subject), None, None, self._links)):
             kind = _KINDS.get(quad.predicate.value)
             if isinstance(quad.object, ox.BlankNode):
-                inverted = store.quads_for_pattern(quad.object, None, None, self._links)
+                inverted = list(store.quads_for_pattern(quad.object, None, None, self._links))
                 targets = [(each.object, True) for each in inverted]
             else:
                 targets = [(quad.object, False)]

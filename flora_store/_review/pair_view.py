@@ -86,8 +86,8 @@ def _other_facts(
     shown = {(each.relation.value, each.other.value, each.incoming) for each in matched}
     facts, more = [], False
     for incoming, subject, target in ((False, entity, None), (True, None, entity)):
-        pattern = graphs.db.oxigraph.quads_for_pattern(subject, None, target, graph_node(graph_iri))
-        quads = list(islice(pattern, MOST_FACTS + 1))
+        pattern = subject, None, target, graph_node(graph_iri)
+        quads = list(islice(graphs.db.oxigraph.quads_for_pattern(*pattern), MOST_FACTS + 1))
         more |= len(quads) > MOST_FACTS
         ends = [(quad.predicate, quad.subject if incoming else quad.object) for quad in quads[:MOST_FACTS]]
         pairs = [(p, ox.Literal(str(other)) if isinstance(other, ox.Triple) else other) for p, other in ends]

@@ -2,15 +2,17 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 import pyoxigraph as ox
 
 from flora_store._channel.refusals import NotAcceptableError
+from flora_store._merged.querying import Prefixes, prepared
 from flora_store._server.negotiation import GRAPH_TYPES, RESULT_TYPES, negotiate
 from flora_store._sparql import queries, updates
 from flora_store._store.database import Database
+from flora_store._vocabulary import merged_graph
 from flora_store.errors import QueryError
 
 _LOOKUP_BYTES = 2**14
@@ -25,6 +27,23 @@ class Operation:
     named_graphs: list[str]
     base: str
     accept: str
+    merged: str | None = None
+    """The alignment whose merged graph is asked, with the prefixes of its sources."""
+    prefixes: Prefixes = field(default_factory=dict)
+
+    def as_run_on(self, store: ox.Store) -> "Operation":
+        """Return a query of a merged graph as a plain one. That counts against its time limit."""
+        if self.merged is None:
+            return self
+        text, named = prepared(store, self.merged, self.prefixes, self.text, self.base)
+        graphs = [merged_graph(self.merged)]
+        return replace(
+            self,
+            text=text,
+            default_graphs=graphs,
+            named_graphs=self.named_graphs or named or graphs,
+            merged=None,
+        )
 
     def apply(self, db: Database) -> None:
         """Run it as an update."""
@@ -38,12 +57,12 @@ def answer(store: ox.Store, query: Operation, announce: Callable[[str], None], o
     result = queries.evaluate(
         store, query.text, query.default_graphs, query.named_graphs, base=query.base, for_owner=False
     )
-    offered = GRAPH_TYPES if isinstance(result, ox.QueryTriples) else RESULT_TYPES
-    media_type = negotiate(query.accept, offered)
-    if media_type is None:
-        raise NotAcceptableError.among(offered)
-    announce(media_type)
     try:
+        offered = GRAPH_TYPES if isinstance(result, ox.QueryTriples) else RESULT_TYPES
+        media_type = negotiate(query.accept, offered)
+        if media_type is None:
+            raise NotAcceptableError.among(offered)
+        announce(media_type)
         with queries.query_errors("query"):
             if isinstance(result, ox.QueryTriples):
                 result.serialize(output, ox.RdfFormat.from_media_type(media_type))
@@ -51,6 +70,8 @@ def answer(store: ox.Store, query: Operation, announce: Callable[[str], None], o
                 result.serialize(output, ox.QueryResultsFormat.from_media_type(media_type))
     except OSError as error:
         raise QueryError(f"The query failed: {error}") from None
+    finally:
+        del result  # An error's traceback must not carry it to another thread.
 
 
 def answer_if_short(store: ox.Store, lookup: Operation) -> tuple[str, bytes] | None:
@@ -58,7 +79,7 @@ def answer_if_short(store: ox.Store, lookup: Operation) -> tuple[str, bytes] | N
     media_types: list[str] = []
     output = _ShortOutput()
     try:
-        answer(store, lookup, media_types.append, output)
+        answer(store, lookup.as_run_on(store), media_types.append, output)
     except QueryError:
         if output.tell() > _LOOKUP_BYTES:
             return None

@@ -10,8 +10,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from flora_store._api.merging import merged_query
+from flora_store._api.merging import merged_with_prefixes
 from flora_store._api.session import Session
+from flora_store._merged.querying import check_default_graphs
 from flora_store._server import screening, shapes
 from flora_store._server.answers import Operation, answer_if_short
 from flora_store._server.configuration import Access, Limits
@@ -59,9 +60,9 @@ class SparqlRoutes:
         if verb != "query":
             raise HTTPException(400, "The merged graph takes queries only. Send updates to /update.")
         name = request.path_params.get("name")
-        graph, text = await run_in_threadpool(merged_query, self._session, name, query.text, query.base)
-        named = query.named_graphs or [graph]
-        return self._query(replace(query, text=text, default_graphs=[graph], named_graphs=named))
+        name, prefixes = await run_in_threadpool(merged_with_prefixes, self._session, name)
+        check_default_graphs(name, query.default_graphs, "default-graph-uri")
+        return self._query(replace(query, merged=name, prefixes=prefixes))
 
     def _query(self, query: Operation) -> Response:
         store = self._session.db.oxigraph

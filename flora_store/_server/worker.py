@@ -34,8 +34,9 @@ _PR_SET_PDEATHSIG = 1
 
 
 def query(checkpoint: str, output: BinaryIO, operation: dict[str, Any], allowed: list[str]) -> None:
-    screen(Operation(**operation), allowed, update=False)
-    answer(_read_only(checkpoint), Operation(**operation), partial(_emit, Kind.PROGRESS), output)
+    asked = Operation(**operation).as_run_on(_read_only(checkpoint))
+    screen(asked, allowed, update=False)
+    answer(_read_only(checkpoint), asked, partial(_emit, Kind.PROGRESS), output)
 
 
 def command(checkpoint: str, output: BinaryIO, **arguments: Any) -> str:

@@ -66,7 +66,7 @@ def evaluate(
     with query_errors("query"):
         try:
             if not (default_graphs or named_graphs):
-                default_graphs, named_graphs = _stated_graphs(text, declared, base)
+                default_graphs, named_graphs = stated_graphs(text, declared, base)
             # The dataset is always passed, and then outranks a `FROM` in whatever spelling.
             dataset = _dataset(store, default_graphs or (), named_graphs or (), for_owner)
             dataset = dataset if over is None else dataset._replace(default=[over])
@@ -100,7 +100,7 @@ def query_errors(what: str) -> Iterator[None]:
         raise QueryError(f"The {what} failed: {error}") from None
 
 
-def _stated_graphs(text: str, prefixes: Mapping[str, str], base: str | None) -> tuple[list[str], list[str]]:
+def stated_graphs(text: str, prefixes: Mapping[str, str], base: str | None) -> tuple[list[str], list[str]]:
     """Return the graphs of a query's `FROM` and `FROM NAMED` clauses."""
     graphs: dict[str, list[str]] = {"FROM": [], "NAMED": []}
     if names_dataset(text, prefixes):

@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 import pyoxigraph as ox
 
 from flora_store._sparql.deep_stack import with_stack_for
+from flora_store._store.selecting import select
 from flora_store._store.transaction import statement
 from flora_store._vocabulary import PREFIXES
 from flora_store.errors import QueryError
@@ -211,12 +212,23 @@ def statements(
 
 def resolved(iri: Token, prefixes: Mapping[str, str], base: str | None, prologue: str = "") -> str:
     """Return the IRI that a token stands for. Raises SyntaxError."""
-    if iri.kind not in ("iri", "name"):
+    if (found := resolved_all([iri], prefixes, base, prologue).get(iri.text)) is None:
         raise SyntaxError(f"{iri.text} is no IRI.")
-    query = prologue + statement("resolve.rq", iri=iri.text)
-    rows = empty_store().query(query, prefixes=dict(prefixes), base_iri=base)
-    assert isinstance(rows, ox.QuerySolutions)
-    return str(next(rows)[0].value)
+    return found
+
+
+def resolved_all(
+    found: Iterable[Token], prefixes: Mapping[str, str], base: str | None, prologue: str
+) -> dict[str, str]:
+    """As `resolved`, for the IRIs among many tokens, by their text."""
+    texts = list(
+        {each.text for each in found if each.kind in ("iri", "name") and not each.text.startswith("_:")}
+    )
+    query = prologue + statement("resolve.rq", rows="".join(f"({n} {text} )" for n, text in enumerate(texts)))
+    return {
+        texts[int(number.value)]: iri.value
+        for number, iri in select(empty_store(), query, prefixes=dict(prefixes), base_iri=base)
+    }
 
 
 def calls_a_service(query: str) -> bool:

@@ -15,6 +15,7 @@ import pyoxigraph as ox
 from flora_store._queries import query_text
 from flora_store._results.decisions import Decision
 from flora_store._store.database import Database
+from flora_store._store.selecting import select
 from flora_store._store.transaction import Transaction
 from flora_store._vocabulary import FLORA, XSD, whole_of
 
@@ -49,8 +50,7 @@ def read(db: Database, name: str) -> list[Decision]:
     held, current = _held.setdefault(db, {}), digest(db, name)
     known, decisions = held.get(name, (None, []))
     if known != current:
-        rows = db.oxigraph.query(query_text("review/decisions.rq"), default_graph=graph(name))
-        assert isinstance(rows, ox.QuerySolutions)
+        rows = list(select(db.oxigraph, query_text("review/decisions.rq"), default_graph=graph(name)))
         decisions = _in_order(map(_decision, rows))
         held[name] = current, decisions
     return list(decisions)

@@ -9,6 +9,7 @@ from flora_store._store import journal
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name
 from flora_store._store.recovery import is_empty
+from flora_store._store.selecting import select
 from flora_store._store.transaction import Transaction
 from flora_store._vocabulary import DEFAULT_GRAPH, is_own_graph
 from flora_store.errors import NotFoundError
@@ -65,9 +66,8 @@ def size(db: Database, graph: str) -> int:
 
 def count(db: Database, graph: str) -> int:
     """Scan a graph for its size."""
-    rows = db.oxigraph.query(query_text("store/count.rq"), default_graph=graph_node(graph))
-    assert isinstance(rows, ox.QuerySolutions)
-    return int(next(rows)["triples"].value)
+    [row] = select(db.oxigraph, query_text("store/count.rq"), default_graph=graph_node(graph))
+    return int(row["triples"].value)
 
 
 def _quiet_position(db: Database) -> int | None:

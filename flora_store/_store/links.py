@@ -19,6 +19,7 @@ from flora_store._store import catalog, journal, layers, recovery, runs
 from flora_store._store.database import Database
 from flora_store._store.lines import as_quads
 from flora_store._store.names import stored_node
+from flora_store._store.selecting import select
 from flora_store._store.transaction import Transaction, statement
 from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, XSD, links_graph, scores_graph, whole_of
 
@@ -35,11 +36,8 @@ def read(db: Database, name: str) -> list[Link]:
     scores: dict[str, float] = {}
     supports: dict[str, int] = {}
     found = []
-    rows = db.oxigraph.query(
-        statement("links.rq", links=f"<{links_graph(name)}>", scores=f"<{scores_graph(name)}>")
-    )
-    assert isinstance(rows, ox.QuerySolutions)
-    for subject, predicate, target, inverse, score, support in rows:
+    query = statement("links.rq", links=f"<{links_graph(name)}>", scores=f"<{scores_graph(name)}>")
+    for subject, predicate, target, inverse, score, support in select(db.oxigraph, query):
         with suppress(ValueError):
             if score is not None:
                 scores[subject.value] = float(score.value)

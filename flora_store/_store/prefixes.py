@@ -21,6 +21,15 @@ def forget(transaction: Transaction, graph: str) -> None:
         transaction.put(f"prefixes:{graph}", None)
 
 
+def declared(db: Database, graphs: Iterable[str]) -> dict[str, list[str]]:
+    """Return what each prefix stands for in these graphs."""
+    found: dict[str, dict[str, None]] = {}
+    for graph in graphs:
+        for prefix, iri in db.records.get(f"prefixes:{graph}", {}).items():
+            found.setdefault(prefix, {})[iri] = None
+    return {prefix: list(iris) for prefix, iris in found.items()}
+
+
 def expansions(db: Database, graphs: Iterable[str], name: str) -> list[str]:
     """Return what a prefixed name can stand for: by these graphs' prefixes, then by the usual ones."""
     prefix, colon, local = name.partition(":")

@@ -72,6 +72,50 @@ def test_an_entity_goes_by_any_of_its_iris_but_where_the_query_is_about_those(me
         values(merged, "SELECT * { nothing:x ?p ?o }")
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "VALUES ?m { e:E109 } ?s owl:sameAs ?m",
+        "VALUES (?n ?s ?m) { ('x'@en e:E109 e:E109) (-1 UNDEF 'y'^^xsd:token) } ?s owl:sameAs ?m",
+        "?s owl:sameAs ?m FILTER(?m = e:E109 && e:E109 = ?s)",
+        "?s owl:sameAs ?m FILTER(sameTerm(e:E109, ?m))",
+        "?m ^owl:sameAs ?s FILTER(?m IN (e:none, e:E109))",
+        "BIND(e:E109 AS ?m) ?s owl:sameAs ?m",
+        "e:E109 ^owl:sameAs ?s",
+        "VALUES (?s ?m) { (e:E109 e:E109) } ?s lib:name ?n GRAPH <urn:flora:graph:encyclopedia> { ?m a ?c }",
+        "VALUES ?s { e:E109 } ?s lib:name ?n OPTIONAL { GRAPH <urn:flora:graph:library> { ?s a ?c } }",
+    ],
+)
+def test_a_member_keeps_its_iri_as_the_value_of_a_variable_that_stands_for_members(merged, pattern):
+    assert values(merged, f"SELECT DISTINCT ?s {{ {pattern} }}") == [ELIOT]
+
+
+def test_another_default_graph_is_refused_and_a_long_query_is_held_to_the_time_limit(merged, tmp_path):
+    library, asked = "urn:flora:graph:library", f"{{ <{EVANS}> ?p ?o }}"
+    assert merged.query(f"ASK FROM <{MERGED}> {asked}", merged=True)
+    with pytest.raises(errors.QueryError, match=f"FROM names <{library}>"):
+        merged.query(f"ASK FROM <{library}> {asked}", merged=True)
+    merged.close()
+    with running(tmp_path / "store") as service:
+
+        def ask(query, **more):
+            return service.http.post("/merged", data={"query": query} | more)
+
+        assert ask(f"ASK {asked}", **{"default-graph-uri": MERGED}).json()["boolean"]
+        assert ask(f"ASK FROM NAMED <{library}> {{ GRAPH <{library}> {{ ?s ?p ?o }} }}").json()["boolean"]
+        for refused in (
+            ask(f"ASK FROM <{library}> {asked}"),
+            ask("ASK {}", **{"default-graph-uri": library}),
+        ):
+            assert refused.status_code == 400 and f"names <{library}>" in refused.text
+        assert "--allow-service" in ask("ASK { ?s lib:name ?o SERVICE <urn:nowhere> { ?s ?p ?o } }").text
+    with running(tmp_path / "store", "--query-timeout", "1s") as service:
+        # It takes minutes just to read: each FROM is resolved after all the prefixes.
+        declared = "".join(f"PREFIX p{n}: <urn:p{n}:> " for n in range(15_000))
+        named = "".join(f"FROM NAMED p{n}:g " for n in range(15_000))
+        assert "time limit" in ask(f"{declared} ASK {named} {{}}").text
+
+
 def test_the_sources_own_prefixes_are_declared_unless_they_clash(merged, tmp_path):
     found = merged.query(
         "SELECT ?p { book:17 lib:writtenBy e:E109 . e:E109 enc:livedIn/lib:name ?p }", merged=True

@@ -6,6 +6,7 @@ from typing import Any
 import pyoxigraph as ox
 
 from flora_store._queries import query_text
+from flora_store._store.selecting import select
 
 Subject = ox.NamedNode | ox.BlankNode
 
@@ -43,10 +44,11 @@ class Extraction:
         self._run(query.replace("  #SUBJECTS\n", binding), receive, functions)
 
     def _run(self, query: str, receive: Callable[[bytearray], None], functions: dict[Any, Any]) -> None:
-        rows = self.store.query(query, default_graph=self.graph, named_graphs=[], custom_functions=functions)
-        assert isinstance(rows, ox.QuerySolutions)
-        sink = _RowSink(receive)
-        rows.serialize(sink, ox.QueryResultsFormat.TSV)  # type: ignore[arg-type]
+        sink, graph = _RowSink(receive), self.graph
+        select(self.store, query, default_graph=graph, named_graphs=[], custom_functions=functions).serialize(
+            sink,  # type: ignore[arg-type]
+            ox.QueryResultsFormat.TSV,
+        )
         sink.pass_on()
 
 
