@@ -14,6 +14,7 @@ from flora_store._api.remembering import Revision, to_forget
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.containers import MissingSourceError, source_stem
+from flora_store._formats.tabular.names import row_iri
 from flora_store._progress import Progress
 from flora_store._remote.locations import masked
 from flora_store._results.links import SyncReport
@@ -157,6 +158,7 @@ class _Sync:
             each.graph for each in self._sources if request.sources and not graphs.exists(db, each.graph)
         }
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
+        ids = {graph: registry.origin_of_ids(db, graph) for graph in revision.record.graphs}
         following.catch_up(db)
         refreshed = refresh_sources(
             db, due, settle=request.settle, progress=self._progress, before_writing=self._warm_up
@@ -187,6 +189,7 @@ class _Sync:
                 *self._renamings(new_graphs),
                 *refreshed.warnings,
                 *revision.warnings,
+                *self._doubts_about_seeds(ids),
                 *following.news(db, self._name),
                 *stale_names.warnings(db, revision.record),
                 *report.warnings,
@@ -234,6 +237,19 @@ class _Sync:
                         f"{masked(given.text)} is the graph {name}, since another is named {stem}. "
                         "NAME=SOURCE picks the name, or gives a graph a source that has moved."
                     )
+
+    def _doubts_about_seeds(self, earlier_ids: dict[str, list[str | None] | None]) -> Iterator[str]:
+        """Seeds name rows by their ids alone, and so cannot follow them."""
+        for graph, before in earlier_ids.items() if self._revision.seed_rows is None else ():
+            now, rows = registry.origin_of_ids(self._db, graph), row_iri(short_name(graph), "")
+            has_other_ids = before and now and before[1] != now[1]
+            if has_other_ids and any(
+                end.startswith(rows) for ends in catalog.seeds(self._db, self._name) for end in ends
+            ):
+                yield (
+                    f"The ids of {short_name(graph)} now come from another column, so the seeds may name "
+                    "other rows than were meant. Give --seeds again, or --reset seeds."
+                )
 
     def _take_back(self, seeds: catalog.Seeds | None) -> None:
         if self._before:

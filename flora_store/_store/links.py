@@ -162,9 +162,11 @@ def commit(
             transaction.added += after - before
             record(transaction)
             transaction.commit()
-        finished = timed()
-    assert finished.report
-    return finished.report
+        finished = timed().report
+        assert finished
+        if len(added) + len(removed) + len(rescored) >= _MANY_SCORES:
+            runs.correct_time(db, finished, run)
+    return finished
 
 
 def _kept(db: Database, name: str, changed: list[Link]) -> list[Link]:

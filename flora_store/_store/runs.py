@@ -81,7 +81,7 @@ def put(transaction: Transaction, name: str, run: Run) -> None:
 
 
 def correct_time(db: Database, report: SyncReport, run: int) -> None:
-    """Give a run, if it was stored, the times of its whole sync. A failure is ignored."""
+    """Give a run, if it was stored, the times of a later report of it. A failure is ignored."""
     key = f"run:{report.name}:{run}"
     if db.records.get(key, {}).get("report"):
         with suppress(StoreError), db.writing():

@@ -235,3 +235,9 @@ def test_a_heading_that_options_name_in_every_table_is_meant_in_a_new_one(store,
         each.removeprefix("urn:flora:column:") for each in store.status().alignments[0].settings.ignore
     ]
     assert ignored == ["a:fee", "a:town", "b:town", "c:town"]
+
+
+def test_seeds_are_doubted_when_their_ids_come_from_another_column(store, a, b):
+    store.sync(a, b, seeds=[("a:1", "b:1")])
+    assert "the seeds may name other rows" in " ".join(store.sync(id_column="a=code").warnings)
+    assert "the seeds may" not in " ".join(store.sync(id_column="a=id", seeds=[("a:1", "b:1")]).warnings)
