@@ -19,6 +19,7 @@ from flora_store._store import catalog, journal, layers, recovery, runs
 from flora_store._store.database import Database
 from flora_store._store.lines import as_quads
 from flora_store._store.names import stored_node
+from flora_store._store.selecting import select
 from flora_store._store.transaction import Transaction, statement
 from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, XSD, links_graph, scores_graph, whole_of
 
@@ -35,11 +36,8 @@ def read(db: Database, name: str) -> list[Link]:
     scores: dict[str, float] = {}
     supports: dict[str, int] = {}
     found = []
-    rows = db.oxigraph.query(
-        statement("links.rq", links=f"<{links_graph(name)}>", scores=f"<{scores_graph(name)}>")
-    )
-    assert isinstance(rows, ox.QuerySolutions)
-    for subject, predicate, target, inverse, score, support in rows:
+    query = statement("links.rq", links=f"<{links_graph(name)}>", scores=f"<{scores_graph(name)}>")
+    for subject, predicate, target, inverse, score, support in select(db.oxigraph, query):
         with suppress(ValueError):
             if score is not None:
                 scores[subject.value] = float(score.value)
@@ -118,7 +116,9 @@ def commit(
         StoreError.
     """
     began = time.perf_counter()
-    report = replace(report, added=len(added), removed=len(removed), rescored=len(rescored))
+    # A link whose support alone has changed is written, and is no news.
+    reported = [(old, new) for old, new in rescored if old.score != new.score]
+    report = replace(report, added=len(added), removed=len(removed), rescored=len(reported))
 
     def timed() -> Run:
         seconds = time.perf_counter() - began
@@ -135,7 +135,7 @@ def commit(
             changed = (*added, *removed, *(new for _, new in rescored if matter))
             ends = {end for link in changed if link.kind == "sameAs" for end in (link.subject, link.object)}
             layers.defer(transaction, "clusters", whole_of(name), ends)
-        runs.put_changes(transaction, name, run, added, removed, rescored)
+        runs.put_changes(transaction, name, run, added, removed, reported)
         runs.put(transaction, name, timed())
 
     with db.writing():
@@ -162,11 +162,11 @@ def commit(
             transaction.added += after - before
             record(transaction)
             transaction.commit()
-        finished = timed()
+        finished = timed().report
+        assert finished
         if len(added) + len(removed) + len(rescored) >= _MANY_SCORES:
-            runs.correct_time(db, name, finished)
-    assert finished.report
-    return finished.report
+            runs.correct_time(db, finished, run)
+    return finished
 
 
 def _kept(db: Database, name: str, changed: list[Link]) -> list[Link]:
