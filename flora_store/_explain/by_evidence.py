@@ -7,10 +7,10 @@ from flora_store._arrays.rows import LOW, distinct, numbered, pack
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.evidence.curves import NAT
 from flora_store._engine.facts.inspection import candidates_of
-from flora_store._engine.learning.contest import UNHELD
-from flora_store._engine.learning.judging import Judge
 from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._engine.learning.standings import rivals_of
+from flora_store._engine.scoring.contest import UNHELD
+from flora_store._engine.scoring.judging import Judge, score_of
 from flora_store._explain.appraisal import Grounds
 from flora_store._explain.findings import findings
 from flora_store._explain.wording import Wording
@@ -61,7 +61,7 @@ class EvidenceAppraiser:
         if all(self._engine.parameters.has_copies):
             return np.minimum(alone, 0.99)
         odds = np.exp((merits - merits.max()) / NAT)
-        return alone * odds / odds.sum()
+        return score_of(alone, odds / odds.sum())
 
     def alone(self, pairs: Array) -> Array:
         return self._weighed(pairs)[1]
@@ -97,7 +97,7 @@ class EvidenceAppraiser:
         weighed = self._last.weigh(pairs)
         merits = self._last.merits(weighed)
         chance, doubt = self._last.chances(weighed, merits)
-        return merits, chance * (1 - doubt) * ~self._engine.schema.bars(pairs)
+        return merits, score_of(chance, 1 - doubt) * ~self._engine.schema.bars(pairs)
 
     def _find_grounds(self, left: int, right: int) -> Grounds:
         engine, pair = self._engine, np.array([left << 32 | right])
@@ -108,11 +108,10 @@ class EvidenceAppraiser:
         chance, doubt = (float(each[0]) for each in judge.chances(weighed, judge.merits(weighed)))
         scores = [chance, 1 - doubt]
         if is_chosen:
-            belief, alone = (
-                engine.final.standings.belief[self._graph.slot[owner]] / FULL,
-                chance * (1 - doubt),
-            )
-            scores.append(min(belief / alone, 1) if alone > 0.01 else 1)
+            belief = engine.final.standings.belief[self._graph.slot[owner]] / FULL
+            alone = float(score_of(np.array(chance), np.array(1 - doubt)))
+            # What is left of the odds against the link are those of its rivals.
+            scores.append(1 / max(1 + 1 / max(belief, 1e-3) - 1 / alone, 1) if alone > 0.01 else 1)
         premises = tuple(
             Premise(*names, round(float(score), 3), place == int(np.argmin(scores)))
             for place, (names, score) in enumerate(zip(_PREMISES, scores, strict=False))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison, com
 from flora_store._engine.evidence.curves import MISSING, MOST, NAT, knot_of
 from flora_store._engine.evidence.magnitudes import gaps
 from flora_store._engine.evidence.premises import GENERAL
-from flora_store._engine.learning.judging import Judge, Weighed
-from flora_store._engine.learning.model import Model
+from flora_store._engine.scoring.judging import Judge, Weighed
+from flora_store._engine.scoring.model import Model
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence
@@ -32,7 +33,7 @@ def findings(
     nats = model.curves[groups[0]].table()[np.arange(len(degrees)), degrees] / NAT
     general = dict(zip(GENERAL, nats.tolist(), strict=False))
     of_comparisons, verdicts = model.likeness(nats).copy(), model.verdicts(measures)
-    of_comparisons[[each.mode == "text" for each in model.comparisons]] += nats[
+    of_comparisons[[each.has_wording for each in model.comparisons]] += nats[
         len(GENERAL) + len(of_comparisons) :
     ]
     vetoes = _vetoes(model, verdicts)
@@ -87,9 +88,16 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
     caveat = ", which says little in these graphs" * (weight < 0)
     if comparison.mode == "link":
         return f"are the same thing{caveat}" if knot_of(degree) >= 1 else "are two different things"
+    if comparison.mode == "table":
+        return "always go together in these graphs" if degree == MOST else "each go with another value"
     if degree == MOST:
         return f"are the same{caveat}"
     if comparison.mode == "text":
+        spelling = judge.material.readings.spelling
+        if slip := _slip_between(
+            *(bytes(spelling.data[spelling.start[x] : spelling.end[x]]) for x in (ones[0], others[0]))
+        ):
+            return f"differ in {slip}"
         if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
             part = "word" if wording == words.OTHER_WORD else "number or letter"
             return (
@@ -100,6 +108,24 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
         kilometres = gaps(judge.material.readings, "place", comparison.scale, ones, others)[0]
         return f"are {kilometres:,.{0 if kilometres >= 10 else 2}f} km apart"
     return "are close" if weight > 0 else "differ"
+
+
+def _slip_between(one: bytes, other: bytes) -> str | None:
+    """Name the one slip that parts two codes or words. Their grams would call them unlike."""
+    start = _agreeing(one, other)
+    end = _agreeing(one[start:][::-1], other[start:][::-1])
+    rest, other_rest = one[start : len(one) - end], other[start : len(other) - end]
+    unit = "digit" if (rest + other_rest).isdigit() else "character"
+    if start + end < 3 or b" " in one + other or not (one + other).isascii():
+        return None
+    if len(rest) == 2 and rest == other_rest[::-1]:
+        return f"the order of two {unit}s"
+    return f"one {unit}" if max(len(rest), len(other_rest)) == 1 else None
+
+
+def _agreeing(one: bytes, other: bytes) -> int:
+    """Return the length of their common start."""
+    return len(list(takewhile(lambda both: both[0] == both[1], zip(one, other, strict=False))))
 
 
 def _percent(degree: Array) -> str:

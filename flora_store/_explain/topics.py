@@ -13,7 +13,12 @@ class Topic(NamedTuple):
 
 
 TOPICS = (
-    Topic(("spelling", "words"), "likeness of all their text", "their text as a whole is {likeness} alike"),
+    Topic(
+        ("spelling", "words", "contained"),
+        "likeness of all their text",
+        "their text as a whole is {likeness} alike",
+    ),
+    Topic(("own text",), "text that only these two have", "they share text that hardly any other entity has"),
     Topic(("values", "best value"), "rare values in common", "they share values that few others have"),
     Topic(
         ("neighbours", "share of neighbours"),

@@ -9,18 +9,24 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import distinct, pack
 from flora_store._engine.evidence.comparisons import Comparison
 from flora_store._engine.evidence.curves import MISSING
-from flora_store._engine.evidence.premises import GENERAL
-from flora_store._engine.learning.judging import Judge
+from flora_store._engine.evidence.premises import place_of
 from flora_store._engine.learning.learning_rounds import LearningEngine
-from flora_store._engine.learning.model import TERMS, Model
-from flora_store._engine.learning.namesakes import AGREES
+from flora_store._engine.scoring.judging import Judge
+from flora_store._engine.scoring.model import TERMS, Model
+from flora_store._engine.scoring.namesakes import CONFLICTS
 from flora_store._explain.findings import odds_of
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Weight
 from flora_store._sync.snapshot.snapshot import Snapshot
 
-_MODES = {"text": "as text", "place": "by distance", "link": "as entities", "name": "as names"}
+_MODES = {
+    "text": "as text",
+    "place": "by distance",
+    "link": "as entities",
+    "name": "as names",
+    "table": "as values that go together",
+}
 _SAMPLE = 1000
 
 
@@ -77,11 +83,11 @@ def _rows(model: Model, group: int, is_known: Array, scope: str, wording: Wordin
             right=wording.relation(comparison.right),
             compared=_how(comparison) + ", loosely" * (comparison.mode == "name" and named > 1),
             odds=_odds(curve),
-            conflicts=round(1 - float(rates[AGREES]), 3),
+            conflicts=round(float(rates[CONFLICTS:].sum()), 3),
             share=round(float(known.mean()), 3),
         )
     for names, title, _ in TOPICS:
-        places = [list(GENERAL).index(name) for name in names]
+        places = [place_of(name) for name in names]
         yield Weight(
             scope=scope,
             left=None,

@@ -8,7 +8,7 @@ import numpy as np
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
 from flora_store._engine.core.engine import Given
-from flora_store._engine.core.graph import Facts
+from flora_store._engine.core.graph import Facts, Graph
 from flora_store._engine.paper.paper_rounds import PaperEngine
 
 ENTITIES, LITERALS, PREDICATES = 14, 12, 3
@@ -105,7 +105,7 @@ def disturbed(world, rng):
 
 
 def new_engine(parameters):
-    engine = PaperEngine(Arrays(), parameters, ThreadExecutor(1))
+    engine = PaperEngine(Arrays(), Graph(Arrays()), parameters, ThreadExecutor(1))
     nodes, predicates = np.arange(1, 2 * NODES_A_SIDE + 1), np.arange(1, 2 * PREDICATES + 1)
     engine.graph.add_nodes(nodes, side_of(nodes), entities=is_entity(nodes), digests=digest(nodes))
     engine.graph.add_predicates(predicates, digest(predicates))

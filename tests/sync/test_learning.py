@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flora_store._engine.learning import staleness
-from flora_store._engine.learning.judging import Judge
+from flora_store._engine.scoring.judging import Judge
 from tests.sync.pairs import Pair, full
 from tests.sync.records import like, misspelt, records, written
 

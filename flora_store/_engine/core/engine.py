@@ -41,9 +41,8 @@ class Given(NamedTuple):
 class Engine(ABC):
     """Both graphs, and the rounds that align them."""
 
-    def __init__(self, arrays: Arrays, parameters: Parameters, executor: Executor) -> None:
-        self.arrays, self.parameters, self.executor = arrays, parameters, executor
-        self.graph = Graph(arrays.scope("graph"))
+    def __init__(self, arrays: Arrays, graph: Graph, parameters: Parameters, executor: Executor) -> None:
+        self.arrays, self.graph, self.parameters, self.executor = arrays, graph, parameters, executor
         self._literals = Rows(arrays.scope("literals"))
         self._forbidden = Rows(arrays.scope("forbidden"))
         self.published = Layer(arrays.scope("published"), self.graph)

@@ -33,7 +33,7 @@ class Parameters(NamedTuple):
     minimum: bool = False
     """Lists are aggregated by their minimum in place of their harmonic mean."""
     max_rounds: int = 64
-    revisions: int = 5
+    revisions: int = 8
     """The default method's rounds that learn, and may take a link back. Later ones only add."""
     largest_group: int = 100
     """A larger group proposes no candidates. It still counts for those that others propose."""

@@ -5,16 +5,17 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, numbered, pack, run_starts
 from flora_store._engine.core.context import Links
+from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.trace import Layer
 from flora_store._engine.duplicates.copy_rounds import Choices, CopyEngine, Field, Lesson
 from flora_store._engine.duplicates.gathering import GIVEN
 from flora_store._engine.duplicates.ranking import Favourites, best_first, favourites
-from flora_store._engine.evidence.curves import NAT
+from flora_store._engine.evidence.curves import NAT, exact
 from flora_store._engine.evidence.measuring import Measurer
-from flora_store._engine.learning.judging import Judge
 from flora_store._engine.learning.standings import SURE
-
-_GRAIN = 4096
+from flora_store._engine.scoring.contest import UNHELD
+from flora_store._engine.scoring.judging import Judge, score_of
+from flora_store._engine.scoring.odds import Decoys, Population, a_step_above
 
 
 class AttachingEngine(CopyEngine):
@@ -32,21 +33,37 @@ class AttachingEngine(CopyEngine):
         return []
 
     def _lessons(self, before: Layer, field: Field, trust: Array) -> tuple[Array, Array]:
-        own, other = self._ends(field)
-        is_link = before.links.partner[own] == other
-        return trust[own] * is_link, trust[own] * ~is_link
+        """The copies of one thing are one example. A claim on it is wrong as far as it is doubted."""
+        (own, other), partner = self._ends(field), before.links.partner[: len(trust)]
+        is_link, trust = partner[own] == other, trust**3
+        claims = np.bincount(partner, trust, len(trust))
+        trust = trust[own] / np.maximum(claims[partner[own]], 1)
+        doubt = 1 - before.standings.trust[self.graph.slot[own]] / FULL * is_link
+        return trust * is_link, trust * ~is_link + np.minimum(claims[other], 1) * doubt**2
 
-    def _decoys(self, number: int, field: Field, merits: Array) -> Lesson:
+    def _choices(self, number: int, field: Field, merits: Array) -> Lesson:
         best = self._favourites(field, merits)
         return Lesson(best.places, best.seconds, np.ones(len(best.places)))
+
+    def _population(self, pairs: Array, merits: Array) -> Population:
+        chosen, places = numbered(pairs >> 32 if self._side else pairs & LOW)
+        claims = np.full(len(chosen), UNHELD)
+        np.maximum.at(claims, places, merits)
+        lefts, rights = (claims, merits) if self._side else (merits, claims)
+        return Population.of(lefts, rights, self.parameters.has_copies)
+
+    def _decoys(self, by_chance: Array, lesson: Lesson) -> Decoys:
+        return Decoys(by_chance, a_step_above(lesson.decoys, lesson.weights))
 
     def _decide(self, number: int, field: Field, region: Array) -> None:
         layer, merits, (own, other) = self.layer(number), field.merits(), self._ends(field)
         best, chooser = self._favourites(field, merits), numbered(own)[1]
         pulls = np.exp(np.minimum(merits - merits[best.places][chooser], 0) / NAT)
-        leads = 1 / np.bincount(chooser, np.rint(pulls * _GRAIN) / _GRAIN)
+        leads = 1 / np.bincount(chooser, exact(pulls))
         beliefs = field.beliefs_at(best.places, merits[best.places])
-        beliefs = np.where(beliefs == GIVEN, GIVEN, np.rint(beliefs * leads).astype(np.int64))
+        beliefs = np.where(
+            beliefs == GIVEN, GIVEN, np.rint(FULL * score_of(beliefs / FULL, leads)).astype(np.int64)
+        )
         chosen = layer.links.partner[region]
         self._write(layer, region, Choices(own[best.places], other[best.places], beliefs))
         self._write_rivals(layer, region, pack(own, other), merits)

@@ -16,9 +16,10 @@ from flora_store._engine.duplicates.copy_rounds import Choices, CopyEngine, Fiel
 from flora_store._engine.duplicates.gathering import Weigher, gather
 from flora_store._engine.duplicates.ranking import best_first, favourites
 from flora_store._engine.evidence.measuring import Measurer
-from flora_store._engine.learning.contest import UNHELD
-from flora_store._engine.learning.judging import Judge
 from flora_store._engine.learning.standings import SURE
+from flora_store._engine.scoring.contest import UNHELD
+from flora_store._engine.scoring.judging import Judge
+from flora_store._engine.scoring.odds import Decoys, Population, a_step_above
 
 _LARGEST_LESSON = 64
 """In learning, a larger cluster weighs only as much as one of this size."""
@@ -80,7 +81,7 @@ class ClusteringEngine(CopyEngine):
         weights = trust[ends].max(axis=0) * np.minimum(_LARGEST_LESSON / np.maximum(sizes, 1), 1)
         return weights * (ones == others), weights * (ones != others)
 
-    def _decoys(self, number: int, field: Field, merits: Array) -> Lesson:
+    def _choices(self, number: int, field: Field, merits: Array) -> Lesson:
         """The first round has no clusters to go by, and keeps the prior."""
         before = self.layer(number - 1)
         ends, partners = self.members.ends(field.pairs), self.members.of(before.links.partner)
@@ -97,6 +98,13 @@ class ClusteringEngine(CopyEngine):
             np.append(best.seconds, np.full(2 * len(links), UNHELD)),
             np.append(weights, np.zeros(2 * len(links))),
         )
+
+    def _population(self, pairs: Array, merits: Array) -> Population:
+        return Population.of(merits, merits, self.parameters.has_copies)
+
+    def _decoys(self, by_chance: Array, lesson: Lesson) -> Decoys:
+        """A cluster's runner-up may be one more piece of the same thing, so it counts for little."""
+        return Decoys(by_chance, a_step_above(lesson.decoys, lesson.weights, step=2), worth=0.1)
 
     def _decide(self, number: int, field: Field, region: Array) -> None:
         layer, members, judge, merits = self.layer(number), self.members, field.judge, field.merits()

@@ -5,6 +5,7 @@ with duplicates beside one without, and `clustering` for the rest.
 """
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +23,14 @@ from flora_store._engine.duplicates.members import Members
 from flora_store._engine.duplicates.ranking import best_first
 from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.measuring import Measurer
-from flora_store._engine.learning.calibration import calibrate_choices
 from flora_store._engine.learning.crowding import drop_proposals, is_crowded_out
-from flora_store._engine.learning.judging import Judge, Weighed, narrowed
+from flora_store._engine.learning.fitting import with_conflicts, with_curves
 from flora_store._engine.learning.learning_rounds import HUB, LearningEngine, News, has_moved
-from flora_store._engine.learning.model import TERMS, Model
 from flora_store._engine.learning.sampling import is_drawn, thinning_for
 from flora_store._engine.learning.standings import rivals_of, stepped
+from flora_store._engine.scoring.judging import Judge, Weighed, narrowed, score_of
+from flora_store._engine.scoring.model import Model
+from flora_store._engine.scoring.odds import Decoys, Population, chance_matches, learn_odds
 
 
 class Field(NamedTuple):
@@ -51,7 +53,9 @@ class Field(NamedTuple):
         by_pair = np.zeros(len(self.pairs), np.int64)
         chosen[places], by_pair[places] = True, merits
         chance, doubt = self.judge.chances([each.pick(chosen[each.places]) for each in self.weighed], by_pair)
-        return np.where(self.is_given, GIVEN, np.rint(FULL * chance * (1 - doubt)).astype(np.int64))[places]
+        return np.where(self.is_given, GIVEN, np.rint(FULL * score_of(chance, 1 - doubt)).astype(np.int64))[
+            places
+        ]
 
 
 class Choices(NamedTuple):
@@ -69,6 +73,9 @@ class Lesson(NamedTuple):
     decoys: Array
     weights: Array
     """How far the decoy shows what chance gives."""
+
+    def pick(self, which: Array) -> "Lesson":
+        return Lesson(*(column[which] for column in self))
 
 
 class CopyEngine(LearningEngine):
@@ -110,7 +117,14 @@ class CopyEngine(LearningEngine):
         """Return how far each pair is taken to be right, and wrong. `trust` is by node."""
 
     @abstractmethod
-    def _decoys(self, number: int, field: Field, merits: Array) -> Lesson: ...
+    def _choices(self, number: int, field: Field, merits: Array) -> Lesson: ...
+
+    @abstractmethod
+    def _population(self, pairs: Array, merits: Array) -> Population:
+        """`pairs` are the choices."""
+
+    @abstractmethod
+    def _decoys(self, by_chance: Array, lesson: Lesson) -> Decoys: ...
 
     @abstractmethod
     def _decide(self, number: int, field: Field, region: Array) -> None:
@@ -124,7 +138,7 @@ class CopyEngine(LearningEngine):
         graph, models, choosers = self.graph, list[Model](), self._choosers(entities)
         by_text = self._by_text(self.judge(1, measurer, []), choosers)
         for number in range(1, self.last_revision + 1):
-            before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
+            before, judge = self.layer(number - 1), self._unfitted(number, measurer, models, given)
             field = self._field(number, judge, choosers, by_text)
             if number == 1 and not all(self.parameters.has_copies):
                 # Scores are learnt from each chooser's second-best pair too.
@@ -135,10 +149,10 @@ class CopyEngine(LearningEngine):
             trust[choosers] = before.standings.trust[graph.slot[choosers]] / FULL
             trust *= trust > 0.5
             trust[choosers] *= is_drawn(graph.digest[choosers], thinning_for(np.count_nonzero(trust)))
-            judge.learn_curves(field.weighed, *self._lessons(before, field, trust), models)
-            self._learn_scores(number, field)
+            judge = with_curves(judge, field.weighed, *self._lessons(before, field, trust), models)
+            field = self._with_odds(number, field._replace(judge=judge))
             self._decide(number, field, choosers)
-            models = self._keep(number, judge, given)
+            models = self._keep(number, field.judge, given)
             if number == self.last_revision:
                 break
 
@@ -182,27 +196,33 @@ class CopyEngine(LearningEngine):
             return Field(judge, pairs, weighed, is_given).pick(is_kept)
         return Field(judge, pairs, weighed, is_given)
 
-    def _learn_scores(self, number: int, field: Field) -> None:
-        merits = field.merits()
-        lesson = self._decoys(number, field, merits)
-        for realm, (model, each) in enumerate(zip(field.judge.models, field.weighed, strict=True)):
-            is_ours = contains(each.places, lesson.places)
-            places, decoys, weights = (column[is_ours] for column in lesson)
-            links = each.pick(np.searchsorted(each.places, places))
-            for group in range(len(model.chances) if weights.any() else 0):
-                chosen = links.groups == group
-                model.chances[group] = calibrate_choices(
-                    merits[places[chosen]],
-                    decoys[chosen],
-                    weights[chosen],
-                    of_terms=realm == TERMS,
-                    is_one_sided=not all(self.parameters.has_copies),
+    def _with_odds(self, number: int, field: Field) -> Field:
+        merits, models = field.merits(), []
+        choices = self._choices(number, field, merits)
+        for model, each in zip(field.judge.models, field.weighed, strict=True):
+            lesson, odds = choices.pick(contains(each.places, choices.places)), list(model.odds)
+            groups = each.groups[np.searchsorted(each.places, lesson.places)]
+            for group in distinct(groups).tolist() if lesson.weights.any() else ():
+                own = lesson.pick(groups == group)
+                best = merits[own.places]
+                decoys = self._decoys(np.array([chance_matches(best, own.decoys, own.weights)] * 2), own)
+                population = self._population(field.pairs[own.places], best)
+                odds[2 * group] = odds[2 * group + 1] = learn_odds(
+                    population, best, np.ones(len(best)), decoys
                 )
-            links = each.pick(np.searchsorted(each.places, distinct(places)))
-            beliefs = model.chances_of(merits[links.places], links.groups)
-            model.learn_conflicts(links.measures, beliefs)
+            model, links = (
+                replace(model, odds=odds),
+                each.pick(np.searchsorted(each.places, distinct(lesson.places))),
+            )
+            beliefs = model.chances(merits[links.places], links.bands)
+            model = with_conflicts(model, links.measures, beliefs)
             if self.parameters.is_reflexive:
-                model.bound_conflicts(links.measures, beliefs, self.schema.labels)
+                names, verdicts = model.names(self.schema.labels), model.verdicts(links.measures)
+                model = replace(
+                    model, namesakes=model.namesakes.bounded(names, verdicts, beliefs * (beliefs > 0.5))
+                )
+            models.append(model)
+        return field._replace(judge=field.judge._replace(models=models))
 
     def _write(self, layer: Layer, region: Array, choices: Choices) -> None:
         """Give the entities of a region these links, and no others."""

@@ -7,7 +7,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, places_in_runs, run_starts
 from flora_store._arrays.sorting import order_of
-from flora_store._engine.learning.contest import UNHELD
+from flora_store._engine.scoring.contest import UNHELD
 
 
 class Favourites(NamedTuple):

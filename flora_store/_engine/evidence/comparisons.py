@@ -11,10 +11,13 @@ from flora_store._engine.core.context import Heads
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.evidence import magnitudes, words
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of
-from flora_store._engine.evidence.text import Lexicon, cosines
+from flora_store._engine.evidence.equivalents import equivalence
+from flora_store._engine.evidence.text import Lexicon, likeness_of
+from flora_store._engine.evidence.tokens import LONG_GRAMS, SHORT_GRAMS
 from flora_store._engine.evidence.values import Readings
 
-Mode = Literal["text", "number", "date", "place", "link", "name"]
+Mode = Literal["text", "number", "date", "place", "link", "name", "table"]
+Role = Literal["value", "name", "made up"]
 
 TEXT_KNOTS = (0, 0.2, 0.4, 0.6, 0.8, 0.95, 1)
 
@@ -29,6 +32,16 @@ class Comparison(NamedTuple):
     right: int
     mode: Mode
     scale: magnitudes.Scale = magnitudes.Scale()
+    by_chance: float = 0
+    """How often the values of two entities agree that have nothing to do with each other."""
+    role: Role = "value"
+    """A name that was made up from an IRI may be no name at all, so it never counts against a pair."""
+    equivalents: tuple[int, ...] = ()
+    """For a table, the values that go together."""
+
+    @property
+    def has_wording(self) -> bool:
+        return self.mode == "text" and self.role != "made up"
 
 
 class Material(NamedTuple):
@@ -37,6 +50,8 @@ class Material(NamedTuple):
     lexicon: Lexicon
     readings: Readings
     heads: Heads
+    made_up: Array
+    """By side, the relation of the names that were read from IRIs."""
     naming: Array
     """By side, the relation that gives most entities their name."""
     by_spelling: bool
@@ -95,6 +110,9 @@ def compare(material: Material, comparison: Comparison, lefts: Array, rights: Ar
     elif comparison.mode == "name":
         is_same = find_runs(material.heads.literals, one, other)[1] > 0
         degree, wording = np.where(is_same, MOST, MISSING), np.zeros(len(one), np.uint8)
+    elif comparison.mode == "table":
+        degree = equivalence(np.array(comparison.equivalents), one, other)
+        wording = np.zeros(len(one), np.uint8)
     elif comparison.mode == "link":
         degree, wording = _by_link(material.heads, one, other), np.zeros(len(one), np.uint8)
     else:
@@ -146,8 +164,13 @@ def _by_text(material: Material, ones: Array, others: Array) -> tuple[Array, Arr
     matched[sizes > 0] = (material.heads.literals.values[starts[sizes > 0]] & LOW) / FULL
     likeness = matched if material.by_matcher else matched * (matched == 1)
     if material.by_spelling:
-        likeness = np.fmax(likeness, cosines(material.lexicon, ones, others, short_grams=True)[:, 0])
+        likeness = np.fmax(
+            likeness, likeness_of(material.lexicon, ones, others, LONG_GRAMS | SHORT_GRAMS).grams
+        )
     wording = words.differences(material.readings.spelling, ones, others)
+    near = np.flatnonzero((wording == words.OTHER_WORD) & (likeness > 0.5))
+    respelled = words.differences(material.readings.spelling, ones[near], others[near], by_sound=True)
+    wording[near] = np.maximum(wording[near], respelled)
     wording[matched == 1] = words.SAME_WORDS
     if material.by_matcher:
         wording[(matched > 0) & (wording == words.OTHER_WORD)] = words.MORE_WORDS

@@ -29,24 +29,38 @@ _NEWTON_STEPS, _SWEEPS = 12, 60
 
 
 class Shape(NamedTuple):
-    """The prior of one curve."""
+    """The prior of one curve: straight, and so many nats above and below zero at its ends."""
 
-    heights: tuple[float, ...]
-    """In nats, at each knot."""
-    falls: bool = False
-    """The premise can only speak against a pair."""
-    has_penalty: bool = False
-    """The curve may start below zero: two values that are unlike speak against a pair."""
+    most: float
+    """At the greatest degree. It is negative where the premise can only speak against a pair."""
+    against: float = 0
+    """At the least degree. Two values that are unlike speak against a pair, and equal ones never do."""
+    is_fixed: bool = False
+
+    def ramps(self) -> Array:
+        """Return a row of heights for each step that the curve may take. Every step is 0 or more."""
+        beyond = np.arange(KNOTS) > np.arange(KNOTS - 1)[:, None]
+        return np.vstack([np.sign(self.most) * beyond, *[beyond - 1.0] * (self.against > 0)])
+
+    def steps(self) -> Array:
+        return np.repeat([abs(self.most), *[self.against] * (self.against > 0)], KNOTS - 1) / (KNOTS - 1)
 
 
 class Curves(NamedTuple):
     bias: float
     heights: Array
     """By premise and knot."""
+    steps: Array
+    """What the heights are made of: the size of each of the shapes' ramps, and last the bias."""
 
     @classmethod
     def prior(cls, bias: float, shapes: Sequence[Shape]) -> "Curves":
-        return cls(bias, np.array([shape.heights for shape in shapes], np.float64))
+        return cls.of(np.concatenate([*(shape.steps() for shape in shapes), [bias]]), shapes)
+
+    @classmethod
+    def of(cls, steps: Array, shapes: Sequence[Shape]) -> "Curves":
+        heights = np.rint(steps @ _ramps(shapes) * NAT) / NAT
+        return cls(float(heights[-1]), heights[:-1].reshape(-1, KNOTS), steps)
 
     def table(self) -> Array:
         """Return what each premise adds to a merit, by degree."""
@@ -70,6 +84,11 @@ def degrees_of(measures: Array, knots: Sequence[float]) -> Array:
     return np.fmax(degrees, MISSING).astype(np.uint8)
 
 
+def exact(shares: Array) -> Array:
+    """Round to a binary fraction, so that sums do not depend on the order of their terms."""
+    return np.rint(shares * 4096) / 4096
+
+
 def knot_of(degrees: Array) -> Array:
     """Return degrees on the scale of the knots, from 0 to `KNOTS - 1`."""
     return (degrees.astype(np.float64) - LEAST) / _SPAN
@@ -85,31 +104,26 @@ class Examples(NamedTuple):
 
 def fit(prior: Curves, shapes: Sequence[Shape], examples: Examples, firmness: float, start: Curves) -> Curves:
     """Logistic regression on the steps between knots, each held to its prior by `firmness / 2 · change²`."""
-    examples, count = _in_canonical_order(examples), len(shapes) * KNOTS + 1
-    centre, steps = _steps(prior), _steps(start)
-    bounds = np.zeros((2, count))
-    lower, upper = (bound[:-1].reshape(-1, KNOTS) for bound in bounds)
-    falls, has_penalty = np.array([shape[1:] for shape in shapes]).T
-    lower[falls, 1:], upper[~falls, 1:], lower[has_penalty, 0], bounds[:, -1] = (
-        -np.inf,
-        np.inf,
-        -np.inf,
-        (-np.inf, np.inf),
+    examples, ramps = _in_canonical_order(examples), _ramps(shapes)
+    (count, knots), centre, steps = ramps.shape, prior.steps, start.steps
+    least = np.append(np.zeros(count - 1), -np.inf)
+    stiffness = np.repeat(
+        [1e6 if each.is_fixed else firmness for each in shapes], [len(each.steps()) for each in shapes]
     )
-    stiffness = np.append(np.full(count - 1, firmness), firmness / 10)
+    stiffness = np.append(stiffness, firmness / 10)
 
     def assess(steps: Array) -> tuple[float, Array, Array]:
-        slope, bend = np.zeros(count), np.zeros((count, count))
+        slope, bend = np.zeros(knots), np.zeros((knots, knots))
         scratch = np.zeros(2 * len(shapes) + 1, np.int64), np.zeros(2 * len(shapes) + 1)
-        loss = _assess(examples, _heights(steps), slope, bend, *scratch)
-        bend = _by_steps(_by_steps(bend + np.triu(bend, 1).T).T) + np.diag(stiffness)
+        loss = _assess(examples, steps @ ramps, slope, bend, *scratch)
+        bend = ramps @ (bend + np.triu(bend, 1).T) @ ramps.T + np.diag(stiffness)
         change = steps - centre
-        return loss + (stiffness * change**2).sum() / 2, _by_steps(slope) + stiffness * change, bend
+        return loss + (stiffness * change**2).sum() / 2, ramps @ slope + stiffness * change, bend
 
     (loss, slope, bend), damping = assess(steps), 1.0
     for _ in range(_NEWTON_STEPS):
         move = np.zeros(count)
-        _descend(slope.copy(), np.ascontiguousarray(bend), bounds - steps, move)
+        _descend(slope.copy(), bend, least - steps, move)
         outcome = assess(steps + damping * move)
         if outcome[0] > loss:
             damping /= 3
@@ -118,8 +132,7 @@ def fit(prior: Curves, shapes: Sequence[Shape], examples: Examples, firmness: fl
         (loss, slope, bend), damping = outcome, min(2 * damping, 1.0)
         if gain < 0.05 + 1e-4 * loss:
             break
-    heights = np.rint(_heights(steps) * NAT) / NAT
-    return Curves(float(heights[-1]), heights[:-1].reshape(-1, KNOTS))
+    return Curves.of(steps, shapes)
 
 
 def _in_canonical_order(examples: Examples) -> Examples:
@@ -133,19 +146,14 @@ def _in_canonical_order(examples: Examples) -> Examples:
     return Examples(*(np.ascontiguousarray(column[order]) for column in examples))
 
 
-def _steps(curves: Curves) -> Array:
-    return np.append(np.diff(curves.heights, prepend=0).ravel(), curves.bias)
-
-
-def _heights(steps: Array) -> Array:
-    return np.append(steps[:-1].reshape(-1, KNOTS).cumsum(axis=1).ravel(), steps[-1])
-
-
-def _by_steps(by_heights: Array) -> Array:
-    """A step raises its own knot and all later ones."""
-    blocks = by_heights[:-1].reshape(-1, KNOTS, *by_heights.shape[1:])
-    summed = blocks[:, ::-1].cumsum(axis=1)[:, ::-1].reshape(by_heights[:-1].shape)
-    return np.concatenate([summed, by_heights[-1:]])
+def _ramps(shapes: Sequence[Shape]) -> Array:
+    """Return what each step adds to each height. The bias comes last in both."""
+    heights = KNOTS * len(shapes)
+    blocks = [
+        np.pad(shape.ramps(), ((0, 0), (first, heights - first - KNOTS + 1)))
+        for first, shape in zip(range(0, heights, KNOTS), shapes, strict=True)
+    ]
+    return np.vstack([*blocks, np.eye(1, heights + 1, heights)])
 
 
 @kernel
@@ -179,13 +187,11 @@ def _assess(
 
 
 @kernel
-def _descend(slope: Array, bend: Array, bounds: Array, move: Array) -> None:
+def _descend(slope: Array, bend: Array, least: Array, move: Array) -> None:
     """Minimise a quadratic within bounds, one coordinate at a time."""
     for _ in range(_SWEEPS):
         for one in range(len(move)):
-            change = (
-                min(max(move[one] - slope[one] / bend[one, one], bounds[0, one]), bounds[1, one]) - move[one]
-            )
+            change = max(move[one] - slope[one] / bend[one, one], least[one]) - move[one]
             move[one] += change
             for other in range(len(move) * (change != 0)):
                 slope[other] += bend[one, other] * change

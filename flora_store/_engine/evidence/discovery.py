@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,11 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, distinct, pack
-from flora_store._engine.core.graph import Graph
+from flora_store._engine.core.graph import NOTHING, Graph
 from flora_store._engine.core.subrelations import SOME, Tally
-from flora_store._engine.evidence.comparisons import Comparison, Material, Mode, compare, held_by
-from flora_store._engine.evidence.curves import MISSING, knot_of
+from flora_store._engine.evidence.comparisons import Comparison, Material, Mode, Role, compare, held_by
+from flora_store._engine.evidence.curves import MISSING, MOST, knot_of
+from flora_store._engine.evidence.equivalents import equivalence, learn_equivalents
 from flora_store._engine.evidence.magnitudes import learn_scale
 from flora_store._engine.evidence.values import CODE, DATE, ENTITY, NUMBER, PLACE
 
@@ -62,7 +63,8 @@ def discover(
     """
     links = links[np.argsort(pack(graph.digest[links >> 32] >> 1, graph.digest[links & LOW]))][:_MOST_LINKS]
     lefts, rights = links >> 32, links & LOW
-    trials = list(_trials(_fields(material, graph, lefts), _fields(material, graph, rights), lefts, rights))
+    fields = _fields(material, graph, lefts), _fields(material, graph, rights)
+    trials = list(_trials(*fields, lefts, rights))
     tried = executor.map(
         _try, material, [trials[first :: executor.workers] for first in range(executor.workers)]
     )
@@ -75,7 +77,18 @@ def discover(
         if gain > _LEAST_SHARE * len(links) or is_given:
             names = graph.view.relation_digest[[comparison.left, comparison.right]].tolist()
             found.append((not (is_reflexive and is_given), -gain, names, comparison.mode, comparison))
-    return [each[-1] for each in sorted(found)[:_MOST_COMPARISONS]] + _by_link(graph, tally, len(links))
+    shuffled = lefts[:_LINKS_A_TRIAL], np.roll(rights[:_LINKS_A_TRIAL], 1)
+    by_link = [
+        each._replace(by_chance=_share_that_agrees(compare(material, each, *shuffled).degree))
+        for each in _by_link(graph, tally, len(links))
+    ]
+    by_value = [each[-1] for each in sorted(found)[:_MOST_COMPARISONS]]
+    tables = [] if is_reflexive else _tables(material, fields, links, by_value)
+    return by_value + tables + by_link
+
+
+def _share_that_agrees(degrees: Array) -> float:
+    return round(np.count_nonzero(knot_of(degrees) > 4.8) / max(np.count_nonzero(degrees), 1), 2)
 
 
 def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:
@@ -157,7 +170,43 @@ def _try(material: Material, trials: list[_Trial]) -> list[tuple[float, Comparis
         else:
             gain = along.mean() - by_chance.mean()
             gain *= gain > 0.03 + 3 * np.sqrt((along.var() + by_chance.var()) / len(along))
+        comparison = comparison._replace(by_chance=_share_that_agrees(degrees[len(lefts) :]))
         found.append((round(float(gain) * count * len(along) / len(lefts), 6), comparison))
+    return found
+
+
+def _tables(
+    material: Material, fields: tuple[list[_Field], list[_Field]], links: Array, known: list[Comparison]
+) -> list[Comparison]:
+    """Return the relations whose values recur, and stand for each other without being written alike."""
+    found, taken = [], {relation for each in known for relation in each[:2]}
+    lefts, rights = (
+        _recurring(material, [each for each in own if each.kind != ENTITY], ends)
+        for own, ends in zip(fields, (links >> 32, links & LOW), strict=True)
+    )
+    for (left, ones), (right, others) in product(lefts.items(), rights.items()):
+        both = (ones > 0) & (others > 0)
+        equivalents = learn_equivalents(ones[both], others[both]) if not {left, right} <= taken else NOTHING
+        along, by_chance = (
+            np.count_nonzero(equivalence(equivalents, ones[both], each) == MOST)
+            for each in (others[both], np.roll(others[both], 1))
+        )
+        if len(equivalents) > 1 and 2 * along > both.sum() and along - by_chance >= _FEW:
+            share = round(by_chance / along, 2)
+            table = Comparison(left, right, "table", by_chance=share, equivalents=tuple(equivalents.tolist()))
+            found.append((along - by_chance, table))
+    return [table for _, table in sorted(found, key=lambda each: -each[0])[:_MOST_BY_LINK]]
+
+
+def _recurring(material: Material, fields: list[_Field], entities: Array) -> dict[int, Array]:
+    """By relation whose values recur, each entity's one value, or 0."""
+    found = {}
+    for field in fields:
+        held = held_by(material.facts, entities, field.relation)
+        values = np.zeros(len(entities), np.int64)
+        values[held.sizes == 1] = held.pick(held.sizes == 1).listed()
+        if 2 * len(distinct(values)) <= np.count_nonzero(values):
+            found[field.relation] = values
     return found
 
 
@@ -180,7 +229,17 @@ def _by_link(graph: Graph, tally: Tally, links: int) -> list[Comparison]:
     return list(islice((each for each in found if joins_entities(each.left)), _MOST_BY_LINK))
 
 
+def with_roles(comparisons: list[Comparison], material: Material) -> list[Comparison]:
+    """Say which comparisons of individuals are between their names."""
+
+    def role_of(comparison: Comparison) -> Role:
+        if (material.made_up == comparison[:2]).any():
+            return "made up"
+        return "name" if comparison[:3] == (*material.naming.tolist(), "text") else "value"
+
+    return [each._replace(role=role_of(each)) for each in comparisons]
+
+
 def with_names(comparisons: list[Comparison], labels: list[tuple[int, int]]) -> list[Comparison]:
-    """Within one graph, names are compared even where links never agree on them: that is what tells most."""
     names = [Comparison(*pair, "text") for pair in labels[: _MOST_COMPARISONS // 4]]
     return names + [each for each in comparisons if each[:3] not in [name[:3] for name in names]]

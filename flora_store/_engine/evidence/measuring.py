@@ -1,7 +1,7 @@
 """Measures the premises of pairs. What does not depend on the links is measured once in a run."""
 
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import FULL, UNIT
 from flora_store._engine.evidence.comparisons import Comparison, Material, compare
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
-from flora_store._engine.evidence.premises import GENERAL, shapes_for
-from flora_store._engine.evidence.text import cosines, matched_shares
+from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
+from flora_store._engine.evidence.text import likeness_of, matched_shares
 from flora_store._engine.facts.neighbourhood import expected_weights, profiles
 from flora_store._engine.facts.rating import rate
 
 _UNKNOWN = 255
+_OF_TEXT = list(GENERAL)[: place_of("values")]
 _BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING, MISSING], np.uint8)
 
 
@@ -35,12 +36,12 @@ class Measures(NamedTuple):
 
     @property
     def have_unlike_text(self) -> Array:
-        spelling, value = (self.degrees[list(GENERAL).index(name)] for name in ("spelling", "best value"))
+        spelling, value = (self.degrees[place_of(name)] for name in ("spelling", "best value"))
         return (spelling != MISSING) & (knot_of(spelling) < 1) & (value == MISSING)
 
 
 class _Memory:
-    """Two bytes for each pair and question."""
+    """A few bytes for each pair and question."""
 
     def __init__(self) -> None:
         self._pairs = self._places = np.zeros(0, np.int64)
@@ -58,9 +59,9 @@ class _Memory:
         )
         return places
 
-    def recall(self, question: Hashable, places: Array, find: Callable[[Array], Array]) -> Array:
+    def recall(self, question: Hashable, rows: int, places: Array, find: Callable[[Array], Array]) -> Array:
         """`find` is given the marks of the pairs that have no answer yet."""
-        answers = self._answers.get(question, np.zeros((2, 0), np.uint8))
+        answers = self._answers.get(question, np.zeros((rows, 0), np.uint8))
         answers = np.pad(
             answers, ((0, 0), (0, len(self._pairs) - answers.shape[1])), constant_values=_UNKNOWN
         )
@@ -89,22 +90,21 @@ class Measurer:
             )
         places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
 
-        def of_values(comparison: Comparison | None, which: Array | slice) -> Array:
+        def outcomes(comparison: Comparison, which: Array | slice) -> Array:
             chosen = pairs[which]
-            found, have_it = np.zeros((2, len(chosen)), np.uint8), np.ones(len(chosen), np.bool_)
-            if comparison:
-                relations = np.array(comparison[:2])[context.graph.side[ends]]
-                has_it = find_runs(material.facts, ends, relations)[1] > 0
-                have_it = has_it[end_places[0, which]] & has_it[end_places[1, which]]
-            if len(chosen := chosen[have_it]):
-                parts = [chosen[span] for span in parts_by_work(np.ones(len(chosen)), self._executor.workers)]
-                found[:, have_it] = np.hstack(self._executor.map(_of_values, (material, comparison), parts))
+            found, relations = np.zeros((2, len(chosen)), np.uint8), np.array(comparison[:2])
+            has_it = find_runs(material.facts, ends, relations[context.graph.side[ends]])[1] > 0
+            have_it = has_it[end_places[0, which]] & has_it[end_places[1, which]]
+            if have_it.any():
+                found[:, have_it] = self._in_parts(_compared, (material, comparison), chosen[have_it])
             return found
 
-        def recalled(comparison: Comparison | None) -> Array:
-            if comparison and comparison.mode == "link":
-                return of_values(comparison, slice(None))
-            return self._memory.recall(comparison, places, lambda which: of_values(comparison, which))
+        def recalled(comparison: Comparison) -> Array:
+            if comparison.mode == "link":
+                return outcomes(comparison, slice(None))
+            return self._memory.recall(
+                comparison._replace(by_chance=0), 2, places, lambda which: outcomes(comparison, which)
+            )
 
         ends, end_places = numbered(np.array([pairs >> 32, pairs & LOW]))
         parts = [ends[span] for span in parts_by_work(degree[ends], self._executor.workers)]
@@ -118,25 +118,46 @@ class Measurer:
         compared = np.array([recalled(each) for each in comparisons], np.uint8).reshape(
             len(comparisons), 2, len(pairs)
         )
-        is_text = np.array([each.mode == "text" for each in comparisons], np.bool_)
+        is_text = np.array([each.has_wording for each in comparisons], np.bool_)
         kinds = degrees_of(strangeness, GENERAL["kinds"].knots)
+        of_text = self._memory.recall(
+            None, len(_OF_TEXT), places, lambda which: self._in_parts(_of_text, material, pairs[which])
+        )
         degrees = np.vstack(
-            [recalled(None), np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
+            [of_text, np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
         )
         return Measures(degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out))
 
+    def _in_parts(self, measure: Callable[[Any, Array], Array], shared: object, pairs: Array) -> Array:
+        parts = [pairs[span] for span in parts_by_work(np.ones(len(pairs)), self._executor.workers)]
+        return np.hstack(self._executor.map(measure, shared, parts))
 
-def _of_values(shared: tuple[Material, Comparison | None], pairs: Array) -> Array:
-    """Return two rows: a comparison's degree and wording, or the degrees of the whole text."""
-    material, comparison = shared
-    if comparison:
-        return np.array(compare(material, comparison, pairs >> 32, pairs & LOW)[:2])
-    likeness = np.full((2, len(pairs)), np.nan)
-    if material.by_spelling:
-        likeness = cosines(material.lexicon, pairs >> 32, pairs & LOW, short_grams=False).T
+
+def _compared(shared: tuple[Material, Comparison], pairs: Array) -> Array:
+    return np.array(compare(*shared, pairs >> 32, pairs & LOW)[:2])
+
+
+def _of_text(material: Material, pairs: Array) -> Array:
+    corpus, matches = material.lexicon.corpus, material.heads.literals
+    found = _whole_text(material, pairs) if material.by_spelling else np.full((4, len(pairs)), np.nan)
     if material.by_matcher:
-        likeness = np.fmax(likeness, matched_shares(material.lexicon.corpus, material.heads.literals, pairs))
-    return degrees_of(likeness, GENERAL["spelling"].knots)
+        found[:3] = np.fmax(found[:3], matched_shares(corpus, matches, pairs))
+    return np.array(
+        [degrees_of(each, GENERAL[name].knots) for name, each in zip(_OF_TEXT, found, strict=True)]
+    )
+
+
+def _whole_text(material: Material, pairs: Array) -> Array:
+    """A name that was made up from an IRI counts only where it helps."""
+    lexicon, ends = material.lexicon, np.array([pairs >> 32, pairs & LOW])
+    found = np.array(likeness_of(lexicon, ends[0], ends[1]))
+    is_named = [find_runs(material.facts, *each)[1] > 0 for each in zip(ends, material.made_up, strict=True)]
+    if (which := is_named[0] | is_named[1]).any():
+        is_silent = lexicon.corpus.is_silent.copy()
+        is_silent[material.made_up] = True
+        without = lexicon._replace(corpus=lexicon.corpus._replace(is_silent=is_silent))
+        found[:, which] = np.fmax(found[:, which], likeness_of(without, ends[0, which], ends[1, which]))
+    return found[:4]
 
 
 def _of_facts(context: Context, columns: Array) -> tuple[Array, Array, Array]:

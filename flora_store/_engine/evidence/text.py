@@ -24,11 +24,20 @@ _STEPS = 16
 
 _MOST_FACTS, _LONGEST_THAT_COUNTS = 256, 40
 
+_OWN = 10
+"""A token is a pair's own in full if a third entity has it too, and not at all if more than five have."""
+
+_ONE_IN_A_THOUSAND = 7 * _STEPS
+_COPY = (0.85, 1.5)
+"""A copy is so far contained in its original, and shares so many times the words that single one out."""
+
 
 class Lexicon(NamedTuple):
     corpus: Corpus
     rarity: Array
     """By the leading bits of a token."""
+    rarest: int
+    """The rarity of a token that just two entities have."""
 
 
 def count_tokens(shared: tuple[Corpus, int], entities: Array) -> Array:
@@ -53,23 +62,31 @@ def rarity_when_held_by(rarity: Array, texts: int) -> int:
     return round(int(rarity.max()) - _STEPS * float(np.log(texts / 2)))
 
 
-def cosines(lexicon: Lexicon, ones: Array, others: Array, *, short_grams: bool) -> Array:
-    """Return a row for each pair of nodes: the cosine of their grams, and of their words.
+class Likeness(NamedTuple):
+    """By pair of nodes. The first three are NaN where either has no text."""
 
-    It is NaN where either has no text. Pairs are quickest grouped by their first node.
-    """
-    return _compared(lexicon, ones, others, LONG_GRAMS | (SHORT_GRAMS if short_grams else WORDS))[:, :2]
+    grams: Array
+    words: Array
+    """Both are cosines."""
+    contained: Array
+    """The share of the shorter one's grams that the other has."""
+    own: Array
+    """How many of the tokens that they share hardly any other entity has. Among few, that counts for less."""
+    surprise: Array
+    """Of the words that they share, in steps."""
 
 
-def shared_weights(lexicon: Lexicon, ones: Array, others: Array) -> Array:
-    """Return the weight of the words that each pair has in common."""
-    return _compared(lexicon, ones, others, WORDS)[:, 2].astype(np.int64)
-
-
-def _compared(lexicon: Lexicon, ones: Array, others: Array, wanted: int) -> Array:
-    found, sums = np.empty((len(ones), 3)), np.zeros((3, 2), np.int64)
+def likeness_of(lexicon: Lexicon, ones: Array, others: Array, wanted: int = LONG_GRAMS | WORDS) -> Likeness:
+    """Pairs are quickest grouped by their first node."""
+    found, sums = np.empty((len(ones), len(Likeness._fields))), np.zeros((3, 2), np.int64)
     _compare(lexicon, ones, others, wanted, TokenSet.empty(), TokenSet.empty(), sums, found)
-    return found
+    return Likeness(*found.T)
+
+
+def are_copies(lexicon: Lexicon, ones: Array, others: Array) -> Array:
+    """Mark the entities of one graph that read like one thing. It takes nothing that was learnt."""
+    found = likeness_of(lexicon, ones, others)
+    return (found.contained > _COPY[0]) & (found.surprise > _COPY[1] * max(lexicon.rarest - _STEPS, 1))
 
 
 def matched_shares(corpus: Corpus, matches: RowsView, pairs: Array) -> Array:
@@ -105,20 +122,24 @@ def _compare(
     sums: Array,
     found: Array,
 ) -> None:
-    corpus, rarity = lexicon
-    stamp = 0
+    corpus, rarity, rarest = lexicon
+    stamp, telling = 0, max(rarest - _STEPS, 1)
     for index in range(len(ones)):
         if index == 0 or ones[index] != ones[index - 1]:
             stamp, sums[0, 0], sums[0, 1] = index + 1, 0, 0
             for place in range(read_tokens(corpus, ones[index], wanted, own, stamp)):
                 sums[0, own.tokens[place] & 1] += rarity_of(rarity, own.tokens[place]) ** 2
-        sums[1, 0] = sums[1, 1] = sums[2, 0] = sums[2, 1] = 0
+        sums[1, 0] = sums[1, 1] = sums[2, 0] = sums[2, 1] = surprise = alone = 0
         for place in range(read_tokens(corpus, others[index], wanted, other, index + 1)):
             token = other.tokens[place]
-            weight = rarity_of(rarity, token) ** 2
-            sums[1, token & 1] += weight
-            sums[2, token & 1] += weight * holds_token(own, token, stamp)
-        found[index, 2] = sums[2, 1]
+            weight = rarity_of(rarity, token)
+            sums[1, token & 1] += weight**2
+            if holds_token(own, token, stamp):
+                sums[2, token & 1] += weight**2
+                surprise += (token & 1) * max(weight - _STEPS, 0)
+                alone += min(max(weight - telling, 0), _OWN)
+        found[index, 2] = sums[2, 0] / min(sums[0, 0], sums[1, 0])
+        found[index, 3], found[index, 4] = alone / _OWN * telling / _ONE_IN_A_THOUSAND, surprise
         for is_word in range(2):
             found[index, is_word] = sums[2, is_word] / (float(sums[0, is_word]) * sums[1, is_word]) ** 0.5
 

@@ -12,18 +12,18 @@ from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import inlined, subkernel
 from flora_store._arrays.rows import LOW, RowsView
 from flora_store._engine.core.search import run_end
+from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
 
 WORDS, LONG_GRAMS, SHORT_GRAMS, PHRASES = 1, 2, 4, 8
 """What can be asked for: words, grams of four and of three characters, and two words run together."""
 
-SPACE, ZERO, NINE = b" 09"
 LONGEST_TEXT = 2400
 """The bytes of an entity's text. Where it has more, each of its literals is cut short."""
 
 _LONGEST_LIST = 48
 """A relation with more values than this adds nothing to the entity's text."""
 
-_MOST_TOKENS = 8 * LONGEST_TEXT
+_MOST_TOKENS = 12 * LONGEST_TEXT
 _SLOTS = 1 << 15
 _MIX = 0x2545F4914F6CDD1D
 
@@ -33,6 +33,8 @@ class Corpus(NamedTuple):
     """By relation."""
     slot: Array
     spelling: Texts
+    is_silent: Array
+    """By relation: its values are no part of an entity's text."""
 
 
 class TokenSet(NamedTuple):
@@ -41,10 +43,14 @@ class TokenSet(NamedTuple):
     tokens: Array
     slots: Array
     """A hash table of `stamp << 32 | token`. A new stamp empties it."""
+    letters: Array
+    """Room for one text, respelled."""
 
     @classmethod
     def empty(cls) -> "TokenSet":
-        return cls(np.empty(_MOST_TOKENS, np.int64), np.zeros(_SLOTS, np.int64))
+        return cls(
+            np.empty(_MOST_TOKENS, np.int64), np.zeros(_SLOTS, np.int64), np.empty(2 * LONGEST_TEXT, np.uint8)
+        )
 
 
 @subkernel
@@ -52,21 +58,22 @@ def read_tokens(corpus: Corpus, node: int, wanted: int, into: TokenSet, stamp: i
     """Fill a set with a node's tokens, and return their number. No two calls may share a stamp."""
     facts, spelling, count = corpus.facts, corpus.spelling, 0
     if corpus.slot[node] == 0:
-        count = _cut(spelling.data, spelling.start[node], spelling.end[node], wanted, into.tokens, 0)
+        count = _cut(spelling.data, spelling.start[node], spelling.end[node], wanted, into, 0)
     size = literals = 0
     for is_cutting in range(2 if corpus.slot[node] else 0):
         share = LONGEST_TEXT if size <= LONGEST_TEXT else LONGEST_TEXT // literals
         first, end = facts.start[node], facts.start[node] + facts.size[node]
         while first < end:
             last = run_end(facts.values, first, end)
-            is_text = (facts.values[first] >> 32) & 1 == 0 and last - first <= _LONGEST_LIST
+            relation = facts.values[first] >> 32
+            is_text = relation & 1 == 0 and last - first <= _LONGEST_LIST and not corpus.is_silent[relation]
             for position in range(first, last if is_text else first):
                 start, stop = (
                     spelling.start[facts.values[position] & LOW],
                     spelling.end[facts.values[position] & LOW],
                 )
                 if is_cutting:
-                    count = _cut(spelling.data, start, min(stop, start + share), wanted, into.tokens, count)
+                    count = _cut(spelling.data, start, min(stop, start + share), wanted, into, count)
                 elif stop > start:
                     size, literals = size + stop - start, literals + 1
             first = last
@@ -99,8 +106,10 @@ def _token(state: int, is_word: int) -> int:
 
 
 @subkernel
-def _cut(data: Array, start: int, end: int, wanted: int, tokens: Array, count: int) -> int:
+def _cut(text: Array, start: int, end: int, wanted: int, into: TokenSet, count: int) -> int:
     """Append the tokens of one text. Grams also span the gaps within a code, as in `PS-LX350H`."""
+    data, tokens = into.letters, into.tokens
+    start, end = 0, respell(text, start, end, data, 0)
     word = tail = last_size = 0
     had_digit = False
     while start < end:

@@ -5,7 +5,8 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import inlined, kernel, subkernel
-from flora_store._engine.evidence.tokens import NINE, SPACE, ZERO
+from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
+from flora_store._engine.evidence.tokens import LONGEST_TEXT
 
 OTHER_MARK, OTHER_WORD, MORE_WORDS, SAME_WORDS, SAME_PHRASE = range(1, 6)
 """How two texts differ. A mark is a numeral or a single letter, and a phrase has several words.
@@ -19,20 +20,25 @@ _START, _END, _NUMBER, _INITIAL = range(4)
 _I, _V, _X = b"ivx"
 
 
-def differences(spelling: Texts, ones: Array, others: Array) -> Array:
+def differences(spelling: Texts, ones: Array, others: Array, *, by_sound: bool = False) -> Array:
+    """`by_sound` takes Alexei for Aleksey, but no longer W. for William."""
     found = np.zeros(len(ones), np.uint8)
     words = np.zeros((2, _MOST_WORDS + 1, 4), np.int64)
-    _differ(spelling, ones, others, words, found)
+    _differ(spelling, ones, others, by_sound, np.empty(4 * LONGEST_TEXT, np.uint8), words, found)
     return found
 
 
 @kernel
-def _differ(spelling: Texts, ones: Array, others: Array, words: Array, found: Array) -> None:
-    data, count = spelling.data, 0
+def _differ(
+    spelling: Texts, ones: Array, others: Array, by_sound: bool, data: Array, words: Array, found: Array
+) -> None:
+    size = count = 0
     for index in range(len(ones)):
         if index == 0 or ones[index] != ones[index - 1]:
-            count = _split(data, spelling.start[ones[index]], spelling.end[ones[index]], words, 0)
-        count2 = _split(data, spelling.start[others[index]], spelling.end[others[index]], words, 1)
+            size = _append(spelling, ones[index], by_sound, data, 0)
+            count = _split(data, 0, size, words, 0)
+        end = _append(spelling, others[index], by_sound, data, size)
+        count2 = _split(data, size, end, words, 1)
         if min(count, count2) == 0 or max(count, count2) > _MOST_WORDS:
             continue
         left, marks = _left_over(data, words, 0, count, count2)
@@ -45,6 +51,17 @@ def _differ(spelling: Texts, ones: Array, others: Array, words: Array, found: Ar
             found[index] = OTHER_MARK
         else:
             found[index] = OTHER_WORD if left and left2 else MORE_WORDS
+
+
+@subkernel
+def _append(spelling: Texts, literal: int, by_sound: bool, data: Array, size: int) -> int:
+    start = spelling.start[literal]
+    end = min(spelling.end[literal], start + LONGEST_TEXT)
+    if by_sound:
+        return respell(spelling.data, start, end, data, size)
+    for position in range(start, end):
+        data[size + position - start] = spelling.data[position]
+    return size + end - start
 
 
 @inlined

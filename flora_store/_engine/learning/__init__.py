@@ -1,1 +1,1 @@
-"""The default method's model of the score, and how it is fitted."""
+"""The rounds in which the default method fits its models."""

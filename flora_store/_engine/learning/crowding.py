@@ -10,7 +10,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, numbered, pack, places_in_runs
 from flora_store._arrays.sorting import sort
 from flora_store._engine.core.graph import Graph
-from flora_store._engine.learning.contest import UNHELD
+from flora_store._engine.scoring.contest import UNHELD
 
 _CROWD = 16
 

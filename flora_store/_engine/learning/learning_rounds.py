@@ -15,23 +15,24 @@ from flora_store._arrays.memory import give_back_memory
 from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.core.context import Links, is_fixed
 from flora_store._engine.core.engine import Engine, Given
-from flora_store._engine.core.graph import NOTHING, Facts
+from flora_store._engine.core.graph import NOTHING, Facts, Graph
 from flora_store._engine.core.parameters import FULL, Parameters
 from flora_store._engine.core.similarity import GivenRelations, Similarities, recurrences, update_similarities
 from flora_store._engine.core.trace import Layer
 from flora_store._engine.evidence.comparisons import Comparison, Material
-from flora_store._engine.evidence.discovery import discover, with_names
+from flora_store._engine.evidence.discovery import discover, with_names, with_roles
 from flora_store._engine.evidence.measuring import Measurer
+from flora_store._engine.evidence.premises import prior_bias
 from flora_store._engine.evidence.text import Lexicon, count_tokens, rarities, table_size
 from flora_store._engine.evidence.text_index import TextIndex
 from flora_store._engine.evidence.tokens import Corpus
 from flora_store._engine.evidence.values import Readings
-from flora_store._engine.learning.judging import Judge, Schema
-from flora_store._engine.learning.kinds import Affinities
-from flora_store._engine.learning.model import REALMS, TERMS, Model
 from flora_store._engine.learning.proposals import Proposer
 from flora_store._engine.learning.staleness import Staleness
 from flora_store._engine.learning.standings import SURE
+from flora_store._engine.scoring.judging import Judge, Schema
+from flora_store._engine.scoring.kinds import Affinities
+from flora_store._engine.scoring.model import REALMS, TERMS, Model
 
 DISCOVERING = (2, 4)
 """The rounds that look for relations to compare."""
@@ -39,6 +40,9 @@ DISCOVERING = (2, 4)
 _SETTLED, _NEARLY_SETTLED, _COSTLY = 0.003, 0.05, 10_000
 """Learning ends after a round that changes at most the first share of the links. From `_COSTLY` linked
 entities on, the second share is enough once all comparisons are known."""
+
+_USUAL_ROUNDS, _SPREADING = 5, 1.05
+"""After so many rounds, learning only goes on while the links grow by this factor."""
 
 _LIKELY, _MANY = 300, 200
 HUB, _SMALL_GROUP = 500, 4
@@ -55,10 +59,11 @@ class News(NamedTuple):
 
 
 class LearningEngine(Engine):
-    schema: Schema
-
-    def __init__(self, arrays: Arrays, parameters: Parameters, executor: Executor) -> None:
-        super().__init__(arrays, parameters, executor)
+    def __init__(
+        self, arrays: Arrays, graph: Graph, parameters: Parameters, executor: Executor, schema: Schema
+    ) -> None:
+        super().__init__(arrays, graph, parameters, executor)
+        self.schema = schema
         self.staleness = Staleness(arrays.scope("staleness"), self.graph)
         self._index = TextIndex(arrays.scope("text"), self.graph, executor)
         self._rewritten, self._disturbed = [NOTHING], [NOTHING]
@@ -82,9 +87,15 @@ class LearningEngine(Engine):
     ) -> Judge:
         """Return the means to weigh pairs as a round does."""
         context, readings = self.context(number), self.readings
-        lexicon = Lexicon(self._corpus, self.arrays["rarity"])
+        lexicon = Lexicon(
+            self._corpus._replace(is_silent=self._counters),
+            self.arrays["rarity"],
+            self.arrays.value("rarest"),
+        )
         by_spelling, by_matcher = self.parameters.by_spelling, self.parameters.by_matcher
-        material = Material(lexicon, readings, context.heads, self.schema.naming, by_spelling, by_matcher)
+        material = Material(
+            lexicon, readings, context.heads, self.schema.made_up, self.schema.naming, by_spelling, by_matcher
+        )
         models = self.models(number) if models is None else models
         return Judge(context, material, self.schema, measurer or Measurer(self.executor), models)
 
@@ -140,7 +151,17 @@ class LearningEngine(Engine):
 
     @property
     def _corpus(self) -> Corpus:
-        return Corpus(self.graph.by_relation.view, self.graph.slot, self.readings.spelling)
+        return Corpus(
+            self.graph.by_relation.view,
+            self.graph.slot,
+            self.readings.spelling,
+            np.zeros(self.graph.relation_count, np.bool_),
+        )
+
+    @property
+    def _counters(self) -> Array:
+        """By relation: its values only number its subjects, as of when the method last learnt."""
+        return self.arrays.reserve("counters", self.graph.relation_count, np.bool_)
 
     def _model_arrays(self, number: int, realm: int) -> Arrays:
         return self.arrays.scope(f"model{number}.{realm}")
@@ -165,6 +186,8 @@ class LearningEngine(Engine):
         self.graph.name_by_content(entities[self.schema.is_blank(entities)])
         self.arrays.set_value("last_revision", self.most_revisions)
         give_back_memory(self.graph.node_count)
+        self._counters[:] = False
+        self._counters[self.schema.counters()] = True
         self._learn_rarities(entities)
         self._learn_relations(self.layer(0), given)
         self._learn(entities, given, measurer)
@@ -172,7 +195,9 @@ class LearningEngine(Engine):
         scores = self.final.links.score[entities]
         self.staleness.reset(scores[scores >= SURE])
 
-    def _pupil(self, number: int, measurer: Measurer, earlier: list[Model], given: GivenRelations) -> Judge:
+    def _unfitted(
+        self, number: int, measurer: Measurer, earlier: list[Model], given: GivenRelations
+    ) -> Judge:
         """Return the judge of a round, with models that are not fitted yet."""
         give_back_memory(self.graph.node_count)
         judge = self.judge(number, measurer, [])
@@ -194,6 +219,8 @@ class LearningEngine(Engine):
     def _has_settled(self, number: int) -> bool:
         old, new = map(self._outcome, (number - 1, number))
         linked = np.count_nonzero(new.score >= SURE)
+        if number >= _USUAL_ROUNDS:
+            return bool(linked <= _SPREADING * np.count_nonzero(old.score >= SURE))
         share = _NEARLY_SETTLED if number >= DISCOVERING[-1] and linked >= _COSTLY else _SETTLED
         return bool(np.count_nonzero(has_moved(old, new)) <= share * linked)
 
@@ -206,6 +233,7 @@ class LearningEngine(Engine):
             )
         )
         self.arrays["rarity"] = rarities(counts, len(entities))
+        self.arrays.set_value("rarest", int(self.arrays["rarity"].max()))
 
     def _learn_relations(self, layer: Layer, given: GivenRelations) -> None:
         """Apply the subrelation rule."""
@@ -214,9 +242,12 @@ class LearningEngine(Engine):
         pairs, scores = update_similarities(unknown, layer.tally, given, self.graph, self.parameters, False)
         # The normal forms of names have premises of their own, and would count twice as values.
         names = np.array(self.schema.term_names, np.int64).reshape(-1, 2)
-        layer.similarities = Similarities(pairs, scores * ~np.isin(pairs >> 32, names))
+        is_muted = self._counters[: self.graph.relation_count : 2]
+        scores *= ~np.isin(pairs >> 32, names) & ~is_muted[pairs >> 33] & ~is_muted[(pairs & LOW) >> 1]
+        layer.similarities = Similarities(pairs, scores)
         layer.recurrence[:] = 0
-        layer.recurrence[: self.graph.relation_count // 2] = recurrences(layer.tally, self.graph)
+        # A counter is known not to recur, so that no guess stands in for its similarities.
+        layer.recurrence[: len(is_muted)] = np.where(is_muted, 1, recurrences(layer.tally, self.graph))
         layer.recurrence[names >> 1] = 0
 
     def _priors(self, number: int, judge: Judge, earlier: list[Model], given: GivenRelations) -> list[Model]:
@@ -233,7 +264,7 @@ class LearningEngine(Engine):
         for realm in REALMS:
             sure = links[realms == realm]
             comparisons = earlier[realm].comparisons if earlier else []
-            if (number in DISCOVERING or not comparisons) and len(sure):
+            if (number in DISCOVERING or len(comparisons) <= 1) and len(sure):
                 comparisons = discover(
                     judge.material,
                     graph,
@@ -243,15 +274,25 @@ class LearningEngine(Engine):
                     given.accepted,
                     is_reflexive=self.parameters.is_reflexive,
                 )
-            if self.parameters.is_reflexive and realm != TERMS:
-                comparisons = with_names(comparisons, self.schema.labels)
             if realm == TERMS:
                 names = self.schema.term_names
-                comparisons = [Comparison(*pair, "name") for pair in names] + [
-                    each for each in comparisons if each[:2] not in names
-                ]
-            models.append(Model.prior(comparisons, Affinities.of(kinds[sure >> 32], kinds[sure & LOW])))
+                others = (each for each in comparisons if each[:2] not in names)
+                comparisons = [*(Comparison(*pair, "name") for pair in names), *others]
+            else:
+                comparisons = with_roles(with_names(comparisons, self._names(number)), judge.material)
+            bias = prior_bias(
+                graph.slot_count, of_terms=realm == TERMS, is_reflexive=self.parameters.is_reflexive
+            )
+            models.append(Model.prior(comparisons, Affinities.of(kinds[sure >> 32], kinds[sure & LOW]), bias))
         return models
+
+    def _names(self, number: int) -> list[tuple[int, int]]:
+        """Return what is compared whatever the links show: names at first, and within one graph always."""
+        if self.parameters.is_reflexive:
+            return self.schema.labels
+        left, right = naming = self.schema.naming
+        are_given = left and right and (naming != self.schema.made_up).all()
+        return [(int(left), int(right))] if number == 1 and are_given else []
 
 
 def has_moved(old: Links, new: Links) -> Array:

@@ -12,7 +12,7 @@ from flora_store._engine.core.graph import NOTHING, Graph
 from flora_store._engine.evidence.text_index import TextIndex
 from flora_store._engine.facts.candidates import propose
 from flora_store._engine.facts.shortlists import MOST_TIED
-from flora_store._engine.learning.judging import Judge
+from flora_store._engine.scoring.judging import Judge
 
 
 class Proposer(NamedTuple):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW
 
-_LEAST_TRUST, _FIRM = 0.3, 0.93
+_LEAST_TRUST, _FIRM = 0.05, 0.93
 _ENOUGH, _STRATA = 2000, 256
 
 
@@ -20,7 +20,7 @@ class Sample(NamedTuple):
     """By node."""
 
     trust: Array
-    """How far its link is learnt from."""
+    """How far its link is learnt from: its chance squared, or doubtful links would confirm themselves."""
     stands_for: Array
     """For how many entities its rivals stand. 0 where it rests."""
     is_firm: Array
@@ -36,15 +36,15 @@ class Sample(NamedTuple):
             np.zeros(len(digest), np.bool_),
         )
         for ends in (links >> 32, links & LOW):
-            sample.trust[ends], sample.is_firm[ends] = trust * drawn, firm
+            sample.trust[ends], sample.is_firm[ends] = trust**2 * drawn, firm
             sample.stands_for[ends] = np.where(firm, thinning * drawn, 1)
         return sample
 
     def lessons(self, pairs: Array, partner: Array) -> tuple[Array, Array]:
         """Return how far each pair is taken to be right, and wrong: the other candidates of a link's ends."""
         lefts, rights = pairs >> 32, pairs & LOW
-        trust = np.maximum(self.trust[lefts], self.trust[rights]).astype(np.float64)
-        return trust * (partner[lefts] == rights), trust * (partner[lefts] != rights)
+        trust = (self.trust[lefts] + self.trust[rights]).astype(np.float64)
+        return trust / 2 * (partner[lefts] == rights), trust * (partner[lefts] != rights)
 
 
 def thinning_by_stratum(strata: Array, trust: Array) -> Array:

@@ -11,8 +11,8 @@ from flora_store._engine.core.context import Links, coarse_rank
 from flora_store._engine.core.graph import Graph
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.trace import RIVALS, Layer
-from flora_store._engine.learning.contest import UNHELD, Contest
-from flora_store._engine.learning.judging import Judgement
+from flora_store._engine.scoring.contest import UNHELD, Contest
+from flora_store._engine.scoring.judging import Judgement
 
 SURE = 500
 """The belief from which a link outlasts the revising rounds, and shows what to compare."""

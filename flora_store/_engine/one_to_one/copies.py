@@ -4,9 +4,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._engine.evidence.curves import knot_of
-from flora_store._engine.learning.contest import Contest
-from flora_store._engine.learning.judging import Weighed
-from flora_store._engine.learning.model import INDIVIDUALS
+from flora_store._engine.scoring.contest import Contest
+from flora_store._engine.scoring.judging import Weighed
+from flora_store._engine.scoring.model import INDIVIDUALS
 
 _ALIKE = 4
 """The knot from which two entities' whole texts are those of one thing."""

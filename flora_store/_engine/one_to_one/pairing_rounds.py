@@ -16,9 +16,8 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.similarity import GivenRelations
 from flora_store._engine.evidence.measuring import Measurer
-from flora_store._engine.learning.contest import Contest
 from flora_store._engine.learning.crowding import drop_proposals, is_crowded_out
-from flora_store._engine.learning.judging import Judge, narrowed
+from flora_store._engine.learning.fitting import lead_to_copies, with_curves, with_odds
 from flora_store._engine.learning.learning_rounds import (
     DISCOVERING,
     FELT,
@@ -27,11 +26,13 @@ from flora_store._engine.learning.learning_rounds import (
     News,
     has_moved,
 )
-from flora_store._engine.learning.model import Model
 from flora_store._engine.learning.sampling import Sample, rests, thinning_by_stratum
 from flora_store._engine.learning.standings import SURE, Result, carry_over, record, rivals_of
 from flora_store._engine.one_to_one.copies import count_copies
 from flora_store._engine.one_to_one.retracing import retrace
+from flora_store._engine.scoring.contest import Contest
+from flora_store._engine.scoring.judging import Judge, narrowed
+from flora_store._engine.scoring.model import Model
 
 _BY_TEXT = (1, *DISCOVERING)
 """The rounds in which the text index proposes: those that compare something new."""
@@ -55,9 +56,9 @@ class PairingEngine(LearningEngine):
     def _learn(self, entities: Array, given: GivenRelations, measurer: Measurer) -> None:
         graph, models = self.graph, list[Model]()
         proposer, choosing = self.proposer, entities[~is_fixed(self.layer(0).links, entities)]
-        by_text = proposer.by_text(self.judge(1, measurer, []), choosing)
+        by_text = self.proposer.by_text(self.judge(1, measurer, []), choosing)
         for number in range(1, self.last_revision + 1):
-            before, judge = self.layer(number - 1), self._pupil(number, measurer, models, given)
+            before, judge = self.layer(number - 1), self._unfitted(number, measurer, models, given)
             lefts = choosing[(graph.side[choosing] == 0) & (before.links.partner[choosing] > 0)]
             links, trust = pack(lefts, before.links.partner[lefts]), before.standings.trust[graph.slot[lefts]]
             strata = judge.strata(links)
@@ -74,9 +75,11 @@ class PairingEngine(LearningEngine):
                 is_out = is_crowded_out(pairs, judge.merits(weighed), favourites=1)
                 by_text = drop_proposals(by_text, pairs[is_out], graph)
                 pairs, weighed = pairs[~is_out], narrowed(weighed, ~is_out)
-            judge.learn_curves(weighed, *sample.lessons(pairs, before.links.partner), models)
+            right, wrong = sample.lessons(pairs, before.links.partner)
+            wrong *= ~lead_to_copies(judge, pairs, before.links.partner, wrong > 0)
+            judge = with_curves(judge, weighed, right, wrong, models)
             contest = Contest.of(pairs, judge.levelled(pairs, weighed))
-            judge.learn_scores(weighed, contest, sample)
+            judge = with_odds(judge, weighed, contest, sample)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
             if number == 1:
@@ -89,7 +92,7 @@ class PairingEngine(LearningEngine):
 
     def _follow(self, news: News, measurer: Measurer) -> list[Array]:
         moved = relinked = news.refixed
-        by_text, affected = self.proposer.by_text(self.judge(1), news.changed), []
+        by_text, affected = self.proposer.by_text(self.judge(1, measurer), news.changed), []
         for number in range(1, self.rounds + 1):
             felt = self._unsure(number, distinct(news.disturbed, self.graph.neighbours(moved)))
             region = distinct(felt, news.changed, relinked if number > self.last_revision else moved)

@@ -11,10 +11,10 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.trace import Layer
 from flora_store._engine.evidence.curves import NAT
-from flora_store._engine.learning.contest import UNHELD, Contest
-from flora_store._engine.learning.judging import Judge
 from flora_store._engine.learning.proposals import Proposer
 from flora_store._engine.learning.standings import Result, rivals_of
+from flora_store._engine.scoring.contest import UNHELD, Contest
+from flora_store._engine.scoring.judging import Judge
 
 _WITHIN_REACH = 3 * NAT
 """A pair that is further below what an entity holds has no bearing on it."""

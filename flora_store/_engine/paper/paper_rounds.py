@@ -9,7 +9,7 @@ from flora_store._engine.core import tolerance
 from flora_store._engine.core.context import Context, is_fixed
 from flora_store._engine.core.engine import Engine, Given
 from flora_store._engine.core.functionality import update_functionalities
-from flora_store._engine.core.graph import Facts
+from flora_store._engine.core.graph import Facts, Graph
 from flora_store._engine.core.parameters import FULL, Parameters
 from flora_store._engine.core.similarity import GivenRelations, update_similarities
 from flora_store._engine.core.trace import Layer
@@ -19,8 +19,8 @@ from flora_store._engine.paper.spreading import Difference, Disturbance, disturb
 
 
 class PaperEngine(Engine):
-    def __init__(self, arrays: Arrays, parameters: Parameters, executor: Executor) -> None:
-        super().__init__(arrays, parameters, executor)
+    def __init__(self, arrays: Arrays, graph: Graph, parameters: Parameters, executor: Executor) -> None:
+        super().__init__(arrays, graph, parameters, executor)
         self._disturbed, self._changed_facts = Disturbance(), 0
 
     def context(self, number: int) -> Context:

@@ -19,7 +19,7 @@ from flora_store._arrays.rows import LOW, contains, distinct, find_runs, join, p
 from flora_store._engine.core.graph import Facts
 from flora_store._engine.evidence.values import TEXT
 from flora_store._engine.learning.learning_rounds import LearningEngine
-from flora_store._engine.learning.model import INDIVIDUALS
+from flora_store._engine.scoring.model import INDIVIDUALS
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.numbering import SIDES
 

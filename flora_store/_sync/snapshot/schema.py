@@ -7,10 +7,11 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW
 from flora_store._engine.core.graph import Graph
+from flora_store._sync.snapshot.counters import counters
 from flora_store._sync.snapshot.derivation import Derivation
 from flora_store._sync.snapshot.keys import Keys
 from flora_store._sync.snapshot.kinds import AT_ODDS, COMPATIBLE, Kinds
-from flora_store._sync.terms.derived_predicates import TERM_NAMES
+from flora_store._sync.terms.derived_predicates import NAME_IN_IRI, TERM_NAMES
 from flora_store._sync.terms.numbering import LEFT, RIGHT, SIDES, Numbering
 from flora_store._sync.terms.predicates import Predicates, Use
 from flora_store._sync.terms.roles import TYPE, Roles
@@ -42,6 +43,13 @@ class Schema(NamedTuple):
                 )
                 found[side] = relations[order[0]]
         return found
+
+    @property
+    def made_up(self) -> Array:
+        return self.numbering.on_each_side(NAME_IN_IRI)
+
+    def counters(self) -> Array:
+        return counters(self.graph, self.numbering)
 
     @property
     def term_names(self) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import distinct
 from flora_store._engine.core.engine import Engine
-from flora_store._engine.core.graph import NO_FACTS, NOTHING, Facts
+from flora_store._engine.core.graph import NO_FACTS, NOTHING, Facts, Graph
 from flora_store._engine.core.parameters import Parameters
 from flora_store._engine.duplicates.attaching import AttachingEngine
 from flora_store._engine.duplicates.clustering import ClusteringEngine
@@ -56,8 +56,7 @@ class Snapshot:
         parameters = method.parameters._replace(
             by_spelling=matcher.goes_with_spelling, by_matcher=not matcher.folds
         )
-        self.engine = _engine_for(parameters)(arrays.scope("engine"), parameters, executor)
-        self.graph = self.engine.graph
+        self.graph = Graph(arrays.scope("engine").scope("graph"))
         self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher, parameters)
         self.roles = Roles(self.numbering, self.graph)
         self.predicates = Predicates(arrays.scope("predicates"), self.numbering)
@@ -67,8 +66,7 @@ class Snapshot:
         self.schema = Schema(
             self.graph, self.numbering, self.predicates, self.kinds, self.derivation, self.keys
         )
-        if isinstance(self.engine, LearningEngine):
-            self.engine.schema = self.schema
+        self.engine = _engine(arrays.scope("engine"), self.schema, parameters, executor)
         self._matcher, self._executor = matcher, executor
         self.naming = np.concatenate(
             [self.numbering.add_relations(side, iri_texts([NAME_IN_IRI])) for side in SIDES]
@@ -200,7 +198,7 @@ class Snapshot:
         return self.predicates.are(Use.DERIVED, relations) & ~np.isin(relations, self.naming)
 
     def _name_from_iris(self, side: int) -> None:
-        """Give a name to each unlabelled entity. The paper's method names only classes, if others have labels."""
+        """Name each unlabelled entity. Where others have labels, the paper's method names only classes."""
         graph, numbering, naming = self.graph, self.numbering, self.naming[side]
         relations, labels = np.arange(2, graph.relation_count, 2), self.predicates.all_for(Use.LABEL, side)
         relations = relations[
@@ -233,10 +231,11 @@ class Snapshot:
         self._renamed = distinct(self._renamed, added.head, removed.head)
 
 
-def _engine_for(parameters: Parameters) -> type[Engine]:
+def _engine(arrays: Arrays, schema: Schema, parameters: Parameters, executor: Executor) -> Engine:
     if parameters.paper:
-        return PaperEngine
-    return (PairingEngine, AttachingEngine, ClusteringEngine)[sum(parameters.has_copies)]
+        return PaperEngine(arrays, schema.graph, parameters, executor)
+    engine = (PairingEngine, AttachingEngine, ClusteringEngine)[sum(parameters.has_copies)]
+    return engine(arrays, schema.graph, parameters, executor, schema)
 
 
 def subject_of(text: bytes) -> Subject:

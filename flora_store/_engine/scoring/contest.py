@@ -8,12 +8,12 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
 from flora_store._arrays.rows import LOW, numbered
 from flora_store._arrays.sorting import order_of
-from flora_store._engine.evidence.curves import NAT
+from flora_store._engine.evidence.curves import NAT, exact
 
 UNHELD = -(1 << 20)
 """The merit of an entity that has no pair."""
 
-_FAR, _GRAIN = 14 * NAT, 4096
+_FAR = 14 * NAT
 
 
 class Contest(NamedTuple):
@@ -46,17 +46,17 @@ class Contest(NamedTuple):
             # A rival counts by its odds against the link, and less if its other end has a better one.
             mine, theirs = self.held[ends[side]], self.held[ends[1 - side]]
             pulls = np.exp(np.minimum((merit - mine) / NAT, 5) - np.logaddexp(0, (theirs - merit) / NAT))
-            by_end = np.bincount(ends[side], np.rint(pulls * _GRAIN) / _GRAIN, len(self.held))
+            by_end = np.bincount(ends[side], exact(pulls), len(self.held))
             rivalry += by_end[self.ends[side, self.links]]
         return 1 / (1 + rivalry)
 
-    def decoys(self) -> Array:
-        """By side and link, the merit of what that end would take if its partner were missing."""
+    def decoys(self, may_serve: Array) -> Array:
+        """By end, the merit of what it would take if its partner were missing."""
         best = np.full(len(self.held), UNHELD, np.int32)
         for own, other in (self.ends, self.ends[::-1]):
-            within_reach = self.merit > self.held[other]
+            within_reach = may_serve & (self.merit > self.held[other])
             np.maximum.at(best, own[within_reach], self.merit[within_reach])
-        return best[self.ends[:, self.links]]
+        return best
 
 
 @kernel

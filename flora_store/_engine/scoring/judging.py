@@ -1,4 +1,9 @@
-"""One round of the default method: weigh the candidate pairs, assign, and score. It may learn as it goes."""
+"""Scores pairs with a round's models.
+
+A pair is one thing, or two strangers, or two namesakes, or an end belongs to a rival:
+
+    score = 1 / (1 + odds of strangers + odds of namesakes + odds of each rival)
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -10,13 +15,12 @@ from flora_store._arrays.rows import LOW, contains
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import UNIT
 from flora_store._engine.evidence.comparisons import Material
-from flora_store._engine.evidence.curves import Examples
+from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.measuring import Measurer, Measures
-from flora_store._engine.learning.calibration import calibrate
-from flora_store._engine.learning.contest import UNHELD, Contest
-from flora_store._engine.learning.model import REALMS, TERMS, Model
-from flora_store._engine.learning.sampling import Sample
-from flora_store._engine.learning.ties import level, signatures
+from flora_store._engine.evidence.premises import place_of
+from flora_store._engine.scoring.contest import Contest
+from flora_store._engine.scoring.model import REALMS, Model
+from flora_store._engine.scoring.ties import level, signatures
 
 _SAME_RECORD = 0.9
 
@@ -35,6 +39,13 @@ class Schema(Protocol):
     @property
     def naming(self) -> Array:
         """By side, the relation that gives most entities their name."""
+
+    @property
+    def made_up(self) -> Array:
+        """By side, the relation of the names that were read from IRIs."""
+
+    def counters(self) -> Array:
+        """Return the relations whose values run in sequence, so that any two graphs have the same ones."""
 
     @property
     def term_names(self) -> list[tuple[int, int]]:
@@ -69,6 +80,12 @@ class Weighed(NamedTuple):
     measures: Measures
     is_hanging: Array
     """Their values are unlike, and one fact alone joins an end to its graph."""
+
+    @property
+    def bands(self) -> Array:
+        """Merits that rest on neighbours alone have a scale of their own, as between two scripts."""
+        has_neighbours = self.measures.degrees[place_of("neighbours")] != MISSING
+        return 2 * self.groups + (self.measures.have_unlike_text & has_neighbours)
 
     def pick(self, which: Array) -> "Weighed":
         measures = Measures(*(each[..., which] for each in self.measures))
@@ -106,7 +123,13 @@ class Judgement(NamedTuple):
 
     @property
     def belief(self) -> Array:
-        return self.chance * (1 - self.doubt) * self.lead
+        return score_of(self.chance, 1 - self.doubt, self.lead)
+
+
+def score_of(*chances: Array) -> Array:
+    """Each is the chance that a pair is one thing, if there were just one other explanation."""
+    with np.errstate(divide="ignore"):
+        return 1 / (1 + np.sum([1 / each - 1 for each in chances], axis=0))
 
 
 class Judge(NamedTuple):
@@ -164,9 +187,10 @@ class Judge(NamedTuple):
     def chances(self, weighed: list[Weighed], merits: Array) -> tuple[Array, Array]:
         """Return the `chance` and the `doubt` of a judgement."""
         chance, doubt = np.zeros((2, len(merits)))
-        for model, (places, groups, measures, is_hanging) in zip(self.models, weighed, strict=True):
+        for model, each in zip(self.models, weighed, strict=True):
+            places, _, measures, is_hanging = each
             if len(places):
-                by_merit = model.chances_of(merits[places], groups)
+                by_merit = model.chances(merits[places], each.bands)
                 # Such a pair has no rivals to measure chance by, so its one fact's weight caps it.
                 by_merit[is_hanging] = np.minimum(by_merit, measures.weight / UNIT)[is_hanging]
                 chance[places] = np.maximum(by_merit, model.vouched(measures))
@@ -190,42 +214,6 @@ class Judge(NamedTuple):
         realms, kinds = self.realms(pairs), self.schema.kinds
         groups = [model.affinities.group_of(kinds[pairs >> 32], kinds[pairs & LOW]) for model in self.models]
         return 2 * np.choose(realms, groups) + realms
-
-    def learn_curves(self, weighed: list[Weighed], right: Array, wrong: Array, earlier: list[Model]) -> None:
-        """Learn from pairs that are so far believed to be right, or wrong."""
-        for model, each, start in zip(self.models, weighed, earlier or self.models, strict=True):
-            each = each.pick((right + wrong)[each.places] > 0)
-            if right[each.places].any():
-                examples = Examples(each.measures.degrees.T, right[each.places], wrong[each.places])
-                model.learn_curves(examples, each.groups, start)
-
-    def learn_scores(self, weighed: list[Weighed], contest: Contest, sample: Sample) -> None:
-        leads, decoys = np.zeros(len(contest.merit)), np.zeros((2, len(contest.merit)), np.int32)
-        leads[contest.links], decoys[:, contest.links] = contest.leads(), contest.decoys()
-        homes, sides = self._homes(weighed, contest), self.context.graph.side[contest.entities]
-        for realm, (model, each) in enumerate(zip(self.models, weighed, strict=True)):
-            links = each.pick(leads[each.places] > 0)
-            for group in range(len(model.chances)):
-                places = links.places[links.groups == group]
-                weights = leads[places] * sample.stands_for[contest.entities[contest.ends[:, places]]]
-                counts = np.bincount(sides[homes == 2 * group + realm], minlength=2)
-                model.chances[group] = calibrate(
-                    contest.merit[places], decoys[:, places], weights, counts, of_terms=realm == TERMS
-                )
-            beliefs = model.chances_of(contest.merit[links.places], links.groups) * leads[links.places]
-            model.learn_conflicts(links.measures, beliefs)
-
-    def _homes(self, weighed: list[Weighed], contest: Contest) -> Array:
-        """Return, by end, `2 · group + realm` of its link, or else of its best pair."""
-        homes = np.zeros(len(contest.merit), np.int64)
-        for realm, each in enumerate(weighed):
-            homes[each.places] = 2 * each.groups + realm
-        order = (contest.merit.astype(np.int64) - UNHELD) << 8 | homes
-        order[contest.links] += 1 << 40
-        best = np.zeros(len(contest.held), np.int64)
-        for ends in contest.ends:
-            np.maximum.at(best, ends, order)
-        return best & 255
 
     def _by_pair(self, weighed: list[Weighed], find: Callable[[Model, Weighed], Array]) -> Array:
         found = np.zeros(sum(len(each.places) for each in weighed), np.int32)

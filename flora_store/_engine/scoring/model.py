@@ -1,4 +1,4 @@
-"""What one round has learnt of one realm: individuals, or the classes and concepts that describe them."""
+"""All that it takes to score a pair of one realm: individuals, or classes and concepts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,26 +9,24 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._engine.evidence import words
 from flora_store._engine.evidence.comparisons import Comparison
-from flora_store._engine.evidence.curves import MISSING, MOST, Curves, Examples, Shape, fit, knot_of
+from flora_store._engine.evidence.curves import MISSING, MOST, Curves, Shape, knot_of
 from flora_store._engine.evidence.magnitudes import Scale
 from flora_store._engine.evidence.measuring import Measures
-from flora_store._engine.evidence.premises import GENERAL, PRIOR_BIAS, shapes_for
-from flora_store._engine.learning.calibration import chances_at, prior_chances
-from flora_store._engine.learning.kinds import Affinities
-from flora_store._engine.learning.namesakes import (
+from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
+from flora_store._engine.scoring.kinds import Affinities
+from flora_store._engine.scoring.namesakes import (
     AGREES,
     CONFLICTS,
     CONFLICTS_IN_A_MARK,
+    NEARLY,
     NOT_COMPARED,
     VARIES,
-    VERDICTS,
     Namesakes,
-    learn_namesakes,
 )
+from flora_store._engine.scoring.odds import Odds
 
 INDIVIDUALS, TERMS = REALMS = (0, 1)
 
-_FIRMNESS, _FIRMNESS_OF_A_KIND = 1, 2
 _SAME_NAME = (0.9, 0.75)
 """In its exact and in its loose form."""
 
@@ -36,7 +34,7 @@ _SAME_PHRASE = 0.65
 """But for its words' endings, or a slip of the pen."""
 
 _SEVERAL = 4
-_KINDS = list(GENERAL).index("kinds")
+_KINDS = place_of("kinds")
 _STRANGE = 2.9
 """The knot from which two kinds conflict."""
 
@@ -44,73 +42,39 @@ _BY_WORDING = np.array([NOT_COMPARED, CONFLICTS_IN_A_MARK, CONFLICTS, VARIES, AG
 """The verdict on each way in which `words` finds two texts to differ."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Model:
     comparisons: list[Comparison]
     affinities: Affinities
     curves: list[Curves]
-    chances: list[Array]
     """By group of kinds."""
+    odds: list[Odds]
+    """By band: each group has one for the pairs that rest on neighbours alone, and one for the others."""
     tolerated: Array
     """By comparison: the knot under which two magnitudes conflict."""
     namesakes: Namesakes
 
     @classmethod
-    def prior(cls, comparisons: list[Comparison], affinities: Affinities) -> "Model":
+    def prior(cls, comparisons: list[Comparison], affinities: Affinities, bias: float) -> "Model":
         groups, count = 1 + int(affinities.groups.max(initial=0)), len(comparisons)
-        curves, unknown = (
-            Curves.prior(PRIOR_BIAS, shapes_for(comparisons)),
-            np.zeros((count + 1, len(VERDICTS))),
-        )
-        namesakes = Namesakes(0.0, unknown, unknown, unknown)
-        return cls(
-            comparisons, affinities, [curves] * groups, [prior_chances()] * groups, np.zeros(count), namesakes
-        )
+        curves, odds = [Curves.prior(bias, shapes_for(comparisons))] * groups, [Odds()] * 2 * groups
+        return cls(comparisons, affinities, curves, odds, np.zeros(count), Namesakes.unknown(count))
 
     @property
     def shapes(self) -> list[Shape]:
         return shapes_for(self.comparisons)
 
-    def learn_curves(self, examples: Examples, groups: Array, earlier: "Model") -> None:
-        """Fit the common curves, and from them those of each group of kinds."""
-        prior = self.curves[0]
-        start = earlier.curves[0] if earlier.comparisons == self.comparisons else prior
-        common = fit(prior, self.shapes, examples, _FIRMNESS, start)
-        self.curves = [common] + [
-            fit(
-                common,
-                self.shapes,
-                Examples(*(each[groups == group] for each in examples)),
-                _FIRMNESS_OF_A_KIND,
-                common,
-            )
-            for group in range(1, len(self.curves))
-        ]
-
-    def learn_conflicts(self, links: Measures, beliefs: Array) -> None:
-        """Learn where true pairs may differ, from links that are each believed in so far."""
-        self._learn_tolerances(links.degrees[:, beliefs > 0.5])
-        self.namesakes = learn_namesakes(self.verdicts(links), beliefs * (beliefs > 0.5))
-
-    def bound_conflicts(self, links: Measures, beliefs: Array, labels: list[tuple[int, int]]) -> None:
-        """True pairs mostly agree in their names, or, where they have none, in their most telling text."""
+    def names(self, labels: list[tuple[int, int]]) -> Array:
+        """Mark, among the verdicts, those on names, or, where there are none, on the most telling text."""
         texts = [
             each[:2] for each in self.comparisons if each.mode == "text" and each[:2] not in self._numbers
         ]
         names = [pair for pair in texts if pair in labels] or texts[:1]
-        marks = np.array([each.mode == "text" and each[:2] in names for each in self.comparisons] + [False])
-        self.namesakes = self.namesakes.bounded(marks, self.verdicts(links), beliefs * (beliefs > 0.5))
+        return np.array([each.mode == "text" and each[:2] in names for each in self.comparisons] + [False])
 
     @property
     def _numbers(self) -> list[tuple[int, int]]:
         return [each[:2] for each in self.comparisons if each.mode == "number"]
-
-    def _learn_tolerances(self, degrees: Array) -> None:
-        """Magnitudes conflict where they are much further apart than those of nearly all these links."""
-        for place, row in enumerate(self.likeness(degrees)):
-            known = knot_of(row[row != MISSING])
-            usual = np.quantile(known, 0.15, method="higher") if len(known) else 0
-            self.tolerated[place] = usual - (0.9 if usual == 6 else 2)
 
     def likeness(self, degrees: Array) -> Array:
         return degrees[len(GENERAL) : len(GENERAL) + len(self.comparisons)]
@@ -121,10 +85,10 @@ class Model:
             merits[groups == group] = self.curves[group].merits(degrees[:, groups == group])
         return merits
 
-    def chances_of(self, merits: Array, groups: Array) -> Array:
+    def chances(self, merits: Array, bands: Array) -> Array:
         chances = np.zeros(len(merits))
-        for group, table in enumerate(self.chances):
-            chances[groups == group] = chances_at(table, merits[groups == group])
+        for band, odds in enumerate(self.odds):
+            chances[bands == band] = odds.chances(merits[bands == band])
         return chances
 
     def vouched(self, measures: Measures) -> Array:
@@ -154,12 +118,13 @@ class Model:
                 if self.comparisons[0].mode == "name":
                     # Terms may have other names too, and wholly unlike ones are no near miss.
                     verdict[knots < 1] = NOT_COMPARED
-                    verdict[(np.array(rows[:2]) == AGREES).any(axis=0)] = AGREES
+                    verdict[(likeness[:2] != MISSING).any(axis=0)] = AGREES
                 # Shared neighbours outweigh a differing name: one author may write under a pen name.
                 verdict[(verdict == CONFLICTS) & measures.is_singled_out] = VARIES
             else:
-                least = 1 if comparison.mode == "link" else self.tolerated[place]
+                least = 1 if comparison.mode in ("link", "table") else self.tolerated[place]
                 verdict = np.where(knots < least, CONFLICTS, AGREES)
+            verdict[(verdict == AGREES) & (likeness[place] < MOST) & (comparison.mode != "link")] = NEARLY
             rows.append(verdict * (can_tell & (likeness[place] != MISSING)))
         kinds = measures.degrees[_KINDS]
         return np.array([*rows, np.where(knot_of(kinds) > _STRANGE, CONFLICTS, AGREES) * (kinds != MISSING)])
@@ -167,21 +132,22 @@ class Model:
     def _telling(self) -> Iterator[bool]:
         """Mark the comparisons that can tell a namesake.
 
-        A relation's second-best partner cannot, such as a name's description. Nor can incoming facts.
+        A relation's second-best partner cannot, such as a name's description. Nor can incoming facts,
+        or a name that was made up.
         """
         seen, numbers = set[int](), self._numbers
-        for left, right, mode, _ in self.comparisons:
+        for each in self.comparisons:
+            left, right, mode = each[:3]
             is_second = {left, right} <= seen or (mode == "text" and (left, right) in numbers)
             seen |= set() if is_second else {left, right}
-            yield not is_second and not left & right & 1
+            yield mode != "name" and each.role != "made up" and not is_second and not left & right & 1
 
     def save(self, arrays: Arrays) -> None:
-        arrays.set_value("comparisons", [[*each[:3], *each.scale] for each in self.comparisons])
-        arrays.set_value("biases", [curves.bias for curves in self.curves])
+        arrays.set_value("comparisons", [list(each) for each in self.comparisons])
         arrays.set_value("odds", self.namesakes.odds)
         tables = {
-            "heights": np.array([curves.heights for curves in self.curves]),
-            "chances": np.array(self.chances),
+            "steps": np.array([curves.steps for curves in self.curves]),
+            "lines": np.array(self.odds, np.float64),
             "tolerated": self.tolerated,
             "telling": self.namesakes.telling,
             "rates": self.namesakes.rates,
@@ -192,17 +158,20 @@ class Model:
 
     @classmethod
     def load(cls, arrays: Arrays) -> "Model":
+        comparisons = [_comparison(*each) for each in arrays.value("comparisons")]
         return cls(
-            comparisons=[_comparison(*each) for each in arrays.value("comparisons")],
+            comparisons=comparisons,
             affinities=Affinities(*(arrays[name] for name in Affinities._fields)),
-            curves=list(map(Curves, arrays.value("biases"), arrays["heights"])),
-            chances=list(arrays["chances"]),
+            curves=[Curves.of(steps, shapes_for(comparisons)) for steps in arrays["steps"]],
+            odds=[Odds(*line) for line in arrays["lines"].tolist()],
             tolerated=arrays["tolerated"],
             namesakes=Namesakes(arrays.value("odds"), arrays["telling"], arrays["rates"], arrays["excess"]),
         )
 
 
 def _comparison(
-    left: int, right: int, mode: Any, spread: float, factor: float, is_relative: bool, order: Any
+    left: int, right: int, mode: Any, scale: Any, by_chance: float, role: Any, equivalents: Any
 ) -> Comparison:
-    return Comparison(left, right, mode, Scale(spread, factor, is_relative, tuple(order)))
+    """JSON has made lists of its tuples."""
+    scale = Scale(*scale)._replace(is_month_first=tuple(scale[-1]))
+    return Comparison(left, right, mode, scale, by_chance, role, tuple(equivalents))

@@ -10,11 +10,12 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, run_starts
 from flora_store._arrays.sorting import order_of
 from flora_store._engine.evidence.curves import MISSING
-from flora_store._engine.evidence.premises import GENERAL
-from flora_store._engine.evidence.text import Lexicon, shared_weights
+from flora_store._engine.evidence.premises import place_of
+from flora_store._engine.evidence.text import Lexicon, likeness_of
+from flora_store._engine.evidence.tokens import WORDS
 
-_BY_SIZE = [list(GENERAL).index(name) for name in ("spelling", "words", "profile")]
-_BEST_VALUE = list(GENERAL).index("best value")
+_BY_SIZE = [place_of(name) for name in ("spelling", "words", "contained", "profile")]
+_BEST_VALUE = place_of("best value")
 _MIX = 0x2545F4914F6CDD1D
 
 
@@ -33,7 +34,9 @@ def level(lexicon: Lexicon, pairs: Array, merits: Array, hashes: Array) -> Array
         places = np.flatnonzero(hashes)
         places, keys = _repeated(places, (hashes[places] + ends[places]) * _MIX)
         if len(places):
-            shared = shared_weights(lexicon, pairs[places] >> 32, pairs[places] & LOW)
+            shared = likeness_of(lexicon, pairs[places] >> 32, pairs[places] & LOW, WORDS).surprise.astype(
+                np.int64
+            )
             places, keys = _repeated(places, keys + shared)
         if len(places):
             starts = run_starts(keys)

@@ -1,0 +1,119 @@
+"""Fits a round's models. Each step returns a new judge, which can score any pair."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW, pack
+from flora_store._engine.evidence.curves import MISSING, NAT, Examples, fit, knot_of
+from flora_store._engine.evidence.measuring import Measures
+from flora_store._engine.evidence.text import are_copies
+from flora_store._engine.learning.sampling import Sample
+from flora_store._engine.scoring.contest import UNHELD, Contest
+from flora_store._engine.scoring.judging import Judge, Weighed
+from flora_store._engine.scoring.model import Model
+from flora_store._engine.scoring.namesakes import learn_namesakes
+from flora_store._engine.scoring.odds import Decoys, Population, a_step_above, chance_matches, learn_odds
+
+_FIRMNESS, _FIRMNESS_OF_A_KIND = 1, 2
+_HOPELESS = -8 * NAT
+
+
+def with_curves(
+    judge: Judge, weighed: list[Weighed], right: Array, wrong: Array, earlier: list[Model]
+) -> Judge:
+    """Learn from pairs that are so far believed to be right, or wrong."""
+    models = []
+    for model, each, start in zip(judge.models, weighed, earlier or judge.models, strict=True):
+        each = each.pick((right + wrong)[each.places] > 0)
+        examples = Examples(each.measures.degrees.T, right[each.places], wrong[each.places])
+        models.append(_with_curves(model, examples, each.groups, start) if examples.right.any() else model)
+    return judge._replace(models=models)
+
+
+def _with_curves(model: Model, examples: Examples, groups: Array, earlier: Model) -> Model:
+    """Fit the common curves, and from them those of each group of kinds."""
+    shapes, start = model.shapes, earlier if earlier.comparisons == model.comparisons else model
+    common = fit(model.curves[0], shapes, examples, _FIRMNESS, start.curves[0])
+    of_kinds = (
+        fit(
+            common,
+            shapes,
+            Examples(*(each[groups == group] for each in examples)),
+            _FIRMNESS_OF_A_KIND,
+            common,
+        )
+        for group in range(1, len(model.curves))
+    )
+    return replace(model, curves=[common, *of_kinds])
+
+
+def lead_to_copies(judge: Judge, pairs: Array, partner: Array, which: Array) -> Array:
+    """Mark those of the marked pairs that join an entity with a copy of its partner. They are not wrong."""
+    found = np.zeros(len(pairs), np.bool_)
+    for own, other in ((pairs >> 32, pairs & LOW), (pairs & LOW, pairs >> 32)):
+        places = np.flatnonzero(which & (partner[own] > 0) & (partner[own] != other))
+        found[places] |= are_copies(
+            judge.material.lexicon, partner[own[places]].astype(np.int64), other[places]
+        )
+    return found
+
+
+def with_odds(judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sample) -> Judge:
+    """Learn how often links of each merit are strangers or namesakes, where they are one to one."""
+    leads, partner = np.zeros(len(contest.merit)), np.zeros(len(sample.trust), np.int64)
+    ends = contest.entities[contest.ends]
+    leads[contest.links], partner[ends[:, contest.links]] = contest.leads(), ends[::-1, contest.links]
+    could_serve = contest.merit > np.maximum(contest.held[contest.ends].min(axis=0), _HOPELESS)
+    decoys = contest.decoys(~lead_to_copies(judge, pack(*ends), partner, could_serve))
+    homes, sides = _homes(weighed, contest), judge.context.graph.side[contest.entities]
+    models = []
+    for realm, (model, each) in enumerate(zip(judge.models, weighed, strict=True)):
+        links, odds = each.pick(leads[each.places] > 0), []
+        for band in range(len(model.odds)):
+            places, is_ours = links.places[links.bands == band], homes == 2 * band + realm
+            population = Population.of(*(contest.held[is_ours & (sides == side)] for side in (0, 1)))
+            merits, own = contest.merit[places], decoys[contest.ends[:, places]]
+            weights, ceiling = sample.stands_for[ends[:, places]], np.inf
+            if band % 2:
+                # Without text, each end has a crowd of candidates that share some neighbour.
+                ceiling = a_step_above(own.ravel(), weights.ravel() / 2)
+            else:
+                weights = weights * np.sqrt(population.first_odds().chances(merits) * leads[places])
+            by_chance = np.array([chance_matches(merits, *side) for side in zip(own, weights, strict=True)])
+            odds.append(learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling)))
+        model = replace(model, odds=odds)
+        beliefs = model.chances(contest.merit[links.places], links.bands) * leads[links.places]
+        models.append(with_conflicts(model, links.measures, beliefs))
+    return judge._replace(models=models)
+
+
+def with_conflicts(model: Model, links: Measures, beliefs: Array) -> Model:
+    """Learn where true pairs may differ, from links that are each believed in so far."""
+    is_believed = beliefs > 0.5
+    model = replace(
+        model, tolerated=np.array([*map(_tolerated, model.likeness(links.degrees[:, is_believed]))])
+    )
+    by_chance = np.array([*(each.by_chance for each in model.comparisons), 0.5])
+    return replace(model, namesakes=learn_namesakes(model.verdicts(links), beliefs * is_believed, by_chance))
+
+
+def _tolerated(degrees: Array) -> float:
+    """Magnitudes conflict where they are much further apart than those of nearly all these links."""
+    known = knot_of(degrees[degrees != MISSING])
+    usual = float(np.quantile(known, 0.15, method="higher")) if len(known) else 0
+    return usual - (0.9 if usual == 6 else 2)
+
+
+def _homes(weighed: list[Weighed], contest: Contest) -> Array:
+    """Return, by end, `2 · band + realm` of its link, or else of its best pair."""
+    homes = np.zeros(len(contest.merit), np.int64)
+    for realm, each in enumerate(weighed):
+        homes[each.places] = 2 * each.bands + realm
+    order = (contest.merit.astype(np.int64) - UNHELD) << 8 | homes
+    order[contest.links] += 1 << 40
+    best = np.zeros(len(contest.held), np.int64)
+    for ends in contest.ends:
+        np.maximum.at(best, ends, order)
+    return best & 255

@@ -1,0 +1,1 @@
+"""A model, and how it scores any pair. Nothing here changes a model."""
