@@ -39,11 +39,11 @@ class Frame(Protocol):
     def columns(self) -> object: ...
 
 
-Source = Iri | os.PathLike[str] | BinaryIO | Frame | tuple[str, "Source"]
+Source = Iri | os.PathLike[str] | BinaryIO | Frame | Mapping[str, Frame] | tuple[str, "Source"]
 Pairs = StrPath | Iterable[tuple[Iri, Iri]] | Frame
 
 _COPY_FOLDER = "flora-stream-"
-FRAME = "The frame"
+FRAME, FRAMES = "The frame", "The frames"
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class SourceArgument:
     stream_name: str = "standard input"
     """What messages call a stream."""
     relations: tuple[str, ...] = ()
-    """The columns of a frame, or the predicates of an rdflib graph."""
+    """The columns of a frame, the names of several frames, or the predicates of an rdflib graph."""
 
     @property
     def location(self) -> str:
@@ -127,11 +127,13 @@ def _source(given: Any, copies: ExitStack, name: str | None = None) -> SourceArg
 
 
 def _in_memory(given: Any, copies: ExitStack) -> SourceArgument | None:
-    """Return a frame or an rdflib graph as a stream."""
+    """Return a frame, a mapping of frames or an rdflib graph as a stream."""
     from flora_store._api import in_memory
 
     if in_memory.is_frame(given):
         write, file_name, called, name = in_memory.write_frame, "frame.jsonl", FRAME, None
+    elif isinstance(given, Mapping):
+        write, file_name, called, name = in_memory.write_frames, "frames.zip", FRAMES, None
     elif in_memory.is_loose_graph(given):
         write, file_name, called = in_memory.write_graph, "graph.nt", "The rdflib graph"
         name = in_memory.own_name(given) and iri(given)
@@ -246,7 +248,7 @@ def _given(options: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
         given["context"] = {address: path(file) for address, _, file in copies}
         if "" in given["context"]:
             raise SettingsError("--context takes URL=FILE: the context's address, and a copy of it.")
-    return given | {key: _listed(given[key]) for key in PER_SOURCE if key in given}
+    return given | {key: _listed(given[key]) for key in (*PER_SOURCE, "foreign_key") if key in given}
 
 
 def _listed(value: object) -> list[str]:

@@ -4,13 +4,19 @@ import csv
 import io
 import json
 import math
+import re
+import zipfile
 from collections.abc import Iterable
-from typing import Any, BinaryIO
+from contextlib import suppress
+from typing import Any, BinaryIO, cast
 
 import pyoxigraph
 
+from flora_store._formats.relational.descriptors import DATA_PACKAGE, OF_FRAMES
+from flora_store._formats.syntax import NoTriplesError
 from flora_store._formats.tabular.arrow import columns_of, values_of
 from flora_store._formats.tabular.grid import cell_text
+from flora_store._formats.tabular.names import encoded
 from flora_store.errors import InputError
 
 _NARROW = ("float16", "float32")
@@ -68,6 +74,25 @@ def write_frame(frame: Any, file: BinaryIO, /) -> list[str]:
     return names
 
 
+def write_frames(frames: Any, file: BinaryIO, /) -> list[str]:
+    """Write a mapping of names to frames as a data package, and return the names. Raises `InputError`."""
+    if not frames:
+        raise InputError("The mapping has no frames. Give each table under its name.")
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(DATA_PACKAGE, json.dumps({"profile": OF_FRAMES}))
+        for name, frame in frames.items():
+            if not (isinstance(name, str) and name and is_frame(frame)):
+                kind = type(frame).__name__
+                raise InputError(
+                    f"A mapping as a source has names and frames, and not {name!r} and a {kind}."
+                )
+            # With its first character encoded, no name is that of a hidden file.
+            stem = re.sub(r"^[._]", lambda first: f"%{ord(first[0]):X}", encoded(name))
+            with archive.open(f"{stem}.jsonl", "w", force_zip64=True) as member, suppress(NoTriplesError):
+                write_frame(frame, cast(BinaryIO, member))
+    return list(frames)
+
+
 def write_pairs(frame: Any, file: BinaryIO, /) -> None:
     """Write TSV, so that a frame of pairs means what its file would. Raises `InputError` for an empty one."""
     names, rows = _rows(frame)
@@ -81,7 +106,7 @@ def _rows(frame: Any) -> tuple[list[str], Iterable[tuple[object, ...]]]:
     read = _of_pandas if hasattr(frame, "iloc") else columns_of if hasattr(frame, "to_pylist") else _of_polars
     names, columns = read(frame)
     if not (columns and columns[0]):
-        raise InputError("The frame has no rows. Check that it is the right one.")
+        raise NoTriplesError("The frame has no rows. Check that it is the right one.")
     return names, zip(*(map(_plain, column) for column in columns), strict=True)
 
 

@@ -27,13 +27,16 @@ class ReadingOptions(TypedDict, total=False):
     context: Mapping[str, StrPath] | None
     """The local copy of each remote JSON-LD context, by its address."""
     id_column: PerSource | None
-    """The column that holds a table's ids, or `none`."""
+    """The column that holds a table's ids, or `none`. In a database it is `TABLE.COLUMN`."""
     delimiter: PerSource | None
     decimal: PerSource | None
     """`point` or `comma`."""
     header_line: int | Sequence[int] | Mapping[str, int] | None
     """The line of a table's header, or 0 where it has none."""
     sheet: PerSource | None
+    """A workbook's sheet, or `*` for all of them as a database."""
+    foreign_key: str | Sequence[str] | Mapping[str, str] | None
+    """Each is `TABLE.COLUMN=TABLE`, or `TABLE.COLUMN=none`. `GRAPH=` before it picks the source."""
 
 
 class SettingOptions(TypedDict, total=False):

@@ -7,12 +7,13 @@ from typing import Any
 
 from pyoxigraph import NamedNode
 
-from flora_store._api.arguments import FRAME, SourceArgument
-from flora_store._formats.tabular.names import column_iri
+from flora_store._api.arguments import FRAME, FRAMES, SourceArgument
+from flora_store._formats.tabular.names import column_iri, table_iri
 from flora_store._sources import registry, source_specs
 from flora_store._sources.reading import for_each_source, names_of, read_options
 from flora_store._sources.registry import Source
 from flora_store._store.database import Database
+from flora_store._store.graphs import mentions
 from flora_store._store.names import graph_iri, short_name
 
 
@@ -58,6 +59,8 @@ def _graph_for_held(db: Database, held: SourceArgument, stem: str, taken: set[st
     """Return the graph for data in memory that has no name: that of its last version, or a new one."""
 
     def is_used(graph: str, relation: str) -> bool:
+        if held.stream_name == FRAMES:
+            return mentions(db, graph, NamedNode(table_iri(short_name(graph), relation)))
         iri = column_iri(short_name(graph), relation) if held.stream_name == FRAME else relation
         quads = db.oxigraph.quads_for_pattern(None, NamedNode(iri), None, NamedNode(graph))
         return next(quads, None) is not None

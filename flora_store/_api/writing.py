@@ -29,7 +29,8 @@ def load(
     progress: Progress,
 ) -> Written:
     from flora_store._formats.patches import is_change_set
-    from flora_store._formats.rdf_input import RdfInput, TableUse
+    from flora_store._formats.rdf_input import RdfInput
+    from flora_store._formats.tabular.use import TableUse
     from flora_store._sources.fetch import open_source
 
     db, graph = session.db, _writable(graph)

@@ -31,7 +31,8 @@ _FLAGS = (
     _flag(list[str], "--delimiter", "CHARACTER", "What separates a table's cells, such as ; or tab."),
     _flag(list[str], "--decimal", "point|comma", "The decimal mark of a table's numbers."),
     _flag(list[str], "--header-line", "N", "The line of a table's header, or 0 where it has none."),
-    _flag(list[str], "--sheet", "NAME", "The sheet of a workbook."),
+    _flag(list[str], "--sheet", "NAME", "The sheet of a workbook, or * for all as a database."),
+    _flag(list[str], "--foreign-key", "[GRAPH=]TABLE.COLUMN=TABLE", "What a column refers to, or none."),
 )
 
 

@@ -14,6 +14,7 @@ from flora_store._formats.nesting import limit_triple_terms
 from flora_store._formats.rdf_input import RdfInput, of_one_graph, some_of
 from flora_store._formats.read_options import DETECT, ReadOptions, syntax_named
 from flora_store._formats.rejects import Rejects, reason_of
+from flora_store._formats.relational.sqlite_files import is_in_use
 from flora_store._formats.streams import peek
 from flora_store._formats.syntax import NoTriplesError, refuse_non_data
 from flora_store.errors import InputError
@@ -50,7 +51,8 @@ def is_change_set(*paths: Path) -> bool:
     changes = [
         file
         for file in files
-        if _NUMBERED.fullmatch(unpacked_name(file.name)) or (file.is_file() and _is_patch(file))
+        if _NUMBERED.fullmatch(unpacked_name(file.name))
+        or (file.is_file() and not is_in_use(file) and _is_patch(file))
     ]
     others = [file for file in sorted({*files} - {*changes}) if file in paths or _is_named_as_data(file)]
     removing = [file for file in changes if not re.search(r"\.(added|reinserted)\.nt", file.name)]

@@ -4,9 +4,9 @@ import io
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -16,30 +16,22 @@ from flora_store._formats.containers import Member, files_in, members_at, member
 from flora_store._formats.document import Document
 from flora_store._formats.read_options import DETECT, ReadOptions, TableKind, syntax_named
 from flora_store._formats.rejects import Rejects
+from flora_store._formats.relational import sqlite_files
+from flora_store._formats.relational.descriptors import is_descriptor
 from flora_store._formats.streams import Chunks, peek
 from flora_store._formats.syntax import NotRdfError, NoTriplesError
 from flora_store._formats.tabular.kinds import table_kind
+from flora_store._formats.tabular.use import TableUse
 from flora_store._vocabulary import is_own_graph
 from flora_store.errors import InputError
 
 if TYPE_CHECKING:
+    from flora_store._formats.relational.document import DatabaseDocument
     from flora_store._formats.tabular.document import TableDocument
 
 _DEFAULT_GRAPH = DefaultGraph()
 _LEFTOVER_SUFFIXES = ("~", ".bak", ".tmp", ".part", ".orig", ".crdownload")
 _NAMES_SHOWN = 5
-
-
-@dataclass
-class TableUse:
-    """What a table needs to become triples."""
-
-    graph: str
-    """The short name of its graph, which is part of its IRIs."""
-    id_column: str | None = None
-    """The column that was found to hold its ids. Each reading starts from it, and sets it."""
-    mentions: Callable[[NamedNode], bool] = lambda _: False
-    """Whether the graph has an IRI already. A heading that was read as one before stays one."""
 
 
 class RdfInput:
@@ -80,7 +72,8 @@ class RdfInput:
         try:
             self._source = self._rereadable(source)
             if isinstance(self._source, Path):
-                self.size = sum(file.stat().st_size for file in files_in(self._source))
+                files = [*files_in(self._source), *sqlite_files.logs_of(self._source)]
+                self.size = sum(file.stat().st_size for file in files)
             else:
                 self.size = self._source.seek(0, io.SEEK_END)
         except OSError as error:
@@ -134,18 +127,25 @@ class RdfInput:
 
     def _members(self) -> Iterator[Member]:
         if isinstance(self._source, Path):
+            if sqlite_files.is_in_use(self._source):
+                return iter([Member(name=str(self._source), address=None, chunks=iter([sqlite_files.MAGIC]))])
             return members_at(self._source, self._address)
         return members_of(self._source, self.name, self._address)
 
-    def _documents(self) -> Iterator["Document | TableDocument"]:
+    def _documents(self) -> Iterator["Document | TableDocument | DatabaseDocument"]:
         self.warnings = []
         passed_over, relative, has_rdf = [], [], False
         tables: dict[str, TableKind] = {}
+        databases, descriptors = [], []
         with closing(Rejects(self._options.rejects, [self.name, self._source])) as rejects:
             for member in self._members():
                 head, chunks = peek(member.chunks)
                 member = replace(member, chunks=chunks)
-                if kind := self._table and table_kind(member, head, self._options, self._media_type):
+                if self._table and head.startswith(sqlite_files.MAGIC):
+                    databases.append(member.name)
+                elif self._table and is_descriptor(member, head, self._options):
+                    descriptors.append(member.name)
+                elif kind := self._table and table_kind(member, head, self._options, self._media_type):
                     tables[member.name] = kind
                 elif document := self._document(member, self._shared_rejects or rejects):
                     has_rdf = has_rdf or member.suffix != ".json" or b'"@' in head
@@ -155,14 +155,18 @@ class RdfInput:
                         relative.append(document.name)
                 else:
                     passed_over.append(member.name)
-            if has_rdf:  # Beside RDF, a table is a gold file or the like.
-                passed_over += tables
+            shared = self._shared_rejects or rejects
+            if has_rdf or not (tables or databases):  # Beside RDF, a table is a gold file or the like.
+                passed_over += [*tables, *databases, *descriptors]
             elif tables:
-                yield from self._table_of(tables, self._shared_rejects or rejects)
+                passed_over += databases
+                yield from self._tabular(tables, descriptors, [], shared)
+            else:
+                yield from self._tabular({}, [], databases, shared)
         if rejects.count:
             self.warnings.append(rejects.summary())
         if passed_over:
-            wanted = "RDF" if has_rdf or not tables else "a table"
+            wanted = "RDF" if has_rdf or not (tables or databases) else "a table"
             self.warnings.append(f"Passed over what is not {wanted}: {some_of(passed_over)}.")
         if relative and not self._options.base:
             self.warnings.append(
@@ -170,20 +174,18 @@ class RdfInput:
                 "Choose their base with --base."
             )
 
-    def _table_of(self, kinds: dict[str, TableKind], rejects: Rejects) -> Iterator["TableDocument"]:
-        from flora_store._formats.tabular.document import TableDocument
-
-        def files() -> Iterator[tuple[Member, TableKind]]:
-            return ((member, kinds[member.name]) for member in self._members() if member.name in kinds)
+    def _tabular(
+        self, kinds: dict[str, TableKind], descriptors: list[str], databases: list[str], rejects: Rejects
+    ) -> Iterator["TableDocument | DatabaseDocument"]:
+        from flora_store._formats.relational.choosing import document_of
+        from flora_store._formats.tabular.reader import TableReader
 
         assert self._table
-        document = TableDocument(
-            files, self._options, rejects, self._table.graph, self._table.id_column, self._table.mentions
-        )
-        yield document
+        reader = TableReader(self._options, rejects)
+        is_on_disk = isinstance(self._source, Path)
+        yield document_of(self._members, kinds, descriptors, databases, reader, self._table, is_on_disk)
         # A stream's copy has a path that means nothing to the user.
-        self.warnings += [each.replace(str(self._source), self.name) for each in document.warnings]
-        self._table.id_column = document.id_column
+        self.warnings += [each.replace(str(self._source), self.name) for each in reader.warnings]
 
     def _document(self, member: Member, rejects: Rejects) -> Document | None:
         hint = syntax_named(member.suffix)

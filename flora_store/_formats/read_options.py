@@ -78,6 +78,9 @@ class ReadOptions:
     header_line: int | None = None
     """The line of a table's header, or 0 where it has none."""
     sheet: str | None = None
+    """A workbook's sheet, or `*` for all of them as a database."""
+    foreign_keys: dict[str, str] = field(default_factory=dict)
+    """By `TABLE.COLUMN`, the table that it refers to, or `none`."""
 
     def __post_init__(self) -> None:
         if self.format is not None and not (syntax_named(self.format) or table_named(self.format)):

@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import IO, NamedTuple, cast
 
 from flora_store._formats.containers import files_in, unreadable
-from flora_store._formats.rdf_input import RdfInput, TableUse
+from flora_store._formats.rdf_input import RdfInput
 from flora_store._formats.read_options import DETECT, ReadOptions
+from flora_store._formats.relational import sqlite_files
+from flora_store._formats.tabular.use import TableUse
 from flora_store._remote.locations import address_of, check_location, is_endpoint, is_remote, shown
 from flora_store.errors import InputError, RemoteError
 
@@ -86,6 +88,8 @@ def _digest(file: IO[bytes]) -> str:
 
 
 def _file_version(path: Path, before: Version) -> Version:
+    if sqlite_files.is_sqlite(path):
+        return {"content": repr(sqlite_files.stamps(path))}
     files = files_in(path)
     if not all(file.is_file() for file in files):
         return {}

@@ -20,11 +20,14 @@ READING_FIELDS = {
     "skip_bad": "skip_bad",
     "rejects": "rejects",
     "context": "contexts",
+    "foreign_key": "foreign_keys",
     **{key: key for key in ("id_column", "delimiter", "decimal", "header_line", "sheet")},
 }
 """The field of `ReadOptions` that each option sets."""
 
-PER_SOURCE = tuple(key for key in READING_FIELDS if key not in ("skip_bad", "rejects", "context"))
+PER_SOURCE = tuple(
+    key for key in READING_FIELDS if key not in ("skip_bad", "rejects", "context", "foreign_key")
+)
 """These come as a list of `VALUE` and `GRAPH=VALUE`."""
 
 
@@ -48,17 +51,43 @@ def for_each_source(
         for text in given[key]:
             name, _, value = text.partition("=")
             if places := _called(name, names) if name and value else []:
-                own |= dict.fromkeys(places, value)
+                # Each table of a database has its own ids.
+                is_more = key == "id_column" and "." in value and "." in own.get(places[0], "")
+                own |= dict.fromkeys(places, f"{own[places[0]]},{value}" if is_more else value)
             elif not (value and is_name(name)):
                 bare.append(text)
             elif strict:
-                known = ", ".join(dict.fromkeys(next(filter(None, each)) for each in names))
-                raise SettingsError(f"{flag} {text} names no source. The sources are: {known or 'none'}.")
+                raise _no_source(flag, text, names)
         if len(set(bare)) > 1 and len(bare) != len(names):
             raise SettingsError(f"{flag} has {len(bare)} values for {len(names)} sources. Write GRAPH=VALUE.")
         for place, value in ({**dict(zip(range(len(names)), cycle(bare), strict=False)), **own}).items():
             shares[place][key] = value
+    for share in shares if "foreign_key" in given else ():
+        share["foreign_key"] = {}
+    for text in given.get("foreign_key", ()):
+        name, column, target = foreign_key_in(text)
+        places = _called(name, names) if name else range(len(names))
+        if strict and not places:
+            raise _no_source("--foreign-key", text, names)
+        for place in places:
+            shares[place]["foreign_key"][column] = target
     return shares
+
+
+def foreign_key_in(text: str) -> tuple[str, str, str]:
+    """Split `[GRAPH=]TABLE.COLUMN=TABLE`. Raises `SettingsError`."""
+    rest, _, target = text.rpartition("=")
+    name, _, column = rest.rpartition("=")
+    if "." not in column or not target.strip():
+        raise SettingsError(
+            f"--foreign-key takes TABLE.COLUMN=TABLE, or TABLE.COLUMN=none, and not {text!r}."
+        )
+    return name.strip(), column.strip(), target.strip()
+
+
+def _no_source(flag: str, text: str, names: Sequence[tuple[str, ...]]) -> SettingsError:
+    known = ", ".join(dict.fromkeys(next(filter(None, each)) for each in names))
+    return SettingsError(f"{flag} {text} names no source. The sources are: {known or 'none'}.")
 
 
 def for_other_files(given: Mapping[str, Any], key: str) -> str | None:
@@ -98,6 +127,9 @@ def read_options(
     changes |= {field: _value(key, given[key]) for key, field in READING_FIELDS.items() if key in given}
     if "context" in given and "context" not in reset:
         changes["contexts"] = before.contexts | given["context"]
+    if "foreign_key" in given and "foreign_key" not in reset:
+        kept = {own: other for own, other in before.foreign_keys.items() if own not in given["foreign_key"]}
+        changes["foreign_keys"] = kept | given["foreign_key"]
     options = replace(before, **changes)
     if "rejects" in given:
         if not options.skip_bad:

@@ -3,14 +3,16 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flora_store._formats.containers import MissingSourceError, files_in
-from flora_store._formats.rdf_input import RdfInput, TableUse
+from flora_store._formats.rdf_input import RdfInput
+from flora_store._formats.relational.sqlite_files import is_sqlite
 from flora_store._formats.tabular.identity import NO_ID_COLUMN
+from flora_store._formats.tabular.use import TableUse
 from flora_store._progress import Progress, silent
 from flora_store._remote.locations import is_remote
 from flora_store._results.writes import Written
@@ -134,6 +136,9 @@ def _read(
     is_same = registry.get(db, graph) == source
     known = previous["version"] if previous and is_same else None
     table = TableUse(short_name(graph), _earlier_id_column(db, source, previous))
+    if previous and previous.get("layout") and (is_same or previous["location"] == source.location):
+        # A folder that is left with one table stays a database, or all its IRIs would change.
+        table.layout, table.is_database = previous["layout"], (is_same and bool(source.location)) or None
     if source.location:
         found = opened.enter_context(
             open_source(source.location, source.options, known, source.origin, table)
@@ -154,13 +159,13 @@ def _read(
         )
     current = {
         "location": source.location,
-        "options": asdict(source.options),
+        **registry.stored_options(source.options),
         "version": version,
         "store": moves.place_of(db),
         "origin": source.origin,
         "has_graphs": source.has_graphs,
         "id_column": table.id_column,
-    }
+    } | ({"layout": table.layout} if table.layout else {})
     baseline = Baseline(db, graph)
 
     def remember(transaction: Transaction) -> None:
@@ -171,8 +176,10 @@ def _read(
         return None if current == previous else _Reading(Edit(graph), previous, remember, not is_same)
     progress(f"reading {short_name(graph)}")
     text = opened.enter_context(staging.staged(db, [rdf]))
+    current.pop("layout", None)
     warnings += rdf.warnings
     current |= {"has_graphs": rdf.has_graphs, "id_column": table.id_column}
+    current |= {"layout": table.layout} if table.is_database else {}
     with text.faults_explained():
         changed = difference(baseline.pages, text.pages) if previous else None
 
@@ -246,7 +253,8 @@ def _is_remembered(db: Database, source: Source) -> bool:
 
 def _is_settled(source: Source, settle: float) -> bool:
     location = source.location
-    if not settle or location is None or is_remote(location):
+    # SQLite gives the state of one moment, however busy the file is.
+    if not settle or location is None or is_remote(location) or is_sqlite(Path(location)):
         return True
     try:
         times = [path.stat().st_mtime for path in {Path(location), *files_in(Path(location))}]

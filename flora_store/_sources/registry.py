@@ -1,8 +1,10 @@
 """The source that the store remembers for each graph."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 from flora_store._formats.read_options import DETECT, ReadOptions
+from flora_store._formats.tabular.use import Layout
 from flora_store._results.writes import Written
 from flora_store._sources import moves
 from flora_store._sources.baseline import Baseline
@@ -34,7 +36,10 @@ def get(db: Database, graph: str) -> Source | None:
     stored = db.records.get(f"source:{graph}")
     if stored is None:
         return None
-    place, options = stored.get("store"), ReadOptions(**stored["options"])
+    place, options = (
+        stored.get("store"),
+        ReadOptions(**stored["options"], foreign_keys=dict(stored.get("foreign_keys", ()))),
+    )
     location = stored["location"] and moves.followed(db, stored["location"], place)
     options = replace(
         options,
@@ -43,6 +48,19 @@ def get(db: Database, graph: str) -> Source | None:
     )
     origin = stored.get("origin") or (stored["location"] if location != stored["location"] else None)
     return Source(graph, location, options, origin=origin, has_graphs=stored.get("has_graphs", True))
+
+
+def stored_options(options: ReadOptions) -> dict[str, Any]:
+    """Return the fields of a source's record. Earlier releases fail on an option that they do not know."""
+    known = asdict(options)
+    keys = known.pop("foreign_keys")
+    return {"options": known} | ({"foreign_keys": [*map(list, keys.items())]} if keys else {})
+
+
+def layout(db: Database, graph: str) -> Layout | None:
+    """Return how a graph's source was last read, if it is a database."""
+    found: Layout | None = db.records.get(f"source:{graph}", {}).get("layout")
+    return found
 
 
 def has_moved_to(db: Database, source: Source, path: str) -> bool:

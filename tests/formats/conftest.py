@@ -2,8 +2,9 @@ from urllib.parse import unquote
 
 import pytest
 
-from flora_store._formats.rdf_input import RdfInput, TableUse
+from flora_store._formats.rdf_input import RdfInput
 from flora_store._formats.read_options import ReadOptions
+from flora_store._formats.tabular.use import TableUse
 
 
 @pytest.fixture

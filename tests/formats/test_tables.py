@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
 
-from flora_store._formats.rdf_input import RdfInput, TableUse
+from flora_store._formats.rdf_input import RdfInput
 from flora_store._formats.read_options import ReadOptions
+from flora_store._formats.tabular.use import TableUse
 from flora_store.errors import InputError
 from tests.formats.writing import archive, delimited, saved
 

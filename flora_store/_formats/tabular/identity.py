@@ -12,7 +12,7 @@ from flora_store.errors import InputError
 
 NO_ID_COLUMN = "none"
 
-_PLAIN_IDS = ("id", "uuid", "recordid", "recid", "rowid", "uniqueid", "entityid", "idoid")
+PLAIN_IDS = ("id", "uuid", "recordid", "recid", "rowid", "uniqueid", "entityid", "idoid")
 """The last is MongoDB's `_id.$oid`."""
 _ENDS_WITH_ID = re.compile(r"(?i:.*[\W_]id|id[\W_].*|uri|iri|key|identifier)|.*[a-z]I[dD]|id[A-Z].*")
 _NAMELESS = re.compile(r"|Unnamed: 0|__index_level_0__|\.\.\.1")
@@ -54,7 +54,7 @@ def likely_id_column(table: Table, columns: Sequence[Sequence[str]], graph: str)
     of_graph = (
         f"{stem}id" for stem in (own, own.removesuffix("s"), own.removesuffix("es"), re.sub("ies$", "y", own))
     )
-    for name in (*_PLAIN_IDS, *of_graph):
+    for name in (*PLAIN_IDS, *of_graph):
         if (place := named_column(table, name)) in used:
             return place
     first = next((place for place in used if not is_row_number(table.header[place], columns[place])), None)

@@ -40,6 +40,9 @@ class Table:
     """Each is as wide as the header."""
     delimiter: str | None
 
+    def heading(self, place: int) -> str:
+        return self.header[place] or f"column {place + 1}"
+
 
 def plain_name(name: str) -> str:
     """`Record ID`, `record_id` and `#recordId` are one name."""

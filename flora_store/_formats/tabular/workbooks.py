@@ -27,9 +27,12 @@ def read_sheet(content: bytes, name: str, title: str | None) -> Grid:
         raise InputError(f"{name} has no sheet {title!r}. Its sheets are {titles}.")
     # A sheet of notes has no two rows of two cells.
     tables = [grid for grid in grids if sum(filled(row) > 1 for row in grid.rows) > 1] or grids
-    found = ", ".join(grid.name.removeprefix(f"{name}, sheet ") for grid in grids)
+    found = ", ".join(title_of(grid, name) for grid in grids)
     if len(tables) > 1:
-        raise InputError(f"{name} has several sheets with data: {found}. Choose one with --sheet.")
+        raise InputError(
+            f"{name} has several sheets with data: {found}. Choose one with --sheet, or read "
+            "them all as a database with --sheet '*'."
+        )
     grid = tables[0] if tables else Grid(name, [])
     if len(grids) > 1:
         grid.warnings.append(f"{grid.name} was read, as the only table among {found}. --sheet picks another.")
@@ -40,6 +43,10 @@ def read_sheets(content: bytes, name: str) -> list[Grid]:
     """Return the visible sheets that hold anything."""
     with _opened(content, name) as sheets:
         return _visible(sheets, name)
+
+
+def title_of(grid: Grid, workbook: str) -> str:
+    return grid.name.removeprefix(f"{workbook}, sheet ")
 
 
 @contextmanager

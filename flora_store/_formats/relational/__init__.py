@@ -1,0 +1,1 @@
+"""Databases: several tables that refer to each other, read as one graph."""
