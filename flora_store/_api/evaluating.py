@@ -6,6 +6,7 @@ from flora_store._api import evaluating_properties, mappings, mistakes, scoring
 from flora_store._api.arguments import PairsArgument
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
+from flora_store._formats.exports import is_for_a_table
 from flora_store._formats.mapping import Mapping
 from flora_store._results.evaluation import Evaluation, Measures, NearMiss
 from flora_store._results.links import ONE_TO_ONE, Link
@@ -56,7 +57,12 @@ def _of_entities(
 ) -> Evaluation:
     pairs, warnings = _gold_pairs(session.db, record, rows, path, may_be_absent)
     reference = scoring.Gold(pairs, complete=complete)
-    published = [link for link in every_link if link.kind in ONE_TO_ONE]
+    # A gold of rows does not say which tables match.
+    published = [
+        link
+        for link in every_link
+        if is_for_a_table(link) or (link.kind in ONE_TO_ONE and link.subject in reference.partners)
+    ]
     verdicts = [(link.score, reference.judge(link.subject, link.object)) for link in published]
     bands = scoring.bands(verdicts)
     correct, judged = sum(band.correct for band in bands), sum(band.judged for band in bands)

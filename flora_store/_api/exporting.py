@@ -6,7 +6,6 @@ from typing import BinaryIO
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.tabular.names import own_id
-from flora_store._results.links import ONE_TO_ONE
 from flora_store._store import catalog, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -41,7 +40,7 @@ def export(session: Session, name: str | None, format: str, output: BinaryIO) ->
 def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes:
     """With three sources or more an id is ambiguous, so each end's source gets a column."""
     from flora_store._clusters.parts import sources_of
-    from flora_store._formats.exports import LINK_COLUMNS
+    from flora_store._formats.exports import LINK_COLUMNS, is_for_a_table
     from flora_store._formats.result_tables import Cell, write_table
 
     @cache
@@ -51,7 +50,7 @@ def _table_of_whole(db: Database, record: AlignmentRecord, format: str) -> bytes
 
     rows: list[list[Cell]] = []
     for link in links.read(db, record.name):
-        if link.kind in ONE_TO_ONE:
+        if is_for_a_table(link):
             ids, names, sources = zip(about(link.subject), about(link.object), strict=True)
             rows.append([*ids, link.score, *names, *sources])
     header = (*LINK_COLUMNS, "left_source", "right_source")

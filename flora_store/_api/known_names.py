@@ -9,7 +9,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from flora_store._formats.tabular.names import COLUMN_PREFIX
+from flora_store._formats.tabular.names import COLUMN_PREFIX, own_name, table_within
 from flora_store._queries import query_text
 from flora_store._settings import Settings
 from flora_store._store import prefixes
@@ -65,27 +65,35 @@ class _Names:
         return "=".join(f"<{iri}>" for iri in iris)
 
     def find(self, flag: str, text: str) -> list[str]:
-        if found := self._matches(text, self._graphs):
+        if found := self._matches(text, self._graphs, in_every_table=flag == "--ignore"):
             return found
         what = "predicate or column" if self._kind == "predicates" else "class"
         raise SettingsError(f"{flag} {text}: no graph has such a {what}.{self._nearest(text, self._graphs)}")
 
-    def _matches(self, text: str, graphs: Sequence[str]) -> list[str]:
+    def _matches(self, text: str, graphs: Sequence[str], *, in_every_table: bool = False) -> list[str]:
         text = text.strip().removeprefix("<").removesuffix(">")
-        return sorted({iri for graph in graphs for iri in self._matches_in(graph, text)})
+        return sorted({iri for graph in graphs for iri in self._matches_in(graph, text, in_every_table)})
 
-    def _matches_in(self, graph: str, text: str) -> list[str]:
+    def _matches_in(self, graph: str, text: str, in_every_table: bool) -> list[str]:
         prefix, _, rest = text.partition(":")
         # Where two sources declare one prefix, each graph goes by its own.
         expansions = prefixes.expansions(self._db, [graph, *self._graphs], text)
         name = rest if prefix == short_name(graph) else text
         tests: tuple[Callable[[str], bool], ...] = (
             *(partial(_is_spelled, each) for each in (text, *expansions)),
+            lambda iri: (
+                bool(table_within(iri)) and name in (own_name(iri), own_name(iri).replace(".", ":", 1))
+            ),
             lambda iri: local_name(iri) == name,
             lambda iri: local_name(iri).casefold() == name.casefold(),
         )
         found = next(filter(None, (sorted(filter(test, self._listed(graph))) for test in tests)), [])
-        if len(found) > 1:
+        if len(found) > 1 and all(map(table_within, found)):
+            if not in_every_table:
+                raise SettingsError(
+                    f"{text} could be {' or '.join(map(own_name, found))}. Name its table too."
+                )
+        elif len(found) > 1:
             raise SettingsError(f"{text} could be {' or '.join(f'<{iri}>' for iri in found)}. Give the IRI.")
         return found
 
@@ -98,7 +106,7 @@ class _Names:
             wanted, by_name, _NEAREST, 0
         )
         shown = (
-            local_name(iri) if iri.startswith(COLUMN_PREFIX) else f"<{iri}>"
+            own_name(iri) if iri.startswith(COLUMN_PREFIX) else f"<{iri}>"
             for name in names
             for iri in by_name[name]
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from flora_store._formats.tabular.layout import plain_name
-from flora_store._formats.tabular.names import COLUMN_PREFIX
+from flora_store._formats.tabular.names import COLUMN_PREFIX, own_name
 from flora_store._settings import Settings
 from flora_store._store import graphs
 from flora_store._store.catalog import AlignmentRecord
@@ -53,7 +53,7 @@ def warnings(db: Database, record: AlignmentRecord) -> Iterator[str]:
             table = _table(iri)
             is_used = any(graphs.mentions(db, graph, stored_node(iri)) for graph in record.graphs)
             if not is_used and table in (None, *record.graphs):
-                what = f"the column {heading(iri)!r} of {short_name(table)}" if table else f"<{iri}>"
+                what = f"the column {own_name(iri)!r} of {short_name(table)}" if table else f"<{iri}>"
                 yield (
                     f"--{option} names {what}, which has gone or is empty, and so has no effect there. "
                     f"Give --{option} again with the present names, or --reset {option}."

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from flora_store._api import choosing, sourcing, stale_names
+from flora_store._api import choosing, database_terms, sourcing, stale_names
 from flora_store._api.arguments import PairsArgument, SourceArgument
 from flora_store._api.known_names import with_iris
 from flora_store._api.remembering import Revision, to_forget
@@ -159,6 +159,7 @@ class _Sync:
         }
         due = [each for each in self._sources if request.refresh or each.stream or each.graph in new_graphs]
         ids = {graph: registry.origin_of_ids(db, graph) for graph in revision.record.graphs}
+        layouts = database_terms.layouts(db, revision.record.graphs)
         following.catch_up(db)
         refreshed = refresh_sources(
             db, due, settle=request.settle, progress=self._progress, before_writing=self._warm_up
@@ -194,7 +195,7 @@ class _Sync:
                 *stale_names.warnings(db, revision.record),
                 *report.warnings,
             ),
-            hints=(*self._changes_of_sources(), *report.hints),
+            hints=(*self._changes_of_sources(), *self._of_databases(layouts, report), *report.hints),
             unsettled=(*refreshed.unsettled, *revision.unsettled),
             gone=(*refreshed.gone, *revision.gone),
         )
@@ -208,6 +209,9 @@ class _Sync:
     def _check_against_graphs(self) -> None:
         """Find the names that were given, and refuse a new query that picks nothing."""
         record, given = self._revision.record, self._request.options
+        if self._request.refresh:
+            read = database_terms.layouts(self._db, record.graphs)
+            database_terms.check_keys(given.get("foreign_key", ()), read)
         settings = with_iris(self._db, record.graphs, record.settings, given)
         record = replace(record, settings=settings)
         earlier = (self._before or record).graphs
@@ -226,6 +230,15 @@ class _Sync:
             yield f"Added {choosing.listed(came)} to {self._name}."
         if went := [each for each in before if each not in now]:
             yield f"Took {choosing.listed(went)} out of {self._name}. The store keeps the triples."
+
+    def _of_databases(self, earlier: database_terms.Layouts, report: SyncReport) -> Iterator[str]:
+        """Tell the keys and the matching columns at a cold run, and when the keys have changed."""
+        record = self._revision.record
+        now = database_terms.layouts(self._db, record.graphs)
+        if news := [graph for graph in now if report.mode == "cold" or now[graph] != earlier.get(graph)]:
+            for graph in news:
+                yield from database_terms.keys_used(graph, now[graph])
+            yield from database_terms.matches(self._db, record)
 
     def _renamings(self, new_graphs: set[str]) -> Iterator[str]:
         """Tell of each new graph that could not be named by its source's stem."""

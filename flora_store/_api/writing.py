@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from flora_store._api import database_terms
 from flora_store._api.arguments import SourceArgument
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
@@ -41,7 +42,7 @@ def load(
         return patch(session, graph, sources, None, None, options)
     progress(f"{'removing from' if mode == 'remove' else 'loading'} {short_name(graph)}")
     with ExitStack() as opened:
-        inputs = []
+        inputs, tables = [], []
         shares = for_each_source(options, [names_of(source.text, graph) for source in sources])
         for place, location in enumerate(locations):
             reading = read_options(db, graph, shares[place], place)
@@ -53,10 +54,16 @@ def load(
                 name = sources[place].stream_name if sources[place].kind == "stream" else None
                 rdf = RdfInput(Path(location), reading, name=name, table=table)
             inputs.append(rdf)
+            tables.append(table)
         following.catch_up(db)
         written = writes.load(db, graph, inputs, mode)
         following.catch_up(db, trusts_ids=False)
-        return written
+        read = [(graph, each.layout) for each in tables if each.layout]
+        told = [
+            *database_terms.unused_keys(options.get("foreign_key", ()), read),
+            *(line for each in read for line in database_terms.keys_used(*each)),
+        ]
+        return replace(written, warnings=(*written.warnings, *told))
 
 
 @operation

@@ -10,7 +10,7 @@ from flora_store._formats.alignment import write_alignment
 from flora_store._formats.link_triples import write_ntriples, write_turtle
 from flora_store._formats.result_tables import write_table
 from flora_store._formats.sssom import write_links
-from flora_store._formats.tabular.names import own_id
+from flora_store._formats.tabular.names import TABLE_PREFIX, own_id
 from flora_store._results.links import ONE_TO_ONE, ExportFormat, Link
 from flora_store.errors import SettingsError
 
@@ -38,7 +38,7 @@ def export_links(
         raise SettingsError(f"Unknown export format {format!r}. Use one of: {', '.join(known)}.")
     ordered = sorted(links, key=lambda link: (link.kind, link.subject, link.object, link.inverse))
     if format in ("csv", "xlsx"):
-        pairs = [link for link in ordered if link.kind in ONE_TO_ONE]
+        pairs = list(filter(is_for_a_table, ordered))
         lefts, rights = [link.subject for link in pairs], [link.object for link in pairs]
         columns = (map(own_id, lefts), map(own_id, rights), (link.score for link in pairs))
         rows = list(zip(*columns, labels(left, lefts), labels(right, rights), strict=True))
@@ -58,6 +58,12 @@ def export_links(
     else:
         pieces = write_alignment(ordered, left, right, in_left)
     return iter(lambda: "".join(itertools.islice(pieces, _PIECES_PER_CHUNK)).encode(), b"")
+
+
+def is_for_a_table(link: Link) -> bool:
+    """A table of links is joined to rows, so it leaves out which tables of databases match."""
+    ends = link.subject, link.object
+    return link.kind in ONE_TO_ONE and not any(end.startswith(TABLE_PREFIX) for end in ends)
 
 
 def _write_json(links: Sequence[Link]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 import pyoxigraph as ox
 
 from flora_store._formats.tabular.layout import plain_name
-from flora_store._formats.tabular.names import COLUMN_PREFIX, column_iri
+from flora_store._formats.tabular.names import COLUMN_PREFIX, column_iri, own_name, table_within
 from flora_store._store.database import Database
 from flora_store._store.names import graph_iri, graph_node, short_name, stored_node
 from flora_store.errors import SettingsError
@@ -37,11 +37,11 @@ def has_column(db: Database, graph: str, column: str) -> bool:
 
 def column_like(db: Database, graph: str, column: str) -> str | None:
     """Return a table's only column with the heading of another, however that is spaced and capitalised."""
-    if has_column(db, graph, same := column_iri(short_name(graph), heading(column))):
+    if has_column(db, graph, same := column_iri(short_name(graph), heading(column), table_within(column))):
         return same
     wanted, used = (
-        plain_name(heading(column)),
+        plain_name(own_name(column)),
         {each.predicate.value for each in sample(db, graph, _CELLS_FOR_A_HEADING)},
     )
-    found = [each for each in used if each.startswith(COLUMN_PREFIX) and plain_name(heading(each)) == wanted]
+    found = [each for each in used if each.startswith(COLUMN_PREFIX) and plain_name(own_name(each)) == wanted]
     return found[0] if wanted and len(found) == 1 else None

@@ -31,8 +31,8 @@ class Schema:
         self.tables = tables
         self.keys: list[ForeignKey] = []
         self._warnings, self._graph = reader.warnings, use.graph
-        self._earlier = use.layout or Layout(ids={}, keys=[], relations=[], misfits={})
-        self._misfits: dict[str, str] = {}
+        self._earlier = use.layout or Layout(ids={}, keys=[], relations=[], stated={})
+        self._misfits = dict.fromkeys(reader.options.foreign_keys, "")
         self._plain: set[tuple[NamedTable, int]] = set()
         """The columns that the user says are no keys."""
         self._broken: set[tuple[NamedTable, int]] = set()
@@ -90,7 +90,7 @@ class Schema:
                 for key in self.keys
             ],
             relations=[table.name for table in self.tables if self.is_relation(table)],
-            misfits=self._misfits,
+            stated=self._misfits,
         )
 
     def _numbering(self, table: NamedTable) -> set[int]:
@@ -125,6 +125,10 @@ class Schema:
                     self._plain -= columns
             except MisfitError as error:
                 self._misfits[own] = str(error)
+                if self._earlier["stated"].get(own) == "":
+                    self._warnings.append(
+                        f"{self._graph}: --foreign-key {own}={other} no longer fits: {error}."
+                    )
 
     def _take_declared(self, declared: Sequence[Declaration]) -> None:
         overruled = self._settled()

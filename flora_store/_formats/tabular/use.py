@@ -18,8 +18,8 @@ class Layout(TypedDict):
     """Each is a `TABLE.COLUMN`, the `TABLE.COLUMN` that it refers to, and how that is known."""
     relations: list[str]
     """The tables that only join two others."""
-    misfits: dict[str, str]
-    """By `TABLE.COLUMN`, why a foreign key that the user stated is not of this database."""
+    stated: dict[str, str]
+    """By each `TABLE.COLUMN` of `--foreign-key`, why it is not of this database. It is empty where it is."""
 
 
 @dataclass

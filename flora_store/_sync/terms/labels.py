@@ -8,6 +8,7 @@ from itertools import islice
 
 import pyoxigraph as ox
 
+from flora_store._formats.tabular.names import own_id, table_within
 from flora_store._results.explanations import Term
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node
@@ -46,6 +47,7 @@ TRIPLES_LOOKED_AT = 200
 """Labelling an entity with a million facts must not read them all."""
 
 _NEIGHBOURS_LOOKED_AT, _VALUES_COUNTED = 6, 12
+_REFERENCES_SHOWN, _STEPS_TO_A_NAME = 4, 2
 _FEW, _MANY = 3, 20
 _LONGEST_VALUE, _LONGEST_ID = 60, 16
 
@@ -93,6 +95,7 @@ class Labels:
 
     def __init__(self, db: Database, graph_iri: str) -> None:
         self._store, self._graph = db.oxigraph, graph_node(graph_iri)
+        self._called: dict[tuple[ox.NamedNode, int], str] = {}
         self._holders: dict[tuple[ox.NamedNode, ox.Literal], int] = {}
 
     def term(self, node: Node | ox.Literal, *, nearby: bool = True) -> Term:
@@ -161,12 +164,33 @@ class Labels:
         own = self._most_telling(self._values(node))
         is_telling = own and self._held(*own) <= _FEW and any(map(str.isalpha, own[1].value))
         text = own[1].value if own else None
+        if classes and (referred := self._referred_to(node, _STEPS_TO_A_NAME)):
+            return f"{classes[0].label}: {', '.join(map(_shortened, [text] * bool(text and is_telling) + referred))}"
         if nearby and classes and not is_telling:
             text = self._borrowed(node) or text
         if text is None and isinstance(node, ox.NamedNode) and classes:
             text = _shortened(local_name(node.value), _LONGEST_ID)
         heading = classes[0].label if classes else own and local_name(own[0].value)
         return ": ".join(filter(None, (heading, text and _shortened(text)))) or None
+
+    def _referred_to(self, row: Node, steps: int) -> list[str]:
+        """Return what to call the rows that a database's row refers to. A nameless one stands for its own."""
+        if not (steps and table_within(row.value)):
+            return []
+        references = sorted(
+            (quad.predicate.value, quad.object.value)
+            for quad in self._quads(row, None, None)
+            if isinstance(quad.object, ox.NamedNode) and table_within(quad.object.value)
+        )
+        found = []
+        for other in (ox.NamedNode(iri) for _, iri in references[:_REFERENCES_SHOWN]):
+            if (other, steps) not in self._called:
+                name = self.name(other)
+                further = [name] if name else self._referred_to(other, steps - 1)
+                own = None if name else self._most_telling(self._values(other))
+                self._called[other, steps] = " ".join([*further, *([own[1].value] if own else [])])
+            found.append(self._called[other, steps] or own_id(other.value))
+        return found
 
     def _borrowed(self, node: Node) -> str | None:
         """Return the name of something next to a node, or two steps away, that few others are next to."""
