@@ -2,6 +2,8 @@
 
 - A node that only one entity points to, and that has no name of its own, is a *part* of it: a statement,
   an event, an address. Its values are its owner's.
+- A nameless row of a database has the values of the nameless rows that it refers to, and the dates of the
+  others. So two games tell their players' rows apart even if neither has a counterpart.
 - The members of an `rdf:List` are values of whoever holds the list.
 - An IRI of which the graph says nothing is a *reference*. It stands for its code, or its name.
 - A latitude and a longitude make a position.
@@ -17,6 +19,7 @@ import pyoxigraph as ox
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.rows import LOW, contains, distinct, join, pack, run_starts
 from flora_store._engine.core.graph import NO_FACTS, Facts, Graph
+from flora_store._formats.tabular.names import ROW_PREFIX
 from flora_store._literals.folding import fold
 from flora_store._literals.forms import place_key, serial_in
 from flora_store._literals.values import DECIMAL, INTEGER, STRING
@@ -28,8 +31,10 @@ from flora_store._sync.terms.readings import TERM_NAME
 from flora_store._sync.terms.roles import Roles
 from flora_store._sync.terms.term_names import exact_name, loose_name
 
-_PLAIN, _PART, _CELL, _REFERENCE = range(4)
+_PLAIN, _PART, _CELL, _REFERENCE, _SETTING = range(5)
 _MOST_FACTS_OF_A_PART = 32
+_MOST_FACTS_OF_A_SETTING = 12
+"""A wider row hands on its dates alone, since each value is copied to every row that refers to it."""
 _LONGEST_LIST = 200
 _AUTHORITY = re.compile(r"[a-z][a-z0-9+.-]*://(?:www\.|dx\.)?([^/#?]*)|(urn:[^:]*|[^:]*):", re.IGNORECASE)
 
@@ -71,7 +76,7 @@ class Derivation:
         recast, stored[touched] = touched[stored[touched] != roles], roles
         found = frontier = distinct(subjects, self._citing(recast).tail)
         while len(frontier):
-            owners = distinct(self._citing(frontier[np.isin(stored[frontier], (_PART, _CELL))]).tail)
+            owners = distinct(self._citing(frontier[np.isin(stored[frontier], (_PART, _CELL, _SETTING))]).tail)
             frontier = owners[~contains(found, owners)]
             found = distinct(found, frontier)
         return found
@@ -92,7 +97,28 @@ class Derivation:
             self._paths(to_parts.relation[step], of_parts.relation[step2]),
             of_parts.tail[step2],
         )
-        return Facts.joined(self._direct(stated), lifted.pick(lifted.head != lifted.tail), self._names(terms))
+        lifted = lifted.pick(lifted.head != lifted.tail)
+        return Facts.joined(self._direct(stated), lifted, self._of_settings(stated), self._names(terms))
+
+    def _of_settings(self, stated: Facts) -> Facts:
+        references = stated.pick(self._role_of(stated.tail) == _SETTING)
+        references = references.pick(~contains(self._named_in(stated), references.head))
+        values = self._setting_values(distinct(references.tail))
+        step, step2 = join(references.tail, values.head)
+        paths = self._paths(references.relation[step], values.relation[step2])
+        return Facts(references.head[step], paths, values.tail[step2])
+
+    def _setting_values(self, rows: Array) -> Facts:
+        """What else a named row holds would only count the link of that row a second time."""
+        facts = self._stated(rows)
+        facts = facts.pick(self._graph.slot[facts.tail] == 0)
+        is_nameless = ~contains(self._named_in(facts), facts.head)
+        is_narrow = self.statements[facts.head] <= _MOST_FACTS_OF_A_SETTING
+        return facts.pick((is_nameless & is_narrow) | self._predicates.are(Use.OCCASION, facts.relation))
+
+    def _named_in(self, facts: Facts) -> Array:
+        is_name = self._predicates.are(Use.LABEL, facts.relation) & (self._graph.slot[facts.tail] == 0)
+        return distinct(facts.head[is_name])
 
     def _direct(self, stated: Facts) -> Facts:
         roles = self._role_of(stated.tail) * ~self._predicates.are(Use.SCHEMA, stated.relation)
@@ -118,6 +144,10 @@ class Derivation:
         is_foreign[places[self._sites(citing.tail) == sites[places]]] = False
         self.authorities[nodes[bare]] = sites * (is_foreign & few)
         roles[bare[(is_foreign & few) | is_labelled[bare]]] = _REFERENCE
+
+        cited = nodes[is_iri & (citations > 0)]
+        rows = cited[self._numbering.nodes.texts(cited).starts_with(f"<{ROW_PREFIX}".encode())]
+        roles[contains(distinct(self._setting_values(rows).head), nodes)] = _SETTING
 
         single = np.flatnonzero((citations == 1) & (statements > 0) & (statements <= _MOST_FACTS_OF_A_PART))
         facts = graph.facts_of(nodes[single])

@@ -17,6 +17,7 @@ DIFFERENT_FROM = f"{OWL}differentFrom"
 
 _LATITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:at(?:itude)?(?:[-_ ]?(?:deg|dd))?)$")
 _LONGITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:(?:on|ong|ng|ongitude)(?:[-_ ]?(?:deg|dd))?)$")
+_OCCASION = re.compile(r"(?!.*(?:birth|death|born|creat|updat|modif))(?:.*(?:date|day|kickoff).*|year|season)")
 
 
 class Use(IntFlag):
@@ -33,6 +34,8 @@ class Use(IntFlag):
     LONGITUDE = auto()
     FIRST = auto()
     REST = auto()
+    OCCASION = auto()
+    """When something took place."""
 
 
 class Predicates:
@@ -77,5 +80,6 @@ def _use_of(iri: str) -> Use:
         Use.LONGITUDE: _LONGITUDE.search(name),
         Use.FIRST: iri == f"{RDF}first",
         Use.REST: iri == f"{RDF}rest",
+        Use.OCCASION: _OCCASION.fullmatch(name.casefold()),
     }
     return Use(sum(use for use, holds in uses.items() if holds))
