@@ -63,7 +63,13 @@ def league(divisions: int = 1, *, missing: float = 0.05, miscounted: float = 0.1
             for at, (day, home, away) in enumerate(games)
         ],
         "appearances": [
-            {"id": played[at], "game_id": game[when], "player_id": player[who], "minutes": minutes, "goals": goals}
+            {
+                "id": played[at],
+                "game_id": game[when],
+                "player_id": player[who],
+                "minutes": minutes,
+                "goals": goals,
+            }
             for at, (when, who, minutes, goals) in enumerate(appearances)
             if at in played
         ],
@@ -75,11 +81,22 @@ def league(divisions: int = 1, *, missing: float = 0.05, miscounted: float = 0.1
             for at, (given, family, born) in enumerate(players)
         ],
         "Match": [
-            {"MatchID": match[at], "Day": f"{day:%d %B %Y}", "HostClubID": club[home], "GuestClubID": club[away]}
+            {
+                "MatchID": match[at],
+                "Day": f"{day:%d %B %Y}",
+                "HostClubID": club[home],
+                "GuestClubID": club[away],
+            }
             for at, (day, home, away) in enumerate(games)
         ],
         "Lineup": [
-            {"LineupID": lineup[at], "PersonID": person[who], "MatchID": match[when], "Time": time, "Scored": scored}
+            {
+                "LineupID": lineup[at],
+                "PersonID": person[who],
+                "MatchID": match[when],
+                "Time": time,
+                "Scored": scored,
+            }
             for at, ((when, who, *_), (time, scored)) in enumerate(zip(appearances, recounted, strict=True))
             if at in lineup
         ],

@@ -7,7 +7,6 @@ import math
 import re
 import zipfile
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any, BinaryIO, cast
 
 import pyoxigraph
@@ -88,8 +87,11 @@ def write_frames(frames: Any, file: BinaryIO, /) -> list[str]:
                 )
             # With its first character encoded, no name is that of a hidden file.
             stem = re.sub(r"^[._]", lambda first: f"%{ord(first[0]):X}", encoded(name))
-            with archive.open(f"{stem}.jsonl", "w", force_zip64=True) as member, suppress(NoTriplesError):
-                write_frame(frame, cast(BinaryIO, member))
+            with archive.open(f"{stem}.jsonl", "w", force_zip64=True) as member:
+                try:
+                    write_frame(frame, cast(BinaryIO, member))
+                except NoTriplesError:
+                    member.write(b"[]")
     return list(frames)
 
 

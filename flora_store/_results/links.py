@@ -57,7 +57,7 @@ class SyncReport(Displayed):
     """Seconds by stage."""
     warnings: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
-    """Where few links or none were found: why, and what to try. Of databases: their keys, and what matches."""
+    """Where few links or none were found: why, and what to try. Also a database's keys and matches."""
     unsettled: tuple[str, ...] = ()
     """The files that were still being written, and were left for a later sync."""
     gone: tuple[str, ...] = ()

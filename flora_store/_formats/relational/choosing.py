@@ -86,7 +86,8 @@ def _are_different(files: Files, reader: TableReader, use: TableUse) -> bool:
     with closing(Rejects(os.devnull)) as rejects:
         quiet = TableReader(replace(reader.options, skip_bad=True), rejects)
         for member, kind in files():
-            table = table_files.table_or_empty(quiet.grid(member, kind), quiet, id_name, use.has_column)
+            grid = table_files.grid_or_empty(member, kind, quiet)
+            table = table_files.table_or_empty(grid, quiet, id_name, use.has_column)
             names = {*map(plain_name, table.header)}
             first = first or names
             if names and 2 * len(names & first) <= len(names | first):

@@ -52,7 +52,7 @@ class Descriptions:
         except (AttributeError, KeyError, TypeError, IndexError, RecursionError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else "a value is of the wrong kind"
             raise InputError(
-                f"{member.name} does not describe its tables as the standard asks: {cause}. Correct or remove it."
+                f"{member.name} is not as its standard asks: {cause}. Correct or remove it."
             ) from None
 
 

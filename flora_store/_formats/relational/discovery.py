@@ -14,14 +14,15 @@ from typing import NamedTuple
 from flora_store._formats.relational import serials, wording
 from flora_store._formats.relational.model import NO_REFERENCE, ForeignKey, NamedTable, Origin
 from flora_store._formats.relational.wording import Mark, Match, Words
-from flora_store._formats.tabular.grid import QUANTITY
-from flora_store._formats.tabular.headings import words_of
+from flora_store._formats.tabular.grid import QUANTITY, ROWS_LOOKED_AT
+from flora_store._formats.tabular.headings import is_usual_heading, words_of
 from flora_store._formats.tabular.layout import plain_name
 
 _HALF, _MOST, _NEARLY_ALL = 0.5, 0.8, 0.95
 """Shares of a column's values that are keys of the target. The less its name says, the more it takes."""
-_FEWEST_UNNAMED = 8
-"""Fewer values than this fit some table by chance."""
+_FEWEST_UNDER_A_VAGUE_NAME, _FEWEST_UNDER_ANOTHER_NAME = 3, 8
+"""Fewer values fit some table by chance. `ref` is vague, and `store_id` is the name of another table."""
+_JUST_ID = wording.read_column("id")
 _BY_CHANCE = 0.05
 _LEADING = 4
 """A key of several columns is among the first so many."""
@@ -40,8 +41,19 @@ class _Target:
     @cached_property
     def numbers(self) -> list[int]:
         """Its keys, if they are numbers of the kind that any column might hold."""
-        is_plain = all(map(str.isdecimal, self.keys)) and serials.are_small(self.keys)
-        return serials.numbers_in(self.keys) if is_plain else []
+        numbers = serials.numbers_in(self.keys) if all(map(str.isdecimal, self.keys)) else []
+        return numbers if serials.are_common(numbers) else []
+
+    @cached_property
+    def holds_codes(self) -> bool:
+        """Whether its keys are neither such numbers, nor dates or amounts, nor the names of things."""
+        if self.numbers or (is_usual_heading(self.heading) and not self.name.mark):
+            return False
+        sample = sorted(self.keys)[:ROWS_LOOKED_AT]
+        return (
+            all(each.isdecimal() or not QUANTITY.fullmatch(each) for each in sample)
+            or self.name.mark == Mark.ID
+        )
 
 
 class _Claim(NamedTuple):
@@ -64,6 +76,9 @@ class _Claim(NamedTuple):
         reached = bisect_right(numbers, max(map(int, self.fitting))) / len(numbers)
         return reached >= part or reached ** len(self.fitting) >= _BY_CHANCE
 
+    def covers(self, fewest: int) -> bool:
+        return len(self.fitting) >= fewest and self.reaches(_NEARLY_ALL)
+
     @property
     def surprise(self) -> float:
         """The logarithm of the number of ways to pick so many of the target's keys."""
@@ -77,161 +92,153 @@ def find_keys(
     settled: Collection[tuple[NamedTable, int]],
     earlier: Sequence[ForeignKey],
 ) -> list[ForeignKey]:
-    """Return the keys among the columns that are not `settled`. Those of the last sync stay while they fit."""
+    """Return the keys among the columns that are not `settled`. The last sync's stay while they fit."""
     targets = [_Target(table, place, words[table]) for table in words for place in _referable(table)]
-    kept = [
-        key
-        for key in earlier
-        if not any((key.table, place) in settled for place in key.places)
-        and _share(key.table.distinct(key.places), key.target.distinct(key.target_places))[1] >= _HALF
-    ]
     found = []
     for table in filter(len, words):
-        before = {key.places: key for key in kept if key.table is table}
-        open_places = [place for place in range(len(table.columns)) if (table, place) not in settled]
+        places = [place for place in range(len(table.columns)) if (table, place) not in settled]
+        before = {
+            key.places: key
+            for key in earlier
+            if key.table is table
+            and {*key.places} <= {*places}
+            and _share(table.distinct(key.places), key.target.distinct(key.target_places))[1] >= _HALF
+        }
         own = [key for key in known if key.table is table]
+        columns = (_Column(table, place, words[table], targets) for place in places)
         # `driver_number` is no second reference beside `driver_id`, so the surer names go first.
-        for place in sorted(
-            open_places, key=lambda place: -wording.read_column(table.table.header[place]).mark
-        ):
-            key = _Column(table, place, words[table]).key_among(targets, own)
-            if key := key if key and key.origin == "found" else before.get((place,), key):
+        for column in sorted(columns, key=lambda column: -column.name.mark):
+            if key := column.by_name(own) or before.get((column.place,)) or column.by_values(own):
                 own.append(key)
-        own += [key for places, key in before.items() if len(places) > 1]
-        own += [key for other in words if (key := _composite(table, other, words[other], own, open_places))]
+        own += [key for key in before.values() if key.places[1:]]
+        for other in sorted(words, key=len):
+            if key := _composite(table, other, words[other], own, places):
+                own.append(key)
         found += [key for key in own if key not in known]
     return found
 
 
 class _Column:
-    def __init__(self, table: NamedTable, place: int, table_words: Words) -> None:
-        self._table, self._place, self._heading = table, place, table.table.header[place]
-        self._name, self._words = wording.read_column(self._heading), tuple(words_of(self._heading))
-        self._values, self._is_id = table.distinct((place,)), table.key == (place,)
-        self._table_words = table_words
+    """A column that may refer to one of some targets."""
 
-    def key_among(self, targets: Sequence[_Target], others: Sequence[ForeignKey]) -> ForeignKey | None:
-        if not self._values - NO_REFERENCE:
-            return None
-        targets = [each for each in targets if (each.table, each.place) != (self._table, self._place)]
-        named = [claim for each in targets if (claim := self._named(each)) and self._bears_out(claim)]
-        if best := max(named, key=lambda claim: claim.rank, default=None):
-            stems = {wording.read_column(self._table.heading(key.places)).stem for key in others} - {()}
-            is_second = self._name.mark < Mark.ID and (self._name.stem in stems or self._words[:-1] in stems)
-            return None if is_second else self._key(best, "found")
-        return (
-            None
-            if self._is_id
-            else self._by_values([each for each in targets if each.is_id or not each.table.key])
+    def __init__(self, table: NamedTable, place: int, table_words: Words, targets: Sequence[_Target]) -> None:
+        heading = table.table.header[place]
+        self.place, self.name = place, wording.read_column(heading)
+        self._table, self._table_words, self._words = table, table_words, tuple(words_of(heading))
+        self._values, self._is_own_id = table.distinct((place,)), table.key == (place,)
+        self._is_named_id = wording.sure_mark(heading) == Mark.ID
+        self._is_role = self._has_any(wording.ROLES) and (
+            self._is_named_id or {*self._words} <= wording.ROLES or self._words[-1] in wording.PREPOSITIONS
         )
+        is_used = bool(self._values - NO_REFERENCE)
+        self._targets = [each for each in targets if is_used and (each.table, each.place) != (table, place)]
 
-    def _key(self, claim: _Claim, origin: Origin) -> ForeignKey:
-        return ForeignKey(self._table, (self._place,), claim.target.table, (claim.target.place,), origin)
+    def by_name(self, others: Sequence[ForeignKey]) -> ForeignKey | None:
+        """Return the key to the table that its name fits best, of those that its values fit."""
+        if self._repeats(others):
+            return None
+        claims = filter(self._is_borne_out, filter(None, map(self._named, self._targets)))
+        return self._key(max(claims, key=lambda claim: claim.rank, default=None), "found")
 
-    def _claim(self, target: _Target, match: Match = Match.NONE, matched_words: int = 0) -> _Claim:
-        return _Claim(target, match, matched_words, *_share(self._values, target.keys))
+    def by_values(self, others: Sequence[ForeignKey]) -> ForeignKey | None:
+        """Return the key of a column whose name fits no table."""
+        if self._is_own_id or self._repeats(others):
+            return None
+        claims = [
+            claim
+            for claim in map(self._claim, self._targets)
+            if claim.share >= _NEARLY_ALL and self._may_lead_to(claim.target)
+        ]
+        own = [each for each in claims if each.target.table is self._table and each.target.is_id]
+        is_among_people = _are_people(self._table_words) and self._has_any(wording.BETWEEN_PEOPLE)
+        if own and self._is_role and (is_among_people or self._has_any(wording.TO_ITS_OWN_KIND)):
+            return self._key(own[0], "found")
+        if codes := list(filter(self._are_codes, claims)):
+            return self._key(min(codes, key=lambda claim: (-claim.share, claim.surprise)), "found")
+        return self._key(self._guess([each for each in claims if each.target.is_id]), "guessed")
+
+    def _guess(self, claims: list[_Claim]) -> _Claim | None:
+        """Of tables that small numbers fit, return the one that explains them far better than any other."""
+        people = [each for each in claims if _are_people(each.target.words)]
+        if self._is_role and self._has_any(wording.TO_PEOPLE) and people:
+            claims = people
+        elif self._is_role or (self._is_named_id and not self.name.stem):
+            claims = [each for each in claims if each.covers(_FEWEST_UNDER_A_VAGUE_NAME)]
+        elif self._is_named_id and not (self._is_unique or self._has_any(wording.OF_OTHER_SYSTEMS)):
+            claims = [each for each in claims if each.covers(_FEWEST_UNDER_ANOTHER_NAME)]
+        else:
+            return None
+        ranked = sorted(claims, key=lambda claim: claim.surprise)
+        is_tied = ranked[1:] and ranked[0].surprise - ranked[1].surprise > math.log(_BY_CHANCE)
+        return ranked[0] if ranked and not is_tied else None
 
     def _named(self, target: _Target) -> _Claim | None:
         """Return the claim that the column's name makes on a target, if any."""
         key_words = tuple(words_of(target.heading))
-        key_stem = target.name.stem if target.name.mark else ()
-        stems = [self._name.stem, self._words]
+        stems = [self.name.stem, self._words]
         if key_words and self._words[-len(key_words) :] == key_words:  # `country_name` for `countries.name`
             stems.append(self._words[: -len(key_words)])
+        key_stem = target.name.stem if target.name.mark else ()
         match, matched_words = max(wording.match(stem, target.words, key_stem) for stem in stems)
-        is_same_code = self._words == key_words and target.name.mark == Mark.CODE and not target.numbers
-        if is_same_code and match < Match.BY_ITS_KEY:
-            match = Match.ABBREVIATED
-        if self._is_id and not self._extends(target, match):
+        if self._words == key_words and target.holds_codes and self.name != _JUST_ID:
+            match = max(match, Match.ABBREVIATED)
+        if not match or (self._is_own_id and not self._extends(target, match)):
             return None
-        return self._claim(target, match, matched_words) if match else None
+        is_possible = (match == Match.EXACT and target.table is not self._table) or self._may_lead_to(target)
+        return self._claim(target, match, matched_words) if is_possible else None
 
-    def _extends(self, target: _Target, match: Match) -> bool:
-        """Whether the table's own ids are those of the target, as a table of further details has them."""
-        is_smaller = (len(self._table), target.table.name) < (len(target.table), self._table.name)
-        is_own = wording.match(self._name.stem, self._table_words, ())[0] == Match.EXACT
-        return not is_own and (match == Match.EXACT or (match == Match.BY_ITS_KEY and is_smaller))
-
-    def _bears_out(self, claim: _Claim) -> bool:
-        target, name = claim.target, self._name
-        if target.table is self._table and not self._leads_elsewhere(target):
-            return False
-        is_plain_name = claim.match >= Match.BY_ITS_KEY
+    def _is_borne_out(self, claim: _Claim) -> bool:
+        target, name, is_plain_name = claim.target, self.name, claim.match >= Match.BY_ITS_KEY
         if name.mark == Mark.ID and is_plain_name and target.is_id:
             return bool(claim.fitting) or not len(target.table)
-        if not claim.fitting or (not is_plain_name and self._has_any(wording.OF_OTHER_SYSTEMS)):
+        if not is_plain_name and self._has_any(wording.OF_OTHER_SYSTEMS):
             return False
         if not target.numbers:
             return claim.share >= (_HALF if name.mark and is_plain_name else _MOST)
-        if name.mark == Mark.ID and (is_plain_name or wording.sure_mark(self._heading)):
+        if name.mark == Mark.ID and (is_plain_name or self._is_named_id):
             return claim.share >= _MOST and (claim.match >= Match.QUALIFIED or claim.reaches(_HALF))
         # `laps` and `total_orders` count the rows of a table, and refer to none.
         is_count = not name.mark and (wording.is_plural(self._words) or self._has_any(wording.QUANTITIES))
-        is_meant = claim.match >= Match.QUALIFIED or (name.mark and not name.is_glued)
-        return bool(is_meant) and not is_count and claim.share >= _NEARLY_ALL and claim.reaches(_HALF)
+        is_meant = claim.match >= Match.QUALIFIED or (name.mark > Mark.NONE and not name.is_glued)
+        return is_meant and not is_count and claim.share >= _NEARLY_ALL and claim.reaches(_HALF)
 
-    def _by_values(self, targets: Sequence[_Target]) -> ForeignKey | None:
-        """For a column whose name fits no table."""
-        is_id = wording.sure_mark(self._heading) == Mark.ID
-        is_role = self._has_any(wording.ROLES) and (
-            is_id or {*self._words} <= wording.ROLES or self._words[-1] in ("by", "to", "of", "via")
-        )
-        claims = [
-            claim for each in targets if (claim := self._claim(each)).share >= _NEARLY_ALL and claim.fitting
-        ]
-        own = [
-            each for each in claims if each.target.table is self._table and self._leads_elsewhere(each.target)
-        ]
-        to_own_kind = wording.TO_ITS_OWN_KIND | (
-            wording.BETWEEN_PEOPLE if _are_people(self._table_words) else set()
-        )
-        if own and is_role and self._has_any(to_own_kind):
-            return self._key(own[0], "found")
-        claims = [each for each in claims if each.target.table is not self._table] + own
-        if codes := [
-            each for each in claims if not each.target.numbers and self._are_codes(each, is_id or is_role)
-        ]:
-            return self._key(min(codes, key=lambda claim: (-claim.share, claim.surprise)), "found")
-        if not (is_id or is_role) or (not is_role and self._has_any(wording.OF_OTHER_SYSTEMS)):
-            return None
-        people = [each for each in claims if _are_people(each.target.words)]
-        if people and self._has_any(wording.TO_PEOPLE):
-            return self._guess(people) if len(people) > 1 else self._key(people[0], "guessed")
-        if own and self._has_any(wording.BETWEEN_PEOPLE) and not (self._guess(claims)):
-            return self._key(own[0], "guessed")
-        is_vague = is_role or not self._name.stem
-        enough = 3 if is_vague else _FEWEST_UNNAMED
-        if not is_vague and self._table.is_unique((self._place,)):
-            return None
-        return self._guess(
-            [each for each in claims if len(each.fitting) >= enough and each.reaches(_NEARLY_ALL)]
-        )
+    def _are_codes(self, claim: _Claim) -> bool:
+        """Whether the values would not fit by chance, as small numbers, letters and dates might."""
+        fewest = 1 if self._is_named_id or self._is_role else _FEWEST_UNDER_A_VAGUE_NAME
+        return claim.target.holds_codes and len(claim.fitting) >= fewest and min(map(len, claim.fitting)) > 1
 
-    def _guess(self, claims: Sequence[_Claim]) -> ForeignKey | None:
-        """Return the key to the table that explains the values far better than any other does."""
-        ranked = sorted(claims, key=lambda claim: claim.surprise)
-        is_clear = len(ranked) == 1 or (
-            ranked and ranked[0].surprise - ranked[1].surprise < math.log(_BY_CHANCE)
-        )
-        return self._key(ranked[0], "guessed") if is_clear else None
+    def _extends(self, target: _Target, match: Match) -> bool:
+        """Whether the table's own ids are those of the target, as a table of further details has them."""
+        is_its_own = wording.match(self.name.stem, self._table_words, ())[0] == Match.EXACT
+        return match >= Match.BY_ITS_KEY and target.is_id and not is_its_own
 
-    def _are_codes(self, claim: _Claim, is_marked: bool) -> bool:
-        """Whether the values would not be the target's keys by chance, as letters, dates and amounts might."""
-        target = claim.target
-        if not (target.name.mark or is_marked) or len(claim.fitting) < (1 if is_marked else 3):
-            return False
-        return all(
-            len(each) > 1 and (each.isdecimal() or not QUANTITY.fullmatch(each)) for each in claim.fitting
-        )
+    def _may_lead_to(self, target: _Target) -> bool:
+        """Of two unique columns, only one refers to the other. A copy of a row's id refers to nothing."""
+        if target.table is self._table:
+            own, ids = (self._table.cells((each,), is_loose=True) for each in (self.place, target.place))
+            return 2 * sum(map(str.__eq__, own, ids)) < len(own) and (self._is_role or not self._is_unique)
+        is_smaller = (len(self._table), target.table.name) < (len(target.table), self._table.name)
+        return is_smaller or (target.is_id and not self._is_own_id) or not self._is_unique
 
-    def _leads_elsewhere(self, target: _Target) -> bool:
-        """A second column of the rows' own ids is no reference."""
-        own, ids = (self._table.cells((each,), is_loose=True) for each in (self._place, target.place))
-        is_a_copy = 2 * sum(map(str.__eq__, own, ids)) > len(own)
-        return not is_a_copy and (self._has_any(wording.ROLES) or not self._table.is_unique((self._place,)))
+    def _repeats(self, others: Sequence[ForeignKey]) -> bool:
+        """Whether it only says more about a row that another column refers to."""
+        stems = {wording.read_column(self._table.heading(key.places)).stem for key in others} - {()}
+        return self.name.mark < Mark.ID and not stems.isdisjoint((self.name.stem, self._words[:-1]))
+
+    @cached_property
+    def _is_unique(self) -> bool:
+        return self._table.is_unique((self.place,))
 
     def _has_any(self, words: Collection[str]) -> bool:
-        return any(each in words for each in (*self._words, *self._name.stem))
+        return any(each in words for each in (*self._words, *self.name.stem))
+
+    def _claim(self, target: _Target, match: Match = Match.NONE, matched_words: int = 0) -> _Claim:
+        return _Claim(target, match, matched_words, *_share(self._values, target.keys))
+
+    def _key(self, claim: _Claim | None, origin: Origin) -> ForeignKey | None:
+        if claim is None:
+            return None
+        return ForeignKey(self._table, (self.place,), claim.target.table, (claim.target.place,), origin)
 
 
 def _referable(table: NamedTable) -> Iterator[int]:

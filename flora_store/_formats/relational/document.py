@@ -51,6 +51,7 @@ class DatabaseDocument:
             raise NoTriplesError(
                 f"The database {self.name} has no rows. Check that it is the right one, and whole."
             )
+        self._tell_of_ids(things)
         values = {table: self._admit(table, schema) for table in things}
         for table in filter(len, schema.tables):
             references = [
@@ -78,7 +79,6 @@ class DatabaseDocument:
             keys = [key.places for key in schema.keys_of(table)]
             labels, cells = [*names, *map(table.heading, keys)], [*values, *map(table.cells, keys)]
             ids = identity.digests(labels or table.table.header, cells or table.columns, Counter())
-        self._tell_of_ids(table)
         are_kept = Roll(self._reader).admit(
             table.table, ids, table.heading(table.key), repeat(True, len(table))
         )
@@ -91,47 +91,44 @@ class DatabaseDocument:
             for name, cells in zip(names, values, strict=True)
         ]
 
-    def _tell_of_ids(self, table: NamedTable) -> None:
-        now, before = table.heading(table.key), self._use.layout and self._use.layout["ids"].get(table.name)
-        advice = f"--id-column {self.name}={table.name}.COLUMN names"
-        if not now and not self._reader.options.id_column:
+    def _tell_of_ids(self, tables: Sequence[NamedTable]) -> None:
+        advice = f"--id-column {self.name}=TABLE.COLUMN names the column of ids."
+        before = self._use.layout["ids"] if self._use.layout else {}
+        if (bare := [each.name for each in tables if not each.key]) and not self._reader.options.id_column:
             self._reader.warnings.append(
-                f"{table.table.name} has no column that plainly holds ids, so each row's id is a digest of its "
-                f"values, and an edited row is a new one. {advice} the column."
+                f"{self.name}: no column plainly holds the ids of {', '.join(bare)}. Each row's id is a "
+                f"digest of its values, so an edited row is a new one. {advice}"
             )
-        elif before and before != now:
-            self._reader.warnings.append(
-                f"{table.table.name}: the rows' ids are no longer those of {before!r}, so seeds may name other "
-                f"rows than were meant. {advice} the column."
-            )
+        for table in tables:
+            if before.get(table.name) not in (None, "", table.heading(table.key)):
+                self._reader.warnings.append(
+                    f"{self.name}: the ids of {table.name} are no longer those of {before[table.name]!r}, "
+                    f"so seeds may name other rows than were meant. {advice}"
+                )
 
     def _targets(self, key: ForeignKey) -> list[str]:
         """Return the IRI that each row refers to, and warn of those that point nowhere."""
         exact, loose = self._index(key.target, key.target_places)
-        cells, lost, found = key.table.cells(key.places), set(), {"": ""}
-        for cell, spelling in dict(
-            zip(cells, key.table.cells(key.places, is_loose=True), strict=True)
-        ).items():
-            members = list(zip(cell.split(SEVERAL), spelling.split(SEVERAL), strict=True))
-            iris = [exact.get(member) or loose.get(plain, "") for member, plain in members]
-            found[cell] = SEVERAL.join(filter(None, iris))
-            if any(
-                not iri and not _is_null(plain, key.places)
-                for iri, (_, plain) in zip(iris, members, strict=True)
-            ):
-                lost.add(cell)
-        if rows := [
-            (row.line, cell) for row, cell in zip(key.table.table.rows, cells, strict=True) if cell in lost
-        ]:
+        cells, spellings = (key.table.cells(key.places, is_loose=each) for each in (False, True))
+        found, lost = {}, set()
+        for cell, spelling in dict(zip(cells, spellings, strict=True)).items():
+            iris = []
+            for member, plain in zip(cell.split(SEVERAL), spelling.split(SEVERAL), strict=True):
+                if iri := exact.get(member) or loose.get(plain):
+                    iris.append(iri)
+                elif not _is_null(plain, key.places):
+                    lost.add(cell)
+            found[cell] = SEVERAL.join(iris)
+        if rows := [place for place, cell in enumerate(cells) if cell in lost]:
             self._reader.warnings.append(
                 f"{self.name}: {key.table.spelled(key.places)} points to no row of {key.target.name} in "
-                f"{counted(len(rows), 'row')}, such as {rows[0][1][:80]!r} on line {rows[0][0]}. Those references "
-                "are left out."
+                f"{counted(len(rows), 'row')}, such as {cells[rows[0]][:80]!r} on line "
+                f"{key.table.table.rows[rows[0]].line}. Those references are left out."
             )
         return [found[cell] for cell in cells]
 
     def _make_index(self, table: NamedTable, places: Places) -> list[dict[str, str]]:
-        """Return the rows by their keys, as written and then loosely. A key that several have leads to none."""
+        """Return the rows by their keys, as written and loosely. A key that several have leads to none."""
         indexes = []
         for is_loose in (False, True):
             rows = [

@@ -37,6 +37,7 @@ class NamedTable:
     key: Places = ()
     """The columns that hold the rows' ids, once they are chosen."""
     _distinct: dict[Places, set[str]] = field(default_factory=dict)
+    _uniqueness: dict[Places, bool] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.table.rows)
@@ -54,8 +55,7 @@ class NamedTable:
 
     def cells(self, places: Places, *, is_loose: bool = False) -> Sequence[str]:
         """Return each row's key in these columns. That of several is `7/2`, and is empty if they all are."""
-        columns = [self.columns[place] for place in places]
-        parts = [_loose(each) if is_loose else identity.ids_in(each) for each in columns]
+        parts = [_respelled(self.columns[place], is_loose) for place in places]
         if len(parts) == 1:
             return parts[0]
         escaped = ([cell.replace("\\", "\\\\").replace("/", "\\/") for cell in part] for part in parts)
@@ -64,16 +64,20 @@ class NamedTable:
     def distinct(self, places: Places) -> set[str]:
         """Return the loose keys in these columns, each member of a list as one."""
         if places not in self._distinct:
-            cells = set(self.cells(places, is_loose=True))
+            cells = set(self.cells(places, is_loose=True) if places[1:] else map(loosely, set(self.columns[places[0]])))
             self._distinct[places] = {each for cell in cells for each in cell.split(SEVERAL) if each}
         return self._distinct[places]
 
     def is_unique(self, places: Places) -> bool:
         """Whether each row has a value in all of these columns, and no two have the same."""
-        columns = [self.columns[place] for place in places]
-        if not all(map(all, columns)) or len(set(zip(*columns, strict=True))) < len(self):
-            return False
-        return not any(SEVERAL in "".join(column) for column in columns)
+        if places not in self._uniqueness:
+            columns = [self.columns[place] for place in places]
+            self._uniqueness[places] = (
+                all(map(all, columns))
+                and len(set(zip(*columns, strict=True))) == len(self)
+                and not any(SEVERAL in "".join(column) for column in columns)
+            )
+        return self._uniqueness[places]
 
 
 class ForeignKey(NamedTuple):
@@ -98,6 +102,7 @@ def table_named(tables: Sequence[NamedTable], name: str) -> NamedTable | None:
     return next((each for each in tables if each.name == name), next(like, None))
 
 
-def _loose(column: Column) -> list[str]:
-    spellings = {cell: loosely(cell) for cell in set(column)}
+def _respelled(column: Column, is_loose: bool) -> list[str]:
+    cells = list(set(column))
+    spellings = dict(zip(cells, map(loosely, cells) if is_loose else identity.ids_in(cells), strict=True))
     return [spellings[cell] for cell in column]

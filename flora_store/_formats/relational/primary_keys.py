@@ -21,7 +21,7 @@ def own_key(table: NamedTable, words: dict[NamedTable, Words], earlier: str | No
 
 
 def key_by_references(table: NamedTable, keys: Sequence[ForeignKey]) -> Places:
-    """Return, for a table with no id, the columns that others refer to, or else those that refer to others."""
+    """Return, for a table with no id, the columns that others refer to, or else its own references."""
     wanted = Counter(key.target_places for key in keys if key.target is table)
     own = tuple(sorted({place for key in keys if key.table is table for place in key.places}))
     choices = (*(places for places, _ in wanted.most_common()), own)
@@ -30,10 +30,10 @@ def key_by_references(table: NamedTable, keys: Sequence[ForeignKey]) -> Places:
 
 def is_surrogate(table: NamedTable, place: int) -> bool:
     """Whether a column of the key only numbers the rows. An ISBN or a country's code says more."""
-    is_alone = table.key == (place,)
-    return wording.sure_mark(table.table.header[place]) == Mark.ID or (
-        is_alone and serials.are_serial(table.distinct((place,)))
-    )
+    is_named_id, keys = wording.sure_mark(table.table.header[place]) == Mark.ID, table.distinct((place,))
+    if table.key == (place,):
+        return is_named_id or serials.are_serial(keys)
+    return is_named_id and serials.may_be_serial(keys)
 
 
 def _filled(table: NamedTable, name: str) -> Places:

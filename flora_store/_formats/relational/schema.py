@@ -55,7 +55,7 @@ class Schema:
         return [key for key in self.keys if key.table is table]
 
     def is_relation(self, table: NamedTable) -> bool:
-        """Whether it has nothing but two references, and perhaps numbers of its own that nothing refers to."""
+        """Whether it has nothing but two references and perhaps an id, and nothing refers to it."""
         keys = self.keys_of(table)
         spoken_for = self._numbering(table).union(*(key.places for key in keys))
         return (
@@ -73,12 +73,13 @@ class Schema:
         for place, name in enumerate(table.table.header):
             is_open = place not in places and (table, place) not in self._plain
             is_id = is_open and wording.sure_mark(name) == wording.Mark.ID
-            if is_id and serials.are_small(table.distinct((place,)) - NO_REFERENCE):
+            if is_id and serials.may_be_serial(table.distinct((place,)) - NO_REFERENCE):
                 places.add(place)
                 column = table.spelled((place,))
                 self._warnings.append(
-                    f"{self._graph}: {column} is left out, since its numbers seem to be ids, but of no table "
-                    f"here. --foreign-key {column}=TABLE names the table, and ={stated.NO_KEY} keeps them as values."
+                    f"{self._graph}: {column} is left out, since its numbers seem to be ids, but of no "
+                    f"table here. --foreign-key {column}=TABLE names the table, and ={stated.NO_KEY} keeps "
+                    "them as values."
                 )
         return places
 
@@ -142,11 +143,11 @@ class Schema:
                     self.keys.append(stated.declared_key(self.tables, each))
             except MisfitError as error:
                 self._warnings.append(
-                    f"{self._graph}: {each.table}.{'+'.join(each.columns)} is declared to refer to {each.target}, "
-                    f"but {error}. The key is not used."
+                    f"{self._graph}: {each.table}.{'+'.join(each.columns)} is declared to refer to "
+                    f"{each.target}, but {error}. The key is not used."
                 )
                 self._broken |= {
-                    column for column in columns if serials.are_small(column[0].distinct((column[1],)))
+                    column for column in columns if serials.may_be_serial(column[0].distinct((column[1],)))
                 }
 
     def _found_earlier(self) -> list[ForeignKey]:

@@ -61,7 +61,7 @@ def _table(connection: sqlite3.Connection, name: str, where: str, reader: TableR
             reader.warnings.append(f"{where}: the binary data in the column {header[place]!r} is left out.")
         if any("\ufffd" in cell for cell in column):
             reader.warnings.append(
-                f"{where}: the column {header[place]!r} has text that is not UTF-8. Its odd bytes are read as �."
+                f"{where}: the column {header[place]!r} has text that is not UTF-8, which is read as \ufffd."
             )
     key = connection.execute("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk", [name])
     return NamedTable(name, table, columns, tuple(column for [column] in key))

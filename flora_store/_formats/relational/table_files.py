@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
+from pyoxigraph import NamedNode
+
 from flora_store._formats.containers import Member, unpacked_name
 from flora_store._formats.read_options import TableKind
 from flora_store._formats.relational.descriptors import Descriptions
@@ -18,6 +20,7 @@ from flora_store._formats.tables import Row
 from flora_store._formats.tabular.grid import Grid, filled
 from flora_store._formats.tabular.headings import is_usual_heading
 from flora_store._formats.tabular.layout import Table
+from flora_store._formats.tabular.names import table_iri
 from flora_store._formats.tabular.reader import TableReader
 from flora_store._formats.tabular.use import TableUse
 from flora_store._formats.tabular.workbooks import read_sheets, title_of
@@ -35,7 +38,7 @@ def table_names(files: Sequence[str]) -> dict[str, str]:
     folders = {paths[each].parts[0] for each in parts}
     taken = Counter([*folders, *(path.stem for each, path in paths.items() if each not in parts)])
     return {
-        each: unquote(path.parts[0] if each in parts else path.stem if taken[path.stem] == 1 else str(path))
+        each: unquote(path.parts[0] if each in parts else path.stem if taken[path.stem] == 1 else str(path.with_suffix("") if path.parent.name else path))
         for each, path in paths.items()
     }
 
@@ -49,7 +52,9 @@ def read_tables(
 ) -> tuple[list[NamedTable], list[Declaration]]:
     pieces: dict[str, list[Table]] = defaultdict(list)
     for member, kind in files:
-        for title, grid in _grids(member, kind, reader):
+        for title, grid in _grids(
+            member, kind, reader, use.mentions(NamedNode(table_iri(use.graph, names[member.name])))
+        ):
             name = title or names[member.name]
             if title and (title in pieces or (title != names[member.name] and title in names.values())):
                 name = f"{names[member.name]}/{title}"
@@ -66,6 +71,14 @@ def read_tables(
     ]
 
 
+def grid_or_empty(member: Member, kind: TableKind, reader: TableReader) -> Grid:
+    """Exports write an empty table as an empty file. Where a table had rows, that is a fault instead."""
+    try:
+        return reader.grid(member, kind)
+    except NoTriplesError:
+        return Grid(member.name, [], warnings=[f"{member.name} is empty."])
+
+
 def table_or_empty(
     grid: Grid, reader: TableReader, id_name: str | None, is_column: Callable[[str], bool]
 ) -> Table:
@@ -75,9 +88,11 @@ def table_or_empty(
         return Table(grid.name, grid.header or (grid.rows[-1].cells if grid.rows else []), [], None)
 
 
-def _grids(member: Member, kind: TableKind, reader: TableReader) -> Iterator[tuple[str | None, Grid]]:
+def _grids(
+    member: Member, kind: TableKind, reader: TableReader, had_rows: bool
+) -> Iterator[tuple[str | None, Grid]]:
     if kind != "xlsx" or reader.options.sheet != ALL_SHEETS:
-        yield None, reader.grid(member, kind)
+        yield None, reader.grid(member, kind) if had_rows else grid_or_empty(member, kind, reader)
         return
     for grid in read_sheets(b"".join(member.chunks), member.name):
         if any(filled(row) > 1 for row in grid.rows) or is_usual_heading(grid.rows[0].cells[0]):

@@ -81,6 +81,7 @@ ROLES = (
     | _any_of("winner loser home away visitor host origin destination source target from to via")
 )
 """Words for the part that another row plays. They name no table."""
+PREPOSITIONS = _any_of("by to of via")
 PEOPLE = _any_of("user person employee emp staff member account customer contact worker individual")
 
 

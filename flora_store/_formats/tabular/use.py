@@ -19,7 +19,7 @@ class Layout(TypedDict):
     relations: list[str]
     """The tables that only join two others."""
     stated: dict[str, str]
-    """By each `TABLE.COLUMN` of `--foreign-key`, why it is not of this database. It is empty where it is."""
+    """By each `TABLE.COLUMN` of `--foreign-key`, why it does not fit this database, or nothing."""
 
 
 @dataclass

@@ -76,7 +76,9 @@ class Derivation:
         recast, stored[touched] = touched[stored[touched] != roles], roles
         found = frontier = distinct(subjects, self._citing(recast).tail)
         while len(frontier):
-            owners = distinct(self._citing(frontier[np.isin(stored[frontier], (_PART, _CELL, _SETTING))]).tail)
+            owners = distinct(
+                self._citing(frontier[np.isin(stored[frontier], (_PART, _CELL, _SETTING))]).tail
+            )
             frontier = owners[~contains(found, owners)]
             found = distinct(found, frontier)
         return found

@@ -17,7 +17,9 @@ DIFFERENT_FROM = f"{OWL}differentFrom"
 
 _LATITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:at(?:itude)?(?:[-_ ]?(?:deg|dd))?)$")
 _LONGITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:(?:on|ong|ng|ongitude)(?:[-_ ]?(?:deg|dd))?)$")
-_OCCASION = re.compile(r"(?!.*(?:birth|death|born|creat|updat|modif))(?:.*(?:date|day|kickoff).*|year|season)")
+_OCCASION = re.compile(
+    r"(?!.*(?:birth|death|born|creat|updat|modif))(?:.*(?:date|day|kickoff).*|year|season)"
+)
 
 
 class Use(IntFlag):
