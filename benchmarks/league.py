@@ -6,6 +6,7 @@ An appearance is one player in one game. It has no name, and its numbers are tho
 import csv
 import random
 import sqlite3
+from collections.abc import Sequence
 from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
@@ -24,8 +25,10 @@ class League(NamedTuple):
     """Of `TABLE:ID`."""
 
 
-def league(divisions: int = 1, *, missing: float = 0.05, miscounted: float = 0.1, seed: int = 0) -> League:
-    """Each side lacks a share of the appearances, and the right one has other numbers in a share of them."""
+def league(
+    divisions: int = 1, *, missing: float = 0.05, unseen: float = 0.0, miscounted: float = 0.1, seed: int = 0
+) -> League:
+    """The shares are of appearances and of games that each side lacks, and of numbers that differ."""
     rng = random.Random(seed)
 
     def word() -> str:
@@ -47,10 +50,13 @@ def league(divisions: int = 1, *, missing: float = 0.05, miscounted: float = 0.1
         for team in sides
         for player in rng.sample(range(_SQUAD), _PLAYING)
     ]
-    things = teams, players, games, appearances
-    (team, player, game, played), (club, person, match, lineup) = ids = [
-        [_numbered(len(each), missing * (each is appearances), rng) for each in things] for _ in range(2)
-    ]
+
+    def ids_of_a_side() -> list[dict[int, int]]:
+        seen = _numbered([at for at in range(len(games)) if rng.random() >= unseen], rng)
+        kept = [at for at, each in enumerate(appearances) if each[0] in seen and rng.random() >= missing]
+        return [*(_numbered(range(len(each)), rng) for each in (teams, players)), seen, _numbered(kept, rng)]
+
+    (team, player, game, played), (club, person, match, lineup) = ids = ids_of_a_side(), ids_of_a_side()
     recounted = [numbers() if rng.random() < miscounted else each[2:] for each in appearances]
     left: Tables = {
         "teams": [{"id": team[at], "name": f"{town} {name}"} for at, (town, name) in enumerate(teams)],
@@ -61,6 +67,7 @@ def league(divisions: int = 1, *, missing: float = 0.05, miscounted: float = 0.1
         "games": [
             {"id": game[at], "date": str(day), "home_team_id": team[home], "away_team_id": team[away]}
             for at, (day, home, away) in enumerate(games)
+            if at in game
         ],
         "appearances": [
             {
@@ -88,6 +95,7 @@ def league(divisions: int = 1, *, missing: float = 0.05, miscounted: float = 0.1
                 "GuestClubID": club[away],
             }
             for at, (day, home, away) in enumerate(games)
+            if at in match
         ],
         "Lineup": [
             {
@@ -131,6 +139,6 @@ def _fixtures(teams: range) -> list[tuple[int, int]]:
     return [(home, away) for home in teams for away in teams if home != away]
 
 
-def _numbered(count: int, missing: float, rng: random.Random) -> dict[int, int]:
-    """Give ids from 1, in an order of their own, to all but a share of so many things."""
-    return {at: number for number, at in enumerate(rng.sample(range(count), round(count * (1 - missing))), 1)}
+def _numbered(things: Sequence[int], rng: random.Random) -> dict[int, int]:
+    """Give ids from 1, in an order of their own."""
+    return {at: number for number, at in enumerate(rng.sample(things, len(things)), 1)}

@@ -57,7 +57,7 @@ def keys_used(graph: str, layout: Layout) -> Iterator[str]:
     if not layout["keys"]:
         yield f"No foreign keys were found in {name}. --foreign-key TABLE.COLUMN=TABLE states one."
     if layout["relations"]:
-        yield f"Tables of {name} that only join others, and are read as relations: {', '.join(layout['relations'])}."
+        yield f"Joining tables of {name}, read as relations: {', '.join(layout['relations'])}."
     things = {table: column for table, column in layout["ids"].items() if table not in layout["relations"]}
     if odd := [f"{table}.{column}" for table, column in things.items() if column.lower() not in ("", "id")]:
         yield f"Ids of {name}: {', '.join(odd)}."

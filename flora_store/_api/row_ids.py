@@ -52,7 +52,7 @@ def _some_row(db: Database, graph: str) -> str | None:
 
 
 def side(db: Database, graph: str, *usual_names: str, with_columns: bool = False) -> Side:
-    """Return the means to find ids in a graph. An id may be written `GRAPH:ID`. A database's is `TABLE:ID`."""
+    """Return the means to find ids in a graph. An id may be `GRAPH:ID`. A database's is `TABLE:ID`."""
     name, is_mentioned, some_row = short_name(graph), mentioned_in(db, graph), _some_row(db, graph)
     has_tables = bool(some_row and table_within(some_row))
 

@@ -13,7 +13,7 @@ from flora_store._cli.terminal import showing_progress, tell
 from flora_store.errors import FloraError
 
 _SOURCE = (
-    "RDF or a table: a file, folder, URL, sparql+http(s) endpoint, - or graph in the store. "
+    "RDF, a table or a database: a file, folder, URL, sparql+http(s) endpoint, - or graph in the store. "
     "NAME=SOURCE names its graph."
 )
 

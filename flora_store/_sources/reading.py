@@ -66,7 +66,7 @@ def for_each_source(
         share["foreign_key"] = {}
     for text in given.get("foreign_key", ()):
         name, column, target = foreign_key_in(text)
-        places = _called(name, names) if name else range(len(names))
+        places = _called(name, names) if name else list(range(len(names)))
         if strict and not places:
             raise _no_source("--foreign-key", text, names)
         for place in places:

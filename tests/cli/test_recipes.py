@@ -100,6 +100,17 @@ def test_link_two_tables(terminal):
     )
 
 
+def test_link_two_databases(terminal):
+    terminal.follow("Link two databases")
+    links = {row["left_id"]: row["right_id"] for row in rows("links.csv")}
+    counts = {f"Count:{row['CountID']}": row for row in rows("audit/Count.csv")}
+    assert len(links) == 33
+    for row in rows("inventory/stock.csv"):
+        count = counts[links[f"stock:{row['id']}"]]
+        assert links[f"books:{row['book_id']}"] == f"Work:{count['WorkID']}"
+        assert links[f"shops:{row['shop_id']}"] == f"Branch:{count['BranchID']}"
+
+
 def test_find_duplicates(terminal):
     terminal.follow("Find duplicates")
     clusters = {}

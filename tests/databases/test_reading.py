@@ -18,7 +18,8 @@ LIBRARY = {"authors": AUTHORS, "books": BOOKS}
 WRITTEN = {("books:1", "books:author_id", "authors:2"), ("books:2", "books:author_id", "authors:1")}
 SCRIPT = """
     CREATE TABLE authors (id INTEGER PRIMARY KEY, name); CREATE TABLE books (id, title, author_id);
-    INSERT INTO authors VALUES (1, 'Eliot'), (2, 'Zola'); INSERT INTO books VALUES (1, 'Nana', 2), (2, 'Romola', 1);
+    INSERT INTO authors VALUES (1, 'Eliot'), (2, 'Zola');
+    INSERT INTO books VALUES (1, 'Nana', 2), (2, 'Romola', 1);
 """
 
 
@@ -187,11 +188,12 @@ def test_sqlite_declares_keys_whatever_their_names(read, sqlite):
             CREATE TABLE "a: ""b""" (x, y, name, PRIMARY KEY (y, x)) WITHOUT ROWID;
             CREATE TABLE tags (word TEXT PRIMARY KEY COLLATE NOCASE);
             CREATE TABLE "order" (
-                nr INTEGER PRIMARY KEY, p, q, tags_id REFERENCES "order", t REFERENCES TAGS (word), gone REFERENCES old,
-                FOREIGN KEY (q, p) REFERENCES "a: ""b"""
+                nr INTEGER PRIMARY KEY, p, q, tags_id REFERENCES "order", t REFERENCES TAGS (word),
+                gone REFERENCES old, FOREIGN KEY (q, p) REFERENCES "a: ""b"""
             );
             INSERT INTO "a: ""b""" VALUES (1, 'u/v', 'Ash'); INSERT INTO tags VALUES ('Red');
-            INSERT INTO "order" VALUES (1, 1, 'u/v', NULL, 'red', 1), (2, NULL, 'w', 1, NULL, 2), (3, 9, 'w', 1, NULL, 2);
+            INSERT INTO "order" VALUES (1, 1, 'u/v', NULL, 'red', 1),
+                (2, NULL, 'w', 1, NULL, 2), (3, 9, 'w', 1, NULL, 2);
         ''')
     )
     assert found.references == {
@@ -208,10 +210,12 @@ def test_sqlite_declares_keys_whatever_their_names(read, sqlite):
 def test_views_indexes_and_binary_data_are_left_out(read, sqlite):
     found = read(
         sqlite(f"""{SCRIPT}
-            CREATE VIEW titles AS SELECT title FROM books; CREATE TABLE unused (id INTEGER PRIMARY KEY AUTOINCREMENT);
+            CREATE VIEW titles AS SELECT title FROM books;
+            CREATE TABLE unused (id INTEGER PRIMARY KEY AUTOINCREMENT);
             CREATE VIRTUAL TABLE search USING fts5(title); INSERT INTO search VALUES ('Nana');
             CREATE TABLE covers (id BLOB PRIMARY KEY, image, caption, price);
-            INSERT INTO covers VALUES (x'0001', zeroblob(99), CAST('Né' AS BLOB), 2.5), (x'01', NULL, CAST(x'4ee9' AS TEXT), 3.0);
+            INSERT INTO covers VALUES (x'0001', zeroblob(99), CAST('Né' AS BLOB), 2.5),
+                (x'01', NULL, CAST(x'4ee9' AS TEXT), 3.0);
         """)
     )
     assert {row.partition(":")[0] for row in found.rows} == {"authors", "books", "covers"}

@@ -64,7 +64,11 @@ class NamedTable:
     def distinct(self, places: Places) -> set[str]:
         """Return the loose keys in these columns, each member of a list as one."""
         if places not in self._distinct:
-            cells = set(self.cells(places, is_loose=True) if places[1:] else map(loosely, set(self.columns[places[0]])))
+            cells = set(
+                self.cells(places, is_loose=True)
+                if places[1:]
+                else map(loosely, set(self.columns[places[0]]))
+            )
             self._distinct[places] = {each for cell in cells for each in cell.split(SEVERAL) if each}
         return self._distinct[places]
 

@@ -38,7 +38,13 @@ def table_names(files: Sequence[str]) -> dict[str, str]:
     folders = {paths[each].parts[0] for each in parts}
     taken = Counter([*folders, *(path.stem for each, path in paths.items() if each not in parts)])
     return {
-        each: unquote(path.parts[0] if each in parts else path.stem if taken[path.stem] == 1 else str(path.with_suffix("") if path.parent.name else path))
+        each: unquote(
+            path.parts[0]
+            if each in parts
+            else path.stem
+            if taken[path.stem] == 1
+            else str(path.with_suffix("") if path.parent.name else path)
+        )
         for each, path in paths.items()
     }
 

@@ -68,12 +68,12 @@ _PLURALS = (
 QUANTITIES = _any_of("num number no n nb count total max min avg mean sum qty")
 OF_OTHER_SYSTEMS = _any_of("external ext legacy old orig original import remote")
 TO_ITS_OWN_KIND = _any_of(
-    "parent child root previous prev next predecessor successor duplicate reply replaces replaced merged super"
+    "parent child root previous prev next predecessor successor duplicate reply replaces replaced merged"
 )
 BETWEEN_PEOPLE = _any_of("manager mgr boss supervisor reports mentor mother father spouse referrer referred")
 TO_PEOPLE = BETWEEN_PEOPLE | _any_of(
-    "by author owner creator editor assignee assigned reporter reviewer approver buyer seller sender recipient "
-    "rep head lead captain coach director follower followee friend"
+    "by author owner creator editor assignee assigned reporter reviewer approver buyer seller sender "
+    "recipient rep head lead captain coach director follower followee friend"
 )
 ROLES = (
     TO_ITS_OWN_KIND
