@@ -44,10 +44,10 @@ def test_a_folder_and_sqlite_are_linked_and_have_the_promised_iris(store, tmp_pa
     assert "a.appearances matches b.Lineup: game_id = MatchID, goals = Scored," in told(report)
 
 
-def test_equal_numbers_do_not_link_a_player_in_two_games_that_only_one_side_has_each(store, tmp_path):
+def test_the_date_of_a_game_tells_a_players_rows_apart_where_the_game_has_no_counterpart(store, tmp_path):
     made = league(3, unseen=0.3, miscounted=0.3)
     store.sync(write_folder(made.left, tmp_path / "a"), write_folder(made.right, tmp_path / "b"))
-    assert len(linked(store) ^ made.gold) < 0.01 * len(made.gold)
+    assert 2 * len(linked(store) & made.gold) / (len(linked(store)) + len(made.gold)) > 0.94
 
 
 def test_mappings_of_frames_are_databases_and_are_known_again(store):

@@ -189,7 +189,7 @@ class Labels:
                 name = self.name(other)
                 further = [name] if name else self._referred_to(other, steps - 1)
                 own = None if name else self._most_telling(self._values(other))
-                self._called[other, steps] = " ".join([*further, *([own[1].value] if own else [])])
+                self._called[other, steps] = " / ".join([*further, *([own[1].value] if own else [])])
             found.append(self._called[other, steps] or own_id(other.value))
         return found
 
