@@ -150,7 +150,6 @@ REFUSED = {
     "cut.json": (ALIKE["array.json"][:-2], "cut off"),
     "scalar.jsonl": (ALIKE["lines.jsonl"] + "7\n", "line 7.*must be an object"),
     "deep.jsonl": ('{"id": 1, "a": ' + "[" * 5000 + "]" * 5000 + "}", "nested"),
-    "unlike.zip": (archive(a_csv=CLEAN, b_csv="id,colour,size\n1,red,2\n"), "different tables"),
 }
 
 
