@@ -67,22 +67,25 @@ def matches(db: Database, record: AlignmentRecord) -> Iterator[str]:
     """Yield a line for every two tables that match, with their columns that do."""
     places = {graph: place for place, graph in enumerate(record.graphs)}
     found: dict[tuple[str, str], dict[tuple[str, str], str]] = defaultdict(dict)
+    classes: dict[str, str] = {}
 
     def place_of(iri: str) -> int:
         return places.get(table_of(iri) or "", len(places)) if _table(iri) else len(places)
 
     for subject, kind, target, is_inverse in links.of_kinds(db, record.name, _KINDS):
         one, other = sorted((subject, target), key=place_of)
-        if _table(one):
-            columns = found[_table(one), _table(other) or (local_name(other) if "Class" in kind else "")]
+        if not _table(one):
+            continue
+        columns = found[_table(one), _table(other)]
+        if kind in ("equivalentProperty", "subPropertyOf"):
             sign = "=" if kind == "equivalentProperty" else "⊂" if one == subject else "⊃"
-            if "Property" in kind:
-                columns.setdefault(
-                    (local_name(one), local_name(other)), sign + " the inverse of" * is_inverse
-                )
+            columns.setdefault((local_name(one), local_name(other)), sign + " the inverse of" * is_inverse)
+        elif not _table(other):
+            classes.setdefault(_table(one), local_name(other))
     for (one, other), columns in sorted(found.items()):
+        partner = other or classes.get(one)
         pairs = ", ".join(f"{own} {sign} {theirs}" for (own, theirs), sign in sorted(columns.items()))
-        yield f"{one}{f' matches {other}' * bool(other)}{f': {pairs}' * bool(pairs)}."
+        yield f"{one}{f' matches {partner}' * bool(partner)}{f': {pairs}' * bool(pairs)}."
 
 
 def _table(iri: str) -> str:

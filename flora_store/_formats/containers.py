@@ -27,6 +27,7 @@ FREE_EXPANSION_BYTES = 128 << 20
 """Any file may unpack to this size, whatever its ratio."""
 
 _PACKING_SUFFIX = re.compile(r"(\.(gz|gzip|bz2|bzip2|xz|zst|zstd|zip|tar|tgz))+$", re.IGNORECASE)
+_OTHER_EXTENSION = re.compile(r"\.(?:[A-Za-z]{1,4}|(?i:sqlite3?|db3|s3db))")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 _PART_TYPES = "[Content_Types].xml"
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -71,7 +72,7 @@ def source_stem(location: str) -> str:
         name = Path(os.path.normpath(Path(location).absolute())).name
     path = PurePosixPath(unpacked_name(name))
     is_extension = (
-        syntax_named(path.suffix) or table_named(path.suffix) or re.fullmatch(r"\.[A-Za-z]{1,4}", path.suffix)
+        syntax_named(path.suffix) or table_named(path.suffix) or _OTHER_EXTENSION.fullmatch(path.suffix)
     )
     return (path.stem if is_extension else path.name) or name
 

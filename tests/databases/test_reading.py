@@ -108,6 +108,12 @@ def test_the_user_overrules_ids_and_keys(read, folder):
         read(source, id_column="books.titel")
 
 
+def test_an_id_that_is_passed_over_refers_to_nothing(read, folder):
+    tables = {name: {"id": [1, 2, 3], name: ["Ash", "Elm", "Oak"]} for name in ("tree", "wood")}
+    found = read(folder(tables), id_column="tree.tree")
+    assert (found.keys, found.columns) == ({}, {"tree:tree", "wood:wood"})
+
+
 def test_a_stated_key_makes_a_database_of_one_table(read, folder):
     file = folder({"staff": "id,name,under\n1,Ada,\n2,Ben,1\n"}) / "staff.csv"
     assert read(file).rows == {"1", "2"}

@@ -34,7 +34,9 @@ def shops(store, examples):
 
 def test_a_folder_and_sqlite_are_linked_and_have_the_promised_iris(store, tmp_path):
     made = league()
-    report = store.sync(write_folder(made.left, tmp_path / "a"), write_sqlite(made.right, tmp_path / "b.db"))
+    report = store.sync(
+        write_folder(made.left, tmp_path / "a"), write_sqlite(made.right, tmp_path / "b.sqlite")
+    )
     assert linked(store) == made.gold
     assert store.query(
         "ASK { <urn:flora:row:a:games:1> a <urn:flora:table:a:games> ; "
@@ -42,6 +44,11 @@ def test_a_folder_and_sqlite_are_linked_and_have_the_promised_iris(store, tmp_pa
     )
     assert "Match.HostClubID → Club" in told(report)
     assert "a.appearances matches b.Lineup: game_id = MatchID, goals = Scored," in told(report)
+
+
+def test_a_database_is_linked_to_a_graph(store, examples):
+    report = store.sync(examples / "library.ttl", examples / "inventory")
+    assert "inventory.authors matches Author: name = name." in report.hints
 
 
 def test_the_date_of_a_game_tells_a_players_rows_apart_where_the_game_has_no_counterpart(store, tmp_path):

@@ -16,6 +16,7 @@ from flora_store._formats.relational.model import NO_REFERENCE, ForeignKey, Name
 from flora_store._formats.relational.wording import Mark, Match, Words
 from flora_store._formats.tabular.grid import QUANTITY, ROWS_LOOKED_AT
 from flora_store._formats.tabular.headings import is_usual_heading, words_of
+from flora_store._formats.tabular.identity import PLAIN_IDS
 from flora_store._formats.tabular.layout import plain_name
 
 _HALF, _MOST, _NEARLY_ALL = 0.5, 0.8, 0.95
@@ -142,7 +143,8 @@ class _Column:
 
     def by_values(self, others: Sequence[ForeignKey]) -> ForeignKey | None:
         """Return the key of a column whose name fits no table."""
-        if self._is_own_id or self._repeats(others):
+        is_named_for_its_rows = plain_name(self._table.heading((self.place,))) in PLAIN_IDS
+        if self._is_own_id or (is_named_for_its_rows and self._is_unique) or self._repeats(others):
             return None
         claims = [
             claim

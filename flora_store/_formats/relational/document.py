@@ -94,7 +94,9 @@ class DatabaseDocument:
     def _tell_of_ids(self, tables: Sequence[NamedTable]) -> None:
         advice = f"--id-column {self.name}=TABLE.COLUMN names the column of ids."
         before = self._use.layout["ids"] if self._use.layout else {}
-        if (bare := [each.name for each in tables if not each.key]) and not self._reader.options.id_column:
+        if self._reader.options.id_column:
+            return
+        if bare := [each.name for each in tables if not each.key]:
             self._reader.warnings.append(
                 f"{self.name}: no column plainly holds the ids of {', '.join(bare)}. Each row's id is a "
                 f"digest of its values, so an edited row is a new one. {advice}"

@@ -32,6 +32,8 @@ def id_columns(tables: Sequence[NamedTable], text: str | None, graph: str) -> di
                 found |= dict.fromkeys(tables, ())
             elif entry.endswith(f".{NO_ID_COLUMN}"):
                 found[_table(tables, entry.rpartition(".")[0])] = ()
+            elif "." not in entry:
+                raise MisfitError("no table has such a column")
             else:
                 table, places = columns_named(tables, entry)
                 found[table] = places

@@ -165,7 +165,7 @@ class Labels:
         is_telling = own and self._held(*own) <= _FEW and any(map(str.isalpha, own[1].value))
         text = own[1].value if own else None
         if classes and (referred := self._referred_to(node, _STEPS_TO_A_NAME)):
-            parts = [text, *referred] if text and is_telling else referred
+            parts = [*referred, text] if text and is_telling else referred
             return f"{classes[0].label}: {', '.join(map(_shortened, parts))}"
         if nearby and classes and not is_telling:
             text = self._borrowed(node) or text
