@@ -152,6 +152,12 @@ def test_two_columns_refer_to_one_table(read, folder):
     }
 
 
+def test_a_table_that_another_column_names_is_not_guessed_too(read, folder):
+    games = {"id": up_to(40), "team_id": up_to(12), "venue_id": up_to(12)[::-1]}
+    found = read(folder({"teams": things(12), "stadiums": things(12), "games": games | {"crowd": [900]}}))
+    assert found.keys == {"games.team_id": "teams.id", "games.venue_id": "stadiums.id"}
+
+
 def test_codes_need_no_name_and_stay_evidence(read, folder):
     codes = ["DE", "FR", "NA", "NL"]
     found = read(

@@ -109,7 +109,7 @@ def test_the_user_overrules_ids_and_keys(read, folder):
 
 
 def test_an_id_that_is_passed_over_refers_to_nothing(read, folder):
-    tables = {name: {"id": [1, 2, 3], name: ["Ash", "Elm", "Oak"]} for name in ("tree", "wood")}
+    tables = {name: {"id": [1, 2, 3], name: [name + each for each in "abc"]} for name in ("tree", "wood")}
     found = read(folder(tables), id_column="tree.tree")
     assert (found.keys, found.columns) == ({}, {"tree:tree", "wood:wood"})
 

@@ -157,9 +157,9 @@ class _Column:
             return self._key(own[0], "found")
         if codes := list(filter(self._are_codes, claims)):
             return self._key(min(codes, key=lambda claim: (-claim.share, claim.surprise)), "found")
-        return self._key(self._guess([each for each in claims if each.target.is_id]), "guessed")
+        return self._key(self._guess([each for each in claims if each.target.is_id], others), "guessed")
 
-    def _guess(self, claims: list[_Claim]) -> _Claim | None:
+    def _guess(self, claims: list[_Claim], others: Sequence[ForeignKey]) -> _Claim | None:
         """Of tables that small numbers fit, return the one that explains them far better than any other."""
         people = [each for each in claims if _are_people(each.target.words)]
         if self._is_role and self._has_any(wording.TO_PEOPLE) and people:
@@ -167,7 +167,9 @@ class _Column:
         elif self._is_role or (self._is_named_id and not self.name.stem):
             claims = [each for each in claims if each.covers(_FEWEST_UNDER_A_VAGUE_NAME)]
         elif self._is_named_id and not (self._is_unique or self._has_any(wording.OF_OTHER_SYSTEMS)):
-            claims = [each for each in claims if each.covers(_FEWEST_UNDER_ANOTHER_NAME)]
+            # Beside `team_id`, `venue_id` is not another name for the teams.
+            free = [each for each in claims if not any(key.target is each.target.table for key in others)]
+            claims = [each for each in free if each.covers(_FEWEST_UNDER_ANOTHER_NAME)]
         else:
             return None
         ranked = sorted(claims, key=lambda claim: claim.surprise)

@@ -73,16 +73,17 @@ TO_ITS_OWN_KIND = _any_of(
 BETWEEN_PEOPLE = _any_of("manager mgr boss supervisor reports mentor mother father spouse referrer referred")
 TO_PEOPLE = BETWEEN_PEOPLE | _any_of(
     "by author owner creator editor assignee assigned reporter reviewer approver buyer seller sender "
-    "recipient rep head lead captain coach director follower followee friend"
+    "recipient rep head lead captain coach director follower followee friend "
+    "player scorer referee athlete actor student patient"
 )
 ROLES = (
     TO_ITS_OWN_KIND
     | TO_PEOPLE
-    | _any_of("winner loser home away visitor host origin destination source target from to via")
+    | _any_of("winner loser opponent home away visitor host origin destination source target from to via")
 )
 """Words for the part that another row plays. They name no table."""
 PREPOSITIONS = _any_of("by to of via")
-PEOPLE = _any_of("user person employee emp staff member account customer contact worker individual")
+PEOPLE = _any_of("user person employee emp staff member account customer contact worker individual player")
 
 
 @lru_cache(maxsize=4096)
