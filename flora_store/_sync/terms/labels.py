@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import islice
 
 import pyoxigraph as ox
@@ -95,6 +95,7 @@ class Labels:
 
     def __init__(self, db: Database, graph_iri: str) -> None:
         self._store, self._graph = db.oxigraph, graph_node(graph_iri)
+        self._class_name = cache(self.name)
         self._called: dict[tuple[ox.NamedNode, int], str] = {}
         self._holders: dict[tuple[ox.NamedNode, ox.Literal], int] = {}
 
@@ -110,7 +111,7 @@ class Labels:
     def classes(self, node: Node) -> list[Term]:
         found = (quad.object for quad in self._quads(node, _TYPE, None))
         named = [each for each in found if isinstance(each, ox.NamedNode) and each.value not in OF_ANYTHING]
-        terms = (Term("iri", each.value, self.name(each) or local_name(each.value)) for each in named)
+        terms = (Term("iri", each.value, self._class_name(each) or local_name(each.value)) for each in named)
         return sorted(terms, key=lambda term: (term.label, term.value))
 
     def name(self, node: Node) -> str | None:
