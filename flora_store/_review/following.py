@@ -131,17 +131,36 @@ class _Following:
         if not doubtful:
             return
         present = self._read(graph, changed)
-        table = likeness.ChangedRows(present, cache(partial(table_graphs.has_column, db, graph)))
-        found = table.successors(doubtful, taken=rows - doubtful.keys())
-        is_rewritten, claimed = self._is_rewritten(graph, changed), set(found.values())
-        has_same_ids = self._has_same_ids(graph)
-        for row, old in doubtful.items():
-            was_there = row not in self._lost
-            if row not in found and row in present and row not in claimed:
-                is_plain_edit = was_there and not is_rewritten
-                if is_plain_edit or table.is_edit_of(old, row, trusts_ids=was_there and has_same_ids):
-                    found[row] = row
-        self._settle(graph, doubtful, found, occupied=present.keys())
+        self._settle(
+            graph, doubtful, self._known_again(graph, doubtful, present, changed, rows), present.keys()
+        )
+
+    def _known_again(
+        self,
+        graph: str,
+        doubtful: dict[str, Portrait],
+        present: dict[str, Portrait],
+        changed: set[str] | None,
+        decided: set[str],
+    ) -> dict[str, str]:
+        """Return the row that each has become. `present` are the changed rows that the table has now."""
+        has_column = cache(partial(table_graphs.has_column, self._db, graph))
+        written = likeness.Rows(present, has_column)
+        whole = cache(
+            lambda: written if changed is None else likeness.Rows(self._read(graph, None), has_column)
+        )
+        found = written.successors(doubtful, taken=decided - doubtful.keys())
+        is_rewritten, has_same_ids = self._is_rewritten(graph, changed), self._has_same_ids(graph)
+        for row in (doubtful.keys() & present.keys()) - found.keys() - set(found.values()):
+            old, was_there = doubtful[row], row not in self._lost
+            is_alone = was_there and not (
+                is_rewritten or likeness.may_be_renumbered(row, changed or (), present)
+            )
+            if (is_alone and likeness.is_small_edit(old, present[row])) or whole().is_edit_of(
+                old, row, trusts_ids=is_alone or (was_there and has_same_ids)
+            ):
+                found[row] = row
+        return found
 
     def _settle(
         self, graph: str, old: dict[str, Portrait], found: dict[str, str], occupied: Iterable[str]

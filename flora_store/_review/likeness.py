@@ -9,12 +9,22 @@ from flora_store._formats.tabular.layout import plain_name
 from flora_store._store.decided_rows import Portrait
 
 _MADE_FROM_VALUES = re.compile(r"[0-9a-f]{16}(-\d+)?")
+_NUMBERED = re.compile(r"(.*?)(\d{1,18})")
 _VALUES_LOOKED_UP = 3
+_MOST_COPIES = 3
+"""Values that more rows share, such as a town and a sex, say nothing of which row this is."""
+_MOST_VALUES_RETYPED = 2
+"""So short a row may lose them all to one correction."""
 
 
 def digest(value: str) -> str:
-    """Punctuation does not count, since how a number is written depends on the other rows."""
-    return hashlib.blake2b(plain_name(value.removesuffix(".0")).encode(), digest_size=6).hexdigest()
+    """Punctuation does not count, since a number's depends on the other rows. Nor does a name's order."""
+    text = (
+        value.removesuffix(".0")
+        if re.search(r"\d", value)
+        else "".join(sorted(re.findall(r"\w+", value.casefold())))
+    )
+    return hashlib.blake2b(plain_name(text).encode(), digest_size=6).hexdigest()
 
 
 def values_of(row: Portrait) -> set[str]:
@@ -25,8 +35,25 @@ def is_unchanged(old: Portrait, new: Portrait) -> bool:
     return {column: values for column, values in old.cells.items() if values} == new.cells
 
 
-class ChangedRows:
-    """The rows of a table that were written since it was last looked at, by their IRIs."""
+def is_small_edit(old: Portrait, new: Portrait) -> bool:
+    return len(values_of(old)) <= _MOST_VALUES_RETYPED or _keeps_most(old, new)
+
+
+def _keeps_most(old: Portrait, new: Portrait) -> bool:
+    before, now = values_of(old), values_of(new)
+    return 2 * len(before & now) > max(len(before), len(now))
+
+
+def may_be_renumbered(row: str, changed: Collection[str], present: Collection[str]) -> bool:
+    """Whether the rows with the next numbers changed too, as they do when one comes or goes above them."""
+    if not (parts := _NUMBERED.fullmatch(row)):
+        return False
+    previous, following, third = (f"{parts[1]}{int(parts[2]) + step:0{len(parts[2])}}" for step in (-1, 1, 2))
+    return following in changed and (following not in present or previous in changed or third in changed)
+
+
+class Rows:
+    """Rows of a table by their IRIs: all, or those that were written since it was last looked at."""
 
     def __init__(self, rows: Mapping[str, Portrait], has_column: Callable[[str], bool]) -> None:
         self._rows, self._has_column = rows, has_column
@@ -47,15 +74,14 @@ class ChangedRows:
         return found
 
     def is_edit_of(self, old: Portrait, iri: str, *, trusts_ids: bool) -> bool:
-        """Whether a row keeps most values of the one that had its id, and values that no other row has."""
-        before, now = values_of(old), values_of(self._rows[iri])
-        if not (shared := before & now):
+        """Whether a row keeps values of the one that had its id, which single it out among these rows."""
+        if not (shared := values_of(old) & values_of(self._rows[iri])):
             return False
-        signs = (
-            2 * len(shared) > max(len(before), len(now)),
-            len(set.intersection(*sorted((self._holders[value] for value in shared), key=len))) == 1,
-        )
-        return any(signs) if trusts_ids else all(signs)
+        keeps_most = _keeps_most(old, self._rows[iri])
+        holders = len(set.intersection(*sorted((self._holders[value] for value in shared), key=len)))
+        if trusts_ids:
+            return holders <= (_MOST_COPIES if keeps_most else 1)
+        return keeps_most and holders == 1
 
     def _fitting(self, old: Portrait) -> list[str]:
         rarest = sorted(filter(None, map(self._holders.get, sorted(values_of(old)))), key=len)

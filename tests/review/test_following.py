@@ -89,6 +89,36 @@ def test_decisions_follow_rows_that_are_numbered_anew(decided, a):
     assert not is_told(decided.sync()) and in_force(decided) == DECIDED
 
 
+@pytest.mark.parametrize("spelling", ["{}", "P{:03}"])
+@pytest.mark.parametrize("place", [5, 8])
+def test_a_row_that_moves_up_to_a_deleted_ones_number_takes_over_no_decision(store, a, b, spelling, place):
+    def numbered(rows):
+        rows = [[spelling.format(n), "", row[2], "", "Leeds", "7"] for n, row in enumerate(rows, 1)]
+        return write(a, [*([spelling.format(100 + n), *row[1:]] for n, row in enumerate(STRANGERS)), *rows])
+
+    store.sync(numbered(ROWS), b)
+    store.accept(f"a:{spelling.format(place + 1)}", "b:1")
+    numbered(ROWS[:place] + ROWS[place + 1 :])
+    assert is_told(store.sync()) and in_force(store) == set()
+
+
+def test_a_row_that_keeps_only_what_others_have_too_is_another(decided, a):
+    write(a, [STRANGERS[0], *ROWS[1:], ["11", *STRANGERS[1][1:4], *STRANGERS[0][4:]]])
+    assert is_told(decided.sync()) and in_force(decided) == {("reject", GRACE, GRACE)}
+
+
+def test_a_list_of_names_keeps_its_decisions_when_one_is_corrected_or_all_are_turned_round(store, a, b):
+    others = HEADINGS[3:] + HEADINGS[1:2]
+    store.sync(write(a, without=others), b)
+    decide(store)
+    before = store.decisions()
+    rows = edited(ADA, "name", "Augusta King")
+    for each in (rows, [[*row[:2], ", ".join(row[2].split()[::-1]), *row[3:]] for row in rows]):
+        write(a, each, without=others)
+        assert not is_told(store.sync()) and store.decisions() == before
+        assert not any(each.detached for each in store.decisions())
+
+
 @pytest.mark.parametrize(
     "change",
     [
