@@ -18,6 +18,7 @@ EQUAL = [
     ("http://example.org/entity/Q4242", "https://example.org/page/Q4242/"),
     ("mailto:Ada@example.org", "ada@example.org"),
     ("25 March 1952", "1952-03-25"),
+    ("2001-02-03", "20010203"),
 ]
 DIFFERENT = [
     ("+33 6 12 34 56 78", "+31 6 12345678"),
@@ -31,6 +32,7 @@ DIFFERENT = [
     ("http://example.org/4242", "http://example.com/4242"),
     ("a.ba@example.org", "ab.a@example.org"),
     ("192.168.1.11", "192.168.11.1"),
+    ("001-234-5678", "234-5678"),
 ]
 NAMES = [values[0] for values in PEOPLE.values()]
 
@@ -60,7 +62,7 @@ def test_a_placeholder_is_no_value():
     assert KeyValues.of(["N/A", "000-00-0000", "0", "", "-", "1900-01-01", "-999"]) == KeyValues()
 
 
-@pytest.mark.parametrize("cases", [EQUAL[:1] + EQUAL[2:9] + EQUAL[10:], DIFFERENT[:6] + DIFFERENT[8:]])
+@pytest.mark.parametrize("cases", [EQUAL[:1] + EQUAL[2:9] + EQUAL[11:], DIFFERENT[:6] + DIFFERENT[8:]])
 def test_equal_keys_link_and_no_others_do(store, tmp_path, cases):
     for side, name in enumerate("ab"):
         rows = (f"{n},{NAMES[n]},{case[side]}" for n, case in enumerate(cases))

@@ -75,7 +75,7 @@ def _forms(text: str) -> tuple[str, str]:
     if found := _ISBN.fullmatch(text):
         return _code(_isbn10(found[1])), ""
     if not _NUMBER.fullmatch(text) and (date := canonical_date(text, declared=False)):
-        return "" if is_stand_in(b"d" + date.encode()) else date, ""
+        return "" if is_stand_in(b"d" + date.encode()) else _code(date), ""
     return _code(text.removeprefix("tel:")), ""
 
 
@@ -94,7 +94,7 @@ def _phone(digits: str) -> tuple[str, str] | None:
         number = phonenumbers.parse(f"+{digits}")
     except phonenumbers.NumberParseException:
         return None
-    if not phonenumbers.is_possible_number(number):
+    if phonenumbers.is_possible_number_with_reason(number) != phonenumbers.ValidationResult.IS_POSSIBLE:
         return None
     national = phonenumbers.national_significant_number(number)
     return f"{number.country_code}{national}", national.lstrip("0")
