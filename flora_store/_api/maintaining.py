@@ -40,10 +40,8 @@ def drop(
         if (kind or _kind_of(db, name)) == "alignment":
             catalog.check_name(catalog.get(db, name).name)
             made = len(decisions.read(db, name))
-            triples, held = (
-                graphs.size(db, links_graph(name)),
-                sum(catalog.get(db, name).state.get("counts", ())),
-            )
+            triples = graphs.size(db, links_graph(name))
+            held = sum(catalog.get(db, name).state.get("counts", ()))
             dropped = Dropped(kind="alignment", name=name, triples=triples, decisions=made, links=held)
             if not dry_run:
                 parts = catalog.made_parts(db, name)

@@ -30,9 +30,7 @@ def followed(db: Database, record: AlignmentRecord, earlier: Sequence[str]) -> S
             tables = tables_by_heading.setdefault(plain_name(heading(iri)), set())
             tables.add(table)
             if tables.issuperset(earlier):
-                new = (
-                    each for each in record.graphs if each not in earlier and each not in map(_table, iris)
-                )
+                new = set(record.graphs).difference(earlier, map(_table, iris))
                 found.update(filter(None, (column_like(db, each, iri) for each in new)))
         return sorted(found)
 

@@ -62,7 +62,9 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
             counted(alignment.pending_triples, "changed triple") if alignment.pending_triples else "changes"
         )
         pending = f"{changes} for the next sync"
-    detached = f", of which {alignment.detached_decisions:,} set aside for want of a row or column"
+    decisions = f"{alignment.decisions:,}" if alignment.decisions else ""
+    if alignment.detached_decisions:
+        decisions += f", of which {alignment.detached_decisions:,} set aside for want of a row or column"
     rows = [
         ("links", link_counts(alignment.entity_links, alignment.class_links, alignment.relation_pairs)),
         (
@@ -71,12 +73,7 @@ def _show_alignment(alignment: AlignmentStatus) -> None:
         ),
         ("options", _chosen_options(alignment.settings)),
         ("seeds", f"{alignment.seeds:,}" if alignment.seeds else ""),
-        (
-            "decisions",
-            f"{alignment.decisions:,}{detached * bool(alignment.detached_decisions)}"
-            if alignment.decisions
-            else "",
-        ),
+        ("decisions", decisions),
         ("published at", alignment.publish or ""),
         ("pending", pending),
     ]

@@ -38,12 +38,10 @@ def with_representatives(store: ox.Store, name: str, query: str, base: str | Non
         and at not in elsewhere
         and found[at - 1].text != "VALUES"
     }
-    own = ({_variable(found[at]) for at in elsewhere} - in_patterns) | {
-        _variable(found[at]) for at in aliases
-    }
-    kept = (
-        elsewhere | aliases | {at for at, variable in _values(found, around) if variable and variable in own}
-    )
+    own = {_variable(found[at]) for at in elsewhere} - in_patterns
+    own |= {_variable(found[at]) for at in aliases}
+    kept = elsewhere | aliases
+    kept |= {at for at, variable in _values(found, around) if variable and variable in own}
     representative = cache(Membership(store, name).representative)
     edits = (
         Edit(token.start, token.end, f"<{representative(iri)}>")

@@ -33,5 +33,5 @@ def declared(db: Database, graphs: Iterable[str]) -> dict[str, list[str]]:
 def expansions(db: Database, graphs: Iterable[str], name: str) -> list[str]:
     """Return what a prefixed name can stand for: by these graphs' prefixes, then by the usual ones."""
     prefix, colon, local = name.partition(":")
-    declared = [*(db.records.get(f"prefixes:{graph}", {}) for graph in graphs), PREFIXES]
-    return list(dict.fromkeys(each[prefix] + local for each in declared if colon and prefix in each))
+    meant = [*declared(db, graphs).get(prefix, ()), PREFIXES.get(prefix)] if colon else []
+    return list(dict.fromkeys(each + local for each in meant if each is not None))

@@ -39,9 +39,7 @@ def column_like(db: Database, graph: str, column: str) -> str | None:
     """Return a table's only column with the heading of another, however that is spaced and capitalised."""
     if has_column(db, graph, same := column_iri(short_name(graph), heading(column))):
         return same
-    wanted, used = (
-        plain_name(heading(column)),
-        {each.predicate.value for each in sample(db, graph, _CELLS_FOR_A_HEADING)},
-    )
+    wanted = plain_name(heading(column))
+    used = {each.predicate.value for each in sample(db, graph, _CELLS_FOR_A_HEADING)}
     found = [each for each in used if each.startswith(COLUMN_PREFIX) and plain_name(heading(each)) == wanted]
     return found[0] if wanted and len(found) == 1 else None

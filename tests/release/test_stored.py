@@ -24,12 +24,6 @@ def released(tmp_path):
     return unpacked("0.1.0", tmp_path)
 
 
-@pytest.fixture
-def old(released):
-    with flora_store.open(released / "store", create=False) as store:
-        yield store
-
-
 def pairs(store):
     return {(link.subject, link.object) for link in store.links() if link.kind == "sameAs"}
 

@@ -16,12 +16,6 @@ def released(tmp_path):
     return unpacked("04e5ec4", tmp_path)
 
 
-@pytest.fixture
-def old(released):
-    with flora_store.open(released / "store", create=False) as store:
-        yield store
-
-
 def cluster_iris(store, name):
     """By member's id."""
     return {member.id: cluster.iri for cluster in store.clusters(name) for member in cluster.members}
