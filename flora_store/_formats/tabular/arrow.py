@@ -18,7 +18,10 @@ def read_parquet(data: bytes, name: str) -> Grid:
             f"{name} is Parquet, which needs pyarrow. Install flora-store with its [parquet] extra."
         ) from None
     try:
-        names, columns = columns_of(parquet.ParquetFile(io.BytesIO(data)).read())
+        # A thread of Arrow's that still holds Python's bytes when the program ends aborts it.
+        names, columns = columns_of(
+            parquet.ParquetFile(io.BytesIO(data), pre_buffer=False).read(use_threads=False)
+        )
     except (pyarrow.ArrowException, OSError, ValueError) as error:
         raise InputError(
             f"{name} is cut off, or is not readable Parquet ({error}). Get a whole copy."
