@@ -207,4 +207,5 @@ def _if_of_use(shared: SharedReading, record: AlignmentRecord) -> SharedReading 
 
 
 def _labelled(progress: Progress, label: str) -> Progress:
-    return lambda stage: progress(f"{label}: {stage}")
+    """Silence stays itself, since compiling is then told of in another way."""
+    return silent if progress is silent else lambda stage: progress(f"{label}: {stage}")
