@@ -13,12 +13,12 @@ from itertools import chain
 
 import pyoxigraph as ox
 
-from flora_store._formats.tabular.names import COLUMN_PREFIX, ROW_PREFIX, own_id
+from flora_store._formats.tabular.names import COLUMN_PREFIX, ROW_PREFIX, TABLE_PREFIX
 from flora_store._results.decisions import Decision
 from flora_store._results.display import counted
 from flora_store._review import likeness
 from flora_store._sources import registry
-from flora_store._store import catalog, decided_rows, decisions, graphs, journal, table_graphs
+from flora_store._store import catalog, decided_rows, decisions, graphs, journal, references, table_graphs
 from flora_store._store.database import Database
 from flora_store._store.decided_rows import Portrait, Progress, ends_of
 from flora_store._store.names import graph_node, stored_node
@@ -84,6 +84,7 @@ class _Following:
         self._portraits: dict[str, Portrait | None] = {}
         self._moves: dict[str, str] = {}
         self._sample = cache(partial(table_graphs.sample, db, cells=_CELLS_IN_A_SAMPLE))
+        self._content = cache(partial(references.content, db))
 
     @cached_property
     def _lost(self) -> set[str]:
@@ -120,6 +121,8 @@ class _Following:
         changed = (
             None if subjects is None else {each.value for each in subjects if isinstance(each, ox.NamedNode)}
         )
+        referring = references.referring_to(db, graph, changed or ())
+        changed = changed and changed | referring
         for row in rows if changed is None else rows & (changed | self._lost):
             old, now = decided_rows.portrait(db, self._name, row), self._read(graph, [row]).get(row)
             if old is None:
@@ -131,9 +134,10 @@ class _Following:
         if not doubtful:
             return
         present = self._read(graph, changed)
-        self._settle(
-            graph, doubtful, self._known_again(graph, doubtful, present, changed, rows), present.keys()
-        )
+        found = self._known_again(graph, doubtful, present, changed, rows)
+        # A row that was not written is the same row, however those that it refers to were edited.
+        found |= {row: row for row in (doubtful.keys() & referring) - {*found, *found.values(), *self._lost}}
+        self._settle(graph, doubtful, found, present.keys())
 
     def _known_again(
         self,
@@ -209,9 +213,13 @@ class _Following:
                 node, None, None, graph_node(graph)
             ):
                 if isinstance(row, ox.NamedNode) and isinstance(value, ox.Literal | ox.NamedNode):
-                    cells[row.value][column.value].add(likeness.digest(value.value))
+                    text = value.value if isinstance(value, ox.Literal) else self._content(graph, value.value)
+                    if not text.startswith(TABLE_PREFIX):
+                        cells[row.value][column.value].add(likeness.digest(text))
         return {
-            row: Portrait(own_id(row), {column: sorted(values) for column, values in own.items()})
+            row: Portrait(
+                table_graphs.heading(row), {column: sorted(values) for column, values in own.items()}
+            )
             for row, own in cells.items()
             if row.startswith(ROW_PREFIX)
         }
