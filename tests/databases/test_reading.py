@@ -54,6 +54,14 @@ def test_like_tables_are_still_one_table_even_with_a_descriptor(read, folder):
     assert found.rows == {"1", "2", "3"}
 
 
+def test_a_descriptor_alone_is_not_taken_for_its_data(read, folder):
+    file = (
+        folder({"datapackage.json": '{"resources": [{"path": "a.csv"}, {"path": "b.csv"}]}'})
+        / "datapackage.json"
+    )
+    assert "give the folder" in read(file).warnings
+
+
 def test_numbered_parts_in_a_folder_are_one_table(read, folder):
     parts = {
         "books/part-0": "id,title,author_id\n1,Nana,2\n",

@@ -8,9 +8,11 @@ import pandas
 import polars
 import pytest
 
+import flora_store
 from benchmarks.league import league, write_folder, write_sqlite
 from flora_store import errors
 from flora_store._formats.tabular.names import own_id
+from tests.server.running import running
 
 
 def linked(store):
@@ -159,6 +161,14 @@ def test_a_change_in_the_write_ahead_log_gives_a_warm_sync_that_equals_a_cold_on
     assert gone not in {right for _, right in linked(store)}
     checked = store.verify()
     assert (checked.agreement, checked.score_agreement) == (1, 1)
+
+
+def test_a_running_service_takes_frames_and_stated_keys(tmp_path, examples):
+    frames = {file.stem: pandas.read_csv(file) for file in (examples / "inventory").iterdir()}
+    with running(tmp_path / "store"), flora_store.open(tmp_path / "store") as store:
+        report = store.sync(("ours", frames), examples / "audit", foreign_key=["stock.shop_id=shops"])
+        assert "as stated: stock.shop_id → shops." in told(report)
+        assert ("stock:1", "Count:6") in linked(store)
 
 
 def test_load_reads_a_database_too(store, examples):

@@ -11,7 +11,7 @@ from flora_store._formats.containers import Member
 from flora_store._formats.read_options import TableKind
 from flora_store._formats.rejects import Rejects
 from flora_store._formats.relational import sqlite_files, sqlite_tables, table_files
-from flora_store._formats.relational.descriptors import Descriptions
+from flora_store._formats.relational.descriptors import DATA_PACKAGE, Descriptions
 from flora_store._formats.relational.document import DatabaseDocument
 from flora_store._formats.relational.model import Declaration, NamedTable
 from flora_store._formats.streams import Chunks
@@ -60,6 +60,10 @@ def document_of(
             or (len(kinds) > 1 and _are_different(files, reader, use))
         )
     if not use.is_database:
+        if any(Path(name).name == DATA_PACKAGE for name in kinds):
+            reader.warnings.append(
+                f"{DATA_PACKAGE} is read as a table. For its data, give the folder instead."
+            )
         return TableDocument(files, reader, use)
     return DatabaseDocument(
         lambda: table_files.read_tables(files(), names, described, reader, use), reader, use

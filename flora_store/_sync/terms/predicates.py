@@ -18,7 +18,8 @@ DIFFERENT_FROM = f"{OWL}differentFrom"
 _LATITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:at(?:itude)?(?:[-_ ]?(?:deg|dd))?)$")
 _LONGITUDE = re.compile(r"(?:^|[-_ .]|(?<=[a-z])(?=L))[Ll](?i:(?:on|ong|ng|ongitude)(?:[-_ ]?(?:deg|dd))?)$")
 _OCCASION = re.compile(
-    r"(?!.*(?:birth|death|born|creat|updat|modif))(?:.*(?:date|day|kickoff).*|year|season)"
+    r"(?!.*(?:birth|geburt|death|born|creat|updat|modif))"
+    r"(?:.*(?:date|datum|day|kickoff|timestamp).*|year|season|when|(?:played|held|start).?(?:at|on|time)?)"
 )
 
 
