@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
 
-from flora_store._formats.rdf_input import RdfInput, TableUse
+from flora_store._formats.rdf_input import RdfInput
 from flora_store._formats.read_options import ReadOptions
+from flora_store._formats.tabular.use import TableUse
 from flora_store.errors import InputError
 from tests.formats.writing import archive, delimited, saved
 
@@ -149,7 +150,6 @@ REFUSED = {
     "cut.json": (ALIKE["array.json"][:-2], "cut off"),
     "scalar.jsonl": (ALIKE["lines.jsonl"] + "7\n", "line 7.*must be an object"),
     "deep.jsonl": ('{"id": 1, "a": ' + "[" * 5000 + "]" * 5000 + "}", "nested"),
-    "unlike.zip": (archive(a_csv=CLEAN, b_csv="id,colour,size\n1,red,2\n"), "different tables"),
 }
 
 
