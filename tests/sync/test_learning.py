@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from flora_store._engine.learning import staleness
-from flora_store._engine.scoring.judging import Judge
+from flora_store._engine.learning.fitting import with_odds
+from flora_store._engine.one_to_one import pairing_rounds
 from tests.sync.pairs import Pair, full
 from tests.sync.records import like, misspelt, records, written
 
@@ -61,16 +62,16 @@ def test_scores_are_chances_whatever_the_overlap(store, shared):
 
 
 def test_weighing_pairs_in_two_steps_gives_what_weighing_them_at_once_does(store, monkeypatch):
-    learn_scores, checked = Judge.learn_scores, []
+    checked = []
 
     def check(judge, weighed, contest, sample):
         lefts, rights = contest.entities[contest.ends].astype(np.int64)
         pairs = lefts << 32 | rights
         np.testing.assert_equal(judge.weigh_more(pairs, pairs[1::3], judge.weigh(pairs[1::3])), weighed)
         checked.append(len(pairs))
-        learn_scores(judge, weighed, contest, sample)
+        return with_odds(judge, weighed, contest, sample)
 
-    monkeypatch.setattr(Judge, "learn_scores", check)
+    monkeypatch.setattr(pairing_rounds, "with_odds", check)
     Pair(store, *(written(side, '@:name "{name}" ; @:port "{port}"', SHIPS[:60]) for side in "lr"))
     assert max(checked) > 60
 

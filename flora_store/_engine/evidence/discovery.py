@@ -88,7 +88,7 @@ def discover(
 
 
 def _share_that_agrees(degrees: Array) -> float:
-    return round(np.count_nonzero(knot_of(degrees) > 4.8) / max(np.count_nonzero(degrees), 1), 2)
+    return round(int((knot_of(degrees) > 4.8).sum()) / max(int((degrees != MISSING).sum()), 1), 2)
 
 
 def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:

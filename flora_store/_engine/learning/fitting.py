@@ -14,7 +14,17 @@ from flora_store._engine.scoring.contest import UNHELD, Contest
 from flora_store._engine.scoring.judging import Judge, Weighed
 from flora_store._engine.scoring.model import Model
 from flora_store._engine.scoring.namesakes import learn_namesakes
-from flora_store._engine.scoring.odds import Decoys, Population, a_step_above, chance_matches, learn_odds
+from flora_store._engine.scoring.odds import (
+    Decoys,
+    Odds,
+    Population,
+    a_step_above,
+    chance_matches,
+    learn_odds,
+)
+
+_RENAMED = 0.05
+"""The share of true pairs that are taken to have wholly unlike values."""
 
 _FIRMNESS, _FIRMNESS_OF_A_KIND = 1, 2
 _HOPELESS = -8 * NAT
@@ -28,8 +38,26 @@ def with_curves(
     for model, each, start in zip(judge.models, weighed, earlier or judge.models, strict=True):
         each = each.pick((right + wrong)[each.places] > 0)
         examples = Examples(each.measures.degrees.T, right[each.places], wrong[each.places])
-        models.append(_with_curves(model, examples, each.groups, start) if examples.right.any() else model)
+        if examples.right.any():
+            model = _with_curves(model, *_also_renamed(model, examples, each), start)
+        models.append(model)
     return judge._replace(models=models)
+
+
+def _also_renamed(model: Model, examples: Examples, weighed: Weighed) -> tuple[Examples, Array]:
+    """Teach the links that their neighbours single out once more, with the values of two strangers.
+
+    The first links are found by their names, and so cannot show that true pairs may have unlike ones.
+    """
+    strangers = examples.degrees[(weighed.bands % 2 == 1) & (examples.wrong > 0)]
+    places = np.flatnonzero(weighed.measures.is_singled_out & (examples.right > 0) & bool(len(strangers)))
+    degrees = examples.degrees[places]
+    if len(places):
+        of_values = model.of_values
+        degrees[:, of_values] = np.quantile(strangers[:, of_values], 0.5, axis=0, method="lower")
+    more = Examples(degrees, _RENAMED * examples.right[places], np.zeros(len(places)))
+    both = Examples(*(np.concatenate(columns) for columns in zip(examples, more, strict=True)))
+    return both, np.append(weighed.groups, weighed.groups[places])
 
 
 def _with_curves(model: Model, examples: Examples, groups: Array, earlier: Model) -> Model:
@@ -68,21 +96,32 @@ def with_odds(judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sa
     could_serve = contest.merit > np.maximum(contest.held[contest.ends].min(axis=0), _HOPELESS)
     decoys = contest.decoys(~lead_to_copies(judge, pack(*ends), partner, could_serve))
     homes, sides = _homes(weighed, contest), judge.context.graph.side[contest.entities]
+
+    def learnt(places: Array, is_ours: Array, usual: Odds | None = None) -> Odds:
+        population = Population.of(*(contest.held[is_ours & (sides == side)] for side in (0, 1)))
+        merits, own = contest.merit[places], decoys[contest.ends[:, places]]
+        weights, ceiling = sample.stands_for[ends[:, places]], np.array(np.inf)
+        if usual:
+            # Without text, each end has a crowd of candidates that share some neighbour.
+            ceiling = a_step_above(own.ravel(), weights.ravel() / 2)
+        else:
+            weights = weights * np.sqrt(population.first_odds().chances(merits) * leads[places])
+        by_chance = np.array([chance_matches(merits, *side) for side in zip(own, weights, strict=True)])
+        return learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling), usual)
+
     models = []
     for realm, (model, each) in enumerate(zip(judge.models, weighed, strict=True)):
         links, odds = each.pick(leads[each.places] > 0), []
-        for band in range(len(model.odds)):
-            places, is_ours = links.places[links.bands == band], homes == 2 * band + realm
-            population = Population.of(*(contest.held[is_ours & (sides == side)] for side in (0, 1)))
-            merits, own = contest.merit[places], decoys[contest.ends[:, places]]
-            weights, ceiling = sample.stands_for[ends[:, places]], np.inf
-            if band % 2:
-                # Without text, each end has a crowd of candidates that share some neighbour.
-                ceiling = a_step_above(own.ravel(), weights.ravel() / 2)
-            else:
-                weights = weights * np.sqrt(population.first_odds().chances(merits) * leads[places])
-            by_chance = np.array([chance_matches(merits, *side) for side in zip(own, weights, strict=True)])
-            odds.append(learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling)))
+        bands = np.where(homes % 2 == realm, homes // 2, -1)
+        for group in range(len(model.curves)):
+            odds.append(learnt(links.places[links.groups == group], bands // 2 == group))
+            odds.append(
+                learnt(
+                    links.places[links.bands == 2 * group + 1],
+                    bands == 2 * group + 1,
+                    odds[-1]._replace(offset=odds[-1].offset / 2),
+                )
+            )
         model = replace(model, odds=odds)
         beliefs = model.chances(contest.merit[links.places], links.bands) * leads[links.places]
         models.append(with_conflicts(model, links.measures, beliefs))

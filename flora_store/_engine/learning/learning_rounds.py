@@ -186,6 +186,7 @@ class LearningEngine(Engine):
         self.graph.name_by_content(entities[self.schema.is_blank(entities)])
         self.arrays.set_value("last_revision", self.most_revisions)
         give_back_memory(self.graph.node_count)
+        self.arrays.set_value("entities", max(len(entities), 1))
         self._counters[:] = False
         self._counters[self.schema.counters()] = True
         self._learn_rarities(entities)
@@ -281,7 +282,9 @@ class LearningEngine(Engine):
             else:
                 comparisons = with_roles(with_names(comparisons, self._names(number)), judge.material)
             bias = prior_bias(
-                graph.slot_count, of_terms=realm == TERMS, is_reflexive=self.parameters.is_reflexive
+                self.arrays.value("entities"),
+                of_terms=realm == TERMS,
+                is_reflexive=self.parameters.is_reflexive,
             )
             models.append(Model.prior(comparisons, Affinities.of(kinds[sure >> 32], kinds[sure & LOW]), bias))
         return models

@@ -64,6 +64,15 @@ class Model:
     def shapes(self) -> list[Shape]:
         return shapes_for(self.comparisons)
 
+    @property
+    def of_values(self) -> Array:
+        """Mark the premises that an entity's own values decide."""
+        general = [
+            name not in ("neighbours", "share of neighbours", "unmet", "profile", "kinds") for name in GENERAL
+        ]
+        found = general + [each.mode != "link" for each in self.comparisons]
+        return np.array(found + [True] * (len(self.shapes) - len(found)))
+
     def names(self, labels: list[tuple[int, int]]) -> Array:
         """Mark, among the verdicts, those on names, or, where there are none, on the most telling text."""
         texts = [

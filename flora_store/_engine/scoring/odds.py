@@ -76,14 +76,21 @@ class Decoys(NamedTuple):
     """How far they are believed."""
 
 
-def learn_odds(population: Population, merits: Array, leads: Array, decoys: Decoys) -> Odds:
-    """Fit the line by expectation and maximisation, to links of these merits."""
+def learn_odds(
+    population: Population, merits: Array, leads: Array, decoys: Decoys, usual: Odds | None = None
+) -> Odds:
+    """Fit the line by expectation and maximisation, to links of these merits.
+
+    It is held to the `usual` one, or else to the merits as they are.
+    """
+    if not len(merits):
+        return usual or Odds()
     links, terms = _counted(merits, leads), np.array([_MERITS, np.ones(len(_MERITS))])
     is_one_to_one = not any(population.has_copies)
     # Believing nothing is a fixed point, so it starts by believing the best tenth.
     best_tenth = _MERITS[np.searchsorted(np.cumsum(links), 0.9 * links.sum())]
-    line = np.array([1.0, max(-best_tenth, 0) if is_one_to_one and len(merits) else 0])
-    for _ in range(_PASSES if len(merits) else 0):
+    line = np.array([1.0, max(-best_tenth, 0) * is_one_to_one])
+    for _ in range(_PASSES):
         chances = _chances(line @ terms)
         (prior, weights), true = population.prior(chances), links * chances
         false = np.minimum(true.sum() * weights @ decoys.by_chance * np.exp(-prior), decoys.ceiling)
@@ -92,7 +99,7 @@ def learn_odds(population: Population, merits: Array, leads: Array, decoys: Deco
         false, fitted = false * np.exp(balance), _chances(line @ terms - balance)
         # The copies of one thing are one example.
         worth = decoys.worth * min((population.counts @ chances).min() / max(true.sum(), 1e-9), 1)
-        slope = worth * terms @ (true - (true + false) * fitted) - _FIRMNESS @ (line - [1, prior])
+        slope = worth * terms @ (true - (true + false) * fitted) - _FIRMNESS @ (line - (usual or (1, prior)))
         bend = worth * (terms * (true + false) * fitted * (1 - fitted)) @ terms.T + _FIRMNESS
         line += np.clip(np.linalg.solve(bend, slope), [-0.2, -1], [0.2, 1])
         line[0] = np.clip(line[0], 0.3, 1.5)
