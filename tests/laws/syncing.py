@@ -44,7 +44,12 @@ class Synced:
 
     def why(self, pairs):
         """For the message of a failed test."""
-        return f"{len(pairs)} pairs, such as:\n{self.explain(min(pairs))}"
+        explanation = self.explain(min(pairs))
+        lines = [f"{len(pairs)} pairs, such as {explanation!r}", explanation.reason]
+        for each in explanation.evidence:
+            values = [(one.other.label[:40], other.other.label[:40]) for one, other in each.facts]
+            lines.append(f"×{each.odds:g} {each.finding} {values or ''}")
+        return "\n".join(lines)
 
 
 def _triples(base, records):

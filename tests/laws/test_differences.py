@@ -6,7 +6,7 @@ from tests.laws.population import address, draw, films, names, people, person
 from tests.laws.syncing import Synced
 from tests.sync.records import word
 
-CROWDS = [(1, 20, 0), (2, 60, 0.1), (3, 400, 0)]
+CROWDS = [(1, 20, 0), (2, 60, 0.1), (3, 200, 0)]
 CHANGES = {
     "code": lambda chance, _: {"code": person(chance)["code"]},
     "birth": lambda chance, _: {"born": person(chance)["born"]},

@@ -56,8 +56,6 @@ def test_explain_says_that_two_codes_differ_in_one_digit(seed, size, noise):
     drawn = draw(people, seed, size, noise=noise)
     one = person(drawn.chance)
     pair = drawn.plant(one | {"code": "3231273"}, one | {"code": "3231773"}, same=True)
-    explanation = Synced(drawn).explain(pair)
-    findings = [
-        each.finding for each in explanation.evidence if each.left and each.left.other.label == "3231273"
-    ]
-    assert any("differ in one digit" in finding for finding in findings), explanation
+    synced = Synced(drawn)
+    findings = [each.finding for each in synced.explain(pair).evidence]
+    assert "their values of “code” differ in one digit" in findings, synced.why({pair})

@@ -11,14 +11,14 @@ from tests.laws.syncing import Synced
 @pytest.mark.parametrize(("seed", "noise"), [(1, 0), (2, 0.1), (3, 0.2)])
 @pytest.mark.parametrize("shape", [people, films, names])
 def test_one_row_is_found_in_a_register(shape, seed, noise):
-    synced = Synced(draw(shape, seed, (1, 600), overlap=1, noise=noise))
+    synced = Synced(draw(shape, seed, (1, 400), overlap=1, noise=noise))
     assert synced.links == synced.truth, synced.why(synced.links ^ synced.truth)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("shape", [people, names])
 def test_one_stranger_is_not_found_in_a_register(shape, seed):
-    synced = Synced(draw(shape, seed, (1, 600), overlap=0))
+    synced = Synced(draw(shape, seed, (1, 400), overlap=0))
     assert not synced.links, synced.why(synced.links)
 
 

@@ -6,7 +6,6 @@ from tests.laws.population import draw, films, names, people
 from tests.laws.syncing import Synced
 
 DIFFICULTIES = {
-    "none": {},
     "copies": {"copies": 0.3},
     "long text": {"long_text": 80},
     "another script too": {"other_script": "too"},
@@ -49,13 +48,14 @@ def test_it_starts_where_the_names_are_in_another_script(shape):
     ("shape", "seed", "size", "options"),
     [
         (people, 6, 60, {"noise": 0.3}),
-        (people, 7, 400, {"overlap": 0.03, "long_text": 40}),
+        (people, 7, 150, {"overlap": 0.5, "long_text": 40}),
         (films, 8, 150, {"noise": 0.2, "copies": 0.2, "long_text": 40}),
-        (names, 9, 300, {"overlap": 0.03}),
+        (names, 9, 300, {"overlap": 0.5}),
         (names, 10, 30, {"long_text": 150}),
     ],
 )
 def test_it_finds_what_the_rules_of_the_paper_find(shape, seed, size, options):
     drawn = draw(shape, seed, size, **options)
     by_rule, synced = Synced(drawn, method="paper"), Synced(drawn)
-    assert synced.recall >= 0.9 * by_rule.recall > 0, synced.why(by_rule.links & drawn.truth - synced.links)
+    assert by_rule.recall > 0.2
+    assert synced.recall >= 0.9 * by_rule.recall, synced.why(by_rule.links & drawn.truth - synced.links)

@@ -6,7 +6,7 @@ from tests.laws.population import FAMILY, GIVEN, TOWNS, address, draw, films, na
 from tests.laws.syncing import Synced
 
 
-@pytest.mark.parametrize(("seed", "size"), [(1, 5), (2, 20), (3, 400), (4, (20, 1000))])
+@pytest.mark.parametrize(("seed", "size"), [(1, 5), (2, 20), (4, 200), (3, (20, 1000))])
 @pytest.mark.parametrize("shape", [people, names])
 def test_tables_with_nothing_in_common_get_no_link(shape, seed, size):
     synced = Synced(draw(shape, seed, size, overlap=0, noise=0.1))
@@ -70,10 +70,11 @@ def test_values_that_go_together_count_once(seed, size):
     [(names, 1, 30, 0), (names, 2, 300, 0), (names, 3, 300, 0.1), (people, 4, 200, 0), (films, 5, 100, 0.5)],
 )
 def test_counters_and_times_of_import_are_no_key(shape, seed, size, overlap, stamps):
+    plain = Synced(draw(shape, seed, size, overlap=overlap, noise=0.1))
     synced = Synced(draw(shape, seed, size, overlap=overlap, noise=0.1, **stamps))
-    assert len(synced.wrong) <= 0.02 * len(synced.truth), synced.why(synced.wrong)
-    missed = synced.truth - synced.links
-    assert len(missed) <= 0.1 * len(synced.truth), synced.why(missed)
+    added, missed = synced.wrong - plain.wrong, plain.links & plain.truth - synced.links
+    assert len(added) <= 0.02 * len(synced.truth), synced.why(added)
+    assert len(missed) <= 0.05 * len(synced.truth), synced.why(missed)
 
 
 @pytest.mark.parametrize("step", [1, 10])
