@@ -28,7 +28,6 @@ from flora_store._engine.learning.learning_rounds import (
 )
 from flora_store._engine.learning.sampling import Sample, rests, thinning_by_stratum
 from flora_store._engine.learning.standings import SURE, Result, carry_over, record, rivals_of
-from flora_store._engine.one_to_one.copies import count_copies
 from flora_store._engine.one_to_one.retracing import retrace
 from flora_store._engine.scoring.contest import Contest
 from flora_store._engine.scoring.judging import Judge, narrowed
@@ -47,11 +46,6 @@ class PairingEngine(LearningEngine):
             settled=number > last,
             may_guess=number < min(self.most_revisions, last + 1),
         )
-
-    @property
-    def copies(self) -> list[int]:
-        """By side, the entities that were left over although they fit a partner as well as links do."""
-        return list(self.arrays.value("copies", (0, 0)))
 
     def _learn(self, entities: Array, given: GivenRelations, measurer: Measurer) -> None:
         graph, models = self.graph, list[Model]()
@@ -82,8 +76,6 @@ class PairingEngine(LearningEngine):
             judge = with_odds(judge, weighed, contest, sample)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
-            if number == 1:
-                self.arrays.set_value("copies", count_copies(contest, weighed))
             del pairs, weighed, contest, result
             models = self._keep(number, judge, given)
             if number == self.last_revision:

@@ -1,36 +1,48 @@
 """Why a run found nothing, or less than it could, and what to try."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from flora_store._engine.one_to_one.pairing_rounds import PairingEngine
+from flora_store._results.coverage import Coverage
 from flora_store._settings import Settings
 from flora_store._store.catalog import AlignmentRecord
-from flora_store._store.names import short_name
+from flora_store._sync.publishing.census import Census
+from flora_store._sync.publishing.few_links import copy_hints, reasons
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.numbering import SIDES
 
 _SIDE_NAMES = ("left", "right")
-_FEWEST_COPIES, _SHARE_OF_COPIES = 2, 0.1
+_FEW = 0.3
+"""Of each graph's entities."""
 
 
-def hints(snapshot: Snapshot, record: AlignmentRecord, links: int) -> tuple[str, ...]:
-    copies = snapshot.engine.copies if isinstance(snapshot.engine, PairingEngine) else (0, 0)
-    found = tuple(
-        f"{count:,} entities of {name} have no link because others of {name} fit the same partner. If it "
-        f"holds things more than once, add --duplicates {name}."
-        for count, name in zip(copies, map(short_name, (record.left, record.right)), strict=True)
-        if count >= max(_FEWEST_COPIES, _SHARE_OF_COPIES * links)
-    )
-    if found or links:
-        return found
+def hints(
+    snapshot: Snapshot, record: AlignmentRecord, census: Census, coverage: Sequence[Coverage], links: int
+) -> tuple[str, ...]:
+    """Return nothing where enough are linked, or where few are to be expected, as with duplicates."""
     if record.is_within_one_graph:
-        return (
-            "No duplicates were found. `explain` shows an entity's nearest one, and what tells them apart.",
-        )
-    return (_why_nothing(snapshot, record.settings),)
+        advice = "`explain` shows an entity's nearest one, and what tells them apart."
+        return () if links else (f"No duplicates were found. {advice}",)
+    if copies := copy_hints(snapshot, census, coverage):
+        return copies
+    side = int(0 < coverage[1].entities < coverage[0].entities)
+    smaller = coverage[side]
+    unlinked = smaller.entities - smaller.linked
+    if not links:
+        if obstacle := _obstacle(snapshot, record.settings):
+            return (obstacle,)
+        whose = f"the {'one entity' if unlinked == 1 else 'entities'} of {smaller.graph}"
+        found = reasons(snapshot, census, side, whose, unlinked)
+        return (" ".join(found) or "No link was found. Ask why with `explain A B`, or give a few --seeds.",)
+    if snapshot.method.only_classes or any(each.linked >= _FEW * each.entities for each in coverage):
+        return ()
+    counts = f"Only {smaller.linked:,} of the {smaller.entities:,} entities of {smaller.graph} are linked."
+    return (" ".join([counts, *reasons(snapshot, census, side, "the rest", unlinked)]),)
 
 
-def _why_nothing(snapshot: Snapshot, settings: Settings) -> str:
+def _obstacle(snapshot: Snapshot, settings: Settings) -> str | None:
+    """Return what kept a run from finding any link, where that lies in the graphs as a whole."""
     if settings.only_class and snapshot.engine.published.links.partner.any():
         return "No instance of a class that --only-class names has a link. Other entities have."
     graph, engine = snapshot.graph, snapshot.engine
@@ -57,20 +69,4 @@ def _why_nothing(snapshot: Snapshot, settings: Settings) -> str:
                 f"The {name} graph has no literals and no readable IRIs to start from. Give a few "
                 "known links with --seeds."
             )
-    if not engine.literal_match_counts[literals].any():
-        return (
-            "No literal of one graph matches one of the other. If their languages differ, "
-            "try --literals labse; "
-            "or give a few known links with --seeds."
-        )
-    if np.count_nonzero(final.partner[entities]) > len(anchors):
-        return (
-            f"There were candidates, but none was clear of its rivals and over the threshold of "
-            f"{snapshot.method.threshold:g}. The graphs may not overlap. See why with "
-            "`explain IRI`, or try a "
-            "lower --threshold."
-        )
-    return (
-        "The literals that match fit several entities equally well. Add facts that tell them "
-        "apart, or give --seeds."
-    )
+    return None

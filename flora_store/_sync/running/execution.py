@@ -20,7 +20,6 @@ from flora_store._store.database import Database
 from flora_store._store.names import graph_node
 from flora_store._sync.publishing import summaries
 from flora_store._sync.publishing.census import Census
-from flora_store._sync.publishing.few_links import why_few
 from flora_store._sync.publishing.hints import hints
 from flora_store._sync.publishing.publication import LinkDifference, Publication
 from flora_store._sync.reading.extraction import Extraction
@@ -86,7 +85,7 @@ class Execution:
             relation_links=relations,
             stages=self._stages.seconds,
             warnings=tuple(outcome.warnings),
-            hints=hints(snapshot, self._record, entities + classes) or why_few(snapshot, census, coverage),
+            hints=hints(snapshot, self._record, census, coverage, entities + classes),
             coverage=tuple(coverage),
         )
         return self._commit(keeper, snapshot.arrays, difference, report)

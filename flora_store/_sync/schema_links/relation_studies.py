@@ -26,6 +26,7 @@ from flora_store._sync.terms.numbering import SIDES
 _FEWEST_OWN_FACTS, _FEWEST_WITNESSES = 5, 8
 _WITNESSING_RELATIONS = 2
 _FEWEST_PARTS, _MOSTLY = 3, 0.7
+_MOST_JOINED = 6
 _DRIFT = 0.1
 _ENOUGH = 200
 """A sample of this many of a relation's subjects is enough."""
@@ -141,23 +142,32 @@ def _partial(snapshot: Snapshot, subjects: Array, ones: Array, others: Array, pa
     assert isinstance(snapshot.engine, LearningEngine)
     readings = snapshot.engine.readings
     is_text = (readings.kind[ones] == TEXT) & (readings.kind[others] == TEXT)
-    words = (
-        [frozenset(text.split()) for text in readings.spelling.pick(each[is_text]).as_bytes()]
-        for each in (ones, others)
-    )
+    texts = (readings.spelling.pick(each[is_text]).as_bytes() for each in (ones, others))
     rests: dict[tuple[int, bool], dict[int, frozenset[bytes]]] = defaultdict(dict)
     whole = set()
-    for subject, one, other in zip(subjects[is_text].tolist(), *words, strict=True):
-        if one < other or other < one:
-            rests[subject >> 32, one < other][subject] = one ^ other
-        elif one == other:
+    for subject, one, other in zip(subjects[is_text].tolist(), *texts, strict=True):
+        words = _words(one, other), _words(other, one)
+        if words[0] == words[1] or one.replace(b" ", b"") == other.replace(b" ", b""):
             whole.add(subject)
+        elif words[0] < words[1] or words[1] < words[0]:
+            rests[subject >> 32, words[0] < words[1]][subject] = words[0] ^ words[1]
     found = np.zeros(pair_count, np.int64)
     for (place, _), by_subject in rests.items():
         added = Counter(rest for subject, rest in by_subject.items() if subject not in whole)
         if 2 * max(added.values(), default=0) <= added.total():
             found[place] = max(found[place], added.total())
     return found
+
+
+def _words(text: bytes, other: bytes) -> frozenset[bytes]:
+    """Words that the other text writes as one are one: a lone `MacDonald` is split, and a full name not."""
+    words, known, found = text.split(), set(other.split()), set()
+    while words:
+        sizes = range(min(len(words), _MOST_JOINED), 1, -1)
+        size = next((size for size in sizes if b"".join(words[:size]) in known), 1)
+        found.add(b"".join(words[:size]))
+        del words[:size]
+    return frozenset(found)
 
 
 def _own_word(snapshot: Snapshot, pairs: Array) -> tuple[Array, Array]:
