@@ -107,3 +107,9 @@ def test_a_high_threshold_is_named(store):
     [hint] = synced(store, FLEET, FLEET, threshold=0.995).first.hints
     assert "--threshold" in hint
     assert "overlap" not in hint
+
+
+def test_rivals_on_both_sides_blame_neither(store):
+    [hint] = synced(store, FLEET + copies(FLEET), FLEET + copies(FLEET)).first.hints
+    assert "but so does a rival" in hint
+    assert "overlap" not in hint

@@ -212,9 +212,10 @@ def _singled_out(snapshot: Snapshot, facts: Facts) -> Array:
         return graph.head_counts[relations | 1] >= _IDENTIFYING * graph.fact_counts[relations | 1]
 
     facts = facts.pick((graph.degree[facts.tail] == 1) & identifies(facts.relation))
+    facts = facts.pick(np.argsort(facts.tail))
     own, equal = engine.equal_literals(facts.tail)
     is_alone = graph.degree[equal] == 1
     holders = graph.facts_of(equal[is_alone])
     is_free = identifies(holders.relation) & (engine.published.links.partner[holders.tail] == 0)
-    mine, theirs = join(facts.tail, own[is_alone][is_free])
+    theirs, mine = join(own[is_alone][is_free], facts.tail)
     return pack(facts.head[mine], holders.tail[is_free][theirs])

@@ -24,7 +24,10 @@ def hints(
     if record.is_within_one_graph:
         advice = "`explain` shows an entity's nearest one, and what tells them apart."
         return () if links else (f"No duplicates were found. {advice}",)
-    if copies := copy_hints(snapshot, census, coverage):
+    copies = copy_hints(snapshot, census, coverage)
+    are_enough = any(each.linked >= _FEW * each.entities for each in coverage)
+    # Rivals on both sides, and few links, may only mean that nothing tells the entities apart.
+    if len(copies) == 1 or (copies and are_enough):
         return copies
     side = int(0 < coverage[1].entities < coverage[0].entities)
     smaller = coverage[side]
@@ -35,7 +38,7 @@ def hints(
         whose = f"the {'one entity' if unlinked == 1 else 'entities'} of {smaller.graph}"
         found = reasons(snapshot, census, side, whose, unlinked)
         return (" ".join(found) or "No link was found. Ask why with `explain A B`, or give a few --seeds.",)
-    if snapshot.method.only_classes or any(each.linked >= _FEW * each.entities for each in coverage):
+    if snapshot.method.only_classes or are_enough:
         return ()
     counts = f"Only {smaller.linked:,} of the {smaller.entities:,} entities of {smaller.graph} are linked."
     return (" ".join([counts, *reasons(snapshot, census, side, "the rest", unlinked)]),)
