@@ -62,7 +62,7 @@ def odds_of(nats: float) -> float:
 def _vetoes(model: Model, verdicts: Array) -> Array:
     """Share the doubt about namesakes out among the conflicts that raised it, in nats."""
     told = np.maximum(np.take_along_axis(model.namesakes.telling, verdicts, axis=1)[:, 0], 0)
-    total = min(-math.log(max(1 - model.namesakes.doubts(verdicts)[0], 1e-9)), _UTMOST)
+    total = min(-math.log(max(1 - model.namesakes.doubts(verdicts, model.uniqueness)[0], 1e-9)), _UTMOST)
     return total * told / max(told.sum(), 1e-9)
 
 
@@ -90,14 +90,13 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
         return f"are the same thing{caveat}" if knot_of(degree) >= 1 else "are two different things"
     if comparison.mode == "table":
         return "always go together in these graphs" if degree == MOST else "each go with another value"
+    spelling = judge.material.readings.spelling
+    written = (bytes(spelling.data[spelling.start[x] : spelling.end[x]]) for x in (ones[0], others[0]))
+    if comparison.mode in ("text", "number") and (slip := _slip_between(*written)):
+        return f"differ in {slip}"
     if degree == MOST:
         return f"are the same{caveat}"
     if comparison.mode == "text":
-        spelling = judge.material.readings.spelling
-        if slip := _slip_between(
-            *(bytes(spelling.data[spelling.start[x] : spelling.end[x]]) for x in (ones[0], others[0]))
-        ):
-            return f"differ in {slip}"
         if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
             part = "word" if wording == words.OTHER_WORD else "number or letter"
             return (
@@ -116,7 +115,7 @@ def _slip_between(one: bytes, other: bytes) -> str | None:
     end = _agreeing(one[start:][::-1], other[start:][::-1])
     rest, other_rest = one[start : len(one) - end], other[start : len(other) - end]
     unit = "digit" if (rest + other_rest).isdigit() else "character"
-    if start + end < 3 or b" " in one + other or not (one + other).isascii():
+    if start + end < 4 or b" " in one + other or not (one + other).isascii():
         return None
     if len(rest) == 2 and rest == other_rest[::-1]:
         return f"the order of two {unit}s"

@@ -146,7 +146,7 @@ def test_links_depend_on_neither_the_order_of_triples_nor_the_threads(tmp_path, 
     facts = [(rng.randrange(900), rng.randrange(5), rng.randrange(900)) for _ in range(5000)]
     sides = [
         [f"{side}:e{s} {side}:p{p} {side}:e{o} ." for s, p, o in facts if rng.random() < 0.8]
-        + [f'{side}:e{n} rdfs:label "no. {n % 250 * 37}" .' for n in range(300)]
+        + [f'{side}:e{n} rdfs:label "no. {(n % 250) ** 2}" .' for n in range(300)]
         for side in "lr"
     ]
     for threads in ("1", "3"):

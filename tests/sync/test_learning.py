@@ -64,12 +64,12 @@ def test_scores_are_chances_whatever_the_overlap(store, shared):
 def test_weighing_pairs_in_two_steps_gives_what_weighing_them_at_once_does(store, monkeypatch):
     checked = []
 
-    def check(judge, weighed, contest, sample):
+    def check(judge, weighed, contest, *rest):
         lefts, rights = contest.entities[contest.ends].astype(np.int64)
         pairs = lefts << 32 | rights
         np.testing.assert_equal(judge.weigh_more(pairs, pairs[1::3], judge.weigh(pairs[1::3])), weighed)
         checked.append(len(pairs))
-        return with_odds(judge, weighed, contest, sample)
+        return with_odds(judge, weighed, contest, *rest)
 
     monkeypatch.setattr(pairing_rounds, "with_odds", check)
     Pair(store, *(written(side, '@:name "{name}" ; @:port "{port}"', SHIPS[:60]) for side in "lr"))

@@ -129,7 +129,7 @@ class Engine(ABC):
         graph, parameters, learnt = self.graph, self.parameters, self.layer(learnt_in)
         weights = Weights(
             of_literal=np.linspace(0, 1, FULL + 1) ** parameters.literal_power,
-            of_size=size_classes(parameters) ** -parameters.size_power,
+            of_size=self._size_weights(),
         )
         self._forbidden.reserve(graph.node_count)
         return Context(
@@ -145,6 +145,9 @@ class Engine(ABC):
             may_guess=may_guess,
             widest=graph.widest,
         )
+
+    def _size_weights(self) -> Array:
+        return size_classes(self.parameters) ** -self.parameters.size_power
 
     def _forbid(self, pairs: Array) -> Array:
         """Return the entities of which a pair was forbidden or allowed."""

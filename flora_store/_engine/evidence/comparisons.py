@@ -34,6 +34,8 @@ class Comparison(NamedTuple):
     scale: magnitudes.Scale = magnitudes.Scale()
     by_chance: float = 0
     """How often the values of two entities agree that have nothing to do with each other."""
+    uniqueness: float = 1
+    """The paper's inverse functionality: 1 where no two entities have the same value."""
     role: Role = "value"
     """A name that was made up from an IRI may be no name at all, so it never counts against a pair."""
     equivalents: tuple[int, ...] = ()

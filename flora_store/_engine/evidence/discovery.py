@@ -84,7 +84,12 @@ def discover(
     ]
     by_value = [each[-1] for each in sorted(found)[:_MOST_COMPARISONS]]
     tables = [] if is_reflexive else _tables(material, fields, links, by_value)
-    return by_value + tables + by_link
+    return [each._replace(uniqueness=_uniqueness(graph, each)) for each in by_value + tables + by_link]
+
+
+def _uniqueness(graph: Graph, comparison: Comparison) -> float:
+    relations = np.array(comparison[:2])
+    return round(16 * float((graph.head_counts[relations ^ 1] / graph.fact_counts[relations]).min())) / 16
 
 
 def _share_that_agrees(degrees: Array) -> float:

@@ -103,7 +103,10 @@ class Measurer:
             if comparison.mode == "link":
                 return outcomes(comparison, slice(None))
             return self._memory.recall(
-                comparison._replace(by_chance=0), 2, places, lambda which: outcomes(comparison, which)
+                comparison._replace(by_chance=0, uniqueness=1),
+                2,
+                places,
+                lambda which: outcomes(comparison, which),
             )
 
         ends, end_places = numbered(np.array([pairs >> 32, pairs & LOW]))

@@ -27,7 +27,9 @@ _MOST_FACTS, _LONGEST_THAT_COUNTS = 256, 40
 _OWN = 10
 """A token is a pair's own in full if a third entity has it too, and not at all if more than five have."""
 
-_ONE_IN_A_THOUSAND = 7 * _STEPS
+_SHORT_TEXT, _ONE_IN_A_THOUSAND = 150, 7 * _STEPS
+"""Texts of more tokens share rare ones by accident, and so do any texts among few."""
+
 _COPY = (0.85, 1.5)
 """A copy is so far contained in its original, and shares so many times the words that single one out."""
 
@@ -71,7 +73,7 @@ class Likeness(NamedTuple):
     contained: Array
     """The share of the shorter one's grams that the other has."""
     own: Array
-    """How many of the tokens that they share hardly any other entity has. Among few, that counts for less."""
+    """How many of the tokens that they share hardly any other entity has."""
     surprise: Array
     """Of the words that they share, in steps."""
 
@@ -123,14 +125,16 @@ def _compare(
     found: Array,
 ) -> None:
     corpus, rarity, rarest = lexicon
-    stamp, telling = 0, max(rarest - _STEPS, 1)
+    stamp, size, telling = 0, 0, max(rarest - _STEPS, 1)
     for index in range(len(ones)):
         if index == 0 or ones[index] != ones[index - 1]:
             stamp, sums[0, 0], sums[0, 1] = index + 1, 0, 0
-            for place in range(read_tokens(corpus, ones[index], wanted, own, stamp)):
+            size = read_tokens(corpus, ones[index], wanted, own, stamp)
+            for place in range(size):
                 sums[0, own.tokens[place] & 1] += rarity_of(rarity, own.tokens[place]) ** 2
         sums[1, 0] = sums[1, 1] = sums[2, 0] = sums[2, 1] = surprise = alone = 0
-        for place in range(read_tokens(corpus, others[index], wanted, other, index + 1)):
+        size2 = read_tokens(corpus, others[index], wanted, other, index + 1)
+        for place in range(size2):
             token = other.tokens[place]
             weight = rarity_of(rarity, token)
             sums[1, token & 1] += weight**2
@@ -139,7 +143,8 @@ def _compare(
                 surprise += (token & 1) * max(weight - _STEPS, 0)
                 alone += min(max(weight - telling, 0), _OWN)
         found[index, 2] = sums[2, 0] / min(sums[0, 0], sums[1, 0])
-        found[index, 3], found[index, 4] = alone / _OWN * telling / _ONE_IN_A_THOUSAND, surprise
+        by_chance = max((size * size2) ** 0.5 / _SHORT_TEXT, 1) * _ONE_IN_A_THOUSAND / telling
+        found[index, 3], found[index, 4] = alone / _OWN / by_chance, surprise
         for is_word in range(2):
             found[index, is_word] = sums[2, is_word] / (float(sums[0, is_word]) * sums[1, is_word]) ** 0.5
 

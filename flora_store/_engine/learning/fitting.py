@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, pack
+from flora_store._arrays.rows import LOW, contains, pack
 from flora_store._engine.evidence.curves import MISSING, NAT, Examples, fit, knot_of
 from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.text import are_copies
@@ -88,17 +88,22 @@ def lead_to_copies(judge: Judge, pairs: Array, partner: Array, which: Array) -> 
     return found
 
 
-def with_odds(judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sample) -> Judge:
+def with_odds(
+    judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sample, entities: Array
+) -> Judge:
     """Learn how often links of each merit are strangers or namesakes, where they are one to one."""
     leads, partner = np.zeros(len(contest.merit)), np.zeros(len(sample.trust), np.int64)
     ends = contest.entities[contest.ends]
     leads[contest.links], partner[ends[:, contest.links]] = contest.leads(), ends[::-1, contest.links]
     could_serve = contest.merit > np.maximum(contest.held[contest.ends].min(axis=0), _HOPELESS)
     decoys = contest.decoys(~lead_to_copies(judge, pack(*ends), partner, could_serve))
-    homes, sides = _homes(weighed, contest), judge.context.graph.side[contest.entities]
+    alone = entities[~contains(contest.entities, entities)]
+    homes = np.append(_homes(weighed, contest), _homes_by_kind(judge, alone))
+    held = np.append(contest.held, np.full(len(alone), UNHELD))
+    sides = judge.context.graph.side[np.append(contest.entities, alone)]
 
     def learnt(places: Array, is_ours: Array, usual: Odds | None = None) -> Odds:
-        population = Population.of(*(contest.held[is_ours & (sides == side)] for side in (0, 1)))
+        population = Population.of(*(held[is_ours & (sides == side)] for side in (0, 1)))
         merits, own = contest.merit[places], decoys[contest.ends[:, places]]
         weights, ceiling = sample.stands_for[ends[:, places]], np.array(np.inf)
         if usual:
@@ -135,7 +140,10 @@ def with_conflicts(model: Model, links: Measures, beliefs: Array) -> Model:
         model, tolerated=np.array([*map(_tolerated, model.likeness(links.degrees[:, is_believed]))])
     )
     by_chance = np.array([*(each.by_chance for each in model.comparisons), 0.5])
-    return replace(model, namesakes=learn_namesakes(model.verdicts(links), beliefs * is_believed, by_chance))
+    return replace(
+        model,
+        namesakes=learn_namesakes(model.verdicts(links), beliefs * is_believed, by_chance, model.uniqueness),
+    )
 
 
 def _tolerated(degrees: Array) -> float:
@@ -156,3 +164,9 @@ def _homes(weighed: list[Weighed], contest: Contest) -> Array:
     for ends in contest.ends:
         np.maximum.at(best, ends, order)
     return best & 255
+
+
+def _homes_by_kind(judge: Judge, entities: Array) -> Array:
+    """The same for those that have no pair."""
+    strata = judge.strata(pack(entities, entities))
+    return 2 * strata - strata % 2

@@ -16,7 +16,7 @@ from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.core.context import Links, is_fixed
 from flora_store._engine.core.engine import Engine, Given
 from flora_store._engine.core.graph import NOTHING, Facts, Graph
-from flora_store._engine.core.parameters import FULL, Parameters
+from flora_store._engine.core.parameters import FULL, LARGEST_CLASS, Parameters
 from flora_store._engine.core.similarity import GivenRelations, Similarities, recurrences, update_similarities
 from flora_store._engine.core.trace import Layer
 from flora_store._engine.evidence.comparisons import Comparison, Material
@@ -163,6 +163,11 @@ class LearningEngine(Engine):
         """By relation: its values only number its subjects, as of when the method last learnt."""
         return self.arrays.reserve("counters", self.graph.relation_count, np.bool_)
 
+    def _size_weights(self) -> Array:
+        """What half of a graph has, such as its class, says nothing, however small the graph."""
+        shares = np.arange(-1, LARGEST_CLASS) / max(self.arrays.value("entities", [1]))
+        return super()._size_weights() * np.clip(1 - 2 * shares, 0.05, 1)
+
     def _model_arrays(self, number: int, realm: int) -> Arrays:
         return self.arrays.scope(f"model{number}.{realm}")
 
@@ -186,7 +191,7 @@ class LearningEngine(Engine):
         self.graph.name_by_content(entities[self.schema.is_blank(entities)])
         self.arrays.set_value("last_revision", self.most_revisions)
         give_back_memory(self.graph.node_count)
-        self.arrays.set_value("entities", max(len(entities), 1))
+        self.arrays.set_value("entities", (1 + np.bincount(self.graph.side[entities], minlength=2)).tolist())
         self._counters[:] = False
         self._counters[self.schema.counters()] = True
         self._learn_rarities(entities)
@@ -250,6 +255,9 @@ class LearningEngine(Engine):
         # A counter is known not to recur, so that no guess stands in for its similarities.
         layer.recurrence[: len(is_muted)] = np.where(is_muted, 1, recurrences(layer.tally, self.graph))
         layer.recurrence[names >> 1] = 0
+        # Names that were made up never conflict.
+        made_up = self.schema.made_up >> 1
+        layer.recurrence[made_up] = np.minimum(layer.recurrence[made_up], 1)
 
     def _priors(self, number: int, judge: Judge, earlier: list[Model], given: GivenRelations) -> list[Model]:
         """Return each realm's model as it is before the round learns: what to compare, and by which kinds."""
@@ -282,7 +290,7 @@ class LearningEngine(Engine):
             else:
                 comparisons = with_roles(with_names(comparisons, self._names(number)), judge.material)
             bias = prior_bias(
-                self.arrays.value("entities"),
+                sum(self.arrays.value("entities")),
                 of_terms=realm == TERMS,
                 is_reflexive=self.parameters.is_reflexive,
             )

@@ -73,7 +73,7 @@ class PairingEngine(LearningEngine):
             wrong *= ~lead_to_copies(judge, pairs, before.links.partner, wrong > 0)
             judge = with_curves(judge, weighed, right, wrong, models)
             contest = Contest.of(pairs, judge.levelled(pairs, weighed))
-            judge = with_odds(judge, weighed, contest, sample)
+            judge = with_odds(judge, weighed, contest, sample, choosing)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
             del pairs, weighed, contest, result

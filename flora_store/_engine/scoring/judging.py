@@ -199,7 +199,7 @@ class Judge(NamedTuple):
                     chance[places] = np.maximum(
                         chance[places], _SAME_RECORD * model.differ_in_spelling_only(measures)
                     )
-                doubt[places] = model.namesakes.doubts(model.verdicts(measures))
+                doubt[places] = model.doubts(measures)
         return chance, doubt
 
     def judgement(self, weighed: list[Weighed], contest: Contest) -> Judgement:

@@ -110,6 +110,14 @@ class Model:
         is_variant = (measures.wording == words.SAME_PHRASE).any(axis=0)
         return np.maximum(chances, _SAME_PHRASE * is_variant * any(is_name))
 
+    def doubts(self, measures: Measures) -> Array:
+        return self.namesakes.doubts(self.verdicts(measures), self.uniqueness)
+
+    @property
+    def uniqueness(self) -> Array:
+        """By verdict's row."""
+        return np.array([*(each.uniqueness for each in self.comparisons), 1])
+
     def differ_in_spelling_only(self, measures: Measures) -> Array:
         """Mark the pairs of which several values are compared, and all agree."""
         likeness = self.likeness(measures.degrees)
@@ -179,8 +187,15 @@ class Model:
 
 
 def _comparison(
-    left: int, right: int, mode: Any, scale: Any, by_chance: float, role: Any, equivalents: Any
+    left: int,
+    right: int,
+    mode: Any,
+    scale: Any,
+    by_chance: float,
+    uniqueness: float,
+    role: Any,
+    equivalents: Any,
 ) -> Comparison:
     """JSON has made lists of its tuples."""
     scale = Scale(*scale)._replace(is_month_first=tuple(scale[-1]))
-    return Comparison(left, right, mode, scale, by_chance, role, tuple(equivalents))
+    return Comparison(left, right, mode, scale, by_chance, uniqueness, role, tuple(equivalents))

@@ -48,11 +48,17 @@ class Namesakes(NamedTuple):
     def unknown(cls, comparisons: int) -> "Namesakes":
         return cls(0.0, *np.zeros((3, comparisons + 1, len(VERDICTS))))
 
-    def doubts(self, verdicts: Array) -> Array:
+    def doubts(self, verdicts: Array, uniqueness: Array) -> Array:
         """Return each pair's chance of being namesakes. `verdicts` has a row for each comparison."""
         told = np.take_along_axis(self.telling, verdicts, axis=1)
         # The rarest agreement is what makes two things namesakes, so it says nothing against that.
-        log_odds = self.odds + told.sum(axis=0) - np.minimum(told.min(axis=0), 0)
+        log_odds = self.odds + np.minimum(told, 0).sum(axis=0) - np.minimum(told.min(axis=0), 0)
+        # Values that many share change together, as a town and a postcode do. So one difference counts
+        # in full, and the others as far as their values identify a thing.
+        against, weights = np.maximum(told, 0), uniqueness[:, None]
+        log_odds += (against * weights).sum(axis=0) + (
+            against * (1 - weights) * (against == against.max(axis=0))
+        ).max(axis=0)
         doubts = np.exp(-np.logaddexp(0, -log_odds)) * ((told > 0) & (verdicts >= CONFLICTS)).any(axis=0)
         return exact(np.maximum(doubts, np.take_along_axis(self.excess, verdicts, axis=1).max(axis=0)))
 
@@ -67,7 +73,7 @@ class Namesakes(NamedTuple):
         return self._replace(excess=excess * names[:, None] * (_MOST_FAULTS > 0))
 
 
-def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array) -> Namesakes:
+def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array, uniqueness: Array) -> Namesakes:
     """Fit the mixture to links, each believed in so far. `by_chance` is how often strangers agree."""
     counts = _counts(verdicts, beliefs)
     compared = counts[:, AGREES:].sum(axis=1)
@@ -89,7 +95,7 @@ def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array) -> Namesa
         # Half of the namesakes are taken to differ in nothing that is compared.
         share = (doubted + _NAMESAKES) / (2 * beliefs.sum() + _LINKS)
         namesakes = Namesakes(float(np.log(share / (1 - share))), telling, rates, 0 * rates)
-        doubts = namesakes.doubts(verdicts)
+        doubts = namesakes.doubts(verdicts, uniqueness)
         true, doubted = _counts(verdicts, beliefs * (1 - doubts)), exact(beliefs * doubts).sum()
     return namesakes
 

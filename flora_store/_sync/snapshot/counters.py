@@ -4,6 +4,7 @@ Each value is unique, and yet any other graph that counts likewise has it too. S
 unless links that were made without it show otherwise.
 """
 
+import math
 import re
 
 import numpy as np
@@ -37,10 +38,9 @@ def _runs_in_sequence(graph: Graph, numbering: Numbering, relation: int) -> bool
     if not len(values):
         return False
     texts = numbering.texts(values[np.argsort(graph.digest[values])[:_SAMPLE]])
-    successors = numbering.nodes.find(int(graph.side[values[0]]), Texts.of(list(map(_successor, texts))))
+    numbers = [None if key.startswith(DECIMAL) else _LAST_NUMBER.fullmatch(key[:100]) for key in texts]
+    found = [each for each in numbers if each]
+    step = math.gcd(*(int(each[2]) - int(found[0][2]) for each in found)) or 1
+    following = [b"%s%0*d%s" % (each[1], len(each[2]), int(each[2]) + step, each[3]) for each in found]
+    successors = numbering.nodes.find(int(graph.side[values[0]]), Texts.of(following))
     return bool(np.count_nonzero(graph.group_sizes(successors, relation + 1)) > _DENSE * len(texts) + 1)
-
-
-def _successor(key: bytes) -> bytes:
-    found = None if key.startswith(DECIMAL) else _LAST_NUMBER.fullmatch(key[:100])
-    return b"%s%0*d%s" % (found[1], len(found[2]), int(found[2]) + 1, found[3]) if found else b""
