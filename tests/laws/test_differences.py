@@ -12,7 +12,7 @@ CHANGES = {
     "birth": lambda chance, _: {"born": person(chance)["born"]},
     "family name": lambda chance, old: {"name": f"{old['name'].split()[0]} {word(chance)}"},
     "given name": lambda chance, old: {"name": f"{word(chance, 2)} {old['name'].split()[1]}"},
-    "address": lambda chance, _: address(chance),
+    "street": lambda chance, _: {"street": address(chance)["street"]},
 }
 
 

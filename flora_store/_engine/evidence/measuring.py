@@ -13,7 +13,7 @@ from flora_store._engine.core.parameters import FULL, UNIT
 from flora_store._engine.evidence.comparisons import Comparison, Material, compare
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
-from flora_store._engine.evidence.text import likeness_of, matched_shares
+from flora_store._engine.evidence.text import Lexicon, likeness_of, matched_shares
 from flora_store._engine.facts.neighbourhood import expected_weights, profiles
 from flora_store._engine.facts.rating import rate
 
@@ -151,16 +151,24 @@ def _of_text(material: Material, pairs: Array) -> Array:
 
 
 def _whole_text(material: Material, pairs: Array) -> Array:
-    """A name that was made up from an IRI counts only where it helps."""
+    """A name that was made up from an IRI counts only where it helps, and long text drowns no real one."""
     lexicon, ends = material.lexicon, np.array([pairs >> 32, pairs & LOW])
-    found = np.array(likeness_of(lexicon, ends[0], ends[1]))
-    is_named = [find_runs(material.facts, *each)[1] > 0 for each in zip(ends, material.made_up, strict=True)]
-    if (which := is_named[0] | is_named[1]).any():
-        is_silent = lexicon.corpus.is_silent.copy()
-        is_silent[material.made_up] = True
-        without = lexicon._replace(corpus=lexicon.corpus._replace(is_silent=is_silent))
-        found[:, which] = np.fmax(found[:, which], likeness_of(without, ends[0, which], ends[1, which]))
-    return found[:4]
+    whole = likeness_of(lexicon, ends[0], ends[1])
+    found, relations = np.array(whole[:4]), np.arange(len(lexicon.corpus.is_silent))
+    is_made_up = [
+        find_runs(material.facts, *each)[1] > 0 for each in zip(ends, material.made_up, strict=True)
+    ]
+    if (which := is_made_up[0] | is_made_up[1]).any():
+        without = _hiding(lexicon, lexicon.corpus.is_silent | np.isin(relations, material.made_up))
+        found[:, which] = np.fmax(found[:, which], likeness_of(without, ends[0, which], ends[1, which])[:4])
+    if material.naming.all() and (which := whole.length > 1).any():
+        names = _hiding(lexicon, ~np.isin(relations, material.naming))
+        found[3, which] = np.fmax(found[3, which], likeness_of(names, ends[0, which], ends[1, which]).own)
+    return found
+
+
+def _hiding(lexicon: Lexicon, is_silent: Array) -> Lexicon:
+    return lexicon._replace(corpus=lexicon.corpus._replace(is_silent=is_silent))
 
 
 def _of_facts(context: Context, columns: Array) -> tuple[Array, Array, Array]:

@@ -47,7 +47,7 @@ def place_of(premise: str) -> int:
 
 def prior_bias(entities: int, *, of_terms: bool, is_reflexive: bool) -> float:
     """Strangers look more alike among many, among terms, and where one source has written both."""
-    return -5.9 - 0.3 * math.log(entities / 1000) - of_terms - 3 * is_reflexive
+    return -6.1 - 0.3 * math.log(entities / 1000) - of_terms - 3 * is_reflexive
 
 
 def shapes_for(comparisons: list[Comparison]) -> list[Shape]:

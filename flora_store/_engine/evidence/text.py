@@ -27,7 +27,7 @@ _MOST_FACTS, _LONGEST_THAT_COUNTS = 256, 40
 _OWN = 10
 """A token is a pair's own in full if a third entity has it too, and not at all if more than five have."""
 
-_SHORT_TEXT, _ONE_IN_A_THOUSAND = 150, 7 * _STEPS
+_SHORT_TEXT, _ONE_IN_A_THOUSAND = 200, 7 * _STEPS
 """Texts of more tokens share rare ones by accident, and so do any texts among few."""
 
 _COPY = (0.85, 1.5)
@@ -76,6 +76,8 @@ class Likeness(NamedTuple):
     """How many of the tokens that they share hardly any other entity has."""
     surprise: Array
     """Of the words that they share, in steps."""
+    length: Array
+    """Of the two together, where 1 is that of a short text."""
 
 
 def likeness_of(lexicon: Lexicon, ones: Array, others: Array, wanted: int = LONG_GRAMS | WORDS) -> Likeness:
@@ -143,7 +145,8 @@ def _compare(
                 surprise += (token & 1) * max(weight - _STEPS, 0)
                 alone += min(max(weight - telling, 0), _OWN)
         found[index, 2] = sums[2, 0] / min(sums[0, 0], sums[1, 0])
-        by_chance = max((size * size2) ** 0.5 / _SHORT_TEXT, 1) * _ONE_IN_A_THOUSAND / telling
+        found[index, 5] = (size * size2) ** 0.5 / _SHORT_TEXT
+        by_chance = max(found[index, 5], 1) * _ONE_IN_A_THOUSAND / telling
         found[index, 3], found[index, 4] = alone / _OWN / by_chance, surprise
         for is_word in range(2):
             found[index, is_word] = sums[2, is_word] / (float(sums[0, is_word]) * sums[1, is_word]) ** 0.5

@@ -8,6 +8,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, pack
 from flora_store._engine.evidence.curves import MISSING, NAT, Examples, fit, knot_of
 from flora_store._engine.evidence.measuring import Measures
+from flora_store._engine.evidence.premises import place_of
 from flora_store._engine.evidence.text import are_copies
 from flora_store._engine.learning.sampling import Sample
 from flora_store._engine.scoring.contest import UNHELD, Contest
@@ -28,6 +29,7 @@ _RENAMED = 0.05
 
 _FIRMNESS, _FIRMNESS_OF_A_KIND = 1, 2
 _HOPELESS = -8 * NAT
+_THREE_RARE_VALUES = 5
 
 
 def with_curves(
@@ -77,9 +79,12 @@ def _with_curves(model: Model, examples: Examples, groups: Array, earlier: Model
     return replace(model, curves=[common, *of_kinds])
 
 
-def lead_to_copies(judge: Judge, pairs: Array, partner: Array, which: Array) -> Array:
+def lead_to_copies(judge: Judge, weighed: list[Weighed], pairs: Array, partner: Array, which: Array) -> Array:
     """Mark those of the marked pairs that join an entity with a copy of its partner. They are not wrong."""
     found = np.zeros(len(pairs), np.bool_)
+    for each in weighed:
+        found[each.places] = knot_of(each.measures.degrees[place_of("values")]) >= _THREE_RARE_VALUES
+    found &= partner[pairs >> 32] != pairs & LOW
     for own, other in ((pairs >> 32, pairs & LOW), (pairs & LOW, pairs >> 32)):
         places = np.flatnonzero(which & (partner[own] > 0) & (partner[own] != other))
         found[places] |= are_copies(
@@ -96,7 +101,7 @@ def with_odds(
     ends = contest.entities[contest.ends]
     leads[contest.links], partner[ends[:, contest.links]] = contest.leads(), ends[::-1, contest.links]
     could_serve = contest.merit > np.maximum(contest.held[contest.ends].min(axis=0), _HOPELESS)
-    decoys = contest.decoys(~lead_to_copies(judge, pack(*ends), partner, could_serve))
+    decoys = contest.decoys(~lead_to_copies(judge, weighed, pack(*ends), partner, could_serve))
     alone = entities[~contains(contest.entities, entities)]
     homes = np.append(_homes(weighed, contest), _homes_by_kind(judge, alone))
     held = np.append(contest.held, np.full(len(alone), UNHELD))
@@ -110,7 +115,7 @@ def with_odds(
             # Without text, each end has a crowd of candidates that share some neighbour.
             ceiling = a_step_above(own.ravel(), weights.ravel() / 2)
         else:
-            weights = weights * np.sqrt(population.first_odds().chances(merits) * leads[places])
+            weights = weights * (population.first_odds().chances(merits) * leads[places]) ** 0.25
         by_chance = np.array([chance_matches(merits, *side) for side in zip(own, weights, strict=True)])
         return learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling), usual)
 

@@ -51,6 +51,7 @@ class PairingEngine(LearningEngine):
         graph, models = self.graph, list[Model]()
         proposer, choosing = self.proposer, entities[~is_fixed(self.layer(0).links, entities)]
         by_text = self.proposer.by_text(self.judge(1, measurer, []), choosing)
+        described = choosing[self.schema.is_described(choosing)]
         for number in range(1, self.last_revision + 1):
             before, judge = self.layer(number - 1), self._unfitted(number, measurer, models, given)
             lefts = choosing[(graph.side[choosing] == 0) & (before.links.partner[choosing] > 0)]
@@ -70,10 +71,10 @@ class PairingEngine(LearningEngine):
                 by_text = drop_proposals(by_text, pairs[is_out], graph)
                 pairs, weighed = pairs[~is_out], narrowed(weighed, ~is_out)
             right, wrong = sample.lessons(pairs, before.links.partner)
-            wrong *= ~lead_to_copies(judge, pairs, before.links.partner, wrong > 0)
+            wrong *= ~lead_to_copies(judge, weighed, pairs, before.links.partner, wrong > 0)
             judge = with_curves(judge, weighed, right, wrong, models)
             contest = Contest.of(pairs, judge.levelled(pairs, weighed))
-            judge = with_odds(judge, weighed, contest, sample, choosing)
+            judge = with_odds(judge, weighed, contest, sample, described)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
             del pairs, weighed, contest, result

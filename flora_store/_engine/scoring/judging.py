@@ -64,6 +64,9 @@ class Schema(Protocol):
 
     def is_blank(self, nodes: Array) -> Array: ...
 
+    def is_described(self, nodes: Array) -> Array:
+        """Mark the entities of which their graph states something."""
+
     def is_term(self, kinds: Array) -> Array:
         """Mark the kinds of the classes and concepts."""
 

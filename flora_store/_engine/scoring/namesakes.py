@@ -22,7 +22,7 @@ _IN_NAMESAKES = np.array([0.15, 0.7, 0.7])
 the pen, they have graver faults too."""
 
 _NEARNESS = 0.3
-"""A namesake agrees in a value with a stranger's chance to this power."""
+"""A namesake agrees in a value with a stranger's chance to this power, and nearly so with its root."""
 
 _NAMESAKES, _LINKS = 3, 20
 """So many of so many links are taken for namesakes, before any is seen."""
@@ -51,14 +51,13 @@ class Namesakes(NamedTuple):
     def doubts(self, verdicts: Array, uniqueness: Array) -> Array:
         """Return each pair's chance of being namesakes. `verdicts` has a row for each comparison."""
         told = np.take_along_axis(self.telling, verdicts, axis=1)
+        # Values that many share change together, as a town and its postcode do. So the gravest difference
+        # counts in full, and the others as far as their values identify a thing.
+        against = np.maximum(told, 0)
+        weights = np.where(np.arange(len(told))[:, None] == against.argmax(axis=0), 1, uniqueness[:, None])
         # The rarest agreement is what makes two things namesakes, so it says nothing against that.
-        log_odds = self.odds + np.minimum(told, 0).sum(axis=0) - np.minimum(told.min(axis=0), 0)
-        # Values that many share change together, as a town and a postcode do. So one difference counts
-        # in full, and the others as far as their values identify a thing.
-        against, weights = np.maximum(told, 0), uniqueness[:, None]
-        log_odds += (against * weights).sum(axis=0) + (
-            against * (1 - weights) * (against == against.max(axis=0))
-        ).max(axis=0)
+        agreements = np.minimum(told, 0)
+        log_odds = self.odds + (against * weights + agreements).sum(axis=0) - agreements.min(axis=0)
         doubts = np.exp(-np.logaddexp(0, -log_odds)) * ((told > 0) & (verdicts >= CONFLICTS)).any(axis=0)
         return exact(np.maximum(doubts, np.take_along_axis(self.excess, verdicts, axis=1).max(axis=0)))
 
@@ -83,7 +82,7 @@ def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array, uniquenes
     usual = _IN_CLEAN_DATA + _FOR_EACH_SLIP * untidiness[:, None]
     can_tell = counts[:, CONFLICTS:].sum(axis=1) <= _NOISY * compared + 1
     theirs = np.ones(counts.shape)
-    theirs[:, AGREES:VARIES] = np.clip(by_chance, 0.01, 0.9)[:, None] ** _NEARNESS
+    theirs[:, AGREES:VARIES] = np.clip(by_chance, 0.01, 0.9)[:, None] ** [_NEARNESS, _NEARNESS / 2]
     theirs[:, VARIES:] = _IN_NAMESAKES
 
     true, doubted = 0 * counts, 0.0

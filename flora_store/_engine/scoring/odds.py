@@ -48,6 +48,11 @@ class Population(NamedTuple):
         """Return the odds before any decoy is seen."""
         return Odds(1, self.prior(_chances(_MERITS))[0])
 
+    def most(self, chances: Array) -> float:
+        """Return the log prior odds of an entity that surely has a partner, among the unlinked."""
+        sizes = self.counts.sum(axis=1) + 1
+        return float(np.log(2 * sizes.sum() / (sizes.max() - (self.counts @ chances).min())))
+
     def prior(self, chances: Array) -> tuple[float, Array]:
         """Return the log prior odds if links are true by these chances, and the weight of each side's decoys.
 
@@ -99,7 +104,9 @@ def learn_odds(
         false, fitted = false * np.exp(balance), _chances(line @ terms - balance)
         # The copies of one thing are one example.
         worth = decoys.worth * min((population.counts @ chances).min() / max(true.sum(), 1e-9), 1)
-        slope = worth * terms @ (true - (true + false) * fitted) - _FIRMNESS @ (line - (usual or (1, prior)))
+        slope = worth * terms @ (true - (true + false) * fitted) - _FIRMNESS @ (
+            line - (usual or (1, min(prior, population.most(chances))))
+        )
         bend = worth * (terms * (true + false) * fitted * (1 - fitted)) @ terms.T + _FIRMNESS
         line += np.clip(np.linalg.solve(bend, slope), [-0.2, -1], [0.2, 1])
         line[0] = np.clip(line[0], 0.3, 1.5)

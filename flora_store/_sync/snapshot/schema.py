@@ -74,6 +74,9 @@ class Schema(NamedTuple):
     def is_blank(self, nodes: Array) -> Array:
         return ~self.numbering.is_iri(nodes)
 
+    def is_described(self, nodes: Array) -> Array:
+        return self.derivation.statements[nodes] > 0
+
     def is_term(self, kinds: Array) -> Array:
         return self.classes.is_term(kinds)
 
