@@ -30,7 +30,7 @@ from flora_store._engine.learning.sampling import is_drawn, thinning_for
 from flora_store._engine.learning.standings import rivals_of, stepped
 from flora_store._engine.scoring.judging import Judge, Weighed, narrowed, score_of
 from flora_store._engine.scoring.model import Model
-from flora_store._engine.scoring.odds import Decoys, Population, chance_matches, learn_odds
+from flora_store._engine.scoring.odds import Decoys, Population, chance_matches, learn_odds, with_a_tail
 
 
 class Field(NamedTuple):
@@ -205,7 +205,9 @@ class CopyEngine(LearningEngine):
             for group in distinct(groups).tolist() if lesson.weights.any() else ():
                 own = lesson.pick(groups == group)
                 best = merits[own.places]
-                decoys = self._decoys(np.array([chance_matches(best, own.decoys, own.weights)] * 2), own)
+                decoys = self._decoys(
+                    with_a_tail(np.array([chance_matches(best, own.decoys, own.weights)] * 2)), own
+                )
                 population = self._population(field.pairs[own.places], best)
                 odds[2 * group] = odds[2 * group + 1] = learn_odds(
                     population, best, np.ones(len(best)), decoys

@@ -61,7 +61,9 @@ def discover(
 
     Within one graph, each relation is compared with itself, whatever the links make of it.
     """
-    links = links[np.argsort(pack(graph.digest[links >> 32] >> 1, graph.digest[links & LOW]))][:_MOST_LINKS]
+    links = links[np.argsort(pack(*np.sort(graph.digest[[links >> 32, links & LOW]] >> 1, axis=0)))][
+        :_MOST_LINKS
+    ]
     lefts, rights = links >> 32, links & LOW
     fields = _fields(material, graph, lefts), _fields(material, graph, rights)
     trials = list(_trials(*fields, lefts, rights))
@@ -77,7 +79,7 @@ def discover(
         if gain > _LEAST_SHARE * len(links) or is_given:
             names = graph.view.relation_digest[[comparison.left, comparison.right]].tolist()
             found.append((not (is_reflexive and is_given), -gain, names, comparison.mode, comparison))
-    shuffled = lefts[:_LINKS_A_TRIAL], np.roll(rights[:_LINKS_A_TRIAL], 1)
+    shuffled = _shuffled(lefts[:_LINKS_A_TRIAL], rights[:_LINKS_A_TRIAL])
     by_link = [
         each._replace(by_chance=_share_that_agrees(compare(material, each, *shuffled).degree))
         for each in _by_link(graph, tally, len(links))
@@ -90,6 +92,12 @@ def discover(
 def _uniqueness(graph: Graph, comparison: Comparison) -> float:
     relations = np.array(comparison[:2])
     return round(16 * float((graph.head_counts[relations ^ 1] / graph.fact_counts[relations]).min())) / 16
+
+
+def _shuffled(lefts: Array, rights: Array) -> tuple[Array, Array]:
+    """Exchange the partners of each two links. That gives the same pairs whichever side is the left."""
+    places = np.arange(len(lefts) & ~1)
+    return lefts[places], rights[places ^ 1]
 
 
 def _share_that_agrees(degrees: Array) -> float:
@@ -160,10 +168,9 @@ def _try(material: Material, trials: list[_Trial]) -> list[tuple[float, Comparis
                 material.readings, comparison.mode, ones[single & single2], others[single & single2]
             )
             comparison = comparison._replace(scale=scale)
-        degrees = compare(
-            material, comparison, np.tile(lefts, 2), np.append(rights, np.roll(rights, 1))
-        ).degree
-        along, by_chance = (knot_of(half[half != MISSING]) / 6 for half in degrees.reshape(2, -1))
+        ones, others = map(np.append, (lefts, rights), _shuffled(lefts, rights))
+        degrees = compare(material, comparison, ones, others).degree
+        along, by_chance = (knot_of(half[half != MISSING]) / 6 for half in np.split(degrees, [len(lefts)]))
         if not len(along):
             continue
         ends = ((lefts, comparison.left), (rights, comparison.right))
@@ -193,8 +200,8 @@ def _tables(
         both = (ones > 0) & (others > 0)
         equivalents = learn_equivalents(ones[both], others[both]) if not {left, right} <= taken else NOTHING
         along, by_chance = (
-            np.count_nonzero(equivalence(equivalents, ones[both], each) == MOST)
-            for each in (others[both], np.roll(others[both], 1))
+            np.count_nonzero(equivalence(equivalents, *ends) == MOST)
+            for ends in ((ones[both], others[both]), _shuffled(ones[both], others[both]))
         )
         if len(equivalents) > 1 and 2 * along > both.sum() and along - by_chance >= _FEW:
             share = round(by_chance / along, 2)

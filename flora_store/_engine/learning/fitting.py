@@ -22,6 +22,7 @@ from flora_store._engine.scoring.odds import (
     a_step_above,
     chance_matches,
     learn_odds,
+    with_a_tail,
 )
 
 _RENAMED = 0.05
@@ -94,9 +95,12 @@ def lead_to_copies(judge: Judge, weighed: list[Weighed], pairs: Array, partner: 
 
 
 def with_odds(
-    judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sample, entities: Array
+    judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sample, entities: Array, is_first: bool
 ) -> Judge:
-    """Learn how often links of each merit are strangers or namesakes, where they are one to one."""
+    """Learn how often links of each merit are strangers or namesakes, where they are one to one.
+
+    The first round is bold, or there might be nothing to learn from. Its links are all judged again.
+    """
     leads, partner = np.zeros(len(contest.merit)), np.zeros(len(sample.trust), np.int64)
     ends = contest.entities[contest.ends]
     leads[contest.links], partner[ends[:, contest.links]] = contest.leads(), ends[::-1, contest.links]
@@ -115,9 +119,10 @@ def with_odds(
             # Without text, each end has a crowd of candidates that share some neighbour.
             ceiling = a_step_above(own.ravel(), weights.ravel() / 2)
         else:
-            weights = weights * (population.first_odds().chances(merits) * leads[places]) ** 0.25
+            weights = weights * (population.first_odds().chances(merits) * leads[places]) ** 0.5
         by_chance = np.array([chance_matches(merits, *side) for side in zip(own, weights, strict=True)])
-        return learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling), usual)
+        by_chance, boldness = (by_chance, 1) if is_first else (with_a_tail(by_chance), 1 / 3)
+        return learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling, 1, boldness), usual)
 
     models = []
     for realm, (model, each) in enumerate(zip(judge.models, weighed, strict=True)):

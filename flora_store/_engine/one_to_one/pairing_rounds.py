@@ -74,7 +74,7 @@ class PairingEngine(LearningEngine):
             wrong *= ~lead_to_copies(judge, weighed, pairs, before.links.partner, wrong > 0)
             judge = with_curves(judge, weighed, right, wrong, models)
             contest = Contest.of(pairs, judge.levelled(pairs, weighed))
-            judge = with_odds(judge, weighed, contest, sample, described)
+            judge = with_odds(judge, weighed, contest, sample, described, number == 1)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
             del pairs, weighed, contest, result

@@ -24,7 +24,7 @@ the pen, they have graver faults too."""
 _NEARNESS = 0.3
 """A namesake agrees in a value with a stranger's chance to this power, and nearly so with its root."""
 
-_NAMESAKES, _LINKS = 3, 20
+_NAMESAKES, _LINKS = 3, 16
 """So many of so many links are taken for namesakes, before any is seen."""
 
 _NOISY = 0.25

@@ -79,6 +79,8 @@ class Decoys(NamedTuple):
     """By merit, the most links that can be false."""
     worth: float = 1
     """How far they are believed."""
+    boldness: float = 0
+    """From 0 to 1: how far a clear excess of links over decoys may overrule low merits."""
 
 
 def learn_odds(
@@ -99,8 +101,8 @@ def learn_odds(
         chances = _chances(line @ terms)
         (prior, weights), true = population.prior(chances), links * chances
         false = np.minimum(true.sum() * weights @ decoys.by_chance * np.exp(-prior), decoys.ceiling)
-        # False links are weighted by the prior odds: where they are the most, they would drown the true.
-        balance = prior - min(prior, 0) / 3 * is_one_to_one
+        # Weighted by the prior odds, false links are as many as true ones, and the fit is the most cautious.
+        balance = prior - min(prior, 0) * decoys.boldness
         false, fitted = false * np.exp(balance), _chances(line @ terms - balance)
         # The copies of one thing are one example.
         worth = decoys.worth * min((population.counts @ chances).min() / max(true.sum(), 1e-9), 1)
@@ -125,6 +127,12 @@ def chance_matches(links: Array, decoys: Array, weights: Array) -> Array:
     )
     hazards = starts[1:] / (np.cumsum(starts - ends)[1:] + 1)
     return hazards * np.append(np.cumprod(1 - hazards[::-1])[-2::-1], 1)
+
+
+def with_a_tail(by_chance: Array) -> Array:
+    """Decoys are too few to show the rare strangers that look good, so those may only thin out so fast."""
+    rise = np.exp(3 * _MERITS)
+    return np.maximum.accumulate(by_chance * rise, axis=-1) / rise
 
 
 def a_step_above(decoys: Array, weights: Array, step: float = 1) -> Array:
