@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flora_store._engine.learning import staleness
-from flora_store._engine.learning.fitting import with_odds
+from flora_store._engine.learning.calibrating import with_odds
 from flora_store._engine.one_to_one import pairing_rounds
 from tests.sync.pairs import Pair, full
 from tests.sync.records import like, misspelt, records, written

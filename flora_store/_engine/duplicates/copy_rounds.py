@@ -23,8 +23,9 @@ from flora_store._engine.duplicates.members import Members
 from flora_store._engine.duplicates.ranking import best_first
 from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.measuring import Measurer
+from flora_store._engine.learning.calibrating import with_conflicts
 from flora_store._engine.learning.crowding import drop_proposals, is_crowded_out
-from flora_store._engine.learning.fitting import with_conflicts, with_curves
+from flora_store._engine.learning.fitting import with_curves
 from flora_store._engine.learning.learning_rounds import HUB, LearningEngine, News, has_moved
 from flora_store._engine.learning.sampling import is_drawn, thinning_for
 from flora_store._engine.learning.standings import rivals_of, stepped

@@ -16,8 +16,9 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.similarity import GivenRelations
 from flora_store._engine.evidence.measuring import Measurer
+from flora_store._engine.learning.calibrating import lead_to_copies, with_odds
 from flora_store._engine.learning.crowding import drop_proposals, is_crowded_out
-from flora_store._engine.learning.fitting import lead_to_copies, with_curves, with_odds
+from flora_store._engine.learning.fitting import with_curves
 from flora_store._engine.learning.learning_rounds import (
     DISCOVERING,
     FELT,
