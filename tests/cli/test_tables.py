@@ -64,7 +64,7 @@ def test_values_that_disagree_are_shown_whole(run, examples):
     start = "A tale of a whale and of those who went after it. " * 3
     for side, end in (("a", "first"), ("b", "second")):
         lines = ["id,title,note", f"0,Moby Dick,{start}{end}"]
-        lines += (f"{n},Book {n * 37},Printed in {1900 + n}" for n in range(1, 30))
+        lines += (f"{n},Book {37 * n**2},Printed in {1900 + n}" for n in range(1, 30))
         (examples / f"{side}.csv").write_text("\n".join(lines) + "\n")
     run("sync", "a.csv", "b.csv")
     shown = run("disagreements").stdout

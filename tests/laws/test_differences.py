@@ -13,6 +13,7 @@ CHANGES = {
     "family name": lambda chance, old: {"name": f"{old['name'].split()[0]} {word(chance)}"},
     "given name": lambda chance, old: {"name": f"{word(chance, 2)} {old['name'].split()[1]}"},
     "street": lambda chance, _: {"street": address(chance)["street"]},
+    "address": lambda chance, _: address(chance),
 }
 
 

@@ -116,7 +116,7 @@ def test_long_lists_come_in_pages_and_hubs_in_part(tmp_path: Path) -> None:
     count = MOST_FACTS + 20
     for side in ("left", "right"):
         lines = (
-            f"<urn:{side}:{n}> <urn:{side}:code> {7000 + n} ; <urn:{side}:in> <urn:{side}:hub> ."
+            f"<urn:{side}:{n}> <urn:{side}:code> {7000 + n**2} ; <urn:{side}:in> <urn:{side}:hub> ."
             for n in range(count)
         )
         (tmp_path / f"{side}.ttl").write_text("\n".join(lines))
