@@ -61,9 +61,9 @@ def discover(
 
     Within one graph, each relation is compared with itself, whatever the links make of it.
     """
-    links = links[np.argsort(pack(*np.sort(graph.digest[[links >> 32, links & LOW]] >> 1, axis=0)))][
-        :_MOST_LINKS
-    ]
+    # In an order that is the same from either side, and scatters the links of one cluster.
+    first, second = np.sort(graph.digest[[links >> 32, links & LOW]].astype(np.int64), axis=0)
+    links = links[np.lexsort((first, (first + second) & LOW))][:_MOST_LINKS]
     lefts, rights = links >> 32, links & LOW
     fields = _fields(material, graph, lefts), _fields(material, graph, rights)
     trials = list(_trials(*fields, lefts, rights))
