@@ -35,6 +35,7 @@ class AttachingEngine(CopyEngine):
     def _lessons(self, before: Layer, field: Field, trust: Array) -> tuple[Array, Array]:
         """The copies of one thing are one example. A claim on it is wrong as far as it is doubted."""
         (own, other), partner = self._ends(field), before.links.partner[: len(trust)]
+        # Cubed, since no rival keeps a crowd of doubtful claims from confirming each other.
         is_link, trust = partner[own] == other, trust**3
         claims = np.bincount(partner, trust, len(trust))
         trust = trust[own] / np.maximum(claims[partner[own]], 1)

@@ -170,6 +170,7 @@ def _by_text(material: Material, ones: Array, others: Array) -> tuple[Array, Arr
             likeness, likeness_of(material.lexicon, ones, others, LONG_GRAMS | SHORT_GRAMS).grams
         )
     wording = words.differences(material.readings.spelling, ones, others)
+    # Grams are taken by sound, so texts that share few of them are no respellings.
     near = np.flatnonzero((wording == words.OTHER_WORD) & (likeness > 0.5))
     respelled = words.differences(material.readings.spelling, ones[near], others[near], by_sound=True)
     wording[near] = np.maximum(wording[near], respelled)

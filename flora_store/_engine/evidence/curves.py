@@ -9,6 +9,7 @@ them where the graphs say little.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ class Curves(NamedTuple):
 
     @classmethod
     def of(cls, steps: Array, shapes: Sequence[Shape]) -> "Curves":
-        heights = np.rint(steps @ _ramps(shapes) * NAT) / NAT
+        heights = np.rint(steps @ _ramps(tuple(shapes)) * NAT) / NAT
         return cls(float(heights[-1]), heights[:-1].reshape(-1, KNOTS), steps)
 
     def table(self) -> Array:
@@ -89,6 +90,10 @@ def exact(shares: Array) -> Array:
     return np.rint(shares * 4096) / 4096
 
 
+def chances_of(log_odds: Array) -> Array:
+    return np.exp(-np.logaddexp(0, -log_odds))
+
+
 def knot_of(degrees: Array) -> Array:
     """Return degrees on the scale of the knots, from 0 to `KNOTS - 1`."""
     return (degrees.astype(np.float64) - LEAST) / _SPAN
@@ -104,7 +109,7 @@ class Examples(NamedTuple):
 
 def fit(prior: Curves, shapes: Sequence[Shape], examples: Examples, firmness: float, start: Curves) -> Curves:
     """Logistic regression on the steps between knots, each held to its prior by `firmness / 2 · change²`."""
-    examples, ramps = _in_canonical_order(examples), _ramps(shapes)
+    examples, ramps = _in_canonical_order(examples), _ramps(tuple(shapes))
     (count, knots), centre, steps = ramps.shape, prior.steps, start.steps
     least = np.append(np.zeros(count - 1), -np.inf)
     stiffness = np.repeat(
@@ -146,8 +151,12 @@ def _in_canonical_order(examples: Examples) -> Examples:
     return Examples(*(np.ascontiguousarray(column[order]) for column in examples))
 
 
-def _ramps(shapes: Sequence[Shape]) -> Array:
-    """Return what each step adds to each height. The bias comes last in both."""
+@lru_cache(maxsize=16)
+def _ramps(shapes: tuple[Shape, ...]) -> Array:
+    """Return what each step adds to each height. The bias comes last in both.
+
+    It is kept, since a warm sync loads the same models again and again.
+    """
     heights = KNOTS * len(shapes)
     blocks = [
         np.pad(shape.ramps(), ((0, 0), (first, heights - first - KNOTS + 1)))

@@ -10,7 +10,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, distinct, pack
-from flora_store._engine.core.graph import NOTHING, Graph
+from flora_store._engine.core.graph import Graph
 from flora_store._engine.core.subrelations import SOME, Tally
 from flora_store._engine.evidence.comparisons import Comparison, Material, Mode, Role, compare, held_by
 from flora_store._engine.evidence.curves import MISSING, MOST, knot_of
@@ -101,6 +101,7 @@ def _shuffled(lefts: Array, rights: Array) -> tuple[Array, Array]:
 
 
 def _share_that_agrees(degrees: Array) -> float:
+    """Values agree in the top fifth of the degrees. Like `_uniqueness`, it is rounded so as to be steady."""
     return round(int((knot_of(degrees) > 4.8).sum()) / max(int((degrees != MISSING).sum()), 1), 2)
 
 
@@ -197,8 +198,10 @@ def _tables(
         for own, ends in zip(fields, (links >> 32, links & LOW), strict=True)
     )
     for (left, ones), (right, others) in product(lefts.items(), rights.items()):
+        if {left, right} <= taken:
+            continue
         both = (ones > 0) & (others > 0)
-        equivalents = learn_equivalents(ones[both], others[both]) if not {left, right} <= taken else NOTHING
+        equivalents = learn_equivalents(ones[both], others[both])
         along, by_chance = (
             np.count_nonzero(equivalence(equivalents, *ends) == MOST)
             for ends in ((ones[both], others[both]), _shuffled(ones[both], others[both]))

@@ -7,7 +7,10 @@ from flora_store._arrays.rows import LOW, contains, pack
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST
 
 _FEWEST_LINKS = 3
+"""Fewer links bring two values together by accident."""
+
 _NEARLY_ALWAYS = 0.8
+"""Of each value's links. The rest may be faulty values, or false links."""
 
 
 def learn_equivalents(ones: Array, others: Array) -> Array:

@@ -1,7 +1,7 @@
 """The premises of the default method's rule, and what each is taken to say before anything is learnt.
 
-The weights were fitted once to the links of several unlike pairs of graphs together, and rounded. They
-are all that a short list has to go by.
+The weights began as a fit to the links of several unlike pairs of graphs together, and were then adjusted
+by hand on short lists. They are all that a short list has to go by.
 """
 
 import math

@@ -26,6 +26,11 @@ from flora_store._engine.scoring.odds import (
 )
 
 _HOPELESS = -8 * NAT
+"""No copy has so low a merit, so such pairs are spared the test."""
+
+_BOLDNESS = 1 / 3
+"""After the first round. With none a slight overlap loses its links, and with all it gains false ones."""
+
 _THREE_RARE_VALUES = 5
 """As a knot. A rival that shares so much would be a link by itself."""
 
@@ -69,9 +74,10 @@ def with_odds(
             # Without text, each end has a crowd of candidates that share some neighbour.
             ceiling = a_step_above(own.ravel(), weights.ravel() / 2)
         else:
+            # Doubtful links count for less, but not for nothing: theirs are the only low decoys.
             weights = weights * (population.first_odds().chances(merits) * leads[places]) ** 0.5
         by_chance = np.array([chance_matches(merits, *side) for side in zip(own, weights, strict=True)])
-        by_chance, boldness = (by_chance, 1) if is_first else (with_a_tail(by_chance), 1 / 3)
+        by_chance, boldness = (by_chance, 1) if is_first else (with_a_tail(by_chance), _BOLDNESS)
         return learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling, 1, boldness), usual)
 
     models = []

@@ -273,6 +273,7 @@ class LearningEngine(Engine):
         for realm in REALMS:
             sure = links[realms == realm]
             comparisons = earlier[realm].comparisons if earlier else []
+            # One comparison may be just the names, which the first round has without any link.
             if (number in DISCOVERING or len(comparisons) <= 1) and len(sure):
                 comparisons = discover(
                     judge.material,

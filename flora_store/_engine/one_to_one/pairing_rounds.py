@@ -51,7 +51,7 @@ class PairingEngine(LearningEngine):
     def _learn(self, entities: Array, given: GivenRelations, measurer: Measurer) -> None:
         graph, models = self.graph, list[Model]()
         proposer, choosing = self.proposer, entities[~is_fixed(self.layer(0).links, entities)]
-        by_text = self.proposer.by_text(self.judge(1, measurer, []), choosing)
+        by_text = proposer.by_text(self.judge(1, measurer, []), choosing)
         described = choosing[self.schema.is_described(choosing)]
         for number in range(1, self.last_revision + 1):
             before, judge = self.layer(number - 1), self._unfitted(number, measurer, models, given)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.evidence.curves import NAT, exact
+from flora_store._engine.evidence.curves import NAT, chances_of, exact
 
 NOT_COMPARED, AGREES, NEARLY, VARIES, CONFLICTS, CONFLICTS_IN_A_MARK = VERDICTS = range(6)
 """The verdict of one comparison on one pair. Two texts vary where one has a word more."""
@@ -58,7 +58,7 @@ class Namesakes(NamedTuple):
         # The rarest agreement is what makes two things namesakes, so it says nothing against that.
         agreements = np.minimum(told, 0)
         log_odds = self.odds + (against * weights + agreements).sum(axis=0) - agreements.min(axis=0)
-        doubts = np.exp(-np.logaddexp(0, -log_odds)) * ((told > 0) & (verdicts >= CONFLICTS)).any(axis=0)
+        doubts = chances_of(log_odds) * ((told > 0) & (verdicts >= CONFLICTS)).any(axis=0)
         return exact(np.maximum(doubts, np.take_along_axis(self.excess, verdicts, axis=1).max(axis=0)))
 
     def bounded(self, names: Array, verdicts: Array, beliefs: Array) -> "Namesakes":

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.evidence.curves import NAT, exact
+from flora_store._engine.evidence.curves import NAT, chances_of, exact
 from flora_store._engine.scoring.contest import UNHELD
 
 _MERITS = np.arange(-32, 48.5, 0.5)
@@ -19,6 +19,12 @@ _MERITS = np.arange(-32, 48.5, 0.5)
 
 _FIRMNESS = np.diag([30, 3])
 """Of the slope and the offset: about as many links as it takes to move them."""
+
+_SLOPES = (0.3, 1.5)
+"""A merit must go on counting, and a few links that part cleanly must not make the line a step."""
+
+_STEEPEST = 3
+"""In nats a nat. A gentler tail hides true links among low merits, and none lets unrelated lists link."""
 
 _PASSES = 30
 
@@ -32,7 +38,7 @@ class Odds(NamedTuple):
     """With the prior odds in it."""
 
     def chances(self, merits: Array) -> Array:
-        return exact(_chances(self.slope * merits / NAT + self.offset))
+        return exact(chances_of(self.slope * merits / NAT + self.offset))
 
 
 class Population(NamedTuple):
@@ -46,7 +52,7 @@ class Population(NamedTuple):
 
     def first_odds(self) -> Odds:
         """Return the odds before any decoy is seen."""
-        return Odds(1, self.prior(_chances(_MERITS))[0])
+        return Odds(1, self.prior(chances_of(_MERITS))[0])
 
     def most(self, chances: Array) -> float:
         """Return the log prior odds of an entity that surely has a partner, among the unlinked."""
@@ -98,20 +104,19 @@ def learn_odds(
     best_tenth = _MERITS[np.searchsorted(np.cumsum(links), 0.9 * links.sum())]
     line = np.array([1.0, max(-best_tenth, 0) * is_one_to_one])
     for _ in range(_PASSES):
-        chances = _chances(line @ terms)
+        chances = chances_of(line @ terms)
         (prior, weights), true = population.prior(chances), links * chances
         false = np.minimum(true.sum() * weights @ decoys.by_chance * np.exp(-prior), decoys.ceiling)
         # Weighted by the prior odds, false links are as many as true ones, and the fit is the most cautious.
         balance = prior - min(prior, 0) * decoys.boldness
-        false, fitted = false * np.exp(balance), _chances(line @ terms - balance)
+        false, fitted = false * np.exp(balance), chances_of(line @ terms - balance)
         # The copies of one thing are one example.
         worth = decoys.worth * min((population.counts @ chances).min() / max(true.sum(), 1e-9), 1)
-        slope = worth * terms @ (true - (true + false) * fitted) - _FIRMNESS @ (
-            line - (usual or (1, min(prior, population.most(chances))))
-        )
+        centre = usual or (1, min(prior, population.most(chances)))
+        slope = worth * terms @ (true - (true + false) * fitted) - _FIRMNESS @ (line - centre)
         bend = worth * (terms * (true + false) * fitted * (1 - fitted)) @ terms.T + _FIRMNESS
         line += np.clip(np.linalg.solve(bend, slope), [-0.2, -1], [0.2, 1])
-        line[0] = np.clip(line[0], 0.3, 1.5)
+        line[0] = np.clip(line[0], *_SLOPES)
     return Odds(*line.round(2).tolist())
 
 
@@ -131,7 +136,7 @@ def chance_matches(links: Array, decoys: Array, weights: Array) -> Array:
 
 def with_a_tail(by_chance: Array) -> Array:
     """Decoys are too few to show the rare strangers that look good, so those may only thin out so fast."""
-    rise = np.exp(3 * _MERITS)
+    rise = np.exp(_STEEPEST * _MERITS)
     return np.maximum.accumulate(by_chance * rise, axis=-1) / rise
 
 
@@ -151,7 +156,3 @@ def _places(merits: Array) -> Array:
 
 def _counted(merits: Array, weights: Array | None = None) -> Array:
     return np.bincount(_places(merits), None if weights is None else exact(weights), len(_MERITS))
-
-
-def _chances(log_odds: Array) -> Array:
-    return np.exp(-np.logaddexp(0, -log_odds))
