@@ -79,6 +79,9 @@ class EvidenceAppraiser:
     def weakness(self, left: int, right: int) -> str:
         grounds = self.grounds(left, right)
         weakest = next(place for place, premise in enumerate(grounds.premises) if premise.decisive)
+        related = [each.finding for each in grounds.evidence if each.topic == "related"]
+        if weakest == 1 and related:
+            return related[0]
         if weakest == 1 and grounds.evidence:
             return f"{grounds.evidence[-1].finding}, which true pairs here nearly never do"
         if weakest == 2 and all(self._engine.parameters.has_copies):

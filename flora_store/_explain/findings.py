@@ -12,8 +12,10 @@ from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison, com
 from flora_store._engine.evidence.curves import MISSING, MOST, NAT, knot_of
 from flora_store._engine.evidence.magnitudes import gaps
 from flora_store._engine.evidence.premises import GENERAL
+from flora_store._engine.evidence.traits import DESCRIBED
 from flora_store._engine.scoring.judging import Judge, Weighed
-from flora_store._engine.scoring.model import Model
+from flora_store._engine.scoring.model import BESIDE_FACETS, Model
+from flora_store._explain.by_roles import of_facets
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence
@@ -31,12 +33,23 @@ def findings(
     )
     degrees = measures.degrees[:, 0]
     nats = model.curves[groups[0]].table()[np.arange(len(degrees)), degrees] / NAT
+    by_roles = [
+        Evidence(
+            finding=each.text, odds=odds_of(each.nats), left=each.left, right=each.right, topic=each.topic
+        )
+        for each in of_facets(judge, model, measures, np.array([left, right]), wording)
+        if abs(each.nats) >= _SLIGHT
+    ]
+    if goes_by_roles := model.goes_by_roles(measures)[0]:
+        is_described = measures.subjects[0] == DESCRIBED
+        nats *= np.isin(np.arange(len(nats)), [] if is_described else BESIDE_FACETS)
+        nats[0] = is_described * model.merits(measures, groups)[0] / NAT
     general = dict(zip(GENERAL, nats.tolist(), strict=False))
     of_comparisons, verdicts = model.likeness(nats).copy(), model.verdicts(measures)
     of_comparisons[[each.has_wording for each in model.comparisons]] += nats[
         len(GENERAL) + len(of_comparisons) :
     ]
-    vetoes = _vetoes(model, verdicts)
+    vetoes = _vetoes(model, verdicts) * (not goes_by_roles)
     general["kinds"] -= vetoes[-1]
 
     likeness = _percent(degrees[0])
@@ -52,7 +65,7 @@ def findings(
     # A flat curve adds the same to every pair, so its values are not shown as a reason.
     of_comparisons[np.ptp(model.likeness(model.curves[groups[0]].heights), axis=1) < _FLAT] = 0
     evidence += _of_comparisons(judge, model, of_comparisons - vetoes[:-1], left, right, wording)
-    return tuple(sorted(evidence, key=lambda each: -each.odds))
+    return tuple(sorted(evidence + by_roles, key=lambda each: -each.odds))
 
 
 def odds_of(nats: float) -> float:

@@ -7,13 +7,18 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import distinct, pack
+from flora_store._engine.evidence.agreeing import ALL_OTHER, NEAR, OTHER, SAME
 from flora_store._engine.evidence.comparisons import Comparison
-from flora_store._engine.evidence.curves import MISSING
+from flora_store._engine.evidence.curves import KNOTS, MISSING
+from flora_store._engine.evidence.facets import Facet
+from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.premises import place_of
 from flora_store._engine.learning.learning_rounds import LearningEngine
+from flora_store._engine.scoring.identity import SUBJECTS
 from flora_store._engine.scoring.judging import Judge
 from flora_store._engine.scoring.model import TERMS, Model
 from flora_store._engine.scoring.namesakes import CONFLICTS
+from flora_store._explain.by_roles import FACETS
 from flora_store._explain.findings import odds_of
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
@@ -39,6 +44,8 @@ def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
     for realm, (model, sample) in enumerate(
         zip(judge.models, judge.weigh(_sample(snapshot, judge)), strict=True)
     ):
+        found += _of_facets(model, sample.measures)
+        sample = sample.pick(~np.isin(sample.measures.subjects, list(model.identities)))
         for group in np.unique(sample.groups).tolist():
             if group:
                 scope = f"entities like {_classes_of(snapshot, wording, model, group)}"
@@ -54,6 +61,25 @@ def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
                 rows, key=lambda row: (row.left is None, -abs(math.log(row.odds[-1] / row.odds[0])))
             )
     return found
+
+
+def _of_facets(model: Model, measures: Measures) -> Iterator[Weight]:
+    """An agreement weighs by the value's own frequency, so these are the odds of a usual one."""
+    for identity, is_meant, log_ratios in model.identified(measures):
+        subject = SUBJECTS[measures.subjects[is_meant][0]]
+        for facet, rates, nats in zip(subject.rates, identity.rates, log_ratios, strict=True):
+            levels = measures.facets[facet, is_meant] >> 8
+            if (levels == SAME).any():
+                least = math.log(rates[OTHER]) if facet != Facet.CIRCUMSTANCES else 0
+                yield Weight(
+                    scope=subject.wording,
+                    left=None,
+                    right=None,
+                    compared=FACETS[facet],
+                    odds=_odds(np.linspace(least, np.median(nats[levels == SAME]), KNOTS)),
+                    conflicts=round(float(rates[ALL_OTHER:NEAR].sum()), 3),
+                    share=round(float((levels > 0).mean()), 3),
+                )
 
 
 def _sample(snapshot: Snapshot, judge: Judge) -> Array:

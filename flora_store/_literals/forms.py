@@ -45,6 +45,8 @@ _ISBN = re.compile(r"(?:urn:)?(?:isbn(?:-1[03])?:? ?)?((?:\d[- ]?){9}(?:(?:\d[- 
 _PHONE = re.compile(r"(?:tel:)?(\+|00)([1-9][\d ()./-]{7,20})")
 _DOTTED = re.compile(r"(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){2,3}")
 _THOUSANDS = re.compile(r"\d{1,3}(?:\.\d{3})+")
+_MAILBOX = r"[^\s@,;|:<>/]+@[\w-]+(?:\.[\w-]+)+"
+_MAILBOXES = re.compile(rf"(?:mailto:)?{_MAILBOX}(?:[\s,;|/]+{_MAILBOX})*[,;]?")
 _URL = re.compile(r"(?:https?://(?:www\.)?|www\.|mailto:|tel:)(\S+?)/?")
 _LETTERS_FIRST = re.compile(
     rf"http|www\.|mailto:|tel:|doi|dx\.doi|info:|urn:|isbn|point|srid|geo:|{_CURRENCY}"
@@ -58,6 +60,8 @@ def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
     text = text.strip().lower()
     if len(text) <= _LONGEST_STAND_IN and _STAND_IN.fullmatch(text):
         return b""
+    if "@" in text and _MAILBOXES.fullmatch(text):
+        return b"c" + " ".join(sorted(re.findall(_MAILBOX, text))).encode()
     if text[:1].isalpha() and not _LETTERS_FIRST.match(text):
         return None
     if found := _MONEY.fullmatch(text):

@@ -4,6 +4,8 @@ A link's runner-up may be one more copy. So what is known to be wrong, and what 
 chance looks, are the pairs that lead out of the clusters of the round before.
 """
 
+from functools import partial
+
 import numpy as np
 
 from flora_store._arrays.bag import Array
@@ -13,8 +15,9 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.trace import Layer
 from flora_store._engine.duplicates.copy_rounds import Choices, CopyEngine, Field, Lesson
-from flora_store._engine.duplicates.gathering import Weigher, gather
+from flora_store._engine.duplicates.gathering import Apart, gather
 from flora_store._engine.duplicates.ranking import best_first, favourites
+from flora_store._engine.duplicates.wholes import as_wholes
 from flora_store._engine.evidence.measuring import Measurer
 from flora_store._engine.learning.standings import SURE
 from flora_store._engine.scoring.contest import UNHELD
@@ -63,11 +66,11 @@ class ClusteringEngine(CopyEngine):
         return entities[self.members.of(entities) == entities]
 
     def _by_text(self, judge: Judge, choosers: Array) -> Array:
-        return self._outside(judge, choosers, self._labels(self.layer(0)))
+        return self._outside(judge, choosers, self._things(self.layer(0)))
 
     def _proposals(self, number: int, judge: Judge, choosers: Array) -> list[Array]:
         before = self.layer(number - 1)
-        return [self._outside(judge, choosers[before.clusters[choosers] > 0], self._labels(before))]
+        return [self._outside(judge, choosers[before.clusters[choosers] > 0], self._things(before))]
 
     def _outside(self, judge: Judge, choosers: Array, labels: Array) -> Array:
         found = self.proposer.by_text(judge, choosers, labels)
@@ -76,7 +79,7 @@ class ClusteringEngine(CopyEngine):
 
     def _lessons(self, before: Layer, field: Field, trust: Array) -> tuple[Array, Array]:
         ends = self.members.ends(field.pairs)
-        ones, others = self._labels(before)[ends]
+        ones, others = self._things(before)[ends]
         sizes = np.bincount(before.clusters, minlength=self.graph.node_count)[[ones, others]].max(axis=0)
         weights = trust[ends].max(axis=0) * np.minimum(_LARGEST_LESSON / np.maximum(sizes, 1), 1)
         return weights * (ones == others), weights * (ones != others)
@@ -85,7 +88,7 @@ class ClusteringEngine(CopyEngine):
         """The first round has no clusters to go by, and keeps the prior."""
         before = self.layer(number - 1)
         ends, partners = self.members.ends(field.pairs), self.members.of(before.links.partner)
-        labels = self._labels(before)[ends]
+        labels = self._things(before)[ends]
         is_inside = labels[0] == labels[1]
         links = np.flatnonzero(is_inside & (partners[ends] == ends[::-1]).any(axis=0))
         leading = np.flatnonzero(~is_inside)
@@ -112,13 +115,8 @@ class ClusteringEngine(CopyEngine):
         beliefs = field.beliefs_at(np.arange(len(merits)), merits)
         beliefs = np.where(contains(region, ends).all(axis=0), beliefs, np.minimum(beliefs, SURE))
 
-        def merits_of(pairs: Array) -> Array:
-            return np.where(judge.schema.bars(pairs), UNHELD, judge.merits(judge.weigh(pairs)))
-
-        forbidden = self.arrays["forbidden_pairs"]
-        forest = gather(
-            members, field.pairs, merits, beliefs, forbidden, Weigher(merits_of, field.beliefs_at)
-        )
+        apart = Apart(self.arrays["forbidden_pairs"], judge.material.profiles)
+        forest = gather(members, field.pairs, merits, beliefs, apart, partial(as_wholes, field, merits))
         self._write(layer, region, Choices(forest.members, self._across(forest.parents), forest.beliefs))
         is_gathered = contains(distinct(forest.clusters[forest.beliefs > SURE]), forest.clusters)
         layer.clusters[region] = 0
@@ -150,7 +148,6 @@ class ClusteringEngine(CopyEngine):
         """Return the nodes that a link to these members leads to."""
         return self.schema.twins[members].astype(np.int64) if self.parameters.is_reflexive else members
 
-    def _labels(self, layer: Layer) -> Array:
-        """By node, a number that the members of its cluster share."""
+    def _things(self, layer: Layer) -> Array:
         members = self.members.of(np.arange(self.graph.node_count))
         return np.where(layer.clusters[members] > 0, layer.clusters[members], members)

@@ -141,6 +141,8 @@ class CopyEngine(LearningEngine):
         for number in range(1, self.last_revision + 1):
             before, judge = self.layer(number - 1), self._unfitted(number, measurer, models, given)
             field = self._field(number, judge, choosers, by_text)
+            judge = self._with_identities(judge, field.weighed, field.pairs)
+            field = field._replace(judge=judge)
             if number == 1 and not all(self.parameters.has_copies):
                 # Scores are learnt from each chooser's second-best pair too.
                 is_out = is_crowded_out(field.pairs, field.merits(), favourites=2) & ~field.is_given

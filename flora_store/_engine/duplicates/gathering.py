@@ -16,21 +16,32 @@ from flora_store._arrays.sorting import order_of
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.duplicates.members import Members
 from flora_store._engine.duplicates.ranking import best_first
-from flora_store._engine.evidence.curves import NAT
+from flora_store._engine.evidence.traits import Profiles
 from flora_store._engine.learning.standings import SURE
 
 GIVEN = FULL + 1
 """The belief in a seed."""
 
-_WITNESSES, _MOST_PASSES = 3, 24
-_FARTHEST = 12 * NAT
+_WITNESSES, _MOST_PASSES = 3, 48
 
 
-class Weigher(NamedTuple):
-    merits_of: Callable[[Array], Array]
-    """Of any sorted pairs."""
-    beliefs_at: Callable[[Array, Array], Array]
-    """Of the pairs at these sorted places, if they had these merits."""
+class Probes(NamedTuple):
+    """A few pairs between the two clusters of each of some links."""
+
+    links: Array
+    """Their sorted places among all the pairs."""
+    pairs: Array
+    """Sorted."""
+    owners: Array
+    places: Array
+    """By probe, in the order of the links: its place among the links, and among the pairs."""
+
+
+class Apart(NamedTuple):
+    """What no cluster holds together: these pairs, and members that are distinct in some respect."""
+
+    pairs: Array
+    profiles: Profiles
 
 
 class Forest(NamedTuple):
@@ -43,15 +54,29 @@ class Forest(NamedTuple):
     beliefs: Array
 
 
+class _Clusters(NamedTuple):
+    labels: Array
+    apart: Array
+    is_wary: Array
+    """By root: a member is in a pair that must stay apart."""
+    respects: Array
+
+
 def gather(
-    members: Members, pairs: Array, merits: Array, beliefs: Array, forbidden: Array, weigher: Weigher
+    members: Members,
+    pairs: Array,
+    merits: Array,
+    beliefs: Array,
+    kept_apart: Apart,
+    weigh: Callable[[Probes], Array],
 ) -> Forest:
-    """No cluster holds a forbidden pair."""
+    """`weigh` returns the belief in each link's two clusters as one."""
     nodes, ends = numbered(members.ends(pairs))
-    apart = members.ends(forbidden)
+    apart = members.ends(kept_apart.pairs)
     apart = np.searchsorted(nodes, np.ascontiguousarray(apart[:, contains(nodes, apart).all(axis=0)]))
     labels, is_wary = np.arange(len(nodes)), np.zeros(len(nodes), np.bool_)
     is_wary[apart] = True
+    state = _Clusters(labels, apart, is_wary, kept_apart.profiles.respects(nodes))
     beliefs, is_link, digest = beliefs.copy(), np.zeros(len(pairs), np.bool_), members.graph.digest
 
     def best_outside(places: Array) -> tuple[Array, Array]:
@@ -63,18 +88,19 @@ def gather(
         order = order[run_starts(choosers[order])]
         return places[options[order]], order
 
-    for number in range(_MOST_PASSES):
+    for _ in range(_MOST_PASSES):
         chosen, order = best_outside(np.flatnonzero(beliefs > SURE))
         if not len(chosen):
             break
         chosen = chosen[np.argsort(order)]
         chosen = chosen[run_starts(chosen)]
-        if number:
-            tested = np.sort(chosen[beliefs[chosen] < GIVEN])
-            total, count = _probe(members, nodes, labels, ends[:, tested], weigher)
-            fair = (merits[tested] + total // count) // 2
-            beliefs[tested] = np.minimum(beliefs[tested], weigher.beliefs_at(tested, fair))
-        _merge(ends, chosen[beliefs[chosen] > SURE], apart, is_wary, labels, is_link, beliefs)
+        sizes = np.bincount(labels)[labels]
+        tested = np.sort(chosen[(beliefs[chosen] < GIVEN) & (sizes[ends[:, chosen]] > 1).any(axis=0)])
+        if len(tested):
+            beliefs[tested] = np.minimum(
+                beliefs[tested], weigh(_probes(members, nodes, labels, ends, tested))
+            )
+        _merge(ends, chosen[beliefs[chosen] > SURE], state, sizes, sizes.copy(), is_link, beliefs)
         _refuse(labels, ends, chosen[beliefs[chosen] <= SURE], beliefs)
 
     chosen, order = best_outside(np.flatnonzero((beliefs > 0) & (beliefs <= SURE)))
@@ -88,23 +114,18 @@ def gather(
     return Forest(nodes, nodes[labels], nodes[parents] * (parents >= 0), by_member)
 
 
-def _probe(
-    members: Members, nodes: Array, labels: Array, ends: Array, weigher: Weigher
-) -> tuple[Array, Array]:
-    """Weigh a few pairs between the clusters of each pair's ends. Return their merits' sum, and how many."""
-    sides = members.graph.side[nodes]
-    groups = 2 * labels + sides
-    order = np.lexsort((members.graph.digest[nodes], groups))
+def _probes(members: Members, nodes: Array, labels: Array, ends: Array, links: Array) -> Probes:
+    """A cluster's fullest members are its witnesses, since thin ones could hide a conflict."""
+    graph, ends = members.graph, ends[:, links]
+    groups = 2 * labels + graph.side[nodes]
+    order = np.lexsort((graph.digest[nodes], -graph.degree[nodes], groups))
     witnesses = order[places_in_runs(groups[order]) < _WITNESSES]
     first, ones = join(groups[ends[0]], groups[witnesses])
     second, others = join(groups[ends[1]][first], groups[witnesses])
     probes, inverse = np.unique(
         members.pairs(nodes[witnesses[ones[second]]], nodes[witnesses[others]]), return_inverse=True
     )
-    sums = np.bincount(
-        first[second], np.maximum(weigher.merits_of(probes), -_FARTHEST)[inverse], ends.shape[1]
-    )
-    return sums.astype(np.int64), np.bincount(first[second], minlength=ends.shape[1])
+    return Probes(links, probes, first[second], inverse)
 
 
 def _refuse(labels: Array, ends: Array, refused: Array, beliefs: Array) -> None:
@@ -132,10 +153,26 @@ def _hang(links: Array, beliefs: Array, roots: Array, parents: Array, by_member:
 
 @kernel
 def _merge(
-    ends: Array, chosen: Array, apart: Array, is_wary: Array, labels: Array, is_link: Array, beliefs: Array
+    ends: Array,
+    chosen: Array,
+    clusters: _Clusters,
+    judged: Array,
+    sizes: Array,
+    is_link: Array,
+    beliefs: Array,
 ) -> None:
+    """`judged` has, by member, the size of its cluster when the pairs were judged. `sizes` is kept by root."""
+    labels, apart, is_wary, respects = clusters
     for pair in chosen:
-        one, other = _root(labels, ends[0, pair]), _root(labels, ends[1, pair])
+        left, right = ends[0, pair], ends[1, pair]
+        one, other = _root(labels, left), _root(labels, right)
+        if beliefs[pair] < GIVEN:
+            # A cluster that has just doubled is not the one that was judged, so its pair waits for the next pass.
+            if sizes[one] >= 2 * judged[left] or sizes[other] >= 2 * judged[right]:
+                continue
+            for respect in range(respects.shape[1]):
+                mine, theirs = respects[one, respect], respects[other, respect]
+                beliefs[pair] *= mine == theirs or mine * theirs == 0
         for index in range(apart.shape[1] if is_wary[one] and is_wary[other] else 0):
             first, second = _root(labels, apart[0, index]), _root(labels, apart[1, index])
             if min(first, second) == min(one, other) and max(first, second) == max(one, other):
@@ -143,6 +180,9 @@ def _merge(
         if one != other and beliefs[pair]:
             labels[other], is_link[pair] = one, True
             is_wary[one] |= is_wary[other]
+            sizes[one] += sizes[other]
+            for respect in range(respects.shape[1]):
+                respects[one, respect] = max(respects[one, respect], respects[other, respect])
     for member in range(len(labels)):
         labels[member] = _root(labels, member)
 

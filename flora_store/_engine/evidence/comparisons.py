@@ -14,6 +14,7 @@ from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of
 from flora_store._engine.evidence.equivalents import equivalence
 from flora_store._engine.evidence.text import Lexicon, likeness_of
 from flora_store._engine.evidence.tokens import LONG_GRAMS, SHORT_GRAMS
+from flora_store._engine.evidence.traits import Profiles
 from flora_store._engine.evidence.values import Readings
 
 Mode = Literal["text", "number", "date", "place", "link", "name", "table"]
@@ -59,6 +60,9 @@ class Material(NamedTuple):
     by_spelling: bool
     by_matcher: bool
     """Whether texts are as alike as their grams are, as the string matcher says, or the greater of both."""
+    profiles: Profiles
+    shares: Array
+    """By token of the profiles, the share of the things that have it."""
 
     @property
     def facts(self) -> RowsView:

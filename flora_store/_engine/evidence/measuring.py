@@ -12,6 +12,7 @@ from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import FULL, UNIT
 from flora_store._engine.evidence.comparisons import Comparison, Material, compare
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
+from flora_store._engine.evidence.facets import Facet, facets_of, subjects_of
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
 from flora_store._engine.evidence.text import Lexicon, likeness_of, matched_shares
 from flora_store._engine.facts.neighbourhood import expected_weights, profiles
@@ -33,6 +34,9 @@ class Measures(NamedTuple):
     """Of the matched facts."""
     is_singled_out: Array
     """Two or more linked neighbours each point to it alone."""
+    subjects: Array
+    facets: Array
+    """A row for each facet. There is none where no entity has a profile."""
 
     @property
     def have_unlike_text(self) -> Array:
@@ -83,11 +87,12 @@ class Measurer:
         pairs: Array,
         strangeness: Array,
     ) -> Measures:
+        subjects, facets = subjects_of(material.profiles, pairs), self._facets(material, pairs)
         if not len(pairs):
-            premises = len(shapes_for(comparisons))
-            return Measures(
-                np.zeros((premises, 0), np.uint8), np.zeros((len(comparisons), 0), np.uint8), pairs, pairs > 0
+            degrees, wording = (
+                np.zeros((len(each), 0), np.uint8) for each in (shapes_for(comparisons), comparisons)
             )
+            return Measures(degrees, wording, pairs, pairs > 0, subjects, facets)
         places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
 
         def outcomes(comparison: Comparison, which: Array | slice) -> Array:
@@ -129,7 +134,18 @@ class Measurer:
         degrees = np.vstack(
             [of_text, np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
         )
-        return Measures(degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out))
+        return Measures(
+            degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out), subjects, facets
+        )
+
+    def _facets(self, material: Material, pairs: Array) -> Array:
+        has_profiles, sizes = len(material.profiles.vocabularies) > 1, material.profiles.rows.size
+        found = np.zeros((len(Facet) * has_profiles, len(pairs)), np.uint16)
+        if (have_it := (sizes[pairs >> 32] > 0) & (sizes[pairs & LOW] > 0)).any():
+            found[:, have_it] = self._in_parts(
+                facets_of, (material.profiles, material.shares), pairs[have_it]
+            )
+        return found
 
     def _in_parts(self, measure: Callable[[Any, Array], Array], shared: object, pairs: Array) -> Array:
         parts = [pairs[span] for span in parts_by_work(np.ones(len(pairs)), self._executor.workers)]

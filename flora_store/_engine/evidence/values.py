@@ -1,6 +1,6 @@
 """What the default method knows of each literal: its kind, its magnitude and its spelling."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -28,3 +28,15 @@ class Readings(NamedTuple):
         kind, x, y = (arrays.reserve(name, node_count, dtype) for name, dtype in columns)
         start, end = (arrays.reserve(name, node_count, np.int64) for name in ("start", "end"))
         return cls(kind, x, y, Texts(text, start, end))
+
+
+class Spellings(Protocol):
+    """Whoever keeps the readings."""
+
+    @property
+    def readings(self) -> Readings: ...
+
+    def forget_text(self, literals: Array) -> None:
+        """Make these literals unread, so that they can be spelled in another way."""
+
+    def change_matches(self, literals: Array, counts: Array, matches: Array) -> None: ...

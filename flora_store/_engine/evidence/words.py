@@ -124,7 +124,7 @@ def _left_over(data: Array, words: Array, side: int, count: int, count2: int) ->
             if number >= 0 and number2 >= 0 and number == number2:
                 is_found = True
             elif (number == -2 or end - start == 1) and (number2 == -2 or end2 - start2 == 1):
-                is_found = _is_variant(data, start, end, start2, end2)
+                is_found = is_variant(data, start, end, start2, end2)
                 # A letter is no initial of a word that its own text spells out, as in `class C`.
                 if is_found and end - start == 1 < end2 - start2:
                     is_found = not _has_word(data, words, side, count, start2, end2)
@@ -172,7 +172,7 @@ def _is_piece(data: Array, words: Array, side: int, index: int, count: int, star
 
 
 @subkernel
-def _is_variant(data: Array, start: int, end: int, start2: int, end2: int) -> bool:
+def is_variant(data: Array, start: int, end: int, start2: int, end2: int) -> bool:
     """One word is the other's initial, abbreviation or inflection, or a slip of the pen away from it."""
     if end - start > end2 - start2:
         start, end, start2, end2 = start2, end2, start, end

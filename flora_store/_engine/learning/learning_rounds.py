@@ -26,11 +26,13 @@ from flora_store._engine.evidence.premises import prior_bias
 from flora_store._engine.evidence.text import Lexicon, count_tokens, rarities, table_size
 from flora_store._engine.evidence.text_index import TextIndex
 from flora_store._engine.evidence.tokens import Corpus
+from flora_store._engine.evidence.traits import SUBJECTS
 from flora_store._engine.evidence.values import Readings
+from flora_store._engine.learning.identifying import with_identities
 from flora_store._engine.learning.proposals import Proposer
 from flora_store._engine.learning.staleness import Staleness
 from flora_store._engine.learning.standings import SURE
-from flora_store._engine.scoring.judging import Judge, Schema
+from flora_store._engine.scoring.judging import Judge, Schema, Weighed
 from flora_store._engine.scoring.kinds import Affinities
 from flora_store._engine.scoring.model import REALMS, TERMS, Model
 
@@ -93,8 +95,17 @@ class LearningEngine(Engine):
             self.arrays.value("rarest"),
         )
         by_spelling, by_matcher = self.parameters.by_spelling, self.parameters.by_matcher
+        shares = self._shares_at(number).get("shares").astype(np.float32, copy=False)
         material = Material(
-            lexicon, readings, context.heads, self.schema.made_up, self.schema.naming, by_spelling, by_matcher
+            lexicon,
+            readings,
+            context.heads,
+            self.schema.made_up,
+            self.schema.naming,
+            by_spelling,
+            by_matcher,
+            self.schema.profiles,
+            shares,
         )
         models = self.models(number) if models is None else models
         return Judge(context, material, self.schema, measurer or Measurer(self.executor), models)
@@ -122,6 +133,13 @@ class LearningEngine(Engine):
             members = graph.groups(groups.head[is_small], groups.relation[is_small]).tail
             self._disturbed += [changed.tail, members]
 
+    def forget_text(self, literals: Array) -> None:
+        """Their holders leave the index of words, until the next run."""
+        holders = distinct(self.graph.neighbours(literals))
+        self._index.drop(self._corpus, holders)
+        self._rewritten.append(holders)
+        self.readings.kind[literals] = 0
+
     def change_matches(self, literals: Array, counts: Array, matches: Array) -> None:
         entities = distinct(self.graph.neighbours(literals if self.rounds else literals[:0]))
         with self._tallier.recounting([self.published], entities):
@@ -132,12 +150,14 @@ class LearningEngine(Engine):
 
     def run(self, given: Given) -> Array | None:
         overruled, (_, refixed) = self._forbid(given.forbidden), self._fix(given)
+        self.staleness.note_given(distinct(overruled, refixed), given.relations)
+        if is_afresh := not self.rounds or self.staleness.is_too_great():
+            self.schema.cast(self)
         rewritten, disturbed = distinct(*self._rewritten), distinct(*self._disturbed)
         self._rewritten, self._disturbed = [NOTHING], [NOTHING]
         if self.parameters.by_spelling:
             self._index.add(self._corpus, rewritten)
-        self.staleness.note_given(distinct(overruled, refixed), given.relations)
-        if not self.rounds or self.staleness.is_too_great():
+        if is_afresh:
             self._start_afresh(given.relations, Measurer(self.executor))
             return None
         news = News(distinct(rewritten, overruled, refixed), disturbed, refixed)
@@ -206,8 +226,28 @@ class LearningEngine(Engine):
     ) -> Judge:
         """Return the judge of a round, with models that are not fitted yet."""
         give_back_memory(self.graph.node_count)
+        if number == 1 or all(self.parameters.has_copies):
+            entities = self.graph.entities()
+            shares = self.schema.profiles.shares(entities, self._things(self.layer(number - 1))[entities])
+            self._shares_at(number)["shares"] = shares
         judge = self.judge(number, measurer, [])
         return judge._replace(models=self._priors(number, judge, earlier, given))
+
+    def _things(self, layer: Layer) -> Array:
+        """By node, a number that it shares with its known copies."""
+        return np.arange(self.graph.node_count)
+
+    def _shares_at(self, number: int) -> Arrays:
+        """Where there are clusters, each round counts anew how many things have a token."""
+        is_recounted = all(self.parameters.has_copies)
+        return self.arrays.scope(f"tokens{min(number, self.last_revision) if is_recounted else 1}")
+
+    def _with_identities(self, judge: Judge, weighed: list[Weighed], pairs: Array) -> Judge:
+        entities = self.graph.entities()
+        groups = 2 * self.schema.profiles.subjects[entities] + self.graph.side[entities]
+        return with_identities(
+            judge, weighed, pairs, np.bincount(groups, minlength=2 * len(SUBJECTS)).reshape(-1, 2)
+        )
 
     def _keep(self, number: int, judge: Judge, given: GivenRelations) -> list[Model]:
         """Store what a round has learnt."""

@@ -66,6 +66,7 @@ class PairingEngine(LearningEngine):
             pairs = proposer.pairs(judge, proposer.by_facts(judge, searching), *known)
 
             weighed = judge.weigh(pairs)
+            judge = self._with_identities(judge, weighed, pairs)
             give_back_memory(graph.node_count)
             if number == 1:
                 is_out = is_crowded_out(pairs, judge.merits(weighed), favourites=1)

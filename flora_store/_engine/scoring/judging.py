@@ -15,9 +15,11 @@ from flora_store._arrays.rows import LOW, contains
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import UNIT
 from flora_store._engine.evidence.comparisons import Material
-from flora_store._engine.evidence.curves import MISSING
+from flora_store._engine.evidence.curves import MISSING, NAT, chances_of, exact
 from flora_store._engine.evidence.measuring import Measurer, Measures
 from flora_store._engine.evidence.premises import place_of
+from flora_store._engine.evidence.traits import Profiles
+from flora_store._engine.evidence.values import Spellings
 from flora_store._engine.scoring.contest import Contest
 from flora_store._engine.scoring.model import REALMS, Model
 from flora_store._engine.scoring.ties import level, signatures
@@ -46,6 +48,12 @@ class Schema(Protocol):
 
     def counters(self) -> Array:
         """Return the relations whose values run in sequence, so that any two graphs have the same ones."""
+
+    def cast(self, texts: Spellings) -> None:
+        """Work out the roles of the predicates anew, and with them the profiles."""
+
+    @property
+    def profiles(self) -> Profiles: ...
 
     @property
     def term_names(self) -> list[tuple[int, int]]:
@@ -174,7 +182,7 @@ class Judge(NamedTuple):
         ]
 
     def merits(self, weighed: list[Weighed]) -> Array:
-        return self._by_pair(weighed, lambda model, each: model.merits(each.measures.degrees, each.groups))
+        return self._by_pair(weighed, lambda model, each: model.merits(each.measures, each.groups))
 
     def levelled(self, pairs: Array, weighed: list[Weighed]) -> Array:
         """Return the merits. Rivals tie that match alike, and only differ in what else they have."""
@@ -202,6 +210,8 @@ class Judge(NamedTuple):
                     chance[places] = np.maximum(
                         chance[places], _SAME_RECORD * model.differ_in_spelling_only(measures)
                     )
+                by_roles = places[model.goes_by_roles(measures)]
+                chance[by_roles] = exact(chances_of(merits[by_roles] / NAT))
                 doubt[places] = model.doubts(measures)
         return chance, doubt
 

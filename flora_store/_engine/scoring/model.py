@@ -1,18 +1,22 @@
 """All that it takes to score a pair of one realm: individuals, or classes and concepts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._engine.evidence import words
-from flora_store._engine.evidence.comparisons import Comparison
-from flora_store._engine.evidence.curves import MISSING, MOST, Curves, Shape, knot_of
+from flora_store._engine.evidence.agreeing import OTHER
+from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison
+from flora_store._engine.evidence.curves import KNOTS, MISSING, MOST, NAT, Curves, Shape, exact, knot_of
+from flora_store._engine.evidence.facets import Facet
 from flora_store._engine.evidence.magnitudes import Scale
 from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
+from flora_store._engine.evidence.traits import DESCRIBED
+from flora_store._engine.scoring.identity import SUBJECTS, Identity
 from flora_store._engine.scoring.kinds import Affinities
 from flora_store._engine.scoring.namesakes import (
     AGREES,
@@ -32,6 +36,13 @@ _SAME_NAME = (0.9, 0.75)
 
 _SAME_PHRASE = 0.65
 """But for its words' endings, or a slip of the pen."""
+
+BESIDE_FACETS = [place_of(name) for name in ("neighbours", "share of neighbours", "unmet", "kinds")]
+"""The premises that no role covers."""
+
+_HALF_THE_WORDS, _NATS_A_LIKENESS = 0.45, 8
+"""Two descriptions of one thing share what names it, which weighs about half of each. The line is gentle,
+since what a description is of, a model or an offer, is open."""
 
 _SEVERAL = 4
 _KINDS = place_of("kinds")
@@ -53,6 +64,10 @@ class Model:
     tolerated: Array
     """By comparison: the knot under which two magnitudes conflict."""
     namesakes: Namesakes
+    identities: dict[int, Identity] = field(default_factory=dict)
+    """By subject, where the roles of the values say what a record is of."""
+    is_reworded: bool = False
+    """The copies of a described thing are each worded in their own way."""
 
     @classmethod
     def prior(cls, comparisons: list[Comparison], affinities: Affinities, bias: float) -> "Model":
@@ -88,11 +103,31 @@ class Model:
     def likeness(self, degrees: Array) -> Array:
         return degrees[len(GENERAL) : len(GENERAL) + len(self.comparisons)]
 
-    def merits(self, degrees: Array, groups: Array) -> Array:
+    def merits(self, measures: Measures, groups: Array) -> Array:
+        degrees = measures.degrees
         merits = self.curves[0].merits(degrees)
         for group in range(1, len(self.curves)):
             merits[groups == group] = self.curves[group].merits(degrees[:, groups == group])
+        for identity, is_meant, log_ratios in self.identified(measures):
+            merits[is_meant] = np.rint(NAT * (identity.log_odds + log_ratios.sum(axis=0)))
+            for place in BESIDE_FACETS:
+                merits[is_meant] += self.curves[0].table()[place, degrees[place, is_meant]]
+        if self.is_reworded:
+            is_meant = measures.subjects == DESCRIBED
+            likeness = np.interp(knot_of(degrees[:2, is_meant]), range(KNOTS), TEXT_KNOTS).mean(axis=0)
+            merits[is_meant] = np.rint(NAT * _NATS_A_LIKENESS * (likeness - _HALF_THE_WORDS))
         return merits
+
+    def identified(self, measures: Measures) -> Iterator[tuple[Identity, Array, Array]]:
+        """For each subject: what was learnt of it, the marks of its pairs, and their facets' log ratios."""
+        for subject, identity in self.identities.items():
+            if (is_meant := measures.subjects == subject).any():
+                outcomes = measures.facets[SUBJECTS[subject].facets][:, is_meant]
+                yield identity, is_meant, identity.log_ratios(outcomes)
+
+    def goes_by_roles(self, measures: Measures) -> Array:
+        """Mark the pairs whose merit is their log odds as it stands, and needs no decoys."""
+        return np.isin(measures.subjects, [*self.identities, *[DESCRIBED] * self.is_reworded])
 
     def chances(self, merits: Array, bands: Array) -> Array:
         chances = np.zeros(len(merits))
@@ -111,7 +146,14 @@ class Model:
         return np.maximum(chances, _SAME_PHRASE * is_variant * any(is_name))
 
     def doubts(self, measures: Measures) -> Array:
-        return self.namesakes.doubts(self.verdicts(measures), self.uniqueness)
+        """Return each pair's chance of being two related things, and not one."""
+        doubts = self.namesakes.doubts(self.verdicts(measures), self.uniqueness)
+        doubts[self.goes_by_roles(measures)] = 0
+        for identity, is_meant, log_ratios in self.identified(measures):
+            doubts[is_meant] = exact(1 - 1 / (1 + identity.relatives(log_ratios).sum(axis=0)))
+        if len(measures.facets):
+            doubts[measures.facets[Facet.DISTINCT] >> 8 == OTHER] = 1
+        return doubts
 
     @property
     def uniqueness(self) -> Array:
@@ -162,6 +204,8 @@ class Model:
     def save(self, arrays: Arrays) -> None:
         arrays.set_value("comparisons", [list(each) for each in self.comparisons])
         arrays.set_value("odds", self.namesakes.odds)
+        arrays.set_value("identities", [[key, *each.as_lists()] for key, each in self.identities.items()])
+        arrays.set_value("is_reworded", self.is_reworded)
         tables = {
             "steps": np.array([curves.steps for curves in self.curves]),
             "lines": np.array(self.odds, np.float64),
@@ -183,6 +227,8 @@ class Model:
             odds=[Odds(*line) for line in arrays["lines"].tolist()],
             tolerated=arrays["tolerated"],
             namesakes=Namesakes(arrays.value("odds"), arrays["telling"], arrays["rates"], arrays["excess"]),
+            identities={key: Identity.of_lists(*rest) for key, *rest in arrays.value("identities")},
+            is_reworded=arrays.value("is_reworded"),
         )
 
 

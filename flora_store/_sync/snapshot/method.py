@@ -1,6 +1,8 @@
 """What each method makes of an alignment's settings."""
 
 import math
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from flora_store._engine.core.parameters import FULL, PAPER, Parameters
@@ -18,6 +20,8 @@ class Method(NamedTuple):
     keys: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()
     only_classes: tuple[str, ...] = ()
+    roles: Mapping[str, str] = MappingProxyType({})
+    """By predicate, as the user gave them."""
     class_threshold: float = 0.5
     schema_threshold: float = 0.5
     """For two equivalent classes, and for the other links of classes and relations."""

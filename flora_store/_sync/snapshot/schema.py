@@ -5,12 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW
+from flora_store._arrays.rows import LOW, distinct
 from flora_store._engine.core.graph import Graph
+from flora_store._engine.evidence.traits import Profiles
+from flora_store._engine.evidence.values import Spellings
+from flora_store._roles import catalogue
 from flora_store._sync.snapshot.counters import counters
 from flora_store._sync.snapshot.derivation import Derivation
 from flora_store._sync.snapshot.keys import Keys
 from flora_store._sync.snapshot.kinds import AT_ODDS, COMPATIBLE, Kinds
+from flora_store._sync.snapshot.profiling import Profiler
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI, TERM_NAMES
 from flora_store._sync.terms.numbering import LEFT, RIGHT, SIDES, Numbering
 from flora_store._sync.terms.predicates import Predicates, Use
@@ -24,6 +28,7 @@ class Schema(NamedTuple):
     classes: Kinds
     derivation: Derivation
     keys: Keys
+    profiler: Profiler
 
     @property
     def kinds(self) -> Array:
@@ -49,7 +54,17 @@ class Schema(NamedTuple):
         return self.numbering.on_each_side(NAME_IN_IRI)
 
     def counters(self) -> Array:
-        return counters(self.graph, self.numbering)
+        """Bookkeeping says no more than they do. Births fill the calendar too, and count nothing."""
+        found = counters(self.graph, self.numbering)
+        found = found[~np.isin(found, self.profiler.relations_with(catalogue.BIRTH_DATE))]
+        return distinct(found, self.profiler.relations_with(catalogue.BOOKKEEPING))
+
+    def cast(self, texts: Spellings) -> None:
+        self.profiler.cast(counters(self.graph, self.numbering), texts)
+
+    @property
+    def profiles(self) -> Profiles:
+        return self.profiler.profiles
 
     @property
     def term_names(self) -> list[tuple[int, int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,13 @@ from flora_store._literals.index import LiteralIndex
 from flora_store._literals.search import Matcher
 from flora_store._literals.values import INTEGER
 from flora_store._sync.reading.extraction import Extraction, Subject
+from flora_store._sync.snapshot.casting import Casting
 from flora_store._sync.snapshot.derivation import Derivation
+from flora_store._sync.snapshot.firms import Firms
 from flora_store._sync.snapshot.keys import Keys
 from flora_store._sync.snapshot.kinds import Kinds
 from flora_store._sync.snapshot.method import Method
+from flora_store._sync.snapshot.profiling import Profiler
 from flora_store._sync.snapshot.schema import Schema
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI
 from flora_store._sync.terms.iri_names import name_in
@@ -63,8 +67,22 @@ class Snapshot:
         self.derivation = Derivation(arrays.scope("derivation"), self.graph, self.numbering, self.predicates)
         self.kinds = Kinds(arrays.scope("kinds"), self.graph, self.numbering)
         self.keys = Keys(arrays.scope("keys"), self.graph, self.numbering, method.keys)
+        casting = Casting(self.graph, self.numbering, self.predicates, self.kinds, parameters, method.roles)
+        self._index = partial(
+            LiteralIndex,
+            arrays.scope("literals"),
+            self.numbering.nodes,
+            matcher,
+            best=method.literal_candidates,
+            floor=method.theta_s,
+            executor=executor,
+        )
+        self.firms = Firms(
+            arrays.scope("firms"), self.graph, self.numbering.nodes, self._index, matcher.folds
+        )
+        self.profiler = Profiler(arrays.scope("profiles"), casting, self.firms)
         self.schema = Schema(
-            self.graph, self.numbering, self.predicates, self.kinds, self.derivation, self.keys
+            self.graph, self.numbering, self.predicates, self.kinds, self.derivation, self.keys, self.profiler
         )
         self.engine = _engine(arrays.scope("engine"), self.schema, parameters, executor)
         self._matcher, self._executor = matcher, executor
@@ -111,19 +129,9 @@ class Snapshot:
         if not len(added) and not len(removed):
             return
         indexed[literals] = alive
-        index = LiteralIndex(
-            self.arrays.scope("literals"),
-            self.numbering.nodes,
-            self._matcher,
-            best=self.method.literal_candidates,
-            floor=self.method.theta_s,
-            executor=self._executor,
-        )
-        changed = index.update(added, removed)
-        index.matches.reserve(self.graph.node_count)
-        self.engine.change_matches(
-            changed, index.matches.view.size[changed], index.matches.gather(changed)[1]
-        )
+        changed = self._index().update(added, removed)
+        spelling = self.engine.readings.spelling if isinstance(self.engine, LearningEngine) else None
+        self.engine.change_matches(changed, *self.firms.matches_of(changed, spelling))
 
     def _with_owners(self, side: int, reading: Reading) -> Reading:
         if not reading.subjects or not self.method.learns:
@@ -193,6 +201,7 @@ class Snapshot:
         )
         literals = self.touched[graph.slot[self.touched] == 0]
         read_literals(literals, self.numbering.nodes, engine.readings, are_folded=self._matcher.folds)
+        self.profiler.update(entities, engine)
 
     def _is_derived(self, relations: Array) -> Array:
         return self.predicates.are(Use.DERIVED, relations) & ~np.isin(relations, self.naming)

@@ -11,6 +11,7 @@ from flora_store._literals.folding import fold, romanise
 from flora_store._literals.forms import PLACE
 from flora_store._literals.search import parts_of
 from flora_store._literals.values import CODE, DATE, DECIMAL, INTEGER, STRING
+from flora_store._roles.legal_forms import without_legal_form
 
 TERM_NAME = b"t"
 """The kind of a key that is equal or not, and adds nothing to its owner's text."""
@@ -20,12 +21,23 @@ _ISO_DATE = re.compile(rb"(-?\d+)-(\d\d)(?:-(\d\d))?")
 _SIGNS = b".-+$%<>#:/"
 
 
-def read_literals(literals: Array, nodes: Dictionary, into: Readings, *, are_folded: bool) -> None:
+def read_literals(
+    literals: Array, nodes: Dictionary, into: Readings, *, are_folded: bool, are_firms: bool = False
+) -> None:
     """Read those that are new. `are_folded` says that the string matcher has dropped case and punctuation."""
     for part in parts_of(literals[into.kind[literals] == 0], 1, _BATCH, _BATCH):
-        rows = (_reading(key[:1], key[1:], are_folded) for key in nodes.texts(part).as_bytes())
+        keys = nodes.texts(part).as_bytes()
+        rows = (_reading(key[:1], key[1:], are_folded) for key in (map(_bare, keys) if are_firms else keys))
         into.kind[part], into.x[part], into.y[part], spellings = zip(*rows, strict=True)
         into.spelling.start[part], into.spelling.end[part] = nodes.keep_forms(part, spellings)
+
+
+def _bare(key: bytes) -> bytes:
+    return (
+        STRING + without_legal_form(fold(key[1:].decode(errors="ignore"))).encode()
+        if key[:1] == STRING
+        else key
+    )
 
 
 def _reading(kind: bytes, text: bytes, is_folded: bool) -> tuple[int, float, float, bytes]:

@@ -1,0 +1,94 @@
+"""Words what was weighed for a pair whose values have known roles."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import LOW
+from flora_store._engine.evidence.agreeing import ALL_OTHER, NEAR, OTHER, SAME, STEPS, UNKNOWN
+from flora_store._engine.evidence.facets import TRAITS, Facet
+from flora_store._engine.evidence.measuring import Measures
+from flora_store._engine.evidence.traits import TRAIT_SHIFT, Trait, relation_of
+from flora_store._engine.scoring.identity import SUBJECTS
+from flora_store._engine.scoring.judging import Judge
+from flora_store._engine.scoring.model import Model
+from flora_store._explain.wording import Wording
+from flora_store._results.explanations import Fact
+
+FACETS = {
+    Facet.GIVEN: "given names",
+    Facet.FAMILY: "family names",
+    Facet.BIRTH: "dates of birth or ages",
+    Facet.SEX: "sexes",
+    Facet.CODE: "identifiers",
+    Facet.HOME: "contact details",
+    Facet.PLACE: "places",
+    Facet.CIRCUMSTANCES: "other values",
+    Facet.NUMBER: "house or flat numbers",
+    Facet.STREET: "streets",
+}
+
+_LEVELS = {SAME: "agree", NEAR: "nearly agree", OTHER: "differ", ALL_OTHER: "all differ"}
+_DISTINCT = "two variants of one article, or two events of one series"
+_UTMOST = math.log(1000)
+
+
+class Finding(NamedTuple):
+    text: str
+    nats: float
+    left: Fact | None = None
+    right: Fact | None = None
+    topic: str = "comparison"
+
+
+def of_facets(
+    judge: Judge, model: Model, measures: Measures, pair: Array, wording: Wording
+) -> Iterator[Finding]:
+    """`measures` holds this one pair, of a left and a right entity."""
+    for _, _, log_ratios in model.identified(measures):
+        for facet, nats in zip(SUBJECTS[measures.subjects[0]].rates, log_ratios[:, 0].tolist(), strict=True):
+            level, surprise = divmod(int(measures.facets[facet, 0]), 256)
+            if level != UNKNOWN:
+                one_in = float(f"{math.exp(surprise / STEPS):.1g}")
+                rarity = f", as those of one stranger in {one_in:,.0f} do" * (one_in > 1)
+                text = f"their {FACETS[facet]} {_LEVELS[level]}{rarity}"
+                yield Finding(text, nats, *_facts(judge, facet, pair, wording))
+    if relatives := relatives_of(model, measures):
+        nats = max(math.log(max(1 - model.doubts(measures)[0], 1e-9)), -_UTMOST)
+        facts = _facts(judge, Facet.DISTINCT, pair, wording) if relatives == _DISTINCT else (None, None)
+        yield Finding(f"they may be related, and not the same: {relatives}", nats, *facts, "related")
+
+
+def relatives_of(model: Model, measures: Measures) -> str | None:
+    """Return the likeliest way in which this one pair is two related things."""
+    if len(measures.facets) and measures.facets[Facet.DISTINCT, 0] >> 8 == OTHER:
+        return _DISTINCT
+    for identity, _, log_ratios in model.identified(measures):
+        return SUBJECTS[measures.subjects[0]].relatives[identity.relatives(log_ratios).argmax()].wording
+    return None
+
+
+def _facts(judge: Judge, facet: Facet, pair: Array, wording: Wording) -> tuple[Fact | None, Fact | None]:
+    """Return two values behind a facet: those that agree, or, of what must not differ, those that do."""
+    profiles, (owners, entries) = judge.material.profiles, judge.material.profiles.entries(pair)
+    is_meant = np.isin(entries >> TRAIT_SHIFT, TRAITS[facet])
+    ones, others = (entries[is_meant & (owners == end)] for end in (0, 1))
+    if not len(ones) or not len(others):
+        return None, None
+    is_equal = (ones & LOW)[:, None] == others & LOW
+    is_alike = (ones >> TRAIT_SHIFT)[:, None] == others >> TRAIT_SHIFT
+    if TRAITS[facet] == (Trait.DISTINCT,):
+        respects = (
+            profiles.tokens.data[profiles.tokens.start[each & LOW]] for each in (ones[:, None], others)
+        )
+        is_equal = np.equal(*respects) & ~is_equal
+    row, column = np.unravel_index((2 * is_equal + is_alike).argmax(), is_equal.shape)
+    found = []
+    for entity, entry in zip(pair.tolist(), (ones[row], others[column]), strict=True):
+        relation = int(relation_of(entry))
+        values = judge.material.facts.row(entity)
+        found.append(wording.fact(entity, relation, int(values[values >> 32 == relation][0] & LOW)))
+    return found[0], found[1]

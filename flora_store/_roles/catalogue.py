@@ -1,0 +1,273 @@
+"""The roles: how each is recognised, and which tokens its values give.
+
+Headings are matched romanised and in lower case, a space between their words.
+"""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flora_store._roles import lexicons, tokens
+from flora_store._roles.columns import Column
+from flora_store._roles.legal_forms import without_legal_form
+from flora_store._roles.tokens import Tokens
+
+
+class Role(NamedTuple):
+    name: str
+    tokens: Callable[[str], Tokens] = tokens.none
+    """Of a value's key, in the record of a person."""
+    headings: str = "(?!)"
+    allows: Callable[[Column], bool] = lambda column: True
+    """Whether the values fit, where the heading suggests the role."""
+    shows: Callable[[Column], bool] = lambda column: False
+    """Whether the values show the role, whatever the heading."""
+
+    def is_suggested_by(self, column: Column) -> bool:
+        return re.search(rf"\b(?:{self.headings})\b", column.title) is not None and self.allows(column)
+
+
+_MOST = 0.7
+_A_GENERATION = 20
+"""Births spread over at least so many years, and the events of a ledger over fewer."""
+
+
+def _are_dates(column: Column) -> bool:
+    return len(column.years) > _MOST * len(column.keys)
+
+
+def _are_dates_or_years(column: Column) -> bool:
+    return _are_dates(column) or column.share_like(r"i[12]\d{3}|d.*") > _MOST
+
+
+def _are_births(column: Column) -> bool:
+    years, tenth = column.years, len(column.years) // 10
+    return _are_dates(column) and years[-1 - tenth] - years[tenth] >= _A_GENERATION
+
+
+def _are_sexes(column: Column) -> bool:
+    return column.share_of(lambda words: len(words) == 1 and words[0] in lexicons.SEXES) > _MOST
+
+
+def _are_sizes(column: Column) -> bool:
+    return column.share_like(r"s(?:\d?x*[sl]|m|small|medium|(?:x |extra )?large)") > _MOST and not _are_sexes(
+        column
+    )
+
+
+def _are_colours(column: Column) -> bool:
+    return (
+        column.is_text
+        and column.uniqueness < 0.3
+        and column.length < 2
+        and column.share_of(lambda words: words[-1] in lexicons.colours()) > _MOST
+    )
+
+
+def _are_codes(column: Column) -> bool:
+    return (
+        column.uniqueness > 0.5
+        and column.share_like(r"[sic](?=.{6,24}$)(?:[a-z]{0,4} ?\d+ ?)+[a-z]?") > _MOST
+        and column.share_like(r".*\d{4}.*") > _MOST
+    )
+
+
+def _are_streets(column: Column) -> bool:
+    if not column.is_text or not 1.5 < column.length < 12 or column.uniqueness < 0.1:
+        return False
+    is_numbered = column.share_of(lambda words: any(map(tokens.HOUSE_NUMBER.fullmatch, words))) > _MOST
+    if is_numbered:
+        return (
+            column.share_of(lambda words: _has_street_type(words) or words[0].endswith(_STREET_ENDINGS)) > 0.5
+        )
+    return (
+        column.share_of(
+            lambda words: len(words) > 1 and not _PLAIN_STREET_TYPES.isdisjoint((words[0], words[-1]))
+        )
+        > 0.3
+    )
+
+
+_STREET_ENDINGS = (
+    "strasse",
+    "str",
+    "weg",
+    "gasse",
+    "platz",
+    "allee",
+    "straat",
+    "laan",
+    "gatan",
+    "vagen",
+    "vej",
+    "gade",
+    "veien",
+    "katu",
+)
+_PLAIN_STREET_TYPES = frozenset(
+    ["street", "road", "avenue", "lane", "rue", "calle", "avenida", "via", "rua", "ulitsa"]
+)
+
+
+def _has_street_type(words: list[str]) -> bool:
+    return not lexicons.street_types().isdisjoint(words)
+
+
+def _are_firms(column: Column) -> bool:
+    if not column.is_text or column.length > 8:
+        return False
+    forms = [key[1:].replace(without_legal_form(key[1:]), "").strip() for key in column.keys.values()]
+    # Two letters may as well be a state or a country.
+    return sum(len(form.replace(" ", "").encode()) > 2 for form in forms) > 0.2 * len(forms)
+
+
+def _are_words(column: Column) -> bool:
+    return column.is_text and column.length < 4
+
+
+BOOKKEEPING = Role(
+    "bookkeeping",
+    headings=r"(?:created|updated|modified|imported|loaded|inserted|edited)(?: at| on| by)?$|(?:import|load|creation|update|modification) (?:date|time|id)|source file|file ?name|batch|etl",
+    allows=lambda column: not column.is_label or "file" in column.title,
+    shows=lambda column: column.share_like(r"s.* (?:xlsx?|csv|json|xml|txt)") > _MOST,
+)
+EMAIL = Role("email", tokens.mailboxes, shows=lambda column: column.share_like(r"c.*@.*") > 0.5)
+SEX = Role(
+    "sex",
+    tokens.sex,
+    r"sex[eo]?|gender|geschlecht|genero|geslacht|pol",
+    lambda column: column.variety < 8,
+    _are_sexes,
+)
+BIRTH_DATE = Role(
+    "birth-date",
+    tokens.birth,
+    r"dob|born|b ?day|birth\w*|geb\w*|\w*naissance|nac|nacimiento|nascita|nascimento|rozhdeniya|saengnyeon\w*|sheng nian yue ri",
+    _are_dates_or_years,
+    _are_births,
+)
+AGE = Role(
+    "age",
+    tokens.age,
+    r"age|alter|edad|eta|idade|leeftijd|vozrast",
+    lambda column: column.share_like(r"i\d\d?") > _MOST,
+)
+DATE = Role(
+    "date",
+    tokens.circumstance,
+    r"died|death\w*|start\w*|end|join\w*|hire\w*|regist\w*|found\w*|publi\w*|releas\w*|issued?|since|posted|paid",
+    _are_dates,
+    _are_dates,
+)
+PHONE = Role(
+    "phone",
+    tokens.phones,
+    r"\w*phone\w*|tel|tele?f\w*|mobile?|cell|fax|handy|movil",
+    lambda column: column.share_like(r"[ic]\d{6,}|s[\d ]{7,}.*") > _MOST,
+    lambda column: column.share_like(r"i\d{9,12}") > _MOST,
+)
+HOUSE_NUMBER = Role(
+    "house-number",
+    tokens.address,
+    r"(?:street|house|flat|unit|apt|apartment) ?(?:number|no|nr|num)|hausn\w+|huisnummer|^(?:flat|apt|apartment|suite)$",
+    lambda column: column.length < 3,
+)
+PLACE = Role(
+    "place",
+    tokens.place,
+    r"city|town|suburb|locality|village|state|county|region|province|country|\w*place|zip\w*|post ?code|postal\w*|plz|ort|stadt|ville|cp|localidad|ciudad|citta|gorod|\w*plaats",
+    lambda column: column.length < 4,
+    lambda column: column.share_like(r"s[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{1,2}\d?") > _MOST,
+)
+ADDRESS = Role(
+    "address",
+    tokens.address,
+    r"addr\w*|adres\w*|street|strasse|anschrift|rue|direccion|calle|indirizzo|endereco|straat|ulitsa",
+    lambda column: (
+        column.is_text and column.length > 1.3 and not re.search(r"\b(?:ip|web|e?mail|mac)\b", column.title)
+    ),
+    _are_streets,
+)
+IDENTIFIER = Role(
+    "identifier",
+    tokens.code,
+    r"ssn|soc sec|social security|passport|nhs|nino|dni|nif|cpf|bsn|orcid|id|identifier",
+    lambda column: column.uniqueness > 0.5 and column.length < 5 and not column.is_counter,
+    _are_codes,
+)
+AMOUNT = Role(
+    "amount",
+    tokens.circumstance,
+    r"amount|price|total|sum|paid|debit|credit|betrag|preis|montant|prix|importe|precio|importo|bedrag|summa",
+    lambda column: column.share_like(r"[if].*") > _MOST,
+    lambda column: column.share_like(r"[if].*") > _MOST and column.share_like(r"f-?\d+\.\d\d?") > 0.3,
+)
+SIZE = Role(
+    "size",
+    tokens.circumstance,
+    r"^(?:\w+ )?(?:size|grosse|taille|talla|taglia|maat|razmer)$",
+    lambda column: column.uniqueness < 0.5 and (column.is_text or " " not in column.title),
+    _are_sizes,
+)
+COLOUR = Role(
+    "colour",
+    tokens.circumstance,
+    r"colou?r|farbe|couleur|colore|kleur|tsvet",
+    lambda column: column.is_text,
+    _are_colours,
+)
+GIVEN_NAME = Role(
+    "given-name",
+    tokens.given_name,
+    r"^(?:\w+ )?(?:(?:first|given|fore|f|christian) ?names?)$|^(?:first|given|vorname|prenom|voornaam|imya)$",
+    _are_words,
+)
+FAMILY_NAME = Role(
+    "family-name",
+    tokens.family_name,
+    r"^(?:(?!and )\w+ )?(?:(?:last|family|sur|l|maiden) ?names?)$|^(?:last|nachname|familienname|nom de famille|apellidos?\w*(?: \w+)?|cognome|sobrenome|achternaam|familiya)$",
+    _are_words,
+)
+ORGANISATION_NAME = Role(
+    "organisation-name",
+    tokens.circumstance,
+    r"^(?:company|organi[sz]ation|firm|firma|employer|business|empresa|entreprise|societe|unternehmen)(?: name)?$",
+    lambda column: column.is_text,
+    _are_firms,
+)
+PERSON_NAME = Role("person-name")
+"""Its tokens depend on the order of its words."""
+NAME, DESCRIPTION, DISTINCT = Role("name"), Role("description"), Role("distinct")
+OTHER = Role("other", tokens.circumstance)
+
+GUESSED = (
+    BOOKKEEPING,
+    EMAIL,
+    SEX,
+    BIRTH_DATE,
+    AGE,
+    DATE,
+    PHONE,
+    HOUSE_NUMBER,
+    PLACE,
+    ADDRESS,
+    IDENTIFIER,
+    AMOUNT,
+    SIZE,
+    COLOUR,
+    GIVEN_NAME,
+    FAMILY_NAME,
+    ORGANISATION_NAME,
+)
+"""From a column alone, in this order."""
+
+ROLES = {role.name: role for role in (NAME, PERSON_NAME, DESCRIPTION, *GUESSED, DISTINCT, OTHER)}
+
+
+def role_of(column: Column) -> Role:
+    """A heading counts only where the values bear it out."""
+    if found := next((role for role in GUESSED if role.is_suggested_by(column)), None):
+        return found
+    if column.is_counter and not _are_dates(column):
+        return BOOKKEEPING
+    return next((role for role in GUESSED if role.shows(column)), OTHER)
