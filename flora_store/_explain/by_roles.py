@@ -11,10 +11,12 @@ from flora_store._arrays.rows import LOW
 from flora_store._engine.evidence.agreeing import ALL_OTHER, NEAR, OTHER, SAME, STEPS, UNKNOWN
 from flora_store._engine.evidence.facets import TRAITS, Facet
 from flora_store._engine.evidence.measuring import Measures
-from flora_store._engine.evidence.traits import TRAIT_SHIFT, Trait, relation_of
+from flora_store._engine.evidence.traits import DESCRIBED, TRAIT_SHIFT, Trait, relation_of
+from flora_store._engine.scoring import descriptions
 from flora_store._engine.scoring.identity import SUBJECTS
 from flora_store._engine.scoring.judging import Judge
 from flora_store._engine.scoring.model import Model
+from flora_store._explain.phrases import slip_between, values_of
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Fact
 
@@ -22,6 +24,7 @@ FACETS = {
     Facet.GIVEN: "given names",
     Facet.FAMILY: "family names",
     Facet.BIRTH: "dates of birth or ages",
+    Facet.DEATH: "dates of death",
     Facet.SEX: "sexes",
     Facet.CODE: "identifiers",
     Facet.HOME: "contact details",
@@ -31,7 +34,8 @@ FACETS = {
     Facet.STREET: "streets",
 }
 
-_LEVELS = {SAME: "agree", NEAR: "nearly agree", OTHER: "differ", ALL_OTHER: "all differ"}
+_PARTS_OF_A_VALUE = (Facet.GIVEN, Facet.FAMILY, Facet.NUMBER, Facet.STREET)
+_LEVELS = {SAME: "are the same", NEAR: "are close", OTHER: "differ", ALL_OTHER: "all differ"}
 _DISTINCT = "two variants of one article, or two events of one series"
 _UTMOST = math.log(1000)
 
@@ -39,9 +43,9 @@ _UTMOST = math.log(1000)
 class Finding(NamedTuple):
     text: str
     nats: float
-    left: Fact | None = None
-    right: Fact | None = None
-    topic: str = "comparison"
+    left: Fact | None
+    right: Fact | None
+    topic: str
 
 
 def of_facets(
@@ -52,10 +56,23 @@ def of_facets(
         for facet, nats in zip(SUBJECTS[measures.subjects[0]].rates, log_ratios[:, 0].tolist(), strict=True):
             level, surprise = divmod(int(measures.facets[facet, 0]), 256)
             if level != UNKNOWN:
+                one, other = _facts(judge, facet, pair, wording)
+                is_whole = facet not in _PARTS_OF_A_VALUE and level != ALL_OTHER
+                subject = values_of(one, other) if one and other and is_whole else f"their {FACETS[facet]}"
+                slip = (
+                    one
+                    and other
+                    and level == NEAR
+                    and slip_between(*(x.other.label.encode() for x in (one, other)))
+                )
+                text = f"{subject} differ in {slip}" if slip else f"{subject} {_LEVELS[level]}"
                 one_in = float(f"{math.exp(surprise / STEPS):.1g}")
-                rarity = f", as those of one stranger in {one_in:,.0f} do" * (one_in > 1)
-                text = f"their {FACETS[facet]} {_LEVELS[level]}{rarity}"
-                yield Finding(text, nats, *_facts(judge, facet, pair, wording))
+                text += f", as with one stranger in {one_in:,.0f}" * (level == SAME and one_in > 1)
+                yield Finding(text, nats, one, other, facet.name.lower())
+    if model.is_reworded and measures.subjects[0] == DESCRIBED:
+        nats = float(descriptions.log_ratios(measures)[1][0])
+        text = f"the codes in their descriptions {_LEVELS[SAME if nats > 0 else OTHER]}"
+        yield Finding(text, nats, *_facts(judge, Facet.CODE, pair, wording), "code")
     if relatives := relatives_of(model, measures):
         nats = max(math.log(max(1 - model.doubts(measures)[0], 1e-9)), -_UTMOST)
         facts = _facts(judge, Facet.DISTINCT, pair, wording) if relatives == _DISTINCT else (None, None)
@@ -72,12 +89,20 @@ def relatives_of(model: Model, measures: Measures) -> str | None:
 
 
 def _facts(judge: Judge, facet: Facet, pair: Array, wording: Wording) -> tuple[Fact | None, Fact | None]:
-    """Return two values behind a facet: those that agree, or, of what must not differ, those that do."""
+    found = []
+    for entity, relation in zip(pair.tolist(), relations_behind(judge, facet, pair), strict=False):
+        values = judge.material.facts.row(entity)
+        found.append(wording.fact(entity, relation, int(values[values >> 32 == relation][0] & LOW)))
+    return (found[0], found[1]) if found else (None, None)
+
+
+def relations_behind(judge: Judge, facet: Facet, pair: Array) -> list[int]:
+    """Return two whose values agree, or, of what must not differ, two whose values do. There may be none."""
     profiles, (owners, entries) = judge.material.profiles, judge.material.profiles.entries(pair)
     is_meant = np.isin(entries >> TRAIT_SHIFT, TRAITS[facet])
     ones, others = (entries[is_meant & (owners == end)] for end in (0, 1))
     if not len(ones) or not len(others):
-        return None, None
+        return []
     is_equal = (ones & LOW)[:, None] == others & LOW
     is_alike = (ones >> TRAIT_SHIFT)[:, None] == others >> TRAIT_SHIFT
     if TRAITS[facet] == (Trait.DISTINCT,):
@@ -86,9 +111,4 @@ def _facts(judge: Judge, facet: Facet, pair: Array, wording: Wording) -> tuple[F
         )
         is_equal = np.equal(*respects) & ~is_equal
     row, column = np.unravel_index((2 * is_equal + is_alike).argmax(), is_equal.shape)
-    found = []
-    for entity, entry in zip(pair.tolist(), (ones[row], others[column]), strict=True):
-        relation = int(relation_of(entry))
-        values = judge.material.facts.row(entity)
-        found.append(wording.fact(entity, relation, int(values[values >> 32 == relation][0] & LOW)))
-    return found[0], found[1]
+    return [int(relation_of(entry)) for entry in (ones[row], others[column])]

@@ -34,7 +34,7 @@ def merged(evidence: Sequence[Evidence]) -> list[Evidence]:
     """Join the findings about the same two facts, such as years that are compared as numbers and as text."""
     found: dict[object, Evidence] = {}
     for each in sorted(evidence, key=lambda each: -abs(math.log(each.odds))):
-        key = (each.left, each.right) if each.left else each.finding
+        key = (each.left, each.right) if each.left and each.topic == "comparison" else each.finding
         first = found.get(key)
         found[key] = replace(first, odds=float(f"{first.odds * each.odds:.2g}")) if first else each
     return sorted(found.values(), key=lambda each: -each.odds)
@@ -59,7 +59,9 @@ def shortfall(of_rival: Sequence[Evidence], of_pair: Sequence[Evidence]) -> str 
 
 def _topic(evidence: Evidence) -> object:
     left, right = evidence.left, evidence.right
-    return (left.relation, right.relation) if left and right else evidence.topic
+    if evidence.topic != "comparison" or not (left and right):
+        return evidence.topic
+    return left.relation, right.relation
 
 
 class Examples:

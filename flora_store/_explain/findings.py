@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import takewhile
 
 import numpy as np
 
@@ -13,9 +12,11 @@ from flora_store._engine.evidence.curves import MISSING, MOST, NAT, knot_of
 from flora_store._engine.evidence.magnitudes import gaps
 from flora_store._engine.evidence.premises import GENERAL
 from flora_store._engine.evidence.traits import DESCRIBED
+from flora_store._engine.scoring import descriptions
 from flora_store._engine.scoring.judging import Judge, Weighed
-from flora_store._engine.scoring.model import BESIDE_FACETS, Model
+from flora_store._engine.scoring.model import Model
 from flora_store._explain.by_roles import of_facets
+from flora_store._explain.phrases import slip_between, values_of
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Evidence
@@ -42,8 +43,8 @@ def findings(
     ]
     if goes_by_roles := model.goes_by_roles(measures)[0]:
         is_described = measures.subjects[0] == DESCRIBED
-        nats *= np.isin(np.arange(len(nats)), [] if is_described else BESIDE_FACETS)
-        nats[0] = is_described * model.merits(measures, groups)[0] / NAT
+        nats *= model.beside_facets * (not is_described)
+        nats[0] = is_described * descriptions.log_ratios(measures)[0][0]
     general = dict(zip(GENERAL, nats.tolist(), strict=False))
     of_comparisons, verdicts = model.likeness(nats).copy(), model.verdicts(measures)
     of_comparisons[[each.has_wording for each in model.comparisons]] += nats[
@@ -90,9 +91,7 @@ def _of_comparisons(
         is_named |= comparison.mode == "name"
         one = wording.fact(left, comparison.left, int(outcome.left[0]))
         other = wording.fact(right, comparison.right, int(outcome.right[0]))
-        names = dict.fromkeys(f"“{fact.relation.label}”" for fact in (one, other))
-        subject = " and ".join(names) if len(names) > 1 else f"their values of {next(iter(names))}"
-        finding = f"{subject} {_relation_of(judge, comparison, outcome, weight)}"
+        finding = f"{values_of(one, other)} {_relation_of(judge, comparison, outcome, weight)}"
         yield Evidence(finding=finding, odds=odds_of(weight), left=one, right=other)
 
 
@@ -105,7 +104,7 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
         return "always go together in these graphs" if degree == MOST else "each go with another value"
     spelling = judge.material.readings.spelling
     written = (bytes(spelling.data[spelling.start[x] : spelling.end[x]]) for x in (ones[0], others[0]))
-    if comparison.mode in ("text", "number") and (slip := _slip_between(*written)):
+    if comparison.mode in ("text", "number") and (slip := slip_between(*written)):
         return f"differ in {slip}"
     if degree == MOST:
         return f"are the same{caveat}"
@@ -120,24 +119,6 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
         kilometres = gaps(judge.material.readings, "place", comparison.scale, ones, others)[0]
         return f"are {kilometres:,.{0 if kilometres >= 10 else 2}f} km apart"
     return "are close" if weight > 0 else "differ"
-
-
-def _slip_between(one: bytes, other: bytes) -> str | None:
-    """Name the one slip that parts two codes or words. Their grams would call them unlike."""
-    start = _agreeing(one, other)
-    end = _agreeing(one[start:][::-1], other[start:][::-1])
-    rest, other_rest = one[start : len(one) - end], other[start : len(other) - end]
-    unit = "digit" if (rest + other_rest).isdigit() else "character"
-    if start + end < 4 or b" " in one + other or not (one + other).isascii():
-        return None
-    if len(rest) == 2 and rest == other_rest[::-1]:
-        return f"the order of two {unit}s"
-    return f"one {unit}" if max(len(rest), len(other_rest)) == 1 else None
-
-
-def _agreeing(one: bytes, other: bytes) -> int:
-    """Return the length of their common start."""
-    return len(list(takewhile(lambda both: both[0] == both[1], zip(one, other, strict=False))))
 
 
 def _percent(degree: Array) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import distinct, pack
+from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.evidence.agreeing import ALL_OTHER, NEAR, OTHER, SAME
 from flora_store._engine.evidence.comparisons import Comparison
 from flora_store._engine.evidence.curves import KNOTS, MISSING
@@ -18,7 +18,7 @@ from flora_store._engine.scoring.identity import SUBJECTS
 from flora_store._engine.scoring.judging import Judge
 from flora_store._engine.scoring.model import TERMS, Model
 from flora_store._engine.scoring.namesakes import CONFLICTS
-from flora_store._explain.by_roles import FACETS
+from flora_store._explain.by_roles import FACETS, relations_behind
 from flora_store._explain.findings import odds_of
 from flora_store._explain.topics import TOPICS
 from flora_store._explain.wording import Wording
@@ -41,11 +41,10 @@ def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
     if not isinstance(engine, LearningEngine):
         return found
     judge = engine.judge(engine.last_round)
-    for realm, (model, sample) in enumerate(
-        zip(judge.models, judge.weigh(_sample(snapshot, judge)), strict=True)
-    ):
-        found += _of_facets(model, sample.measures)
-        sample = sample.pick(~np.isin(sample.measures.subjects, list(model.identities)))
+    pairs = _sample(snapshot, judge)
+    for realm, (model, sample) in enumerate(zip(judge.models, judge.weigh(pairs), strict=True)):
+        found += _of_facets(judge, model, sample.measures, pairs[sample.places], wording)
+        is_weighed = model.beside_facets[:, None] | ~np.isin(sample.measures.subjects, list(model.identities))
         for group in np.unique(sample.groups).tolist():
             if group:
                 scope = f"entities like {_classes_of(snapshot, wording, model, group)}"
@@ -55,7 +54,7 @@ def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
                     if realm == TERMS
                     else "other " * (len(model.curves) > 1) + "entities"
                 )
-            is_known = sample.measures.degrees[:, sample.groups == group] != MISSING
+            is_known = (is_weighed & (sample.measures.degrees != MISSING))[:, sample.groups == group]
             rows = [row for row in _rows(model, group, is_known, scope, wording) if row.share]
             found += sorted(
                 rows, key=lambda row: (row.left is None, -abs(math.log(row.odds[-1] / row.odds[0])))
@@ -63,7 +62,9 @@ def weights(snapshot: Snapshot, wording: Wording) -> list[Weight]:
     return found
 
 
-def _of_facets(model: Model, measures: Measures) -> Iterator[Weight]:
+def _of_facets(
+    judge: Judge, model: Model, measures: Measures, pairs: Array, wording: Wording
+) -> Iterator[Weight]:
     """An agreement weighs by the value's own frequency, so these are the odds of a usual one."""
     for identity, is_meant, log_ratios in model.identified(measures):
         subject = SUBJECTS[measures.subjects[is_meant][0]]
@@ -71,11 +72,14 @@ def _of_facets(model: Model, measures: Measures) -> Iterator[Weight]:
             levels = measures.facets[facet, is_meant] >> 8
             if (levels == SAME).any():
                 least = math.log(rates[OTHER]) if facet != Facet.CIRCUMSTANCES else 0
+                pair = pairs[is_meant][np.argmax(levels == SAME)]
+                relations = relations_behind(judge, facet, np.array([pair >> 32, pair & LOW]))
+                left, right = [*map(wording.relation, relations)] or (None, None)
                 yield Weight(
                     scope=subject.wording,
-                    left=None,
-                    right=None,
-                    compared=FACETS[facet],
+                    left=left,
+                    right=right,
+                    compared=f"as {FACETS[facet]}",
                     odds=_odds(np.linspace(least, np.median(nats[levels == SAME]), KNOTS)),
                     conflicts=round(float(rates[ALL_OTHER:NEAR].sum()), 3),
                     share=round(float((levels > 0).mean()), 3),

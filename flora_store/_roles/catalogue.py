@@ -116,9 +116,12 @@ def _has_street_type(words: list[str]) -> bool:
 def _are_firms(column: Column) -> bool:
     if not column.is_text or column.length > 8:
         return False
-    forms = [key[1:].replace(without_legal_form(key[1:]), "").strip() for key in column.keys.values()]
+    names = [(key[1:], without_legal_form(key[1:])) for key in column.keys.values()]
+    forms = [
+        len("".join(whole.split()).encode()) - len("".join(bare.split()).encode()) for whole, bare in names
+    ]
     # Two letters may as well be a state or a country.
-    return sum(len(form.replace(" ", "").encode()) > 2 for form in forms) > 0.2 * len(forms)
+    return sum(size > 2 for size in forms) > 0.2 * len(forms)
 
 
 def _are_words(column: Column) -> bool:
@@ -146,6 +149,12 @@ BIRTH_DATE = Role(
     _are_dates_or_years,
     _are_births,
 )
+DEATH_DATE = Role(
+    "death-date",
+    tokens.death,
+    r"dod|died|death\w*|gestorben|sterbe\w*|deces|muerte|morte",
+    _are_dates_or_years,
+)
 AGE = Role(
     "age",
     tokens.age,
@@ -155,7 +164,7 @@ AGE = Role(
 DATE = Role(
     "date",
     tokens.circumstance,
-    r"died|death\w*|start\w*|end|join\w*|hire\w*|regist\w*|found\w*|publi\w*|releas\w*|issued?|since|posted|paid",
+    r"start\w*|end|join\w*|hire\w*|regist\w*|found\w*|publi\w*|releas\w*|issued?|since|posted|paid",
     _are_dates,
     _are_dates,
 )
@@ -245,6 +254,7 @@ GUESSED = (
     EMAIL,
     SEX,
     BIRTH_DATE,
+    DEATH_DATE,
     AGE,
     DATE,
     PHONE,

@@ -1,6 +1,6 @@
 """Takes the legal form off a firm's name, since `Ltd` and `Limited` say nothing of which firm it is."""
 
-from flora_store._roles.lexicons import legal_forms
+from flora_store._roles.lexicons import legal_forms, usual_legal_forms
 
 _MOST_WORDS, _MOST_CHARACTERS = 7, 8
 _SURELY_NO_NAME = 12
@@ -11,7 +11,10 @@ def without_legal_form(name: str) -> str:
     """`name` is folded. Something of it is always left."""
     while (shorter := _less_one_form(name)) != name:
         name = shorter
-    return name
+    words = name.split()
+    return " ".join(
+        words[:1] + [word for word in words[1:] if len(word) < 3 or word not in usual_legal_forms()]
+    )
 
 
 def _less_one_form(name: str) -> str:

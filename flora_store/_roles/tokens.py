@@ -73,9 +73,12 @@ def name_words(key: str) -> list[str]:
 
 
 def birth(key: str) -> Tokens:
-    """Large dumps pad a bare year to the first of January."""
     days = days_of(key) or [key[1:]] * key[1:].isdigit()
-    return [(Trait.BIRTH, day[:4] if day[4:] == "0101" else day) for day in days]
+    return [(Trait.BIRTH, day) for day in days]
+
+
+def death(key: str) -> Tokens:
+    return [(Trait.DEATH, day) for _, day in birth(key)]
 
 
 def age(key: str) -> Tokens:
@@ -88,6 +91,11 @@ def sex(key: str) -> Tokens:
 
 def code(key: str) -> Tokens:
     return [(Trait.CODE, "".join(words_of(key[1:])))]
+
+
+def model_codes(key: str) -> Tokens:
+    """Return the words such as `D5100`. One that starts with a digit is more often a measure."""
+    return [(Trait.CODE, word) for word in words_of(key[1:]) if word[0].isalpha() and not word.isalpha()]
 
 
 def phones(key: str) -> Tokens:

@@ -161,13 +161,13 @@ def _merge(
     is_link: Array,
     beliefs: Array,
 ) -> None:
-    """`judged` has, by member, the size of its cluster when the pairs were judged. `sizes` is kept by root."""
+    """`judged` has, by member, the size that its cluster was judged at. `sizes` is kept by root."""
     labels, apart, is_wary, respects = clusters
     for pair in chosen:
         left, right = ends[0, pair], ends[1, pair]
         one, other = _root(labels, left), _root(labels, right)
         if beliefs[pair] < GIVEN:
-            # A cluster that has just doubled is not the one that was judged, so its pair waits for the next pass.
+            # A cluster that has just doubled is not the one that was judged, so its pair waits a pass.
             if sizes[one] >= 2 * judged[left] or sizes[other] >= 2 * judged[right]:
                 continue
             for respect in range(respects.shape[1]):

@@ -40,13 +40,14 @@ cannot show how rare a value is, so these are what a small town's register would
 _CHANCES = np.array([_BY_CHANCE.get(trait, (1, 1)) for trait in Trait], np.float64)
 
 _GIVEN, _FAMILY, _MIDDLE, _NICKNAMED, _BIRTH, _AGE, _SEX, _CODE = range(8)
-_NUMBER, _STREET, _PHONE, _MAILBOX, _PLACE, _CIRCUMSTANCE, _DISTINCT = range(8, _TRAITS := len(Trait))
+_NUMBER, _STREET, _PHONE, _MAILBOX, _PLACE, _CIRCUMSTANCE, _DEATH, _DISTINCT = range(8, _TRAITS := len(Trait))
 
-_AN_INITIAL, _A_YEAR = 0.07, 0.015
+_AN_INITIAL, _A_YEAR, _A_YEAR_BUT_FOR_A_DIGIT = 0.07, 0.015, 0.2
 """How often a stranger's given name starts alike, and a stranger was born in the same year."""
 
 _YEARS_BETWEEN_RECORDS = 3
-_LETTERS_A_SLIP = 3.5
+_LETTERS_A_SLIP, _LONG_NAME = 3.5, 6
+"""A longer name is as seldom near another as it is the same."""
 _VOWELS = tuple(b"aeiouy")
 
 
@@ -78,7 +79,7 @@ def _agree(desk: _Desk, pairs: Array, found: Array) -> None:
             if trait in (_NUMBER, _STREET, _PLACE):
                 found[index, trait] = _part_by_part(desk, trait)
             else:
-                found[index, trait] = _best(desk, trait, trait, trait)
+                found[index, trait] = _best(desk, trait, trait, _BIRTH if trait == _DEATH else trait)
         found[index, _DISTINCT] = _in_each_respect(desk)
 
 
@@ -173,12 +174,15 @@ def _compared(desk: _Desk, trait: int, one: int, other: int) -> int:
     start, start2, data = tokens.start[one], tokens.start[other], tokens.data
     size, size2 = tokens.end[one] - start, tokens.end[other] - start2
     share = max(_share(desk.shares, one), _share(desk.shares, other))
+    known = min(_known(data, start, size), _known(data, start2, size2)) if trait == _BIRTH else size
     is_prefix = True
-    for offset in range(size * (one != other)):
+    for offset in range(known * (one != other)):
         is_prefix = is_prefix and data[start + offset] == data[start2 + offset]
     least = _CHANCES[trait, np.int64(one != other)]
-    if trait == _BIRTH and size <= 4:
-        least = _A_YEAR
+    if trait == _BIRTH and known <= 4:
+        least = _A_YEAR if is_prefix else _A_YEAR_BUT_FOR_A_DIGIT
+    elif trait == _FAMILY and size > _LONG_NAME:
+        least = _CHANCES[trait, 0]
     elif trait == _GIVEN and size == 1:
         least = _AN_INITIAL
     elif trait in (_CODE, _NUMBER) or (trait == _STREET and size < 3):
@@ -192,6 +196,9 @@ def _compared(desk: _Desk, trait: int, one: int, other: int) -> int:
         is_word = data[start] > ZERO + 9 and data[start + size - 1] > ZERO + 9
         is_near = is_word and (trait == _STREET or size > 3)
         is_near = is_near and is_variant(data, start, start + size, start2, start2 + size2)
+        is_near |= (
+            trait == _PLACE and size > 4 and _slips(data, start, size, start2, size2, 1, desk.distances) <= 1
+        )
     elif trait == _AGE:
         is_near = abs(_whole(data, start, size) - _whole(data, start2, size2)) <= _YEARS_BETWEEN_RECORDS
     elif trait in (_BIRTH, _CODE, _PHONE):
@@ -201,6 +208,12 @@ def _compared(desk: _Desk, trait: int, one: int, other: int) -> int:
     else:
         is_near = False
     return _outcome(NEAR, share + least) if is_near else OTHER << 8
+
+
+@inlined
+def _known(data: Array, start: int, size: int) -> int:
+    """Return the digits of a date that count. Large dumps pad a bare year to the first of January."""
+    return 4 if size == 8 and _whole(data, start + 4, 4) == 101 else size
 
 
 @inlined

@@ -23,12 +23,14 @@ class Facet(IntEnum):
     NUMBER = 8
     STREET = 9
     DISTINCT = 10
+    DEATH = 11
 
 
 TRAITS = {
     Facet.GIVEN: (Trait.GIVEN,),
     Facet.FAMILY: (Trait.FAMILY,),
     Facet.BIRTH: (Trait.BIRTH, Trait.AGE),
+    Facet.DEATH: (Trait.DEATH,),
     Facet.SEX: (Trait.SEX,),
     Facet.CODE: (Trait.CODE,),
     Facet.HOME: (Trait.STREET, Trait.PHONE, Trait.MAILBOX),

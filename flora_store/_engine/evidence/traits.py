@@ -35,7 +35,8 @@ class Trait(IntEnum):
     MAILBOX = 11
     PLACE = 12
     CIRCUMSTANCE = 13
-    DISTINCT = 14
+    DEATH = 14
+    DISTINCT = 15
     """Its first byte says in what respect. Things that differ in one respect are two."""
 
     @property

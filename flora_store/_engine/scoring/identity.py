@@ -50,6 +50,7 @@ SUBJECTS = {
             Facet.GIVEN: (0, 0.02, 0.13, 0.85),
             Facet.FAMILY: (0, 0.04, 0.11, 0.85),
             Facet.BIRTH: (0, 0.02, 0.08, 0.9),
+            Facet.DEATH: (0, 0.02, 0.08, 0.9),
             Facet.SEX: (0, 0.02, 0, 0.98),
             Facet.CODE: (0, 0.03, 0.07, 0.9),
             Facet.HOME: (0.04, 0.1, 0.06, 0.8),
@@ -59,7 +60,7 @@ SUBJECTS = {
         (
             Relatives("two people who share a home or an office", 0.2, _LIVING | {Facet.FAMILY: 0.6}),
             Relatives("twins", 0.02, _LIVING | {Facet.FAMILY: 1, Facet.BIRTH: 1}),
-            Relatives("a parent and a child of one name", 0.02, _LIVING | _NAMED),
+            Relatives("a parent and a child of one name", 0.04, _LIVING | _NAMED),
             Relatives("two people of one name", 0.1, _NAMED),
         ),
     ),

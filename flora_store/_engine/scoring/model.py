@@ -9,13 +9,14 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._engine.evidence import words
 from flora_store._engine.evidence.agreeing import OTHER
-from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison
-from flora_store._engine.evidence.curves import KNOTS, MISSING, MOST, NAT, Curves, Shape, exact, knot_of
+from flora_store._engine.evidence.comparisons import Comparison
+from flora_store._engine.evidence.curves import MISSING, MOST, NAT, Curves, Shape, exact, knot_of
 from flora_store._engine.evidence.facets import Facet
 from flora_store._engine.evidence.magnitudes import Scale
 from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
 from flora_store._engine.evidence.traits import DESCRIBED
+from flora_store._engine.scoring import descriptions
 from flora_store._engine.scoring.identity import SUBJECTS, Identity
 from flora_store._engine.scoring.kinds import Affinities
 from flora_store._engine.scoring.namesakes import (
@@ -36,13 +37,6 @@ _SAME_NAME = (0.9, 0.75)
 
 _SAME_PHRASE = 0.65
 """But for its words' endings, or a slip of the pen."""
-
-BESIDE_FACETS = [place_of(name) for name in ("neighbours", "share of neighbours", "unmet", "kinds")]
-"""The premises that no role covers."""
-
-_HALF_THE_WORDS, _NATS_A_LIKENESS = 0.45, 8
-"""Two descriptions of one thing share what names it, which weighs about half of each. The line is gentle,
-since what a description is of, a model or an offer, is open."""
 
 _SEVERAL = 4
 _KINDS = place_of("kinds")
@@ -88,6 +82,13 @@ class Model:
         found = general + [each.mode != "link" for each in self.comparisons]
         return np.array(found + [True] * (len(self.shapes) - len(found)))
 
+    @property
+    def beside_facets(self) -> Array:
+        """Mark the premises that no role covers."""
+        found = [name in ("neighbours", "share of neighbours", "unmet", "kinds") for name in GENERAL]
+        found += [each.mode in ("link", "table", "place") for each in self.comparisons]
+        return np.array(found + [False] * (len(self.shapes) - len(found)))
+
     def names(self, labels: list[tuple[int, int]]) -> Array:
         """Mark, among the verdicts, those on names, or, where there are none, on the most telling text."""
         texts = [
@@ -110,12 +111,11 @@ class Model:
             merits[groups == group] = self.curves[group].merits(degrees[:, groups == group])
         for identity, is_meant, log_ratios in self.identified(measures):
             merits[is_meant] = np.rint(NAT * (identity.log_odds + log_ratios.sum(axis=0)))
-            for place in BESIDE_FACETS:
-                merits[is_meant] += self.curves[0].table()[place, degrees[place, is_meant]]
+            rows = np.flatnonzero(self.beside_facets)
+            merits[is_meant] += self.curves[0].table()[rows[:, None], degrees[rows][:, is_meant]].sum(axis=0)
         if self.is_reworded:
             is_meant = measures.subjects == DESCRIBED
-            likeness = np.interp(knot_of(degrees[:2, is_meant]), range(KNOTS), TEXT_KNOTS).mean(axis=0)
-            merits[is_meant] = np.rint(NAT * _NATS_A_LIKENESS * (likeness - _HALF_THE_WORDS))
+            merits[is_meant] = np.rint(NAT * np.add(*descriptions.log_ratios(measures))[is_meant])
         return merits
 
     def identified(self, measures: Measures) -> Iterator[tuple[Identity, Array, Array]]:

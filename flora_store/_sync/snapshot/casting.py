@@ -49,6 +49,8 @@ class Part(NamedTuple):
         role = catalogue.ROLES[self.role]
         if self.respect is not None:
             return tokens.distinct(key, self.respect)
+        if self.subject == DESCRIBED:
+            return tokens.model_codes(key) if role is catalogue.DESCRIPTION else []
         if self.subject == PREMISES:
             return (
                 tokens.address(key)
@@ -59,7 +61,7 @@ class Part(NamedTuple):
 
     @property
     def has_tokens(self) -> bool:
-        return self.subject in (PERSON, PREMISES) or self.respect is not None
+        return self.subject != THING or self.respect is not None
 
 
 class _Population(NamedTuple):
@@ -112,7 +114,7 @@ class Casting(NamedTuple):
         return any(_identifying(own.cast) & _identifying(each.cast) for each in others)
 
     def _respects(self, populations: list[_Population]) -> dict[Column, int]:
-        """Number the respects in which things are distinct. Columns of one heading, or of one role, share one."""
+        """Number the respects in which things are distinct. One heading, or one role, is one respect."""
         stated = [
             {
                 column: column.title

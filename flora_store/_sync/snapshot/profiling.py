@@ -58,8 +58,7 @@ class Profiler:
         self._subjects[entities], found = 0, [(NOTHING, NOTHING)]
         for part, members in self._members(entities):
             self._subjects[members] = part.subject
-            if part.has_tokens:
-                found.append(self._entries(part, self._values(part, members)))
+            found.append(self._entries(part, self._values(part, members)))
         owners, entries = map(np.concatenate, zip(*found, strict=True))
         order = order_of(owners << 8 | entries >> TRAIT_SHIFT)
         self._rows.replace(
@@ -75,7 +74,7 @@ class Profiler:
     def _members(self, entities: Array, role: catalogue.Role | None = None) -> Iterator[tuple[Part, Array]]:
         sides, kinds = self._graph.side[entities], self._casting.kinds.of_node[entities]
         for part in self.parts:
-            if (part.role == role.name) if role else (part.subject or part.has_tokens):
+            if (part.role == role.name) if role else part.has_tokens:
                 yield part, entities[(sides == part.side) & (kinds == part.kind)]
 
     def _values(self, part: Part, members: Array) -> Facts:
