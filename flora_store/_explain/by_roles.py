@@ -22,6 +22,7 @@ from flora_store._results.explanations import Fact
 
 FACETS = {
     Facet.GIVEN: "given names",
+    Facet.MIDDLE: "further names",
     Facet.FAMILY: "family names",
     Facet.BIRTH: "dates of birth or ages",
     Facet.DEATH: "dates of death",
@@ -34,7 +35,7 @@ FACETS = {
     Facet.STREET: "streets",
 }
 
-_PARTS_OF_A_VALUE = (Facet.GIVEN, Facet.FAMILY, Facet.NUMBER, Facet.STREET)
+_PARTS_OF_A_VALUE = (Facet.GIVEN, Facet.MIDDLE, Facet.FAMILY, Facet.NUMBER, Facet.STREET)
 _LEVELS = {SAME: "are the same", NEAR: "are close", OTHER: "differ", ALL_OTHER: "all differ"}
 _DISTINCT = "two variants of one article, or two events of one series"
 _UTMOST = math.log(1000)

@@ -231,6 +231,12 @@ GIVEN_NAME = Role(
     r"^(?:\w+ )?(?:(?:first|given|fore|f|christian) ?names?)$|^(?:first|given|vorname|prenom|voornaam|imya)$",
     _are_words,
 )
+MIDDLE_NAME = Role(
+    "middle-name",
+    tokens.middle_name,
+    r"mid(?:dle|l) ?(?:names?|initial)|^middle$|patronym\w*|otchestvo",
+    _are_words,
+)
 FAMILY_NAME = Role(
     "family-name",
     tokens.family_name,
@@ -266,6 +272,7 @@ GUESSED = (
     SIZE,
     COLOUR,
     GIVEN_NAME,
+    MIDDLE_NAME,
     FAMILY_NAME,
     ORGANISATION_NAME,
 )

@@ -42,7 +42,11 @@ def are_full_names(column: Column) -> bool:
         for words in _words(column)
         for word in words
     )
-    return are_full(column) and given_share(column, given_place(column)) > _KNOWN and known > 0.6
+    return (
+        are_full(column)
+        and (share := given_share(column, given_place(column))) > _KNOWN
+        and max(known, share - 0.2) > 0.6
+    )
 
 
 def are_given_names(column: Column) -> bool:

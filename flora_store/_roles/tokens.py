@@ -48,6 +48,10 @@ def given_name(key: str) -> Tokens:
     return found + _given(words[:1]) + [(Trait.MIDDLE, word) for word in words[1:]]
 
 
+def middle_name(key: str) -> Tokens:
+    return [(Trait.MIDDLE, word) for word in words_of(key[1:])]
+
+
 def family_name(key: str) -> Tokens:
     words, found = _without_titles(words_of(key[1:]))
     return found + _family(words)

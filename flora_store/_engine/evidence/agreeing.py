@@ -75,6 +75,7 @@ def _agree(desk: _Desk, pairs: Array, found: Array) -> None:
         _find_traits(desk, 0, pairs[index] >> 32)
         _find_traits(desk, 1, pairs[index] & LOW)
         found[index, _GIVEN], found[index, _FAMILY] = _names(desk)
+        found[index, _MIDDLE] = _best(desk, _MIDDLE, _MIDDLE, _GIVEN)
         for trait in range(_BIRTH, _DISTINCT):
             if trait in (_NUMBER, _STREET, _PLACE):
                 found[index, trait] = _part_by_part(desk, trait)

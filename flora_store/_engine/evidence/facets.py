@@ -24,10 +24,12 @@ class Facet(IntEnum):
     STREET = 9
     DISTINCT = 10
     DEATH = 11
+    MIDDLE = 12
 
 
 TRAITS = {
     Facet.GIVEN: (Trait.GIVEN,),
+    Facet.MIDDLE: (Trait.MIDDLE,),
     Facet.FAMILY: (Trait.FAMILY,),
     Facet.BIRTH: (Trait.BIRTH, Trait.AGE),
     Facet.DEATH: (Trait.DEATH,),

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW
+from flora_store._arrays.rows import LOW, distinct
 from flora_store._engine.evidence.agreeing import LEVELS
-from flora_store._engine.evidence.curves import exact
+from flora_store._engine.evidence.curves import exact, knot_of
 from flora_store._engine.evidence.traits import DESCRIBED
 from flora_store._engine.evidence.words import MORE_WORDS
-from flora_store._engine.scoring.identity import SUBJECTS, Identity
+from flora_store._engine.scoring.identity import SUBJECTS, Identity, Subject
 from flora_store._engine.scoring.judging import Judge, Weighed
 from flora_store._engine.scoring.model import INDIVIDUALS
 
@@ -23,10 +23,15 @@ firmer prior wins, and a false link costs more than a missing one."""
 
 _PASSES, _MOST_PAIRS = 12, 20_000
 
+_RULED_OUT = 0.05
+
 _MOST_OVERLAP = 0.9
 """Or the last entities without a partner would be linked for want of another."""
 
-_REWORDED = 0.25
+_MUCH_ADDED = 4
+"""As a knot of likeness."""
+
+_REWORDED = 0.15
 """Where this share of the descriptions recurs with words added, wording is no sign of another thing."""
 
 
@@ -37,40 +42,62 @@ def with_identities(judge: Judge, weighed: list[Weighed], pairs: Array, sizes: A
     for number, subject in SUBJECTS.items():
         if (is_meant := subjects == number).any():
             outcomes = each.measures.facets[subject.facets][:, is_meant]
-            prior = Identity.prior(subject, sizes[number].max())
-            identities[number] = _learnt(prior, outcomes, sizes[number], judge.context.parameters.has_copies)
-    is_reworded = False
-    if (is_described := subjects == DESCRIBED).any():
-        names = model.names(judge.schema.labels)[:-1]
-        padded = pairs[each.places[is_described & (each.measures.wording[names] >= MORE_WORDS).any(axis=0)]]
-        ends = np.append(padded >> 32, judge.schema.twins[padded & LOW])
-        is_reworded = len(np.unique(ends)) > _REWORDED * sizes[DESCRIBED].max()
+            identities[number] = _learnt(
+                subject, outcomes, sizes[number], judge.context.parameters.has_copies
+            )
+    is_reworded = _count_reworded(judge, each, pairs) > _REWORDED * sizes[DESCRIBED].max()
     model = replace(model, identities=identities, is_reworded=bool(is_reworded))
     return judge._replace(models=[model, *judge.models[1:]])
 
 
-def _learnt(prior: Identity, outcomes: Array, sizes: Array, has_copies: tuple[bool, bool]) -> Identity:
+def _count_reworded(judge: Judge, weighed: Weighed, pairs: Array) -> int:
+    """Count the descriptions that recur with much added. One word more is how a catalogue names a variant."""
+    model, weighed = judge.models[INDIVIDUALS], weighed.pick(weighed.measures.subjects == DESCRIBED)
+    is_padded = (weighed.measures.wording == MORE_WORDS) & (
+        knot_of(model.likeness(weighed.measures.degrees)) < _MUCH_ADDED
+    )
+    padded = pairs[weighed.places[is_padded[model.names(judge.schema.labels)[:-1]].any(axis=0)]]
+    return len(distinct(padded >> 32, judge.schema.twins[padded & LOW]))
+
+
+def _learnt(subject: Subject, outcomes: Array, sizes: Array, has_copies: tuple[bool, bool]) -> Identity:
     step = 1 + outcomes.shape[1] // _MOST_PAIRS
     outcomes = outcomes[:, np.lexsort(outcomes)[::step]]
-    learnt, levels = prior, outcomes >> 8
+    learnt = prior = Identity.prior(subject, sizes.max())
+    levels, most = (
+        outcomes >> 8,
+        np.array([each.most for each in subject.relatives]) * (sizes.min() + _OF_RELATIVES),
+    )
     for _ in range(_PASSES):
         log_ratios = learnt.log_ratios(outcomes)
-        against = learnt.relatives(log_ratios)
+        factors = learnt.factors(log_ratios)
+        against = learnt.numbers[:, None] * factors.prod(axis=1)
         true = 1 / (1 + np.exp(-learnt.log_odds - log_ratios.sum(axis=0)) + against.sum(axis=0))
         related, true = step * exact(against * true), step * exact(true)
 
-        seen = np.array([np.bincount(row, true, len(LEVELS)) for row in levels]) + _FIRMNESS * prior.rates
-        shared = learnt.shares[:, :, None] * np.exp(log_ratios)
-        shared = exact(shared / (shared + 1 - learnt.shares[:, :, None]))
+        examples = true * _may_teach(factors[np.isinf(most)], prior.shares[np.isinf(most)])
+        seen = np.array([np.bincount(*each, len(LEVELS)) for each in zip(levels, examples, strict=True)])
+        seen += _FIRMNESS * prior.rates
+        shared = exact(learnt.shares[:, :, None] / factors)
         compared = related[:, None] * (levels > 0)
         learnt = Identity(
             _log_odds(true.sum(), sizes, has_copies),
             seen / seen[:, 1:].sum(axis=1, keepdims=True),
-            (related.sum(axis=1) + _OF_RELATIVES * prior.numbers) / (true.sum() + _OF_RELATIVES),
+            (np.minimum(related.sum(axis=1), most) + _OF_RELATIVES * prior.numbers)
+            / (true.sum() + _OF_RELATIVES),
             ((compared * shared).sum(axis=2) + _OF_RELATIVES * prior.shares)
             / (compared.sum(axis=2) + _OF_RELATIVES),
         )
     return learnt
+
+
+def _may_teach(factors: Array, shares: Array) -> Array:
+    """Mark, by facet, the pairs that are no relatives even with that facet hidden.
+
+    In a list of names and addresses alone, couples would otherwise show that a given name may differ.
+    """
+    without = factors.prod(axis=1, keepdims=True) / factors
+    return ((without < _RULED_OUT) | (shares[:, :, None] > 0.5)).all(axis=0)
 
 
 def _log_odds(true: float, sizes: Array, has_copies: tuple[bool, bool]) -> float:

@@ -7,6 +7,7 @@
 Relatives have a facet in common as one thing would, by the chance `shares`, and otherwise as strangers do.
 """
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ class Relatives(NamedTuple):
     number: float
     """Such pairs, for each true one."""
     shares: Mapping[Facet, float]
+    most: float = math.inf
+    """For each record. More of such pairs are faulty copies, whatever they look like."""
 
 
 class Subject(NamedTuple):
@@ -40,14 +43,15 @@ class Subject(NamedTuple):
         return list(self.rates)
 
 
-_LIVING = {Facet.HOME: 1, Facet.PLACE: 1, Facet.CIRCUMSTANCES: 1, Facet.CODE: 0.002}
-_NAMED = {Facet.GIVEN: 1, Facet.FAMILY: 1, Facet.SEX: 1}
+_LIVING = {Facet.HOME: 1, Facet.PLACE: 1, Facet.CIRCUMSTANCES: 1, Facet.MIDDLE: 0.4, Facet.CODE: 0.002}
+_NAMED = {Facet.GIVEN: 1, Facet.FAMILY: 1, Facet.SEX: 1, Facet.MIDDLE: 0.4}
 
 SUBJECTS = {
     PERSON: Subject(
         "people",
         {
             Facet.GIVEN: (0, 0.02, 0.13, 0.85),
+            Facet.MIDDLE: (0, 0.08, 0.17, 0.75),
             Facet.FAMILY: (0, 0.04, 0.11, 0.85),
             Facet.BIRTH: (0, 0.02, 0.08, 0.9),
             Facet.DEATH: (0, 0.02, 0.08, 0.9),
@@ -59,9 +63,9 @@ SUBJECTS = {
         },
         (
             Relatives("two people who share a home or an office", 0.2, _LIVING | {Facet.FAMILY: 0.6}),
-            Relatives("twins", 0.02, _LIVING | {Facet.FAMILY: 1, Facet.BIRTH: 1}),
-            Relatives("a parent and a child of one name", 0.04, _LIVING | _NAMED),
-            Relatives("two people of one name", 0.1, _NAMED),
+            Relatives("twins", 0.02, _LIVING | {Facet.FAMILY: 1, Facet.BIRTH: 1}, most=0.02),
+            Relatives("a parent and a child of one name", 0.04, _LIVING | _NAMED, most=0.02),
+            Relatives("two people of one name", 0.1, _NAMED, most=0.1),
         ),
     ),
     PREMISES: Subject(
@@ -109,13 +113,11 @@ class Identity(NamedTuple):
 
     def relatives(self, log_ratios: Array) -> Array:
         """Return a row for each kind of relatives: their odds against one thing."""
-        inverse = np.exp(-log_ratios)
-        return np.array(
-            [
-                number * (shares[:, None] + (1 - shares[:, None]) * inverse).prod(axis=0)
-                for number, shares in zip(self.numbers, self.shares, strict=True)
-            ]
-        )
+        return self.numbers[:, None] * self.factors(log_ratios).prod(axis=1)
+
+    def factors(self, log_ratios: Array) -> Array:
+        """Return, by kind of relatives, facet and pair, what the facet makes of their odds."""
+        return self.shares[:, :, None] + (1 - self.shares[:, :, None]) * np.exp(-log_ratios)
 
     def as_lists(self) -> list[object]:
         return [self.log_odds, self.rates.tolist(), self.numbers.tolist(), self.shares.tolist()]
