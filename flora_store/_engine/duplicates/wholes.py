@@ -25,7 +25,8 @@ def as_wholes(field: Field, merits: Array, probes: Probes) -> Array:
     """
     judge, model = field.judge, field.judge.models[INDIVIDUALS]
     weighed, is_barred = judge.weigh(probes.pairs), judge.schema.bars(probes.pairs)
-    found = np.where(is_barred, _FARTHEST, np.maximum(judge.merits(weighed), _FARTHEST))[probes.places]
+    of_probes = judge.merits(weighed)
+    found = np.where(is_barred, _FARTHEST, np.maximum(of_probes, _FARTHEST))[probes.places]
     means = np.bincount(probes.owners, found).astype(np.int64) // np.bincount(probes.owners)
     fair = (merits[probes.links] + means) // 2
 
@@ -34,7 +35,8 @@ def as_wholes(field: Field, merits: Array, probes: Probes) -> Array:
     places = np.searchsorted(probes.links, own.places)
     described = places[own.measures.subjects == DESCRIBED]
     fair[described] = means[described]
-    beliefs = field.beliefs_at(probes.links, fair)
+    doubts = np.bincount(probes.owners, judge.chances(weighed, of_probes)[1][probes.places]) / np.bincount(probes.owners)
+    beliefs = np.minimum(field.beliefs_at(probes.links, fair), np.rint(FULL * (1 - doubts)).astype(np.int64))
 
     is_pooled = (own.measures.subjects != DESCRIBED) & (
         np.bincount(probes.owners, is_barred[probes.places]) == 0
