@@ -1,6 +1,7 @@
 """How a setting is declared, and what follows from that: its flags and the values that it takes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import cache
 from types import NoneType, UnionType
@@ -22,6 +23,8 @@ class About:
     metavar: str | None = None
     from_file: bool = False
     """The value is a query's text. A file may be given for it, and is read again at each sync."""
+    takes_mapping: bool = False
+    """Its items are `NAME=VALUE`, and Python may give them as a mapping."""
     warm: str | None = None
     """Where a change needs no cold run: the reason that the warm one reports."""
 
@@ -58,6 +61,8 @@ class Declaration:
         if value is None and self.default is None:
             return None
         if self.repeats:
+            if isinstance(value, Mapping) and self.about.takes_mapping:
+                value = [f"{key}={each}" for key, each in value.items()]
             items = tuple(value) if isinstance(value, list | tuple) else (value,)
             if not all(isinstance(item, str) for item in items):
                 raise self._refusal("a string or a list of strings", value)

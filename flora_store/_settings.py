@@ -82,6 +82,10 @@ class Settings:
         About("An identifier: equal values link, and different ones forbid a link.", metavar="P|P=Q"),
     ] = ()
     ignore: Annotated[tuple[str, ...], About("A predicate or column that is no evidence.", metavar="P")] = ()
+    role: Annotated[
+        tuple[str, ...],
+        About("What a column or predicate is, such as name or phone.", metavar="P=ROLE", takes_mapping=True),
+    ] = ()
     only_class: Annotated[
         tuple[str, ...], About("Publish links of this class's instances only.", metavar="CLASS")
     ] = ()
@@ -89,13 +93,18 @@ class Settings:
     def __post_init__(self) -> None:
         for name, declaration in DECLARED.items():
             object.__setattr__(self, name, declaration.checked(getattr(self, name)))
-        if self.method == "paper" and (self.key or self.duplicates):
-            what = "keys" if self.key else "duplicates"
+        if self.method == "paper" and (self.key or self.duplicates or self.role):
+            what = "keys" if self.key else "duplicates" if self.duplicates else "roles"
             raise SettingsError(f"The paper's method knows no {what}. Use --method default.")
 
 
 DECLARED = declared_in(Settings)
 FROM_FILES = tuple(name for name, each in DECLARED.items() if each.about.from_file)
+
+
+def roles_in(settings: Settings) -> dict[str, str]:
+    """Return the roles by predicate. Each is stored as `IRI=ROLE`."""
+    return {iri: role for iri, _, role in (each.rpartition("=") for each in settings.role)}
 
 
 def chosen(settings: Settings) -> dict[str, Any]:

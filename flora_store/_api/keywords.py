@@ -67,6 +67,8 @@ class SettingOptions(TypedDict, total=False):
     key: str | Sequence[str] | None
     """An identifier: `P` on both sides, or `P=Q`. Each is an IRI, a prefixed name or a column's name."""
     ignore: str | Sequence[str] | None
+    role: str | Sequence[str] | Mapping[str, str] | None
+    """What a column is: `P=ROLE`, or a mapping from P to its role."""
     only_class: str | Sequence[str] | None
     merge: bool | None
 

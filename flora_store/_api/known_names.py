@@ -1,4 +1,4 @@
-"""Finds the predicates and classes that a user names in `--key`, `--ignore` and `--only-class`."""
+"""Finds the predicates and classes that a user names in `--key`, `--ignore`, `--role` and `--only-class`."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -33,6 +33,10 @@ def with_iris(db: Database, graphs: Sequence[str], settings: Settings, given: It
     found: dict[str, Callable[[], Iterable[str]]] = {
         "key": lambda: map(predicates.key, settings.key),
         "ignore": lambda: (iri for text in settings.ignore for iri in predicates.find("--ignore", text)),
+        "role": lambda: (
+            f"{iri}={role}"
+            for iri, role in dict(each for text in settings.role for each in predicates.roles(text)).items()
+        ),
         "only_class": lambda: (
             iri for text in settings.only_class for iri in classes.find("--only-class", text)
         ),
@@ -64,8 +68,17 @@ class _Names:
             )
         return "=".join(f"<{iri}>" for iri in iris)
 
+    def roles(self, text: str) -> list[tuple[str, str]]:
+        from flora_store._roles.catalogue import ROLES
+
+        name, _, role = text.rpartition("=")
+        role = role.strip().lower().replace("_", "-").replace(" ", "-")
+        if not name or role not in ROLES:
+            raise SettingsError(f"--role {text}: give COLUMN=ROLE, where ROLE is one of {', '.join(ROLES)}.")
+        return [(iri, role) for iri in self.find("--role", name)]
+
     def find(self, flag: str, text: str) -> list[str]:
-        if found := self._matches(text, self._graphs, in_every_table=flag == "--ignore"):
+        if found := self._matches(text, self._graphs, in_every_table=flag != "--key"):
             return found
         what = "predicate or column" if self._kind == "predicates" else "class"
         raise SettingsError(f"{flag} {text}: no graph has such a {what}.{self._nearest(text, self._graphs)}")

@@ -1,11 +1,11 @@
-"""Keeps `--key` and `--ignore` on their columns as tables change, and tells of a name that nothing has."""
+"""Keeps `--key`, `--ignore` and `--role` on their columns as tables change, and tells of unused names."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from flora_store._formats.tabular.layout import plain_name
 from flora_store._formats.tabular.names import COLUMN_PREFIX, own_name
-from flora_store._settings import Settings
+from flora_store._settings import Settings, roles_in
 from flora_store._store import graphs
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
@@ -36,7 +36,16 @@ def followed(db: Database, record: AlignmentRecord, earlier: Sequence[str]) -> S
 
     settings = record.settings
     keys = {"=".join(f"<{iri}>" for iri in current(predicates_of(key))) for key in settings.key}
-    return replace(settings, key=tuple(sorted(keys)), ignore=tuple(current(settings.ignore)))
+    given = roles_in(settings)
+    roles = {
+        iri: role
+        for role in sorted(set(given.values()))
+        for iri in current([each for each in given if given[each] == role])
+    }
+    stored = sorted(f"{iri}={given.get(iri, role)}" for iri, role in roles.items())
+    return replace(
+        settings, key=tuple(sorted(keys)), ignore=tuple(current(settings.ignore)), role=tuple(stored)
+    )
 
 
 def warnings(db: Database, record: AlignmentRecord) -> Iterator[str]:
@@ -44,6 +53,7 @@ def warnings(db: Database, record: AlignmentRecord) -> Iterator[str]:
     named = {
         "key": [iri for key in settings.key for iri in predicates_of(key)],
         "ignore": settings.ignore,
+        "role": list(roles_in(settings)),
         "only-class": settings.only_class,
     }
     for option, iris in named.items():

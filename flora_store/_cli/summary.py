@@ -5,7 +5,8 @@ from pathlib import Path
 
 from flora_store import FloraStore, SyncReport
 from flora_store._cli.coverage import show_coverage
-from flora_store._cli.terminal import counted, say, say_json, say_listing, warn
+from flora_store._cli.terminal import counted, say, say_json, say_listing, say_prose, say_table, warn
+from flora_store._results.coverage import assumed
 from flora_store._results.links import ONE_TO_ONE, link_counts
 
 _MOST_LOOKED_AT = 2000
@@ -37,10 +38,22 @@ def show_report(report: SyncReport, json: bool, *, by_class: bool = True) -> Non
         say(f"Links added {report.added:,}, removed {report.removed:,}, rescored {report.rescored:,}.")
     if by_class:
         show_coverage(report.coverage, _MOST_CLASSES if len(report.coverage) <= 2 else 0)
+    if by_class and report.mode == "cold":
+        _show_roles(assumed(report.coverage))
     if by_class and report.coverage and report.hints:
         say()
     for hint in report.hints:
         say_listing([(hint,)])
+
+
+def _show_roles(tables: list[list[str]]) -> None:
+    if tables:
+        say()
+        for head, *lines in tables[:_MOST_CLASSES]:
+            say_prose(head)
+            say_table([line.split(": ", 1) for line in lines], indent="  ")
+        more = " --json lists the other tables." * (len(tables) > _MOST_CLASSES)
+        say_prose(f"To correct a role, sync again with --role COLUMN=ROLE.{more}")
 
 
 def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> None:

@@ -109,6 +109,8 @@ def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...
     if degree == MOST:
         return f"are the same{caveat}"
     if comparison.mode == "text":
+        if wording == words.ACRONYM:
+            return "are a name and its acronym"
         if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
             part = "word" if wording == words.OTHER_WORD else "number or letter"
             return (

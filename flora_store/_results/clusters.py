@@ -1,5 +1,6 @@
 """Clusters, and where their sources disagree."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,6 +9,9 @@ from flora_store._results.links import Link
 
 ClusterFormat = Literal["tsv", "csv", "xlsx"]
 GraphFormat = Literal["nt", "ttl", "nq", "trig", "rdfxml", "jsonld"]
+
+_BORNE_OUT = 0.3
+"""The share of a cluster's members that must have a word, for it to make a name fuller."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,20 @@ class Cluster:
     """In the order of the sources. The first stands for all in the merged graph."""
     links: tuple[Link, ...]
     """Those that hold it together, strongest first."""
+
+    @property
+    def label(self) -> str:
+        """The fullest of its members' names, in the spelling that most of them have."""
+        words = {each.label: set(each.label.casefold().split()) for each in self.members}
+        votes = Counter(word for each in self.members for word in words[each.label])
+        usual = Counter(each.label for each in self.members)
+
+        def worth(label: str) -> tuple[object, ...]:
+            # A word that few have is a slip of the pen, or an aside.
+            borne_out = sum(votes[word] - len(self.members) * _BORNE_OUT for word in words[label])
+            return borne_out, usual[label], not (label.isupper() or label.islower()), len(label)
+
+        return max(sorted(words), key=worth, default="")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from flora_store._results.display import Table
+from flora_store._results.roles import ColumnRole, role_lines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,8 @@ class Coverage:
     """The largest, and the largest first."""
     more_classes: int = 0
     """How many smaller ones are left out."""
+    roles: tuple[ColumnRole, ...] = ()
+    """What its columns were taken for."""
 
 
 def coverage_table(coverage: Iterable[Coverage]) -> Table:
@@ -42,3 +45,12 @@ def coverage_table(coverage: Iterable[Coverage]) -> Table:
             partners = ", ".join(f"{label} ({links:,})" for label, links in row.partners)
             rows.append(("", row.label, row.entities, row.linked, partners))
     return Table("", ("graph", "class", "entities", "linked", "to"), rows)
+
+
+def assumed(coverage: Iterable[Coverage]) -> list[list[str]]:
+    """Return the lines on the roles of each table or class. A graph in several pairs stands once."""
+    return [
+        lines
+        for each in {each.graph: each for each in coverage}.values()
+        for lines in role_lines(each.graph, each.roles)
+    ]

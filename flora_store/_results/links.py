@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from flora_store._results.coverage import Coverage, coverage_table
+from flora_store._results.coverage import Coverage, assumed, coverage_table
 from flora_store._results.display import Displayed, Table, counted
 
 LinkKind = Literal["sameAs", "equivalentClass", "subClassOf", "subPropertyOf", "equivalentProperty"]
@@ -79,6 +79,7 @@ class SyncReport(Displayed):
         if self.clusters is not None:
             yield f"{counted(self.clusters, 'cluster')}; links held back: {self.held_back or 0:,}."
         yield coverage_table(self.coverage)
+        yield from (f"{head} {'; '.join(rest)}." for head, *rest in assumed(self.coverage))
         yield from (*self.hints, *self.warnings)
 
 

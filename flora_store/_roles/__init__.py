@@ -1,1 +1,1 @@
-"""What a column is, and what a row is of, going by their values. It knows texts only: no store and no graph."""
+"""What a column is, and what a row is of. It knows texts only: no store and no graph."""

@@ -66,7 +66,8 @@ def cast(columns: list[Column], given: Roles, *, is_flat: bool) -> Cast:
             for each in open_columns
             if each not in people and person_names.repeats(each, list(people))
         }
-        return Cast(PERSON, found | _house_numbers(found, given), list(people))
+        personal = _having(found, roles.BIRTH_DATE, roles.IDENTIFIER)
+        return Cast(PERSON, found | _house_numbers(found, given), [*people, *personal])
 
     found |= {
         each: roles.DATE

@@ -78,9 +78,13 @@ def _are_streets(column: Column) -> bool:
     is_numbered = column.share_of(lambda words: any(map(tokens.HOUSE_NUMBER.fullmatch, words))) > _MOST
     if is_numbered:
         return (
-            column.share_of(lambda words: _has_street_type(words) or words[0].endswith(_STREET_ENDINGS)) > 0.5
+            column.share_of(
+                lambda words: _has_street_type(words) or any(map(_STREET_ENDING.fullmatch, words))
+            )
+            > 0.5
         )
-    return (
+    # A shop or a station may be named after its street.
+    return not column.is_label and (
         column.share_of(
             lambda words: len(words) > 1 and not _PLAIN_STREET_TYPES.isdisjoint((words[0], words[-1]))
         )
@@ -88,22 +92,7 @@ def _are_streets(column: Column) -> bool:
     )
 
 
-_STREET_ENDINGS = (
-    "strasse",
-    "str",
-    "weg",
-    "gasse",
-    "platz",
-    "allee",
-    "straat",
-    "laan",
-    "gatan",
-    "vagen",
-    "vej",
-    "gade",
-    "veien",
-    "katu",
-)
+_STREET_ENDING = re.compile(r".*(?:str|strasse|weg|gasse|platz|allee|straat|laan|gatan|vagen|vej|gade|katu)")
 _PLAIN_STREET_TYPES = frozenset(
     ["street", "road", "avenue", "lane", "rue", "calle", "avenida", "via", "rua", "ulitsa"]
 )
@@ -130,7 +119,8 @@ def _are_words(column: Column) -> bool:
 
 BOOKKEEPING = Role(
     "bookkeeping",
-    headings=r"(?:created|updated|modified|imported|loaded|inserted|edited)(?: at| on| by)?$|(?:import|load|creation|update|modification) (?:date|time|id)|source file|file ?name|batch|etl",
+    headings=r"(?:created|updated|modified|imported|loaded|inserted|edited)(?: at| on| by)?$|(?:import"
+    r"|load|creation|update|modification) (?:date|time|id)|source file|file ?name|batch|etl",
     allows=lambda column: not column.is_label or "file" in column.title,
     shows=lambda column: column.share_like(r"s.* (?:xlsx?|csv|json|xml|txt)") > _MOST,
 )
@@ -145,7 +135,8 @@ SEX = Role(
 BIRTH_DATE = Role(
     "birth-date",
     tokens.birth,
-    r"dob|born|b ?day|birth\w*|geb\w*|\w*naissance|nac|nacimiento|nascita|nascimento|rozhdeniya|saengnyeon\w*|sheng nian yue ri",
+    r"dob|born|b ?day|birth\w*|geb\w*|\w*naissance|nac|nacimiento|nascita|nascimento"
+    r"|rozhdeniya|saengnyeon\w*|sheng nian yue ri",
     _are_dates_or_years,
     _are_births,
 )
@@ -178,13 +169,15 @@ PHONE = Role(
 HOUSE_NUMBER = Role(
     "house-number",
     tokens.address,
-    r"(?:street|house|flat|unit|apt|apartment) ?(?:number|no|nr|num)|hausn\w+|huisnummer|^(?:flat|apt|apartment|suite)$",
+    r"(?:street|house|flat|unit|apt|apartment) ?(?:number|no|nr|num)|hausn\w+|huisnummer"
+    r"|^(?:flat|apt|apartment|suite)$",
     lambda column: column.length < 3,
 )
 PLACE = Role(
     "place",
     tokens.place,
-    r"city|town|suburb|locality|village|state|county|region|province|country|\w*place|zip\w*|post ?code|postal\w*|plz|ort|stadt|ville|cp|localidad|ciudad|citta|gorod|\w*plaats",
+    r"city|town|suburb|locality|village|state|county|region|province|country|\w*place|zip\w*"
+    r"|post ?code|postal\w*|plz|ort|stadt|ville|cp|localidad|ciudad|citta|gorod|\w*plaats",
     lambda column: column.length < 4,
     lambda column: column.share_like(r"s[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{1,2}\d?") > _MOST,
 )
@@ -240,13 +233,15 @@ MIDDLE_NAME = Role(
 FAMILY_NAME = Role(
     "family-name",
     tokens.family_name,
-    r"^(?:(?!and )\w+ )?(?:(?:last|family|sur|l|maiden) ?names?)$|^(?:last|nachname|familienname|nom de famille|apellidos?\w*(?: \w+)?|cognome|sobrenome|achternaam|familiya)$",
+    r"^(?:(?!and )\w+ )?(?:(?:last|family|sur|l|maiden) ?names?)$|^(?:last|nachname"
+    r"|familienname|nom de famille|apellidos?\w*(?: \w+)?|cognome|sobrenome|achternaam|familiya)$",
     _are_words,
 )
 ORGANISATION_NAME = Role(
     "organisation-name",
     tokens.circumstance,
-    r"^(?:company|organi[sz]ation|firm|firma|employer|business|empresa|entreprise|societe|unternehmen)(?: name)?$",
+    r"^(?:company|organi[sz]ation|firm|firma|employer|business|empresa|entreprise|societe"
+    r"|unternehmen)(?: name)?$",
     lambda column: column.is_text,
     _are_firms,
 )

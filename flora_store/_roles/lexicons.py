@@ -10,110 +10,41 @@ from flora_store._literals.folding import fold, romanise
 
 _WORD = re.compile(r"[a-z0-9]+")
 
-SEXES = dict.fromkeys(
-    [
-        "m",
-        "male",
-        "man",
-        "mr",
-        "sir",
-        "herr",
-        "h",
-        "homme",
-        "sr",
-        "hombre",
-        "masculino",
-        "masculin",
-        "mannlich",
-        "maschio",
-        "muzh",
-        "muzhskoy",
-        "nan",
-        "nam",
-    ],
-    "m",
-) | dict.fromkeys(
-    [
-        "f",
-        "w",
-        "v",
-        "female",
-        "woman",
-        "mrs",
-        "ms",
-        "miss",
-        "lady",
-        "frau",
-        "femme",
-        "mme",
-        "sra",
-        "mujer",
-        "femenino",
-        "feminino",
-        "feminin",
-        "weiblich",
-        "femmina",
-        "vrouw",
-        "zh",
-        "zhen",
-        "zhenskiy",
-        "nu",
-        "yeo",
-    ],
-    "f",
+_MALE = "m male man mr sir herr h homme sr hombre masculino masculin mannlich maschio muzh muzhskoy nan nam"
+_FEMALE = (
+    "f w v female woman mrs ms miss lady frau femme mme sra mujer femenino feminino feminin weiblich femmina "
+    "vrouw zh zhen zhenskiy nu yeo"
 )
+SEXES = dict.fromkeys(_MALE.split(), "m") | dict.fromkeys(_FEMALE.split(), "f")
 """Romanised words and titles."""
 
-TITLES = frozenset(
-    [
-        "mr",
-        "mrs",
-        "ms",
-        "miss",
-        "mx",
-        "sir",
-        "dame",
-        "lady",
-        "lord",
-        "dr",
-        "prof",
-        "rev",
-        "herr",
-        "frau",
-        "mme",
-        "mlle",
-        "sr",
-        "sra",
-        "srta",
-    ]
-)
+_TITLES = "mr mrs ms miss mx sir dame lady lord dr prof rev herr frau mme mlle sr sra srta"
+TITLES = frozenset(_TITLES.split())
 
-GENERATIONS = {
-    "jr": "jr",
-    "jnr": "jr",
-    "junior": "jr",
-    "ii": "jr",
-    "sr": "sr",
-    "snr": "sr",
-    "senior": "sr",
-    "iii": "iii",
-}
+GENERATIONS = (
+    dict.fromkeys(("jr", "jnr", "junior", "ii"), "jr")
+    | dict.fromkeys(("sr", "snr", "senior"), "sr")
+    | {"iii": "iii"}
+)
 
 _SHORT_STREET_TYPES = ("st", "rd", "ave", "av", "dr", "ln", "ct", "blvd", "str", "ul", "c", "pl")
 
 _MORE_LEGAL_FORMS = """
-    limited liability company, limited liability partnership, limited partnership, public limited company,
-    proprietary, pty, pvt, joint stock company, jsc, gesellschaft mit beschränkter haftung, aktiengesellschaft,
-    kommanditgesellschaft, offene handelsgesellschaft, eingetragener verein, ug, se, société anonyme,
-    société à responsabilité limitée, société par actions simplifiée, sociedad anónima, sociedad limitada,
-    sociedad de responsabilidad limitada, sl, sociedade anônima, limitada, società per azioni, spa,
-    società a responsabilità limitata, besloten vennootschap, bv, naamloze vennootschap, aktiebolag,
-    aksjeselskap, aktieselskab, osakeyhtiö, spółka z ograniczoną odpowiedzialnością, spółka akcyjna,
-    společnost s ručením omezeným, akciová společnost, anonim şirketi, limited şirketi, ltd şti,
-    общество с ограниченной ответственностью, акционерное общество, открытое акционерное общество,
-    закрытое акционерное общество, публичное акционерное общество, индивидуальный предприниматель, ао, зао, ип,
-    товариство з обмеженою відповідальністю, тов, 株式会社, 有限会社, 合同会社, 株, 有, 有限公司, 股份有限公司,
-    有限责任公司, 주식회사, 유한회사, 주, 유
+    limited liability company, limited liability partnership, limited partnership,
+    public limited company, proprietary, pty, pvt, joint stock company, jsc,
+    gesellschaft mit beschränkter haftung, aktiengesellschaft, kommanditgesellschaft,
+    offene handelsgesellschaft, eingetragener verein, ug, se, société anonyme,
+    société à responsabilité limitée, société par actions simplifiée, sociedad anónima,
+    sociedad limitada, sociedad de responsabilidad limitada, sl, sociedade anônima, limitada,
+    società per azioni, spa, società a responsabilità limitata, besloten vennootschap, bv,
+    naamloze vennootschap, aktiebolag, aksjeselskap, aktieselskab, osakeyhtiö,
+    spółka z ograniczoną odpowiedzialnością, spółka akcyjna, společnost s ručením omezeným,
+    akciová společnost, anonim şirketi, limited şirketi, ltd şti,
+    общество с ограниченной ответственностью, акционерное общество,
+    открытое акционерное общество, закрытое акционерное общество,
+    публичное акционерное общество, индивидуальный предприниматель, ао, зао, ип,
+    товариство з обмеженою відповідальністю, тов, 株式会社, 有限会社, 合同会社, 株, 有, 有限公司, 股份有限公司, 有限责任公司,
+    주식회사, 유한회사, 주, 유
 """
 """cleanco lists the abbreviations in Latin letters, and few of the forms in full."""
 

@@ -35,7 +35,9 @@ def as_wholes(field: Field, merits: Array, probes: Probes) -> Array:
     places = np.searchsorted(probes.links, own.places)
     described = places[own.measures.subjects == DESCRIBED]
     fair[described] = means[described]
-    doubts = np.bincount(probes.owners, judge.chances(weighed, of_probes)[1][probes.places]) / np.bincount(probes.owners)
+    doubts = np.bincount(probes.owners, judge.chances(weighed, of_probes)[1][probes.places]) / np.bincount(
+        probes.owners
+    )
     beliefs = np.minimum(field.beliefs_at(probes.links, fair), np.rint(FULL * (1 - doubts)).astype(np.int64))
 
     is_pooled = (own.measures.subjects != DESCRIBED) & (

@@ -22,6 +22,9 @@ Role = Literal["value", "name", "made up"]
 
 TEXT_KNOTS = (0, 0.2, 0.4, 0.6, 0.8, 0.95, 1)
 
+_OF_AN_ACRONYM = 0.7
+"""As a likeness. Other names have the same initials, so it takes more to make a link."""
+
 _MOST_VALUES = 32
 """An entity with more values under a relation is not compared by it."""
 
@@ -178,6 +181,7 @@ def _by_text(material: Material, ones: Array, others: Array) -> tuple[Array, Arr
     near = np.flatnonzero((wording == words.OTHER_WORD) & (likeness > 0.5))
     respelled = words.differences(material.readings.spelling, ones[near], others[near], by_sound=True)
     wording[near] = np.maximum(wording[near], respelled)
+    likeness = np.where(wording == words.ACRONYM, _OF_AN_ACRONYM, likeness)
     wording[matched == 1] = words.SAME_WORDS
     if material.by_matcher:
         wording[(matched > 0) & (wording == words.OTHER_WORD)] = words.MORE_WORDS

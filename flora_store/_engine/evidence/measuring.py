@@ -20,7 +20,7 @@ from flora_store._engine.facts.rating import rate
 
 _UNKNOWN = 255
 _OF_TEXT = list(GENERAL)[: place_of("values")]
-_BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING, MISSING], np.uint8)
+_BY_WORDING = np.array([MISSING, MOST, LEAST + 160, MISSING, MISSING, MISSING, MISSING], np.uint8)
 
 
 class Measures(NamedTuple):

@@ -8,7 +8,7 @@ from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
 from flora_store._engine.evidence.tokens import LONGEST_TEXT
 
-OTHER_MARK, OTHER_WORD, MORE_WORDS, SAME_WORDS, SAME_PHRASE = range(1, 6)
+OTHER_MARK, OTHER_WORD, MORE_WORDS, ACRONYM, SAME_WORDS, SAME_PHRASE = range(1, 7)
 """How two texts differ. A mark is a numeral or a single letter, and a phrase has several words.
 0 where they are too long to tell."""
 
@@ -41,6 +41,9 @@ def _differ(
         count2 = _split(data, size, end, words, 1)
         if min(count, count2) == 0 or max(count, count2) > _MOST_WORDS:
             continue
+        if min(count, count2) == 1 and _is_acronym(data, words, np.int64(count > 1), max(count, count2)):
+            found[index] = ACRONYM
+            continue
         left, marks = _left_over(data, words, 0, count, count2)
         left2, marks2 = _left_over(data, words, 1, count2, count)
         if left + left2 == 0:
@@ -62,6 +65,20 @@ def _append(spelling: Texts, literal: int, by_sound: bool, data: Array, size: in
     for position in range(start, end):
         data[size + position - start] = spelling.data[position]
     return size + end - start
+
+
+@subkernel
+def _is_acronym(data: Array, words: Array, side: int, count2: int) -> bool:
+    """One side's only word is made of the other's initials. Short words, such as `of`, may be passed over."""
+    position, end = words[side, 0, _START], words[side, 0, _END]
+    if not 3 <= end - position <= count2:
+        return False
+    for other in range(count2):
+        if position < end and data[position] == words[1 - side, other, _INITIAL]:
+            position += 1
+        elif words[1 - side, other, _END] - words[1 - side, other, _START] > 3:
+            return False
+    return position == end
 
 
 @inlined

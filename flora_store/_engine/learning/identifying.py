@@ -1,6 +1,7 @@
 """Learns how true pairs agree in each facet, and how many pairs are relatives.
 
-It is expectation and maximisation, and needs no link: how often strangers agree is known from the values' frequencies.
+It is expectation and maximisation, and needs no link: how often strangers agree is known from the values'
+frequencies.
 """
 
 from dataclasses import replace

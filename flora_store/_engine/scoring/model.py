@@ -43,7 +43,7 @@ _KINDS = place_of("kinds")
 _STRANGE = 2.9
 """The knot from which two kinds conflict."""
 
-_BY_WORDING = np.array([NOT_COMPARED, CONFLICTS_IN_A_MARK, CONFLICTS, VARIES, AGREES, AGREES])
+_BY_WORDING = np.array([NOT_COMPARED, CONFLICTS_IN_A_MARK, CONFLICTS, VARIES, VARIES, AGREES, AGREES])
 """The verdict on each way in which `words` finds two texts to differ."""
 
 

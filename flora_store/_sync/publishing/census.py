@@ -12,6 +12,7 @@ from flora_store._results.links import ONE_TO_ONE
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
+from flora_store._sync.publishing.assumptions import column_roles
 from flora_store._sync.publishing.publication import LinkDifference, Publication
 from flora_store._sync.snapshot.snapshot import Snapshot, subject_of
 from flora_store._sync.terms.labels import Labels
@@ -97,6 +98,7 @@ class Census:
                     linked=int(self._tally("linked")[own].sum()),
                     classes=tuple(rows),
                     more_classes=len(unique) - len(largest),
+                    roles=column_roles(self._snapshot, side, labels[side]),
                 )
             )
         return found

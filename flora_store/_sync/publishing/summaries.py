@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, replace
+from itertools import zip_longest
 from typing import Any
 
 from flora_store._results.coverage import ClassCoverage, Coverage
 from flora_store._results.links import SyncReport
+from flora_store._results.roles import ColumnRole
 from flora_store._store import catalog, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 
 
 def as_state(found: Iterable[Coverage]) -> dict[str, Any]:
-    return {"coverage": [asdict(each) for each in found]}
+    """The roles stand apart, so that release 04e5ec4 can still read the rest."""
+    stored = [asdict(each) for each in found]
+    return {"roles": [each.pop("roles") for each in stored], "coverage": stored}
 
 
 def coverage(db: Database, record: AlignmentRecord) -> tuple[Coverage, ...]:
@@ -22,9 +26,14 @@ def coverage(db: Database, record: AlignmentRecord) -> tuple[Coverage, ...]:
         return ClassCoverage(**{**stored, "partners": tuple(map(tuple, stored["partners"]))})
 
     return tuple(
-        Coverage(**{**stored, "classes": tuple(map(of_class, stored["classes"]))})
+        Coverage(
+            **{**stored, "classes": tuple(map(of_class, stored["classes"]))},
+            roles=tuple(ColumnRole(**each) for each in roles),
+        )
         for part in catalog.parts(db, record)
-        for stored in part.state.get("coverage", ())
+        for stored, roles in zip_longest(
+            part.state.get("coverage", ()), part.state.get("roles", ()), fillvalue=()
+        )
     )
 
 

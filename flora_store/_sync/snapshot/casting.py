@@ -22,6 +22,7 @@ from flora_store._sync.terms.terms import local_name
 _SAMPLE, _MOST_KINDS, _MOST_COLUMNS = 400, 16, 64
 _LONGEST_VALUE = 300
 _MOST_RESPECTS = 100
+_NAMES = (catalogue.NAME, catalogue.PERSON_NAME, catalogue.ORGANISATION_NAME, catalogue.DESCRIPTION)
 _IDENTIFYING = {
     catalogue.BIRTH_DATE,
     catalogue.IDENTIFIER,
@@ -58,6 +59,10 @@ class Part(NamedTuple):
                 else []
             )
         return tokens.full_name(key, self.given_place) if role is catalogue.PERSON_NAME else role.tokens(key)
+
+    @property
+    def is_name(self) -> bool:
+        return self.is_identifying and catalogue.ROLES[self.role] in _NAMES
 
     @property
     def has_tokens(self) -> bool:

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from flora_store._engine.core.parameters import FULL, PAPER, Parameters
-from flora_store._settings import Settings
+from flora_store._settings import Settings, roles_in
 
 
 class Method(NamedTuple):
@@ -61,6 +61,7 @@ def method_for(settings: Settings, graphs: tuple[str, str] = ("left", "right")) 
         schema_threshold=method.schema_threshold if schema_threshold is None else schema_threshold,
         keys=settings.key,
         ignored=settings.ignore,
+        roles=roles_in(settings),
         only_classes=settings.only_class,
         threshold=threshold,
         theta_s=method.theta_s if settings.theta_s is None else settings.theta_s,

@@ -32,6 +32,11 @@ class Profiler:
         return [Part(*each) for each in self._arrays.value("parts", [])]
 
     @property
+    def notes(self) -> Arrays:
+        """Room for what is said of the roles. It is emptied when they are worked out anew."""
+        return self._arrays.scope("notes")
+
+    @property
     def profiles(self) -> Profiles:
         self._rows.reserve(self._graph.node_count)
         count = len(self._tokens)
@@ -48,6 +53,7 @@ class Profiler:
     def cast(self, counters: Array, texts: Spellings) -> None:
         """Work out the roles anew."""
         parts = self._casting.parts(counters)
+        self.notes.clear()
         if set(parts) != set(self.parts):
             self._arrays.set_value("parts", [list(each) for each in parts])
             self.update(self._graph.entities(), texts)

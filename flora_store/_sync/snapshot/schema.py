@@ -42,7 +42,7 @@ class Schema(NamedTuple):
     def naming(self) -> Array:
         found = np.zeros(len(SIDES), np.int64)
         for side in SIDES:
-            if len(relations := self.predicates.all_for(Use.NAME, side)):
+            if len(relations := self._names(side)):
                 order = np.lexsort(
                     (self.graph.view.relation_digest[relations], -self.graph.head_counts[relations])
                 )
@@ -73,7 +73,7 @@ class Schema(NamedTuple):
 
     @property
     def labels(self) -> list[tuple[int, int]]:
-        lefts = self.predicates.all_for(Use.NAME, LEFT)
+        lefts = self._names(LEFT)
         lefts = lefts[np.lexsort((self.graph.view.relation_digest[lefts], -self.graph.head_counts[lefts]))]
         lefts = lefts[self.graph.head_counts[lefts] > 0]
         rights = self.numbering.relations(RIGHT, self.numbering.predicate_iris(lefts))
@@ -110,6 +110,22 @@ class Schema(NamedTuple):
             COMPATIBLE
         )
         return verdicts
+
+    def _names(self, side: int) -> Array:
+        """The user's word comes first, then the vocabulary's, and last what the values look like."""
+        parts = [each for each in self.profiler.parts if each.side == side and each.is_name]
+        given, guessed = (
+            np.array([each.relation for each in parts if each.is_given == flag], np.int64)
+            for flag in (True, False)
+        )
+        known = self.predicates.all_for(Use.NAME, side)
+        return (
+            given
+            if len(given)
+            else known
+            if self.graph.head_counts[known].any() or not len(guessed)
+            else guessed
+        )
 
     def _is_named(self, nodes: Array, side: int) -> Array:
         naming = self.predicates.all_for(Use.NAME, side) if len(nodes) else ()

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from functools import cache, lru_cache
 from itertools import islice
+from weakref import WeakKeyDictionary
 
 import pyoxigraph as ox
 
 from flora_store._formats.tabular.names import own_id, table_within
 from flora_store._results.explanations import Term
+from flora_store._store import catalog
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node
 from flora_store._sync.terms.iri_names import name_in
@@ -66,6 +68,10 @@ class Naming(IntEnum):
 
 
 _OWN_NAMES = Naming.LABEL, Naming.NAME, Naming.TITLE
+_OF_ROLES = {"given-name": Naming.GIVEN_NAME, "family-name": Naming.FAMILY_NAME} | dict.fromkeys(
+    ("name", "person-name", "organisation-name", "description"), Naming.NAME
+)
+_NAMED_BY_ROLE = WeakKeyDictionary[Database, tuple[int, dict[str, dict[str, Naming]]]]()
 
 
 @lru_cache(maxsize=4096)
@@ -84,6 +90,24 @@ def naming_of(predicate: str) -> Naming:
     return Naming.NAME if qualifier in _PLAIN else Naming.QUALIFIED
 
 
+def _naming_by_role(db: Database, graph_iri: str) -> dict[str, Naming]:
+    """Return the columns that a sync took for a row's name, whatever their headings."""
+    generation, by_graph = _NAMED_BY_ROLE.get(db, (-1, {}))
+    if generation != db.generation:
+        generation, by_graph = db.generation, {}
+        for part in (part for record in catalog.list(db) for part in catalog.parts(db, record)):
+            for graph, roles in zip(part.graphs, part.state.get("roles", ()), strict=False):
+                by_graph.setdefault(graph, {}).update(
+                    (each["iri"], _OF_ROLES[each["role"]])
+                    for each in roles
+                    if each["identifies"]
+                    and each["role"] in _OF_ROLES
+                    and (each["given"] or naming_of(each["iri"]) >= Naming.QUALIFIED)
+                )
+        _NAMED_BY_ROLE[db] = generation, by_graph
+    return by_graph.get(graph_iri, {})
+
+
 def describe(db: Database, graph_iri: str, nodes: Iterable[Node | ox.Literal]) -> list[Term]:
     """Label each node by what this graph says of it."""
     labels = Labels(db, graph_iri)
@@ -95,6 +119,7 @@ class Labels:
 
     def __init__(self, db: Database, graph_iri: str) -> None:
         self._store, self._graph = db.oxigraph, graph_node(graph_iri)
+        self._by_role = _naming_by_role(db, graph_iri)
         self._class_name = cache(self.name)
         self._called: dict[tuple[ox.NamedNode, int], str] = {}
         self._holders: dict[tuple[ox.NamedNode, ox.Literal], int] = {}
@@ -121,7 +146,7 @@ class Labels:
         )
         names: dict[Naming, str] = {}
         for predicate, value in sorted(values, key=_preference):
-            naming = naming_of(predicate.value)
+            naming = self._by_role.get(predicate.value) or naming_of(predicate.value)
             if naming < Naming.QUALIFIED:
                 names.setdefault(naming, value.value)
         if names:
@@ -133,7 +158,11 @@ class Labels:
 
     def names(self, node: ox.NamedNode) -> set[str]:
         """Return all that a node may be asked for by."""
-        stated = (value.value for each, value in self._values(node) if naming_of(each.value) in _OWN_NAMES)
+        stated = (
+            value.value
+            for each, value in self._values(node)
+            if (self._by_role.get(each.value) or naming_of(each.value)) in _OWN_NAMES
+        )
         is_readable = not self._is_opaque(node)
         return {self.term(node).label, *stated, *[local_name(node.value)] * is_readable}
 
