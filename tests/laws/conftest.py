@@ -3,7 +3,7 @@
 import pytest
 
 BROKEN = {
-    "test_a_short_list_is_as_sound_as_a_long_one[films-(20, 20)-3-0.2-0]": "films of one director are taken for one",
+    "test_a_short_list_is_as_sound_as_a_long_one[films-(20, 20)-3-0.2-0]": "one director, two films",
 }
 
 

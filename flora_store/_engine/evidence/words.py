@@ -41,7 +41,7 @@ def _differ(
         count2 = _split(data, size, end, words, 1)
         if min(count, count2) == 0 or max(count, count2) > _MOST_WORDS:
             continue
-        if min(count, count2) == 1 and _is_acronym(data, words, np.int64(count > 1), max(count, count2)):
+        if min(count, count2) == 1 and _is_acronym(data, words, int(count > 1), max(count, count2)):
             found[index] = ACRONYM
             continue
         left, marks = _left_over(data, words, 0, count, count2)

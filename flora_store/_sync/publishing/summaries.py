@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from itertools import zip_longest
 from typing import Any
 
 from flora_store._results.coverage import ClassCoverage, Coverage
@@ -31,8 +30,8 @@ def coverage(db: Database, record: AlignmentRecord) -> tuple[Coverage, ...]:
             roles=tuple(ColumnRole(**each) for each in roles),
         )
         for part in catalog.parts(db, record)
-        for stored, roles in zip_longest(
-            part.state.get("coverage", ()), part.state.get("roles", ()), fillvalue=()
+        for stored, roles in zip(
+            part.state.get("coverage", ()), part.state.get("roles", [[], []]), strict=False
         )
     )
 

@@ -20,7 +20,7 @@ class Firms(NamedTuple):
     arrays: Arrays
     graph: Graph
     nodes: Dictionary
-    index: Callable[[], LiteralIndex]
+    open_index: Callable[[], LiteralIndex]
     are_folded: bool
 
     def add(self, literals: Array, texts: Spellings) -> None:
@@ -34,7 +34,7 @@ class Firms(NamedTuple):
 
         The matcher sees whole names, and so a long legal form makes any two firms alike.
         """
-        rows = self.index().matches
+        rows = self.open_index().matches
         rows.reserve(self.graph.node_count)
         owners, matches = rows.gather(literals)
         places = np.flatnonzero(self._is_firm[owners] | self._is_firm[matches >> 32])
@@ -55,7 +55,7 @@ class Firms(NamedTuple):
             read_literals(
                 literals, self.nodes, texts.readings, are_folded=self.are_folded, are_firms=as_firms
             )
-            rows = self.index().matches
+            rows = self.open_index().matches
             rows.reserve(self.graph.node_count)
             changed = distinct(literals, rows.gather(literals)[1] >> 32)
             texts.change_matches(changed, *self.matches_of(changed, texts.readings.spelling))
