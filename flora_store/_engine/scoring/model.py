@@ -86,7 +86,7 @@ class Model:
     def beside_facets(self) -> Array:
         """Mark the premises that no role covers."""
         found = [name in ("neighbours", "share of neighbours", "unmet", "kinds") for name in GENERAL]
-        found += [each.mode in ("link", "table", "place") for each in self.comparisons]
+        found += [each.mode in ("table", "place") for each in self.comparisons]
         return np.array(found + [False] * (len(self.shapes) - len(found)))
 
     def names(self, labels: list[tuple[int, int]]) -> Array:
@@ -150,7 +150,9 @@ class Model:
         doubts = self.namesakes.doubts(self.verdicts(measures), self.uniqueness)
         doubts[self.goes_by_roles(measures)] = 0
         for identity, is_meant, log_ratios in self.identified(measures):
-            doubts[is_meant] = exact(1 - 1 / (1 + identity.relatives(log_ratios).sum(axis=0)))
+            odds = identity.relatives(log_ratios).sum(axis=0)
+            # Relatives do not write the same books, so one author may go by a pen name.
+            doubts[is_meant] = exact(odds / (1 + odds)) * ~measures.is_singled_out[is_meant]
         if len(measures.facets):
             doubts[measures.facets[Facet.DISTINCT] >> 8 == OTHER] = 1
         return doubts

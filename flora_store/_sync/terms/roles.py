@@ -6,7 +6,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import contains, distinct, pack
 from flora_store._engine.core.graph import Facts, Graph
 from flora_store._sync.terms.numbering import SIDES, Numbering
-from flora_store._vocabulary import OWL, RDF, RDFS, XSD
+from flora_store._vocabulary import OWL, RDF, RDFS, SKOS, XSD
 
 BUILT_IN = (RDF, RDFS, OWL, XSD)
 
@@ -27,7 +27,7 @@ PROPERTY_TYPES = (
     *(f"{OWL}{kind}Property" for kind in ("InverseFunctional", "Symmetric", "Asymmetric")),
     *(f"{OWL}{kind}Property" for kind in ("Reflexive", "Irreflexive")),
 )
-_SCHEMA_TYPES = (f"{OWL}Ontology", *PROPERTY_TYPES)
+_SCHEMA_TYPES = (f"{OWL}Ontology", f"{SKOS}ConceptScheme", *PROPERTY_TYPES)
 
 
 class Roles:
