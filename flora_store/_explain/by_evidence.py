@@ -80,6 +80,9 @@ class EvidenceAppraiser:
         grounds = self.grounds(left, right)
         weakest = next(place for place, premise in enumerate(grounds.premises) if premise.decisive)
         related = [each.finding for each in grounds.evidence if each.topic == "related"]
+        adrift = [each.finding for each in grounds.evidence if each.topic == "references"]
+        if adrift:
+            return adrift[0]
         if weakest == 1 and related:
             return related[0]
         if weakest == 1 and grounds.evidence:

@@ -11,6 +11,7 @@ from flora_store._arrays.rows import LOW
 from flora_store._engine.evidence.agreeing import ALL_OTHER, NEAR, OTHER, SAME, STEPS, UNKNOWN
 from flora_store._engine.evidence.facets import TRAITS, Facet
 from flora_store._engine.evidence.measuring import Measures
+from flora_store._engine.evidence.references import UNMATCHED
 from flora_store._engine.evidence.traits import DESCRIBED, TRAIT_SHIFT, Trait, relation_of
 from flora_store._engine.scoring import descriptions
 from flora_store._engine.scoring.identity import SUBJECTS
@@ -70,6 +71,9 @@ def of_facets(
                 one_in = float(f"{math.exp(surprise / STEPS):.1g}")
                 text += f", as with one stranger in {one_in:,.0f}" * (level == SAME and one_in > 1)
                 yield Finding(text, nats, one, other, facet.name.lower())
+    if measures.references[0] == UNMATCHED:
+        text = "they are known only by the rows that they refer to, and not all of those are linked"
+        yield Finding(text, -_UTMOST, None, None, "references")
     if model.is_reworded and measures.subjects[0] == DESCRIBED:
         nats = float(descriptions.log_ratios(measures)[1][0])
         text = f"the codes in their descriptions {_LEVELS[SAME if nats > 0 else OTHER]}"

@@ -123,7 +123,7 @@ def compare(material: Material, comparison: Comparison, lefts: Array, rights: Ar
         degree = equivalence(np.array(comparison.equivalents), one, other)
         wording = np.zeros(len(one), np.uint8)
     elif comparison.mode == "link":
-        degree, wording = _by_link(material.heads, one, other), np.zeros(len(one), np.uint8)
+        degree, wording = by_link(material.heads, one, other), np.zeros(len(one), np.uint8)
     else:
         degree = magnitudes.closeness(material.readings, comparison.mode, comparison.scale, one, other)
         wording = np.zeros(len(one), np.uint8)
@@ -188,7 +188,7 @@ def _by_text(material: Material, ones: Array, others: Array) -> tuple[Array, Arr
     return degrees_of(likeness, TEXT_KNOTS)[inverse], wording[inverse]
 
 
-def _by_link(heads: Heads, ones: Array, others: Array) -> Array:
+def by_link(heads: Heads, ones: Array, others: Array) -> Array:
     """Two neighbours differ where each is linked to another."""
     partner, score = heads.links.partner, heads.links.score
     degree = np.where(np.minimum(score[ones], score[others]) >= FULL // 2, LEAST, MISSING)

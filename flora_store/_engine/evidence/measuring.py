@@ -14,6 +14,7 @@ from flora_store._engine.evidence.comparisons import Comparison, Material, compa
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
 from flora_store._engine.evidence.facets import Facet, facets_of, subjects_of
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
+from flora_store._engine.evidence.references import by_references
 from flora_store._engine.evidence.text import Lexicon, likeness_of, matched_shares
 from flora_store._engine.facts.neighbourhood import expected_weights, profiles
 from flora_store._engine.facts.rating import rate
@@ -37,6 +38,7 @@ class Measures(NamedTuple):
     subjects: Array
     facets: Array
     """A row for each facet. There is none where no entity has a profile."""
+    references: Array
 
     @property
     def have_unlike_text(self) -> Array:
@@ -92,7 +94,7 @@ class Measurer:
             degrees, wording = (
                 np.zeros((len(each), 0), np.uint8) for each in (shapes_for(comparisons), comparisons)
             )
-            return Measures(degrees, wording, pairs, pairs > 0, subjects, facets)
+            return Measures(degrees, wording, pairs, pairs > 0, subjects, facets, subjects)
         places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
 
         def outcomes(comparison: Comparison, which: Array | slice) -> Array:
@@ -135,7 +137,13 @@ class Measurer:
             [of_text, np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
         )
         return Measures(
-            degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out), subjects, facets
+            degrees,
+            compared[:, 1],
+            np.concatenate(weight),
+            np.concatenate(is_singled_out),
+            subjects,
+            facets,
+            by_references(material, pairs),
         )
 
     def _facets(self, material: Material, pairs: Array) -> Array:

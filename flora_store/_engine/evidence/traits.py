@@ -64,6 +64,8 @@ class Profiles(NamedTuple):
     tokens: Texts
     vocabularies: Array
     """By token."""
+    references: Array
+    """By relation: not 0 where it is one of those by which a nameless row is known."""
 
     def entries(self, entities: Array) -> tuple[Array, Array]:
         """Return all that these entities have, and before it the place of each one's owner."""

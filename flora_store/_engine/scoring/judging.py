@@ -18,6 +18,7 @@ from flora_store._engine.evidence.comparisons import Material
 from flora_store._engine.evidence.curves import MISSING, NAT, chances_of, exact
 from flora_store._engine.evidence.measuring import Measurer, Measures
 from flora_store._engine.evidence.premises import place_of
+from flora_store._engine.evidence.references import UNMATCHED
 from flora_store._engine.evidence.traits import Profiles
 from flora_store._engine.evidence.values import Spellings
 from flora_store._engine.scoring.contest import Contest
@@ -25,6 +26,9 @@ from flora_store._engine.scoring.model import REALMS, Model
 from flora_store._engine.scoring.ties import level, signatures
 
 _SAME_RECORD = 0.9
+
+ADRIFT = 1 / 32
+"""The most chance of two nameless rows whose references do not match. Their numbers are those of many."""
 
 
 class Schema(Protocol):
@@ -212,6 +216,8 @@ class Judge(NamedTuple):
                     )
                 by_roles = places[model.goes_by_roles(measures)]
                 chance[by_roles] = exact(chances_of(merits[by_roles] / NAT))
+                adrift = places[measures.references == UNMATCHED]
+                chance[adrift] = np.minimum(chance[adrift], ADRIFT)
                 doubt[places] = model.doubts(measures)
         return chance, doubt
 

@@ -15,6 +15,7 @@ from flora_store._engine.evidence.facets import Facet
 from flora_store._engine.evidence.magnitudes import Scale
 from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
+from flora_store._engine.evidence.references import DETERMINED
 from flora_store._engine.evidence.traits import DESCRIBED
 from flora_store._engine.scoring import descriptions
 from flora_store._engine.scoring.identity import SUBJECTS, Identity
@@ -148,7 +149,7 @@ class Model:
     def doubts(self, measures: Measures) -> Array:
         """Return each pair's chance of being two related things, and not one."""
         doubts = self.namesakes.doubts(self.verdicts(measures), self.uniqueness)
-        doubts[self.goes_by_roles(measures)] = 0
+        doubts[self.goes_by_roles(measures) | (measures.references == DETERMINED)] = 0
         for identity, is_meant, log_ratios in self.identified(measures):
             odds = identity.relatives(log_ratios).sum(axis=0)
             # Relatives do not write the same books, so one author may go by a pen name.

@@ -14,6 +14,7 @@ from flora_store._engine.evidence.traits import TRAIT_SHIFT, Profiles, Trait, en
 from flora_store._engine.evidence.values import Spellings
 from flora_store._roles import catalogue
 from flora_store._sync.snapshot.casting import Casting, Part
+from flora_store._sync.snapshot.combinations import identifying_references
 from flora_store._sync.snapshot.firms import Firms
 
 _MOST_VALUES = 8
@@ -41,7 +42,11 @@ class Profiler:
         self._rows.reserve(self._graph.node_count)
         count = len(self._tokens)
         return Profiles(
-            self._subjects, self._rows.view, self._tokens.texts(slice(count)), self._tokens.tags[:count]
+            self._subjects,
+            self._rows.view,
+            self._tokens.texts(slice(count)),
+            self._tokens.tags[:count],
+            self._references,
         )
 
     def relations_with(self, role: catalogue.Role) -> Array:
@@ -54,6 +59,15 @@ class Profiler:
         """Work out the roles anew."""
         parts = self._casting.parts(counters)
         self.notes.clear()
+        named = {
+            each.kind
+            for each in parts
+            if each.is_name or each.has_tokens or each.role == catalogue.IDENTIFIER.name
+        }
+        found = identifying_references(
+            self._graph, self._casting.numbering, self._casting.kinds.of_node, named
+        )
+        self._references[: len(found)] = found
         if set(parts) != set(self.parts):
             self._arrays.set_value("parts", [list(each) for each in parts])
             self.update(self._graph.entities(), texts)
@@ -108,6 +122,10 @@ class Profiler:
         return np.repeat(facts.head, sizes[places]), entries[
             spans((np.cumsum(sizes) - sizes)[places], sizes[places])
         ]
+
+    @property
+    def _references(self) -> Array:
+        return self._arrays.reserve("references", self._graph.relation_count, np.uint8)
 
     @property
     def _subjects(self) -> Array:
