@@ -38,7 +38,7 @@ FACETS = {
 
 _PARTS_OF_A_VALUE = (Facet.GIVEN, Facet.MIDDLE, Facet.FAMILY, Facet.NUMBER, Facet.STREET)
 _LEVELS = {SAME: "are the same", NEAR: "are close", OTHER: "differ", ALL_OTHER: "all differ"}
-_DISTINCT = "two variants of one article, or two events of one series"
+_DISTINCT = "they differ where the copies of one thing must not differ, as sizes of an article or payments do"
 _UTMOST = math.log(1000)
 
 
