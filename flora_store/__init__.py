@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     )
     from flora_store._results.imports import DecisionImport
     from flora_store._results.links import Link, LinkKind, SyncReport, Verification
+    from flora_store._results.lookups import Hit
     from flora_store._results.runs import LinkChange, Run
     from flora_store._results.status import (
         AlignmentStatus,
@@ -89,6 +90,7 @@ __all__ = [
     "FloraError",
     "FloraStore",
     "GraphStatus",
+    "Hit",
     "Link",
     "LinkChange",
     "LinkKind",

@@ -21,6 +21,7 @@ from flora_store._sync.running.warm_up import get_ready, start_getting_ready
 from flora_store.errors import NotFoundError
 
 if TYPE_CHECKING:
+    from flora_store._arrays.bag import Arrays
     from flora_store._explain.reader import Reader
     from flora_store._literals.search import Matcher
     from flora_store._sync.running.execution import Execution
@@ -92,6 +93,21 @@ class Aligner:
         for keeper in list(self._keepers.values()):
             with keeper.lock:
                 keeper.close()
+
+    @contextmanager
+    def lending(self, name: str, patience: float) -> Iterator[tuple[AlignmentRecord, "Arrays"] | None]:
+        """Give an alignment and the arrays of its last run, to copy. Nothing, if they are lost or in use."""
+        keeper = self._keeper(name)
+        if not keeper.lock.acquire(timeout=patience):
+            yield None
+            return
+        try:
+            record = catalog.get(self._db, name)
+            is_fit = settings_digest(record) == record.state.get("settings")
+            arrays = keeper.arrays(record.state["token"]) if is_fit else None
+            yield None if arrays is None else (record, arrays)
+        finally:
+            keeper.lock.release()
 
     @contextmanager
     def reader(self, name: str) -> Iterator["Reader"]:

@@ -47,6 +47,7 @@ def drop(
                 parts = catalog.made_parts(db, name)
                 dropping.drop_alignment(db, name, discard_decisions)
                 session.aligner.forget(name, parts)
+                session.registers.forget()
             return dropped
         graph = graph_iri(name)
         check_writable(graph)
@@ -62,6 +63,7 @@ def drop(
             for record in users:
                 catalog.save(db, record.with_sources(each for each in record.graphs if each != graph))
             registry.drop_graph(db, graph)
+            session.registers.forget()
             following.catch_up(db)
             for record in users:
                 syncing.sync(session, syncing.SyncRequest(name=record.name, refresh=False), silent)

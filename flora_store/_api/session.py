@@ -17,6 +17,7 @@ from flora_store.errors import FloraError, NotFoundError, StoreError
 
 if TYPE_CHECKING:
     from flora_store._aligner import Aligner
+    from flora_store._lookup.registers import Registers
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -34,6 +35,7 @@ class Session:
         self.running = 0
         """The number of calls in flight."""
         self._aligner: Aligner | None = None
+        self._registers: Registers | None = None
         self.is_closed = False
         self._state = threading.Condition()
 
@@ -48,6 +50,14 @@ class Session:
         with self._state:
             self._aligner = self._aligner or Aligner(self.db)
             return self._aligner
+
+    @property
+    def registers(self) -> "Registers":
+        from flora_store._lookup.registers import Registers
+
+        with self._state:
+            self._registers = self._registers or Registers(self.db, self.aligner)
+            return self._registers
 
     def resolve(self, name: str | None) -> AlignmentRecord:
         """Return the alignment of this name, or the only one. Raises `NotFoundError`."""
@@ -87,6 +97,8 @@ class Session:
             self.is_closed = True
             self._state.wait_for(lambda: not self.running)
         try:
+            if self._registers:
+                self._registers.close()
             if self._aligner:
                 self._aligner.close()
         finally:

@@ -1,7 +1,7 @@
 """The object that users hold: a method for each command."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, Literal, Self, Unpack
@@ -14,6 +14,7 @@ from flora_store._api import (
     evaluating,
     exporting,
     inspecting,
+    looking_up,
     maintaining,
     merging,
     querying,
@@ -34,6 +35,7 @@ from flora_store._results.evaluation import Evaluation
 from flora_store._results.explanations import Candidate, Explanation, Weight
 from flora_store._results.imports import DecisionImport
 from flora_store._results.links import ExportFormat, Link, LinkKind, SyncReport, Verification
+from flora_store._results.lookups import USUAL_HITS, Hit
 from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
 from flora_store._results.writes import Written
 
@@ -302,6 +304,37 @@ class FloraStore:
         """
         second = None if other is None else arguments.iri(other)
         return self._run(inspecting.explain, name=name, iri=arguments.iri(iri), other=second)
+
+    def lookup(
+        self,
+        graph: Iri,
+        query: str | looking_up.Values | looking_up.Records | None = None,
+        values: looking_up.Values | None = None,
+        *,
+        records: looking_up.Records | None = None,
+        of_class: Iri | Sequence[Iri] | None = None,
+        limit: int = USUAL_HITS,
+        name: str | None = None,
+        warn: Callable[[str], object] = silent,
+        **options: Unpack[ReadingOptions],
+    ) -> Results[Hit]:
+        """Return the best candidates in a graph for a name and some values, or for each of many records.
+
+        `query` is a name, a mapping of headings to values, or `records`: a table's path, a frame, or a list
+        of names or mappings. A record's hits come together, the best first. `warn` is told what was
+        assumed in reading a table. It changes no graph, and does not wait for a sync.
+
+        Raises:
+            NotFoundError: the store lacks the graph, or the graph the class.
+            SettingsError, InputError.
+        """
+        warnings: list[str] = []
+        given = arguments.reading_options(options)
+        asked = looking_up.records_of(query, values, records, of_class, given, warnings)
+        for warning in warnings:
+            warn(warning)
+        hits = self._run(looking_up.lookup, graph=arguments.iri(graph), name=name, records=asked, limit=limit)
+        return Results(hits, Hit)
 
     def weights(self, name: str | None = None) -> Results[Weight]:
         """Return what the default method has learnt: which relations it compares, and how telling each is.

@@ -21,15 +21,21 @@ class Arrays:
     """
 
     def __init__(
-        self, arrays: dict[str, Array] | None = None, values: dict[str, Any] | None = None, prefix: str = ""
+        self,
+        arrays: dict[str, Array] | None = None,
+        values: dict[str, Any] | None = None,
+        prefix: str = "",
+        outgrown: set[str] | None = None,
     ) -> None:
         self.arrays = {} if arrays is None else arrays
         self.values = {} if values is None else values
+        self.outgrown = set() if outgrown is None else outgrown
+        """The names of the arrays that ran out of room. Each may be lengthened with zeros."""
         self._prefix = prefix
 
     def scope(self, name: str) -> "Arrays":
         """Return the same bag, seen under a prefix."""
-        return Arrays(self.arrays, self.values, f"{self._prefix}{name}.")
+        return Arrays(self.arrays, self.values, f"{self._prefix}{name}.", self.outgrown)
 
     def __contains__(self, name: str) -> bool:
         return self._prefix + name in self.arrays
@@ -52,9 +58,15 @@ class Arrays:
         old = self.arrays.get(self._prefix + name)
         if old is not None and len(old) >= length:
             return old
-        self[name] = new = np.zeros(with_headroom(length, 0 if old is None else len(old)), dtype)
+        new = self.renew(name, with_headroom(length, 0 if old is None else len(old)), dtype)
         if old is not None:
             new[: len(old)] = old
+        return new
+
+    def renew(self, name: str, length: int, dtype: DTypeLike) -> Array:
+        """Replace an array that has run out of room by one of zeros."""
+        self[name] = new = np.zeros(length, dtype)
+        self.outgrown.add(self._prefix + name)
         return new
 
     def overwrite(self, name: str, array: Array) -> None:

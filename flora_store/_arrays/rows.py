@@ -196,8 +196,7 @@ class Rows:
         capacity = with_headroom(len(live) + room, len(live))
         if capacity > np.iinfo(start.dtype).max:
             raise MemoryError
-        self._arrays["values"] = np.zeros(capacity, values.dtype)
-        self._arrays["values"][: len(live)] = live
+        self._arrays.renew("values", capacity, values.dtype)[: len(live)] = live
         start[:] = np.cumsum(size) - size
         self._arrays.set_value("used", len(live))
 

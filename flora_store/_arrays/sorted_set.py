@@ -72,8 +72,7 @@ class SortedSet:
             capacity = len(self._arrays.reserve(name, room, np.int64))
         if "values" not in self._arrays or len(self._arrays["values"]) < capacity * LEAF:
             old = self._arrays["values"] if "values" in self._arrays else np.zeros(0, np.int64)
-            self._arrays["values"] = np.zeros(capacity * LEAF, np.int64)
-            self._arrays["values"][: len(old)] = old
+            self._arrays.renew("values", capacity * LEAF, np.int64)[: len(old)] = old
         self._arrays.set_value("leaves", leaves)
         return self.view
 

@@ -9,6 +9,7 @@ import typer
 _MODULES = {
     "sync": "sync",
     "query": "querying",
+    "lookup": "lookup",
     **dict.fromkeys(("explain", "export", "evaluate"), "inspecting"),
     **dict.fromkeys(("clusters", "disagreements"), "clusters"),
     "weights": "weights",

@@ -74,6 +74,18 @@ class LiteralIndex:
             )
         return self._replace(distinct(nodes, removed), pairs.pick(pairs.score >= self._cut[pairs.other]))
 
+    def probe(self, added: Array) -> tuple[Array, Array]:
+        """Return the matches of new literals of one side, as rows and values for both their ends.
+
+        No other match is revised, so the index is fit only to be thrown away afterwards.
+        """
+        added = added[~self._alive[added]]
+        for kinds, search in self._searches:
+            if len(coming := self._of_kind(added, kinds)):
+                search.prepare(coming)
+        pairs = self._favourites(added, self._pairs(added, 2 * self._workspace.best + 2))
+        return _both_ways(*_undirected(pairs.pick(pairs.score >= self._cut[pairs.other])))
+
     @property
     def _alive(self) -> Array:
         return self._by_node("alive", np.bool_)

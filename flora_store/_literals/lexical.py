@@ -41,11 +41,10 @@ class LexicalSearch(KeyedSearch):
         shared = self._forms("spelling"), self.workspace.dictionary.tags
         return self.workspace.executor.map(_list_postings, shared, parts)
 
-    def edit(self, added: Array, removed: Array) -> Array:
-        fresh = added[self._forms("spelling").end[added] == 0]
+    def prepare(self, nodes: Array) -> None:
+        fresh = nodes[self._forms("spelling").end[nodes] == 0]
         for part in parts_of(fresh, 1, _BATCH, _BATCH):
             self._spell(part)
-        return super().edit(added, removed)
 
     def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         _, dictionary, executor, _, floor = self.workspace

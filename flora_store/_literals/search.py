@@ -76,8 +76,11 @@ class Search(Protocol):
     def edit(self, added: Array, removed: Array) -> Array:
         """Index and drop nodes. Return those that may now find more or less among the nodes that stayed."""
 
+    def prepare(self, nodes: Array) -> None:
+        """Do no more than `similar` needs, to search from nodes that nothing will search for."""
+
     def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
-        """Return these indexed nodes' pairs that reach the floor, or at least each node's `limit` best."""
+        """Return these known nodes' pairs that reach the floor, or at least each node's `limit` best."""
 
 
 class Matcher(Protocol):

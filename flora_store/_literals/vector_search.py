@@ -56,8 +56,11 @@ class VectorSearch:
         self._workspace, self._arrays = workspace, workspace.arrays
         self._dimensions, self._embed = dimensions, embed
 
+    def prepare(self, nodes: Array) -> None:
+        self._encode(nodes[self._vectors.row[nodes] == 0])
+
     def edit(self, added: Array, removed: Array) -> Array:
-        self._encode(added[self._vectors.row[added] == 0])
+        self.prepare(added)
         alive, in_graph = self._by_node("alive", np.bool_), self._by_node("in_graph", np.bool_)
         alive[removed], alive[added] = False, True
         tags, growing = self._workspace.dictionary.tags, {}

@@ -12,6 +12,7 @@ from flora_store._api import (
     evaluating,
     exporting,
     inspecting,
+    looking_up,
     maintaining,
     merging,
     querying,
@@ -30,7 +31,7 @@ from flora_store._server.workers import Workers
 from flora_store.errors import StoreError
 
 OPERATIONS = operations_in(
-    *(clustering, evaluating, exporting, inspecting, maintaining, merging),
+    *(clustering, evaluating, exporting, inspecting, looking_up, maintaining, merging),
     *(querying, ready, reviewing, syncing, writing),
 )
 

@@ -113,6 +113,15 @@ def _value(key: str, given: Any) -> Any:
     return character_named(given) if key in ("delimiter", "decimal") else given
 
 
+def stated_options(given: Mapping[str, Any]) -> ReadOptions:
+    """Return the options of a file that is read once, and is no source."""
+    return ReadOptions(**_fields(given))
+
+
+def _fields(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {field: _value(key, given[key]) for key, field in READING_FIELDS.items() if key in given}
+
+
 def read_options(
     db: Database,
     graph: str,
@@ -124,7 +133,7 @@ def read_options(
     """Return a source's options with those given now. `place` counts the call's sources from 0."""
     forgotten = (READING_FIELDS[key] for key in reset if key in READING_FIELDS)
     changes = {field: getattr(DETECT, field) for field in forgotten}
-    changes |= {field: _value(key, given[key]) for key, field in READING_FIELDS.items() if key in given}
+    changes |= _fields(given)
     if "context" in given and "context" not in reset:
         changes["contexts"] = before.contexts | given["context"]
     if "foreign_key" in given and "foreign_key" not in reset:

@@ -50,6 +50,11 @@ class AlignmentRecord:
         return bool(self.sources)
 
     @property
+    def learnt(self) -> str:
+        """Names the run in which the method last learnt. It is empty before the first."""
+        return str(self.state.get("learnt") or self.state.get("token", ""))
+
+    @property
     def graphs(self) -> tuple[str, ...]:
         """Each of its graphs once, in the order in which they were given."""
         return self.sources or tuple(dict.fromkeys((self.left, self.right)))
@@ -202,9 +207,9 @@ def save_seeds(db: Database, name: str, pairs: Iterable[tuple[str, str]]) -> str
 
 
 def move_cursor(transaction: Transaction, name: str, position: int, state: dict[str, Any]) -> int:
-    """Set an alignment's cursor, and return the oldest position that any alignment still needs."""
+    """Set an alignment's cursor, and return the oldest position that anything still needs."""
     transaction.put(f"cursor:{name}", {"position": position, "state": state})
-    needed = []
+    needed = [*transaction.db.followers.copy().values()]
     for each in names(transaction.db):
         for one in (each, *made_parts(transaction.db, each)):
             needed.append(int(transaction.get(f"cursor:{one}", {}).get("position", 0)))

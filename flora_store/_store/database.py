@@ -78,6 +78,8 @@ class Database:
         self.write_lock = WriteLock()
         # Others can write through an attached handle.
         self.records = Records(lambda: self.oxigraph, may_cache=path is not None)
+        self.followers: dict[object, int] = {}
+        """The journal's position for each reader in this process that follows it. It is kept from there on."""
         self._recover = recover
         self._listeners: list[Callable[[], None]] = []
 

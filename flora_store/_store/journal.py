@@ -45,7 +45,12 @@ class Touch:
 def position(db: Database) -> int:
     """Return the number of the latest write, after waiting for one in flight."""
     with db.write_lock if db.read_only else db.writing():
-        return _head(db.records)["position"]
+        return acknowledged(db)
+
+
+def acknowledged(db: Database) -> int:
+    """Return the number of the latest write that has finished."""
+    return _head(db.records)["position"]
 
 
 def changes(db: Database, graph: str, since: int) -> Changes:

@@ -62,6 +62,12 @@ class Cache:
         self._manifest = manifest
         return Arrays(dict(self._mapped), json.loads(text)["values"])
 
+    def private_arrays(self) -> dict[str, Array]:
+        """Return the saved arrays over a map whose changes reach no file. A change costs only its pages."""
+        with self._file.open("rb") as file:
+            private = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        return {name: np.ndarray(at.shape, at.dtype, private, at.offset) for name, at in self._places.items()}
+
     def is_current(self) -> bool:
         """Whether the files are still the ones that this object last loaded or saved."""
         try:

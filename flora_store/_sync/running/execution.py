@@ -88,7 +88,7 @@ class Execution:
             hints=hints(snapshot, self._record, census, coverage, entities + classes),
             coverage=tuple(coverage),
         )
-        return self._commit(keeper, snapshot.arrays, difference, report)
+        return self._commit(keeper, snapshot.arrays, difference, report, outcome.has_learnt)
 
     def rebuild(self) -> tuple[Snapshot, Outcome]:
         """Run cold, and store nothing."""
@@ -143,12 +143,13 @@ class Execution:
         return ("warm", ", ".join(causes)) if causes else ("unchanged", "no fact has changed")
 
     def _commit(
-        self, keeper: Keeper, arrays: Arrays, difference: LinkDifference, report: SyncReport
+        self, keeper: Keeper, arrays: Arrays, difference: LinkDifference, report: SyncReport, has_learnt: bool
     ) -> SyncReport:
         """The cache is written beside the commit. If that fails, the cache's token matches no run."""
         token = uuid.uuid4().hex
         counts = [report.entity_links, report.class_links, report.relation_links]
         state = self._plan.inputs | {"token": token, "counts": counts, "hints": list(report.hints)}
+        state["learnt"] = token if has_learnt else self._record.learnt
         state |= summaries.as_state(report.coverage)
         self._stages.announce("writing links")
         with ThreadPoolExecutor(1) as pool:

@@ -55,6 +55,15 @@ class Keeper:
             )
         return None
 
+    def scratch(self) -> Arrays:
+        """Return the kept arrays as a bag that may be changed at will, and is then thrown away."""
+        assert self._arrays is not None
+        if self._cache is not None:
+            with suppress(OSError):
+                return Arrays(self._cache.private_arrays(), dict(self._arrays.values))
+        copies = {name: array.copy() for name, array in self._arrays.arrays.items()}
+        return Arrays(copies, dict(self._arrays.values))
+
     def hold(self, arrays: Arrays, token: str) -> None:
         """Keep arrays in memory only."""
         self._arrays, self._token, self._cache = arrays, token, None

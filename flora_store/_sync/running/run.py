@@ -22,6 +22,8 @@ class Outcome(NamedTuple):
     difference: LinkDifference
     """From the snapshot's last run."""
     warnings: list[str]
+    has_learnt: bool
+    """The engine started afresh, and did not go by what it had learnt before."""
 
 
 def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, stages: Stages) -> Outcome:
@@ -36,7 +38,8 @@ def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, sta
         known, warnings = given(snapshot, knowledge)
         affected = snapshot.engine.run(known)
     with stages("choosing links"):
-        return Outcome(Publication(snapshot).update(affected, knowledge.decisions), warnings)
+        difference = Publication(snapshot).update(affected, knowledge.decisions)
+        return Outcome(difference, warnings, has_learnt=affected is None)
 
 
 def rehearse(of_method: Method) -> None:

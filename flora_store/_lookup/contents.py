@@ -1,0 +1,105 @@
+"""The classes and properties of a register, and which entities may be found."""
+
+from difflib import get_close_matches
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import contains, distinct
+from flora_store._formats.tabular.layout import plain_name
+from flora_store._formats.tabular.names import COLUMN_PREFIX, own_name
+from flora_store._lookup.register import Register
+from flora_store._store import prefixes
+from flora_store._store.names import short_name, stored_node
+from flora_store._sync.terms.derived_predicates import is_derived, steps
+from flora_store._sync.terms.labels import Labels
+from flora_store._sync.terms.roles import TYPE
+from flora_store._sync.terms.terms import local_name
+from flora_store._vocabulary import OF_ANYTHING
+from flora_store.errors import NotFoundError
+
+_CLASSES_LISTED = 8
+
+
+class Named(NamedTuple):
+    """A class or a property."""
+
+    number: int
+    iri: str
+    label: str
+
+    def is_called(self, plain: str) -> bool:
+        """`plain` is a `plain_name`."""
+        return plain in (plain_name(self.label), plain_name(local_name(self.iri)))
+
+
+class Contents:
+    def __init__(self, register: Register) -> None:
+        self._register, self._snapshot, self._side = register, register.snapshot, register.side
+        self._labels = Labels(register.db, register.graph)
+
+    @classmethod
+    def of(cls, register: Register) -> "Contents":
+        return register.derived(cls, lambda: cls(register))
+
+    @cached_property
+    def classes(self) -> list[Named]:
+        """The largest first."""
+        graph, numbering = self._snapshot.graph, self._snapshot.numbering
+        instances = numbering.relations(self._side, [TYPE]) + 1
+        nodes = graph.only_entities(graph.heads_of(instances))
+        nodes = nodes[numbering.is_iri(nodes) & (graph.group_sizes(nodes, instances[0]) > 0)]
+        sizes = graph.group_sizes(nodes, instances[0])
+        nodes = nodes[np.lexsort((graph.digest[nodes], -sizes))]
+        found = zip(nodes.tolist(), numbering.iris(nodes), strict=True)
+        return [self._named(node, iri) for node, iri in found if iri not in OF_ANYTHING]
+
+    def properties(self, side: int | None = None, classes: tuple[str, ...] = ()) -> list[Named]:
+        """Return those that a side uses, the commonest first. A path goes by its last step."""
+        graph, numbering = self._snapshot.graph, self._snapshot.numbering
+        relations = 2 * np.flatnonzero(graph.fact_counts[::2])
+        relations = relations[numbering.relation_sides(relations) == (self._side if side is None else side)]
+        if classes:
+            relations = relations[contains(distinct(graph.facts_of(self.members(classes)).relation), relations)]
+        relations = relations[np.lexsort((graph.view.relation_digest[relations], -graph.head_counts[relations]))]
+        found = zip(relations.tolist(), (steps(iri)[-1] for iri in numbering.predicate_iris(relations)), strict=True)
+        return [self._named(number, iri) for number, iri in found if iri != TYPE and not is_derived(iri)]
+
+    def members(self, classes: tuple[str, ...]) -> Array:
+        """Return the instances of these classes, and of those below them. Raises `NotFoundError`."""
+
+        def find() -> Array:
+            roles = self._snapshot.roles
+            nodes = roles.with_subclasses(distinct(*map(self._classes_called, classes)))
+            return distinct(roles.follow(nodes, TYPE, inverse=True).tail)
+
+        return self._register.derived(("members", classes), find)
+
+    def findable(self, nodes: Array, classes: tuple[str, ...] = ()) -> Array:
+        """Return the graph's own entities among these, without blank nodes and mere mentions."""
+        graph = self._snapshot.graph
+        nodes = nodes[(graph.side[nodes] == self._side) & (graph.slot[nodes] > 0)]
+        nodes = nodes[self._snapshot.schema.is_described(nodes) & self._snapshot.numbering.is_iri(nodes)]
+        return nodes[contains(self.members(classes), nodes)] if classes else nodes
+
+    def iris_meant_by(self, name: str) -> list[str]:
+        bare = name.strip().removeprefix("<").removesuffix(">")
+        return [bare, *prefixes.expansions(self._register.db, [self._register.graph], bare)]
+
+    def _classes_called(self, name: str) -> Array:
+        iris = (iri.encode(errors="replace").decode() for iri in self.iris_meant_by(name))
+        nodes = self._snapshot.numbering.entities(self._side, iris)
+        nodes = nodes[self._snapshot.roles.is_class(nodes)]
+        if found := nodes.tolist() or [each.number for each in self.classes if each.is_called(plain_name(name))]:
+            return np.array(found)
+        labels = [each.label for each in self.classes]
+        known = get_close_matches(name, labels) or labels[:_CLASSES_LISTED]
+        hint = f"Try {', '.join(known)}." if known else "Its entities have no classes."
+        raise NotFoundError(f"The graph {short_name(self._register.graph)} has no class {name!r}. {hint}")
+
+    def _named(self, number: int, iri: str) -> Named:
+        if iri.startswith(COLUMN_PREFIX):
+            return Named(number, iri, own_name(iri))
+        return Named(number, iri, self._labels.name(stored_node(iri)) or local_name(iri))
