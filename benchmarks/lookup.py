@@ -13,7 +13,8 @@ import statistics
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from itertools import product
 from pathlib import Path
 from urllib.parse import quote
 
@@ -24,7 +25,7 @@ from harness import row
 import flora_store
 
 Rows = dict[str, dict[str, list[str]]]
-RECORDS, TIMED = 1000, 40
+RECORDS, TIMED, TURN = 1000, 60, 10
 
 
 def rows_in(pair: Path, side: str) -> Rows:
@@ -32,7 +33,8 @@ def rows_in(pair: Path, side: str) -> Rows:
     if (table := pair / f"{side}.csv").exists():
         with table.open(encoding="utf-8-sig") as file:
             return {each.pop("id"): {k: [v] for k, v in each.items() if v} for each in csv.DictReader(file)}
-    for subject, predicate, value, _ in ox.parse(gzip.open(pair / f"{side}.nt.gz"), ox.RdfFormat.N_TRIPLES):
+    text = gzip.decompress((pair / f"{side}.nt.gz").read_bytes())
+    for subject, predicate, value, _ in ox.parse(text, ox.RdfFormat.N_TRIPLES):
         if isinstance(value, ox.Literal):
             rows[subject.value][re.split("[/#]", predicate.value)[-1]].append(value.value)
     return rows
@@ -87,14 +89,16 @@ def accuracy(pair: Path) -> None:
     row(pair.name, *measured(half)[:3], measured(half, others)[2], measured(whole)[3])
 
 
-def milliseconds(work: Callable[[str], object], keys: list[str]) -> float:
-    """Return the median of the processor's time."""
-    times = []
-    for key in keys:
-        started = time.process_time()
-        work(key)
-        times.append(time.process_time() - started)
-    return 1000 * statistics.median(times)
+def milliseconds(keys: list[str], *works: Callable[[str], object]) -> list[float]:
+    """Return the median of the processor's time for each. They take turns, and so share the machine's moods."""
+    times: list[list[float]] = [[] for _ in works]
+    for first in range(0, len(keys), TURN):
+        for own, work in zip(times, works, strict=True):
+            for key in keys[first : first + TURN]:
+                started = time.process_time()
+                work(key)
+                own.append(time.process_time() - started)
+    return [1000 * statistics.median(own) for own in times]
 
 
 def enlarged(rows: Rows, times: int) -> Rows:
@@ -102,7 +106,9 @@ def enlarged(rows: Rows, times: int) -> Rows:
     chance, originals = random.Random(0), list(rows.values())
     more = {
         f"{key} {number}": {
-            heading: [" ".join(mixed(chance, originals, heading, place) for place in range(len(texts[0].split())))]
+            heading: [
+                " ".join(mixed(chance, originals, heading, place) for place in range(len(texts[0].split())))
+            ]
             for heading, texts in values.items()
         }
         for number in range(times - 1)
@@ -121,24 +127,21 @@ def speed(pair: Path) -> None:
     keys = random.Random(0).sample(sorted(left), TIMED)
     others = {key: values for key, values in left.items() if key not in keys}
 
-    def looking_up(store: flora_store.FloraStore) -> float:
+    def looking_up(store: flora_store.FloraStore) -> Callable[[str], object]:
         store.lookup("right", left[keys[0]])
-        return milliseconds(lambda key: store.lookup("right", left[key]), keys)
+        return lambda key: store.lookup("right", left[key])
 
     def add_and_sync(key: str) -> None:
-        store.update(f"INSERT DATA {{ GRAPH <urn:flora:graph:left> {{ {triples({key: left[key]}, 'left')} }} }}")
-        store.sync()
+        record = triples({key: left[key]}, "left")
+        synced.update(f"INSERT DATA {{ GRAPH <urn:flora:graph:left> {{ {record} }} }}")
+        synced.sync()
 
-    with store_of(right, others) as store:
-        aligned, syncing = looking_up(store), milliseconds(add_and_sync, keys)
-    with store_of(right) as store:
-        loaded = looking_up(store)
-    with store_of(large := enlarged(right, 10)) as store:
-        loaded_large = looking_up(store)
-    with store_of(large, others) as store:
-        aligned_large = looking_up(store)
-    for kind, small, tenfold in (("aligned", aligned, aligned_large), ("loaded", loaded, loaded_large)):
-        row(pair.name, kind, f"{small:.1f}", f"{syncing:.1f}", small / syncing, f"{tenfold:.1f}", tenfold / small)
+    with ExitStack() as stack:
+        synced, large = stack.enter_context(store_of(right, others)), enlarged(right, 10)
+        stores = [stack.enter_context(store_of(*each)) for each in product((right, large), (others, None))]
+        syncing, *times = milliseconds(keys, add_and_sync, *map(looking_up, stores))
+    for kind, small, tenfold in zip(("aligned", "loaded"), times[:2], times[2:], strict=True):
+        row(pair.name, kind, *(f"{each:.1f}" for each in (small, syncing, tenfold)), small / syncing, tenfold / small)
 
 
 def main() -> None:
@@ -147,9 +150,16 @@ def main() -> None:
     parser.add_argument("--speed", action="store_true", help="measure time, and not accuracy")
     arguments = parser.parse_args()
     if arguments.speed:
-        row("pair", "register", "look-up, ms", "add and sync, ms", "ratio", "tenfold register, ms", "ratio")
+        row("pair", "register", "look-up, ms", "add and sync, ms", "tenfold, ms", "share of a sync", "growth")
     else:
-        row("pair", "precision", "recall", "F1", "F1, aligned with other rows", "first is right, whole register")
+        row(
+            "pair",
+            "precision",
+            "recall",
+            "F1",
+            "F1, aligned with other rows",
+            "first is right, whole register",
+        )
     for pair in harness.pairs_in(arguments.data):
         (speed if arguments.speed else accuracy)(pair)
 

@@ -1,7 +1,7 @@
 """The operation that looks records up, and what it takes as records."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,23 +26,36 @@ _MOST_VALUES, _LONGEST_VALUE, _LONGEST_HEADING = 1000, 100_000, 2000
 
 @operation
 def lookup(session: Session, graph: str, name: str | None, records: list[Record], limit: int) -> list[Hit]:
-    from flora_store._lookup.answering import Inquiry
-
     if not 1 <= limit <= MOST_HITS:
         raise SettingsError(f"The limit is from 1 to {MOST_HITS} candidates, and not {limit}.")
-    return list(Inquiry(session.registers, graph_iri(graph), name).hits(map(_checked, records), limit))
+    look_up = inquiry(session, graph_iri(graph), name)
+    return [hit for record in records for hit in look_up(record, limit)]
+
+
+def inquiry(session: Session, graph: str, name: str | None) -> Callable[[Record, int], Iterable[Hit]]:
+    """Return the means to find so many hits for a record. They see the writes up to their first use."""
+    from flora_store._lookup.answering import Inquiry
+
+    hits = Inquiry(session.registers, graph, name).hits
+    return lambda record, limit: hits(_checked(record), limit)
 
 
 def _checked(record: Record) -> Record:
     def tidy(text: str, longest: int) -> str:
         if len(text) > longest:
-            raise SettingsError(f"The record {record.id} has a text of over {longest:,} characters. Shorten it.")
+            raise SettingsError(
+                f"The record {record.id} has a text of over {longest:,} characters. Shorten it."
+            )
         return text.encode(errors="replace").decode().strip()
 
     if len(record.values) > _MOST_VALUES:
         raise SettingsError(f"The record {record.id} has over {_MOST_VALUES:,} values. Leave some out.")
-    values = ((tidy(heading, _LONGEST_HEADING), tidy(text, _LONGEST_VALUE)) for heading, text in record.values)
-    return replace(record, text=tidy(record.text, _LONGEST_VALUE), values=tuple(each for each in values if each[1]))
+    values = (
+        (tidy(heading, _LONGEST_HEADING), tidy(text, _LONGEST_VALUE)) for heading, text in record.values
+    )
+    return replace(
+        record, text=tidy(record.text, _LONGEST_VALUE), values=tuple(each for each in values if each[1])
+    )
 
 
 def texts_of(values: Iterable[tuple[object, object]]) -> tuple[tuple[str, str], ...]:
@@ -66,7 +79,7 @@ def records_of(
 ) -> list[Record]:
     """Return the records that the arguments of `FloraStore.lookup` stand for."""
     if isinstance(query, Mapping):
-        query, values = None, {**query, **(values or {})}
+        values, query = {**query, **(values or {})}, None
     elif query is not None and not isinstance(query, str) and table is None:
         query, table = None, query
     common = texts_of((values or {}).items())

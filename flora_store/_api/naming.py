@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from difflib import SequenceMatcher
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from flora_store._explain.reader import Reader
 
 _MOST_CHOICES, _MOST_SUGGESTIONS = 12, 5
+_MOST_COMPARED, _LEAST_LIKENESS = 200, 0.3
 
 
 def one(session: Session, record: AlignmentRecord, text: str) -> str:
@@ -30,7 +32,7 @@ def one(session: Session, record: AlignmentRecord, text: str) -> str:
 
     Raises:
         SettingsError: it names several things that are not linked to each other.
-        NotFoundError: it is only part of a name.
+        NotFoundError: it is only part of a name, or is like one.
     """
     finder = _Finder(session, record)
     if members.stated(session.db, record, text):
@@ -128,7 +130,16 @@ class _Finder:
         found = self._from_readers(lambda reader: reader.mentioning(text))
         names = ((each, self._labels[each.graph].names(NamedNode(each.iri))) for each in sorted(found))
         near = (each for each, known in names if any(fold(text) in fold(name) for name in known))
-        return list(islice(near, _MOST_SUGGESTIONS))
+        return list(islice(near, _MOST_SUGGESTIONS)) or self._nearest(text)
+
+    def _nearest(self, text: str) -> list[Meaning]:
+        def likeness(meaning: Meaning) -> float:
+            names = self._labels[meaning.graph].names(NamedNode(meaning.iri))
+            return max(SequenceMatcher(None, fold(text), fold(name)).ratio() for name in names)
+
+        found = self._from_readers(lambda reader: reader.nearest(text)[:_MOST_COMPARED])
+        ranked = sorted((-likeness(each), each) for each in found)
+        return [each for unlikeness, each in ranked[:_MOST_SUGGESTIONS] if -unlikeness >= _LEAST_LIKENESS]
 
     def _from_readers(self, find: Callable[["Reader"], list[tuple[str, str]]]) -> set[Meaning]:
         found, asked = set[Meaning](), set[str]()

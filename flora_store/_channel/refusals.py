@@ -15,5 +15,9 @@ class NotAcceptableError(errors.FloraError):
         return cls(f"The Accept header allows none of: {', '.join(offered)}.")
 
 
+class BehindError(errors.FloraError):
+    """The caller asks for changes that the history no longer has."""
+
+
 class OverLimitError(errors.FloraError):
     """A request took more time, memory or stack than it may, and was stopped."""

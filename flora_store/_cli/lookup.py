@@ -56,7 +56,15 @@ def lookup(
         values.setdefault(heading.removeprefix("<"), []).append(given)
     with options.existing_store(store) as opened:
         hits = opened.lookup(
-            graph, text, values, records=file, of_class=of_class, limit=limit, name=name, warn=_warn, **reading
+            graph,
+            text,
+            values,
+            records=file,
+            of_class=of_class,
+            limit=limit,
+            name=name,
+            warn=_warn,
+            **reading,
         )
     if chosen:
         with writable(output or sys.stdout.buffer) as stream:
@@ -79,7 +87,16 @@ def _warn(warning: str) -> None:
 
 
 def _row(hit: Hit) -> list[Cell]:
-    return [hit.query_id, hit.id, hit.iri, hit.label, hit.cluster or "", hit.score, str(hit.match).lower(), hit.reason]
+    return [
+        hit.query_id,
+        hit.id,
+        hit.iri,
+        hit.label,
+        hit.cluster or "",
+        hit.score,
+        str(hit.match).lower(),
+        hit.reason,
+    ]
 
 
 def _show(hits: list[Hit], has_ids: bool) -> None:

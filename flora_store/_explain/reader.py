@@ -1,13 +1,13 @@
 """Answers questions about one alignment, from its snapshot."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
-from flora_store._arrays.rows import LOW, contains, pack
+from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._explain import doubts
@@ -16,7 +16,7 @@ from flora_store._explain.by_evidence import EvidenceAppraiser
 from flora_store._explain.by_rule import RuleAppraiser
 from flora_store._explain.entities import EntityExplainer
 from flora_store._explain.relations import RelationExplainer
-from flora_store._explain.search import maybe_called, mentioning, with_sides
+from flora_store._explain.search import matching, maybe_called, mentioning, nearest, with_sides
 from flora_store._explain.suggestions import suggestions
 from flora_store._explain.verdicts import TIED, Verdicts
 from flora_store._explain.weights import weights
@@ -38,6 +38,7 @@ class Reader:
         self._graphs = record.left, record.right
         self._wording = Wording(db, record, snapshot)
         self._publication = Publication(snapshot)
+        self._matching = cache(partial(matching, snapshot))
 
     @cached_property
     def _appraiser(self) -> Appraiser:
@@ -100,6 +101,25 @@ class Reader:
         """Return the graph and IRI of entities with this text in their IRI or in a value."""
         return self._in_graphs(with_sides(self._snapshot, mentioning(self._snapshot, text)))
 
+    def nearest(self, text: str) -> list[tuple[str, str]]:
+        """Return the graph and IRI of entities with values that are most like this text, the best first."""
+        return self._in_graphs(with_sides(self._snapshot, nearest(self._snapshot, text)))
+
+    def unlinked(self, search: str, of_class: str = "") -> list[tuple[str, str]]:
+        """Return the graph and IRI of the first entities that a search finds, and that have no link."""
+        snapshot, found = self._snapshot, self._matching(search.strip())
+        owners = np.flatnonzero(self._publication.kinds)
+        linked = distinct(owners, snapshot.engine.published.links.partner[owners])
+        if snapshot.method.parameters.is_reflexive:
+            found, linked = (
+                found[snapshot.graph.side[found] == LEFT],
+                distinct(linked, snapshot.numbering.twins[linked]),
+            )
+        found = found[~contains(linked, found) & snapshot.roles.is_publishable(found)]
+        return self._in_graphs(
+            with_sides(snapshot, found[self._of_class(found, of_class)] if of_class else found)
+        )
+
     def weights(self) -> list[Weight]:
         return weights(self._snapshot, self._wording)
 
@@ -143,7 +163,7 @@ class Reader:
         links, kinds = self._snapshot.engine.published.links, self._publication.kinds
         lefts = np.flatnonzero(kinds)
         if search.strip():
-            found = mentioning(self._snapshot, search.strip())
+            found = np.sort(self._matching(search.strip()))
             lefts = lefts[contains(found, lefts) | contains(found, links.partner[lefts])]
         if of_class:
             lefts = lefts[self._of_class(lefts, of_class) | self._of_class(links.partner[lefts], of_class)]

@@ -45,6 +45,7 @@ class LexicalSearch(KeyedSearch):
         fresh = nodes[self._forms("spelling").end[nodes] == 0]
         for part in parts_of(fresh, 1, _BATCH, _BATCH):
             self._spell(part)
+        super().prepare(nodes)
 
     def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         _, dictionary, executor, _, floor = self.workspace

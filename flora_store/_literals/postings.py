@@ -58,8 +58,9 @@ class KeyedSearch(ABC):
     def buckets(self) -> Buckets:
         return Buckets(self._postings.view, np.array(self.ignored_bits, np.int64) + _KEY_SHIFT)
 
-    def prepare(self, nodes: Array) -> None:  # noqa: B027 (most keys follow from the text alone)
-        pass
+    def prepare(self, nodes: Array) -> None:
+        if not len(self._postings):
+            self._postings.fill(NO_NODES)
 
     def edit(self, added: Array, removed: Array) -> Array:
         self.prepare(added)

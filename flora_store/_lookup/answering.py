@@ -1,7 +1,8 @@
 """Looks records up, one at a time: picks the model, and turns a ranking into scores and a match."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from itertools import takewhile
 
@@ -47,10 +48,9 @@ class Inquiry:
         self._labels, self._cluster_of = Labels(self._db, graph), cache(self._find_cluster)
         self._is_usable: dict[Register, bool] = {}
 
-    def hits(self, records: Iterable[Record], limit: int) -> Iterator[Hit]:
-        for record in records:
-            if record.text or record.values:
-                yield from self._hits(record, *self._ranked(record), limit)
+    def hits(self, record: Record, limit: int) -> Iterator[Hit]:
+        if record.text or record.values:
+            yield from self._hits(record, *self._ranked(record), limit)
 
     def _ranked(self, record: Record) -> tuple[list[Ranked], float]:
         """Return the candidates, and the threshold."""
@@ -58,25 +58,28 @@ class Inquiry:
         shares = {each: self._share_known(each, record) for each in borrowed}
         if shares and max(shares.values()) > _LIKE_THOSE_LEARNT:
             register = max(shares, key=shares.__getitem__)
-        with register.held() if register in self._is_usable else register.current() as is_usable:
-            self._is_usable[register] = is_usable
+        with self._using(register) as is_usable:
             if not is_usable:
                 return self._ranked(record)
             headings = Headings.of(register, record.classes)
-            values = headings.place(record)
             with register.scratch() as snapshot:
-                node = enter(register, snapshot, headings, values)
+                node = enter(register, snapshot, headings, headings.place(record))
                 return ranking(register, snapshot, node, record.classes), register.method.threshold
 
     def _share_known(self, register: Register, record: Record) -> float:
+        with self._using(register) as is_usable:
+            headings = Headings.of(register, record.classes) if is_usable else None
+            return headings.share_known(headings.place(record)) if headings else 0
+
+    @contextmanager
+    def _using(self, register: Register) -> Iterator[bool]:
+        """Each register is brought up to date once in a call."""
         if not self._is_usable.get(register, True):
-            return 0
+            yield False
+            return
         with register.held() if register in self._is_usable else register.current() as is_usable:
             self._is_usable[register] = is_usable
-            if not is_usable:
-                return 0
-            headings = Headings.of(register, record.classes)
-            return headings.share_known(headings.place(record))
+            yield is_usable
 
     def _hits(self, record: Record, ranked: list[Ranked], threshold: float, limit: int) -> Iterator[Hit]:
         if not ranked:

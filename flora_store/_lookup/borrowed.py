@@ -25,7 +25,9 @@ def can_lend(part: AlignmentRecord, graph: str) -> bool:
     """Whether a pair of graphs has learnt enough about all of this one."""
     settings = part.settings
     queries = {part.left: settings.left_query, part.right: settings.right_query}
-    is_filtered = any((settings.left_query, settings.right_query) if len(queries) == 1 else [queries.get(graph)])
+    is_filtered = any(
+        (settings.left_query, settings.right_query) if len(queries) == 1 else [queries.get(graph)]
+    )
     return (
         graph in queries
         and not is_filtered
@@ -56,7 +58,9 @@ class BorrowedRegister(Register):
             if lent is None or not token.startswith(settings_digest(lent[0])):
                 return False
             record, arrays = lent
-            self._keep(Arrays(dict(arrays.arrays), copy.deepcopy(arrays.values)), token, record.position, is_new=True)
+            self._keep(
+                Arrays(dict(arrays.arrays), copy.deepcopy(arrays.values)), token, record.position, is_new=True
+            )
         return True
 
     def _has_drifted(self, snapshot: Snapshot) -> bool:

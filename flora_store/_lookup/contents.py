@@ -9,14 +9,13 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import contains, distinct
 from flora_store._formats.tabular.layout import plain_name
-from flora_store._formats.tabular.names import COLUMN_PREFIX, own_name
+from flora_store._lookup.property_names import is_called, property_label
 from flora_store._lookup.register import Register
 from flora_store._store import prefixes
-from flora_store._store.names import short_name, stored_node
+from flora_store._store.names import short_name
 from flora_store._sync.terms.derived_predicates import is_derived, steps
 from flora_store._sync.terms.labels import Labels
 from flora_store._sync.terms.roles import TYPE
-from flora_store._sync.terms.terms import local_name
 from flora_store._vocabulary import OF_ANYTHING
 from flora_store.errors import NotFoundError
 
@@ -30,19 +29,14 @@ class Named(NamedTuple):
     iri: str
     label: str
 
-    def is_called(self, plain: str) -> bool:
-        """`plain` is a `plain_name`."""
-        return plain in (plain_name(self.label), plain_name(local_name(self.iri)))
-
 
 class Contents:
     def __init__(self, register: Register) -> None:
         self._register, self._snapshot, self._side = register, register.snapshot, register.side
-        self._labels = Labels(register.db, register.graph)
 
     @classmethod
     def of(cls, register: Register) -> "Contents":
-        return register.derived(cls, lambda: cls(register))
+        return register.derived("contents", lambda: cls(register))
 
     @cached_property
     def classes(self) -> list[Named]:
@@ -62,9 +56,15 @@ class Contents:
         relations = 2 * np.flatnonzero(graph.fact_counts[::2])
         relations = relations[numbering.relation_sides(relations) == (self._side if side is None else side)]
         if classes:
-            relations = relations[contains(distinct(graph.facts_of(self.members(classes)).relation), relations)]
-        relations = relations[np.lexsort((graph.view.relation_digest[relations], -graph.head_counts[relations]))]
-        found = zip(relations.tolist(), (steps(iri)[-1] for iri in numbering.predicate_iris(relations)), strict=True)
+            relations = relations[
+                contains(distinct(graph.facts_of(self.members(classes)).relation), relations)
+            ]
+        relations = relations[
+            np.lexsort((graph.view.relation_digest[relations], -graph.head_counts[relations]))
+        ]
+        found = zip(
+            relations.tolist(), (steps(iri)[-1] for iri in numbering.predicate_iris(relations)), strict=True
+        )
         return [self._named(number, iri) for number, iri in found if iri != TYPE and not is_derived(iri)]
 
     def members(self, classes: tuple[str, ...]) -> Array:
@@ -92,7 +92,9 @@ class Contents:
         iris = (iri.encode(errors="replace").decode() for iri in self.iris_meant_by(name))
         nodes = self._snapshot.numbering.entities(self._side, iris)
         nodes = nodes[self._snapshot.roles.is_class(nodes)]
-        if found := nodes.tolist() or [each.number for each in self.classes if each.is_called(plain_name(name))]:
+        if found := nodes.tolist() or [
+            each.number for each in self.classes if is_called(each.iri, each.label, plain_name(name))
+        ]:
             return np.array(found)
         labels = [each.label for each in self.classes]
         known = get_close_matches(name, labels) or labels[:_CLASSES_LISTED]
@@ -100,6 +102,4 @@ class Contents:
         raise NotFoundError(f"The graph {short_name(self._register.graph)} has no class {name!r}. {hint}")
 
     def _named(self, number: int, iri: str) -> Named:
-        if iri.startswith(COLUMN_PREFIX):
-            return Named(number, iri, own_name(iri))
-        return Named(number, iri, self._labels.name(stored_node(iri)) or local_name(iri))
+        return Named(number, iri, property_label(Labels(self._register.db, self._register.graph), iri))

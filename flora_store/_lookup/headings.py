@@ -1,6 +1,7 @@
 """Finds, for a record's headings, the relations under which the model knows such values."""
 
 import re
+from collections.abc import Callable
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from flora_store._engine.scoring.model import INDIVIDUALS
 from flora_store._formats.tabular.layout import plain_name
 from flora_store._formats.tabular.names import column_iri
 from flora_store._lookup.contents import Contents, Named
+from flora_store._lookup.property_names import is_called
 from flora_store._lookup.register import Register
 from flora_store._results.lookups import Record
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI, steps
@@ -66,7 +68,7 @@ class Headings:
 
     @classmethod
     def of(cls, register: Register, classes: tuple[str, ...]) -> "Headings":
-        return register.derived((cls, classes), lambda: cls(register, classes))
+        return register.derived(("headings", classes), lambda: cls(register, classes))
 
     def place(self, record: Record) -> list[Value]:
         """Return a record's values under their predicates."""
@@ -98,7 +100,9 @@ class Headings:
         [iri] = self._snapshot.numbering.predicate_iris(np.array([relation]))
         counterparts = np.array([one for one, other in self._compared if other == relation], np.int64)
         iris = self._snapshot.numbering.predicate_iris(counterparts)
-        return next((each for each in (iri, steps(iri)[-1]) if each in iris), iris[0] if iris else steps(iri)[-1])
+        return next(
+            (each for each in (iri, steps(iri)[-1]) if each in iris), iris[0] if iris else steps(iri)[-1]
+        )
 
     @cached_property
     def _compared_predicates(self) -> set[str]:
@@ -110,9 +114,9 @@ class Headings:
         """The graph's own headings come first, then those of the source that it is aligned with."""
         iris, plain = self._contents.iris_meant_by(heading), plain_name(heading)
         local = plain_name(local_name(heading)) if "/" in heading or ":" in heading else plain
-        tests = (
+        tests: tuple[Callable[[Named], bool], ...] = (
             lambda each: each.iri in iris,
-            lambda each: bool(local) and (each.is_called(plain) or each.is_called(local)),
+            lambda each: any(is_called(each.iri, each.label, name) for name in (plain, local)),
         )
         for fits in tests:
             if own := list(filter(fits, self.own)):
@@ -167,5 +171,7 @@ class Headings:
                 named = distinct(named, heads)
         chosen = chosen[:_MOST_NAMINGS]
         wholes = [each for each in chosen if namings.get(each) not in _PARTS]
-        parts = [next(each for each in ranked if namings.get(each) == kind) for kind in _PARTS if wholes != chosen]
+        parts = [
+            next(each for each in ranked if namings.get(each) == kind) for kind in _PARTS if wholes != chosen
+        ]
         return wholes, parts

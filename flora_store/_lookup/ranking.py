@@ -36,9 +36,13 @@ class Ranked(NamedTuple):
 def ranking(register: Register, snapshot: Snapshot, record: int, classes: tuple[str, ...]) -> list[Ranked]:
     """Return the candidates, the best first."""
     graph, judge, entity = snapshot.graph, register.judge(snapshot), np.array([record])
-    keyed = snapshot.keys.sharing(entity, snapshot.method.parameters.has_copies | (np.arange(2) != register.side))
+    keyed = snapshot.keys.sharing(
+        entity, snapshot.method.parameters.has_copies | (np.arange(2) != register.side)
+    )
     keyed = distinct((keyed & LOW)[keyed >> 32 == record], (keyed >> 32)[keyed & LOW == record])
-    found = Contents.of(register).findable(distinct(keyed, _proposed(register, snapshot, judge, record, classes)), classes)
+    found = Contents.of(register).findable(
+        distinct(keyed, _proposed(register, snapshot, judge, record, classes)), classes
+    )
     pairs = np.sort(graph.ordered(pack(entity, found)))
     # An untyped record is barred by nothing but a key.
     if snapshot.method.keys:
@@ -49,7 +53,7 @@ def ranking(register: Register, snapshot: Snapshot, record: int, classes: tuple[
     merits = judge.merits(weighed)
     if np.count_nonzero(merits > 0) > 1:
         merits = judge.levelled(pairs, weighed)
-    chances, doubts = judge.chances(weighed, merits - round(register.caution * NAT))
+    chances, doubts = judge.chances(weighed, merits)
     nodes = pairs & LOW if register.side else pairs >> 32
     has_key = contains(keyed, nodes)
     columns = (each.tolist() for each in (merits / NAT, chances, doubts, has_key))
@@ -57,7 +61,9 @@ def ranking(register: Register, snapshot: Snapshot, record: int, classes: tuple[
     return [ranked[place] for place in np.lexsort((graph.digest[nodes], -merits, ~has_key)).tolist()]
 
 
-def _proposed(register: Register, snapshot: Snapshot, judge: Judge, record: int, classes: tuple[str, ...]) -> Array:
+def _proposed(
+    register: Register, snapshot: Snapshot, judge: Judge, record: int, classes: tuple[str, ...]
+) -> Array:
     """Unlike a sync, it also takes those that have a partner already."""
     engine, contents, entity = engine_of(snapshot), Contents.of(register), np.array([record])
     found = [contents.findable(candidates_of(judge.context, record, _ALL), classes)[:_BY_FACTS]]
@@ -67,7 +73,9 @@ def _proposed(register: Register, snapshot: Snapshot, judge: Judge, record: int,
     by_text = NOTHING
     try:
         for _ in range(_SEARCHES_BY_TEXT):
-            by_text = distinct(by_text, engine.proposer.texts.proposals(judge.material.lexicon, entity, is_wanted) & LOW)
+            by_text = distinct(
+                by_text, engine.proposer.texts.proposals(judge.material.lexicon, entity, is_wanted) & LOW
+            )
             is_wanted[by_text] = 0
     finally:
         is_wanted[by_text] = 1

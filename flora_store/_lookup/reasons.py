@@ -33,7 +33,9 @@ class Agreement(NamedTuple):
         for label, degree, grade in zip(self.labels, self.degrees.tolist(), grades.tolist(), strict=True):
             if degree != MISSING and label:
                 best[label] = max(best.get(label, 0), grade)
-        groups = ((verb, [label for label in best if best[label] == grade]) for grade, verb in enumerate(_VERBS))
+        groups = (
+            (verb, [label for label in best if best[label] == grade]) for grade, verb in enumerate(_VERBS)
+        )
         sentences = [f"{verb} {', '.join(labels)}." for verb, labels in groups if labels]
         return " ".join(sentences[::-1]) or "Shares some text."
 
@@ -49,7 +51,10 @@ def _labels(register: Register, judge: Judge) -> list[str]:
     """By comparison, the graph's property. It is empty for a value's second-best partner."""
     snapshot, side = register.snapshot, register.side
     labels = {each.number: each.label for each in Contents.of(register).properties()}
-    labels |= {int(snapshot.naming[side]): "name", int(snapshot.numbering.relations(side, [POSITION])[0]): "position"}
+    labels |= {
+        int(snapshot.naming[side]): "name",
+        int(snapshot.numbering.relations(side, [POSITION])[0]): "position",
+    }
     comparisons, partners = judge.models[INDIVIDUALS].comparisons, dict[int, int]()
     for each in comparisons:
         partners.setdefault(each[:2][1 - side], each[:2][side])

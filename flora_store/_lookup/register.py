@@ -15,6 +15,7 @@ from flora_store._arrays.executor import ThreadExecutor
 from flora_store._arrays.sorted_set import LEAF
 from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._engine.scoring.judging import Judge
+from flora_store._engine.scoring.model import Model
 from flora_store._literals.matchers import load_matcher
 from flora_store._literals.search import Matcher
 from flora_store._progress import silent
@@ -30,12 +31,13 @@ from flora_store._sync.terms.numbering import RIGHT, SIDES
 
 Derived = TypeVar("Derived")
 
+_MOST_DERIVED = 64
+"""Each choice of classes adds a few, as large as the graph."""
+
 
 class Register(ABC):
     """Use it only within `current`."""
 
-    caution = 0.0
-    """In nats: how much less likely a looked-up record is to be known than those that were learnt from."""
     method: Method
     matcher: Matcher
 
@@ -84,18 +86,19 @@ class Register(ABC):
             self._make_room(arrays)
 
     def judge(self, snapshot: Snapshot) -> Judge:
-        number = engine_of(snapshot).last_revision
-        models = self.derived("models", lambda: engine_of(self.snapshot).models(number))
-        return engine_of(snapshot).judge(number, models=models)
+        engine = engine_of(snapshot)
+        return engine.judge(engine.last_revision, models=self.derived("models", self._models))
 
     def forget(self) -> None:
         with self._lock:
             self._keeper.forget()
+            self._use(Arrays(), "")
             self.db.followers.pop(self, None)
 
     def close(self) -> None:
         with self._lock:
             self._keeper.close()
+            self._use(Arrays(), "")
 
     @abstractmethod
     def _wanted(self) -> str:
@@ -109,8 +112,14 @@ class Register(ABC):
     def _has_drifted(self, snapshot: Snapshot) -> bool:
         """Whether the model no longer fits, now that the snapshot has read a change."""
 
+    def _models(self) -> list[Model]:
+        engine = engine_of(self.snapshot)
+        return engine.models(engine.last_revision)
+
     def _refresh(self) -> bool:
         self.db.followers.setdefault(self, 0)
+        if len(self._derived) > _MOST_DERIVED:
+            self._derived.clear()
         token, is_held = self._wanted(), self._keeper.held(self._token) is not None
         if token == self._token or not is_held:
             if (arrays := self._keeper.arrays(token)) is None:
@@ -142,7 +151,9 @@ class Register(ABC):
     def _read(self, snapshot: Snapshot, subjects: Sequence[Subject] | None) -> None:
         extraction = Extraction(self.db.oxigraph, graph_node(self.graph))
         is_mirrored = self.method.parameters.is_reflexive
-        snapshot.read([Reading(extraction, subjects if is_mirrored or each == self.side else []) for each in SIDES])
+        snapshot.read(
+            [Reading(extraction, subjects if is_mirrored or each == self.side else []) for each in SIDES]
+        )
         snapshot.match_literals()
         engine = engine_of(snapshot)
         index_text(engine, engine.judge(engine.last_revision), snapshot.graph.only_entities(snapshot.touched))

@@ -3,6 +3,8 @@
 import shutil
 import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,6 +61,15 @@ class Registers:
             if (graph, own := f" {first}") not in self._known:
                 self._known[graph, own] = SelfTaughtRegister(self.db, graph, first, self._folder)
             return [self._known[graph, key] for key in (*lending, own)]
+
+    @contextmanager
+    def any_of(self, graph: str) -> Iterator["Register"]:
+        """Give a register of a graph that is up to date, for what needs no model."""
+        for register in self.of(graph, self.alignments(graph, None)):
+            with register.current() as is_usable:
+                if is_usable:
+                    yield register
+                    return
 
     def forget(self) -> None:
         """Delete every cache, since each may hold values of a graph that has gone."""

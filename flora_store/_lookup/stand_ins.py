@@ -1,7 +1,7 @@
 """Writes some of a graph's entities as another source might, so that the engine has links to learn from.
 
-Sources agree on codes, dates and categories, but for slips. Each words free text in its own way, and each
-has its own amounts.
+Sources agree on numbers and dates, and nearly so on names and codes. Each may have its own words for a
+category, and each has its own free text and amounts.
 """
 
 import random
@@ -14,6 +14,7 @@ from statistics import mean
 import numpy as np
 import pyoxigraph as ox
 
+from flora_store._formats.tabular.names import row_iri
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, stored_node
 from flora_store._sync.snapshot.snapshot import Snapshot
@@ -26,43 +27,78 @@ from flora_store._vocabulary import RDFS
 Values = list[tuple[str, str]]
 """Each is a predicate and a text."""
 
-_STAND_INS, _MOST_VALUES = 400, 40
-_LEFT_OUT, _OUTDATED, _MISSPELT = 0.15, 0.04, 0.11
+_STAND_INS, _MOST_VALUES = 120, 40
+_LEFT_OUT, _MISSPELT, _OUTDATED = 0.1, 0.1, 0.08
 """The shares of values."""
 
-_TERSE = 0.2
-"""The share of stand-ins that have a name and at most one value more, as what people type has."""
-
-_REWORDING = 0.6
-"""At most, free text loses half this share of its words, and gains twice as many from others."""
+_REWORDING = 0.3
+"""At most, free text loses half this share of its words, and gains more from other texts."""
 
 _LEAST_WORDS, _AMOUNTS_DIFFER = 4, 0.02
 _AMOUNT = re.compile(r"(\D{0,3}?)(-?\d[\d,]{0,20}\.\d{1,20})(\D{0,3})")
 
 
-def stand_ins(db: Database, graph: str, snapshot: Snapshot, unwanted: Collection[str]) -> Iterator[ox.Quad]:
+class StandIns:
     """They depend on the graph's content alone."""
-    labels, chance = Labels(db, graph), random.Random(0)
-    originals = [
-        [each for each in _values(db, graph, labels, stored_node(iri)) if each[0] not in unwanted]
-        for iri in _sample(snapshot)
-    ]
-    columns = defaultdict(list)
-    for predicate, text in (each for values in originals for each in values):
-        columns[predicate].append(text)
-    free = {
-        predicate: " ".join(texts).split()
-        for predicate, texts in columns.items()
-        if 2 * len(set(texts)) > len(texts) and mean(len(text.split()) for text in texts) >= _LEAST_WORDS
-    }
-    for number, values in enumerate(originals):
-        subject, rewording = ox.NamedNode(f"urn:flora:row:stand-in:{number}"), chance.random() * _REWORDING
-        for predicate, text in _some(values, chance):
-            if predicate in free:
-                text = _reworded(text, free[predicate], rewording, chance)
-            else:
-                text = _with_faults(text, columns[predicate], chance)
-            yield ox.Quad(subject, stored_node(predicate), ox.Literal(text))
+
+    def __init__(self, db: Database, graph: str, snapshot: Snapshot, unwanted: Collection[str]) -> None:
+        labels, self._chance = Labels(db, graph), random.Random(0)
+        self._originals = [
+            [each for each in _values(db, graph, labels, stored_node(iri)) if each[0] not in unwanted]
+            for iri in _sample(snapshot)
+        ]
+        self._columns: dict[str, list[str]] = defaultdict(list)
+        for predicate, text in (each for values in self._originals for each in values):
+            self._columns[predicate].append(text)
+        columns = self._columns.items()
+        self._categories = {predicate for predicate, texts in columns if 2 * len(set(texts)) <= len(texts)}
+        self._free = {
+            predicate: " ".join(texts).split()
+            for predicate, texts in columns
+            if predicate not in self._categories and mean(len(text.split()) for text in texts) >= _LEAST_WORDS
+        }
+
+    @property
+    def never_alike(self) -> list[str]:
+        """The predicates of free text and of amounts, which no two sources write alike."""
+        return [
+            predicate
+            for predicate, texts in self._columns.items()
+            if predicate in self._free or mean(bool(_AMOUNT.fullmatch(text)) for text in texts) > 0.5
+        ]
+
+    @property
+    def in_own_words(self) -> list[str]:
+        """Those, and the categories that are words. A difference in one shows no namesake."""
+        worded = (each for each in self._categories if any(map(str.isalpha, "".join(self._columns[each]))))
+        return sorted({*self.never_alike, *worded})
+
+    def quads(self) -> Iterator[ox.Quad]:
+        for number, values in enumerate(self._originals):
+            subject = ox.NamedNode(row_iri("stand-ins", str(number)))
+            for predicate, text in [each for each in values if self._chance.random() > _LEFT_OUT] or values:
+                rewrite = self._reworded if predicate in self._free else self._with_faults
+                yield ox.Quad(subject, stored_node(predicate), ox.Literal(rewrite(predicate, text)))
+
+    def _reworded(self, predicate: str, text: str) -> str:
+        chance, words = self._chance, text.split()
+        share = chance.random() * _REWORDING
+        kept = [word for word in words if chance.random() > share / 2] or words[:1]
+        return " ".join(kept + chance.choices(self._free[predicate], k=1 + int(share * len(words))))
+
+    def _with_faults(self, predicate: str, text: str) -> str:
+        chance, has_letters = self._chance, any(map(str.isalpha, text))
+        if amount := _AMOUNT.fullmatch(text):
+            other = float(amount[2].replace(",", "")) * chance.gauss(1, _AMOUNTS_DIFFER)
+            return f"{amount[1]}{other:.3f}{amount[3]}"
+        is_category = predicate in self._categories
+        if has_letters and chance.random() < _OUTDATED:
+            return chance.choice(self._columns[predicate])
+        if (has_letters or not is_category) and chance.random() < _MISSPELT:
+            place = chance.randrange(len(text))
+            slips = [chance.choice(text), *["", 2 * text[place]] * has_letters]
+            return text[:place] + chance.choice(slips) + text[place + 1 :]
+        return text
 
 
 def _sample(snapshot: Snapshot) -> list[str]:
@@ -95,27 +131,3 @@ def _values(db: Database, graph: str, labels: Labels, entity: ox.NamedNode) -> V
         found.add((f"{RDFS}label", name))
     filled = (each for each in found if each[1].strip())
     return sorted(filled, key=lambda each: (naming_of(each[0]), each))[:_MOST_VALUES]
-
-
-def _some(values: Values, chance: random.Random) -> Values:
-    names = [each for each in values if naming_of(each[0]) != Naming.NONE]
-    if names and chance.random() < _TERSE:
-        return [*names, chance.choice(values)]
-    return [each for each in values if chance.random() > _LEFT_OUT] or values
-
-
-def _reworded(text: str, vocabulary: list[str], share: float, chance: random.Random) -> str:
-    words = text.split()
-    kept = [word for word in words if chance.random() > share / 2] or words[:1]
-    return " ".join(kept + chance.choices(vocabulary, k=1 + int(1.5 * share * chance.random() * len(words))))
-
-
-def _with_faults(text: str, column: list[str], chance: random.Random) -> str:
-    if amount := _AMOUNT.fullmatch(text):
-        return f"{amount[1]}{float(amount[2].replace(',', '')) * chance.gauss(1, _AMOUNTS_DIFFER):.3f}{amount[3]}"
-    if (luck := chance.random()) < _OUTDATED:
-        return chance.choice(column)
-    if luck < _OUTDATED + _MISSPELT and any(map(str.isalpha, text)):
-        place = chance.randrange(len(text))
-        return text[:place] + chance.choice(["", chance.choice(text), 2 * text[place]]) + text[place + 1 :]
-    return text

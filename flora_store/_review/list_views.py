@@ -11,6 +11,7 @@ from flora_store._review.claims import OF_RELATIONS, Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import decisions
+from flora_store._store.names import short_name
 from flora_store._sync.publishing import summaries
 from flora_store._sync.terms.labels import Labels
 from flora_store._vocabulary import OWL
@@ -41,9 +42,18 @@ class LinkRow:
 
 
 @dataclass(frozen=True)
+class UnlinkedRow:
+    entity: Term
+    source: str
+    classes: list[Term]
+
+
+@dataclass(frozen=True)
 class LinksPage(Page[LinkRow]):
     classes: Sequence[tuple[str, str]] = ()
     """The IRI and title of each class to filter by."""
+    unlinked: Sequence[UnlinkedRow] = ()
+    """The first entities without a link that the search finds."""
 
 
 def links_page(
@@ -64,6 +74,8 @@ def links_page(
         total, found = reader.browse(
             search=search, kind=kind, of_class=of_class, low=low, high=high, limit=PAGE_SIZE, offset=offset
         )
+        is_sought = search.strip() and not offset and kind != "equivalentClass" and (low, high) == (0, 1)
+        alone = reader.unlinked(search, of_class)[:PAGE_SIZE] if is_sought else []
     for each in found:
         decision = presenter.decision(Claim(each.left.value, "sameAs", each.right.value, False))
         classes = (
@@ -73,7 +85,15 @@ def links_page(
         rows.append(
             LinkRow(each.left, each.right, each.score, decision.verdict if decision else None, *classes)
         )
-    return LinksPage(rows, total, offset, classes=_class_choices(graphs))
+    unlinked = [_unlinked_row(graphs, *each) for each in alone]
+    return LinksPage(rows, total, offset, classes=_class_choices(graphs), unlinked=unlinked)
+
+
+def _unlinked_row(graphs: AlignedGraphs, graph: str, iri: str) -> UnlinkedRow:
+    labels, entity = Labels(graphs.db, graph), node(iri)
+    return UnlinkedRow(
+        labels.term(entity), short_name(graph), labels.classes(entity)[:_MOST_CLASSES_OF_AN_END]
+    )
 
 
 def _class_choices(graphs: AlignedGraphs) -> list[tuple[str, str]]:

@@ -20,6 +20,7 @@ from flora_store._server.negotiation import DATASET_TYPES, GRAPH_TYPES, negotiat
 from flora_store._server.relay import in_thread
 from flora_store._server.replies import StreamedReply
 from flora_store._server.requests import base_iri, body_of, checked_iri, parameters_of
+from flora_store._server.table_uploads import TableUpload, load_tables, tables_in
 from flora_store._server.uploads import uploads_in
 from flora_store._store import graphs, writes
 from flora_store._store.names import check_readable, check_writable, graph_node
@@ -79,7 +80,10 @@ class GraphRoutes:
                 self._db.oxigraph.dump(output, syntax, from_graph=graph_node(graph))
 
     def _write(self, graph: str | None, request: Request, body: bytes) -> Response:
-        uploads = uploads_in(body, request.headers.get("content-type", ""))
+        content_type = request.headers.get("content-type", "")
+        if tables := tables_in(body, content_type, or_else_rdf=True):
+            return self._write_tables(graph, request, tables)
+        uploads = uploads_in(body, content_type)
         base = graph if graph and graph != DEFAULT_GRAPH else base_iri(request)
         if graph is None and any(upload.syntax.supports_datasets for upload in uploads):
             writes.change(self._db, added=(quad for upload in uploads for quad in upload.quads(base)))
@@ -91,6 +95,13 @@ class GraphRoutes:
         inputs = [upload.triples(base) for upload in uploads if next(upload.quads(base), None) is not None]
         self._load(graph, inputs, replace=request.method == "PUT")
         return Response(status_code=204 if existed else 201, headers=location)
+
+    def _write_tables(self, graph: str | None, request: Request, tables: list[TableUpload]) -> Response:
+        if graph is None:
+            raise HTTPException(400, "A table needs its graph: ?graph=urn:flora:graph:NAME.")
+        existed = graphs.exists(self._db, graph)
+        load_tables(self._db, graph, tables, request.query_params, replace=request.method == "PUT")
+        return Response(status_code=204 if existed else 201)
 
     def _load(self, graph: str, inputs: list[RdfInput], replace: bool) -> None:
         if not inputs:

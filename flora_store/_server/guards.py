@@ -85,6 +85,10 @@ class Guards:
             foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
             if not foreign or _is_page(scope) or "*" in self._origins:
                 return None
+            # A preview is framed or followed as a link, and then only the referrer names the site.
+            referrer = "/".join(headers.get("referer", "").split("/")[:3])
+            if _is_preview(scope) and _plain_origin(referrer) in self._origins:
+                return None
         elif _plain_origin(origin).partition("://")[2] == _without_usual_port(headers.get("host", "?")):
             return None
         elif _plain_origin(origin) in self._origins or "*" in self._origins:
@@ -121,6 +125,10 @@ class Guards:
 def _is_page(scope: Scope) -> bool:
     """The review page's own files hold no data, and must load so that it can ask for the token."""
     return scope["method"] in ("GET", "HEAD") and (scope["path"] == "/" or scope["path"].startswith("/page/"))
+
+
+def _is_preview(scope: Scope) -> bool:
+    return scope["method"] == "GET" and re.fullmatch("/reconcile/.+/preview", scope["path"]) is not None
 
 
 def _offered_token(headers: Headers) -> bytes:

@@ -5,22 +5,22 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
-from starlette.concurrency import run_in_threadpool
+from pydantic import BaseModel, ConfigDict, Field
 from starlette.requests import Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import FileResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
+from flora_store._channel.refusals import NotAllowedError
 from flora_store._results.links import LinkKind
 from flora_store._review import cluster_views, exchange, history_views, list_views
 from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.pair_view import pair_view
 from flora_store._review.queue_view import queue_page
-from flora_store._server.statuses import status_of
+from flora_store._server.json_routes import json_route
 from flora_store._store import catalog
 from flora_store.errors import FloraError
 
@@ -212,30 +212,12 @@ def _route(
     *,
     refused: bool = False,
 ) -> Route:
-    def answer(parameters: dict[str, str], body: bytes) -> Response:
+    def answer(request: Request, body: bytes) -> object:
         if refused:
-            return _failure(403, "This service is read-only (--read-only), so it takes no decisions.")
-        try:
-            result = handle(model.model_validate(parameters), body)
-        except ValidationError as error:
-            problems = (
-                f"{'.'.join(map(str, each['loc'])) or 'The body'}: {each['msg']}." for each in error.errors()
-            )
-            return _failure(400, " ".join(problems))
-        except FloraError as error:
-            return _failure(status_of(error), str(error))
-        return result if isinstance(result, Response) else JSONResponse(encode(result))
+            raise NotAllowedError("This service is read-only (--read-only), so it takes no decisions.")
+        return handle(model.model_validate(dict(request.query_params)), body)
 
-    async def endpoint(request: Request) -> Response:
-        response = await run_in_threadpool(answer, dict(request.query_params), await request.body())
-        response.headers["Cache-Control"] = "no-store"
-        return response
-
-    return Route(f"/review/{path}", endpoint, methods=[method])
-
-
-def _failure(status: int, message: str) -> Response:
-    return JSONResponse({"error": message}, status)
+    return json_route(f"/review/{path}", [method], answer)
 
 
 def _page_routes() -> list[Route]:

@@ -1,7 +1,7 @@
 """The HTTP status of every error."""
 
 from flora_store import errors
-from flora_store._channel.refusals import NotAcceptableError, NotAllowedError, OverLimitError
+from flora_store._channel.refusals import BehindError, NotAcceptableError, NotAllowedError, OverLimitError
 
 _STATUSES = (
     (NotAllowedError, 403),
@@ -9,6 +9,7 @@ _STATUSES = (
     (errors.NotFoundError, 404),
     (NotAcceptableError, 406),
     (errors.ConflictError, 409),
+    (BehindError, 410),
     (errors.StoreError, 500),
     (errors.RemoteError, 502),
     (OverLimitError, 503),

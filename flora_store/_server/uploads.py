@@ -35,11 +35,20 @@ class Upload(NamedTuple):
         return ReadOptions(base=base, format=self.syntax.file_extension)
 
 
-def uploads_in(body: bytes, content_type: str) -> list[Upload]:
-    """Return the body, or each part of a multipart one. Raises HTTPException."""
+class Part(NamedTuple):
+    """A request's body, or one part of a multipart one."""
+
+    name: str
+    content: bytes
+    media_type: str
+    extension: str = ""
+
+
+def parts_in(body: bytes, content_type: str) -> list[Part]:
+    """Raises HTTPException."""
     media_type = content_type.partition(";")[0].strip().lower()
     if media_type != "multipart/form-data":
-        return [_upload("The request", body, ox.RdfFormat.from_media_type(media_type))]
+        return [Part("The request", body, media_type)]
     whole = BytesParser().parsebytes(f"Content-Type: {content_type}\r\n\r\n".encode("latin-1") + body)
     if whole.defects or not whole.is_multipart():
         raise HTTPException(400, "The multipart body is cut off, or lacks the boundary that it names.")
@@ -47,22 +56,33 @@ def uploads_in(body: bytes, content_type: str) -> list[Upload]:
     return [_part(number, part) for number, part in enumerate(parts, 1)]
 
 
-def _part(number: int, part: Message) -> Upload:
-    # Browsers and curl state no type, or a vague one, for a file whose extension they do not know.
-    syntax = ox.RdfFormat.from_extension((part.get_filename() or "").rpartition(".")[2])
-    if part.get_content_type() != "text/plain":
-        syntax = ox.RdfFormat.from_media_type(part.get_content_type()) or syntax
+def uploads_in(body: bytes, content_type: str) -> list[Upload]:
+    """Raises HTTPException."""
+    return list(map(_upload, parts_in(body, content_type)))
+
+
+def refuse_archives(content: bytes) -> None:
+    if content.startswith(_ARCHIVES):
+        raise HTTPException(415, "Send the data as it is, or as gzip with `Content-Encoding: gzip`.")
+
+
+def _part(number: int, part: Message) -> Part:
     content = part.get_payload(decode=True)
     if not isinstance(content, bytes):
         raise HTTPException(415, f"Part {number} has parts of its own. Send each file as one part.")
-    return _upload(f"Part {number} of the request", content, syntax)
+    # Browsers and curl state no type, or a vague one, for a file whose extension they do not know.
+    media_type = "" if part.get_content_type() == "text/plain" else part.get_content_type()
+    return Part(
+        f"Part {number} of the request", content, media_type, (part.get_filename() or "").rpartition(".")[2]
+    )
 
 
-def _upload(name: str, content: bytes, syntax: ox.RdfFormat | None) -> Upload:
+def _upload(part: Part) -> Upload:
+    syntax = ox.RdfFormat.from_media_type(part.media_type) or ox.RdfFormat.from_extension(part.extension)
     if syntax is None:
         raise HTTPException(
-            415, f"{name} must have one of these as its Content-Type: {', '.join(GRAPH_TYPES[:7])}."
+            415,
+            f"{part.name} must have a Content-Type such as {', '.join(GRAPH_TYPES[:7])}, text/csv.",
         )
-    if content.startswith(_ARCHIVES):
-        raise HTTPException(415, "Send the RDF as it is, or as gzip with `Content-Encoding: gzip`.")
-    return Upload(name, content, syntax)
+    refuse_archives(part.content)
+    return Upload(part.name, part.content, syntax)

@@ -79,7 +79,7 @@ class Database:
         # Others can write through an attached handle.
         self.records = Records(lambda: self.oxigraph, may_cache=path is not None)
         self.followers: dict[object, int] = {}
-        """The journal's position for each reader in this process that follows it. It is kept from there on."""
+        """By each reader in this process that follows the journal, the position from which it is kept."""
         self._recover = recover
         self._listeners: list[Callable[[], None]] = []
 

@@ -3,15 +3,17 @@
 import tempfile
 from collections import deque
 from collections.abc import Callable, Collection
+from functools import partial
 from pathlib import Path
 
-from flora_store._store import recovery
+from flora_store._store import moves, recovery
 from flora_store._store.database import Database, storage_errors
 from flora_store._store.directory import STAGING_FOLDER
 from flora_store._store.edits import FEWEST_IN_A_BULK_LOAD, MOST_IN_A_TRANSACTION, write_in_batches
 from flora_store._store.lines import as_quads, in_pages
 from flora_store._store.staging import Staged, may_have_blank_nodes
 from flora_store._store.transaction import Transaction
+from flora_store._vocabulary import clusters_graph
 
 Records = Callable[[Transaction], None]
 """Adds records to the transaction that completes a write."""
@@ -21,6 +23,8 @@ def change(
     db: Database, graph: str, added: Collection[bytes], removed: Collection[bytes], records: Records
 ) -> None:
     """Add lines that the graph lacks, and remove lines that it has. Raises `StoreError`."""
+    if graph.startswith(clusters_graph("")):
+        records = partial(_with_moves, graph.removeprefix(clusters_graph("")), added, removed, records)
     with db.writing():
         if len(added) >= FEWEST_IN_A_BULK_LOAD and recovery.is_empty(db, graph):
             fill(db, graph, lambda write: deque(map(write, in_pages(added)), maxlen=0), records)
@@ -55,6 +59,17 @@ def drop(db: Database, graph: str, records: Records) -> None:
         transaction = Transaction(db)
         records(transaction)
         recovery.finish_by(transaction, recovery.Marker(drop=[graph]))
+
+
+def _with_moves(
+    name: str,
+    added: Collection[bytes],
+    removed: Collection[bytes],
+    records: Records,
+    transaction: Transaction,
+) -> None:
+    moves.note(transaction, name, added, removed)
+    records(transaction)
 
 
 def _bulk_load(db: Database, graph: str, path: Path) -> None:

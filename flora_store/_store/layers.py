@@ -13,7 +13,7 @@ from flora_store._store.transaction import Transaction
 
 Layer = Literal["clusters", "merged"]
 LAYERS: tuple[Layer, ...] = ("clusters", "merged")
-RECORDS = (*LAYERS, "held-back", "decided", "implied-by")
+RECORDS = (*LAYERS, "held-back", "decided", "implied-by", "moves")
 """The kinds of record that the layers keep for an alignment."""
 
 MOST_IN_A_BACKLOG = 50_000

@@ -72,7 +72,8 @@ def put(transaction: Transaction, name: str, run: Run) -> None:
     db = transaction.db
     kept = _ids(db, name)
     # Idle runs and retries of one failure would soon push everything else out.
-    if kept and _repeats(run, get(db, name, kept[-1])):
+    has_moves = kept and db.records.get(f"run:{name}:{kept[-1]}:moves")
+    if kept and not has_moves and _repeats(run, get(db, name, kept[-1])):
         _delete_run(transaction, name, kept.pop())
     if len(kept) >= MOST_RUNS:
         _delete_run(transaction, name, kept.pop(0))
@@ -135,6 +136,8 @@ def _repeats(run: Run, last: Run) -> bool:
 def _delete_run(transaction: Transaction, name: str, run: int) -> None:
     for page in range(_pages(get(transaction.db, name, run).changed)):
         transaction.put(f"run:{name}:{run}:{page}", None)
+    if transaction.get(f"run:{name}:{run}:moves"):
+        transaction.put(f"run:{name}:{run}:moves", None)
     transaction.put(f"run:{name}:{run}", None)
 
 

@@ -46,7 +46,9 @@ def _tables(path: Path, reader: TableReader) -> Iterator[Table]:
             head, chunks = peek(member.chunks)
             member = replace(member, chunks=chunks)
             if not (kind := table_kind(member, head, reader.options, None)):
-                raise InputError(f"{member.name} is not a table. If it is one, give --input-format, such as csv.")
+                raise InputError(
+                    f"{member.name} is not a table. If it is one, give --input-format, such as csv."
+                )
             yield reader.table(reader.grid(member, kind), reader.options.id_column, lambda _: False)
     except OSError as error:
         raise unreadable(path, error) from None

@@ -1,14 +1,28 @@
 // A list under a search box and further filters. It follows the typing, and so does the address.
-import { remember } from "./address.js";
+import { pairAddress, remember } from "./address.js";
 import { fill, html } from "./dom.js";
 import { get } from "./service.js";
-import { card, failure, field, pager } from "./widgets.js";
+import { card, failure, field, named, pager, table } from "./widgets.js";
 
 const PAUSE_MS = 180;
 
+function unlinked(entities) {
+  const row = ({ entity, source, classes }) => [named(entity, pairAddress(entity), classes), source];
+  return html(
+    "div",
+    { class: "unlinked" },
+    html("h2", null, "Without a link"),
+    table([["Entity", "wide"], ["Source"]], entities.map(row)),
+  );
+}
+
 /** `fields` makes the further filters from the first page. */
 export async function filteredList(view, params, fields, drawRows, placeholder = "Label or IRI") {
-  const draw = (page, filters) => [drawRows(page.rows), page.total > 0 && pager(view, filters, page)];
+  const draw = (page, filters) => [
+    drawRows(page.rows, page),
+    page.total > 0 && pager(view, filters, page),
+    page.unlinked?.length > 0 && unlinked(page.unlinked),
+  ];
   const first = await get(view, params),
     results = html("div", null, draw(first, params));
   let timer,

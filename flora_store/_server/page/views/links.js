@@ -9,7 +9,8 @@ const KINDS = [
   ["equivalentClass", "Classes"],
 ];
 
-function rows(links) {
+function rows(links, { unlinked }) {
+  if (!links.length && unlinked.length) return null;
   if (!links.length) return empty("No links here", "Try fewer letters, or a wider range of scores.");
   const row = (link) => [
     named(link.left, pairAddress(link.left, link.right), link.left_classes),
