@@ -141,7 +141,13 @@ def speed(pair: Path) -> None:
         stores = [stack.enter_context(store_of(*each)) for each in product((right, large), (others, None))]
         syncing, *times = milliseconds(keys, add_and_sync, *map(looking_up, stores))
     for kind, small, tenfold in zip(("aligned", "loaded"), times[:2], times[2:], strict=True):
-        row(pair.name, kind, *(f"{each:.1f}" for each in (small, syncing, tenfold)), small / syncing, tenfold / small)
+        row(
+            pair.name,
+            kind,
+            *(f"{each:.1f}" for each in (small, syncing, tenfold)),
+            small / syncing,
+            tenfold / small,
+        )
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from itertools import takewhile
 import numpy as np
 
 from flora_store._clusters.membership import Membership
-from flora_store._clusters.views import ClusterView
+from flora_store._clusters.naming import named
 from flora_store._engine.scoring.judging import score_of
 from flora_store._formats.tabular.names import own_id
 from flora_store._lookup.entering import enter
@@ -18,7 +18,7 @@ from flora_store._lookup.ranking import Ranked, ranking
 from flora_store._lookup.register import Register
 from flora_store._lookup.registers import Registers
 from flora_store._results.lookups import Hit, Record
-from flora_store._store import layers
+from flora_store._store import layers, links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import stored_node
@@ -34,9 +34,11 @@ _SUREST = 0.99
 
 
 def cluster_of(db: Database, record: AlignmentRecord, entity: str) -> str | None:
+    """Where clusters are not stored, each link is one."""
     if layers.get(db.records, "clusters", record.name):
         return Membership(db.oxigraph, record.name).cluster_of(entity)
-    return next(iter(ClusterView(db, record, entity).clusters), None)
+    pairs = [ends for _, *ends in links.touching(db, [record.name], entity)]
+    return next(iter(named(record.name, pairs, {}, is_taken=lambda _: False)), None)
 
 
 class Inquiry:

@@ -78,11 +78,20 @@ class Contents:
         return self._register.derived(("members", classes), find)
 
     def findable(self, nodes: Array, classes: tuple[str, ...] = ()) -> Array:
-        """Return the graph's own entities among these, without blank nodes and mere mentions."""
-        graph = self._snapshot.graph
-        nodes = nodes[(graph.side[nodes] == self._side) & (graph.slot[nodes] > 0)]
-        nodes = nodes[self._snapshot.schema.is_described(nodes) & self._snapshot.numbering.is_iri(nodes)]
-        return nodes[contains(self.members(classes), nodes)] if classes else nodes
+        return nodes[self.marks(classes)[nodes] > 0]
+
+    def marks(self, classes: tuple[str, ...]) -> Array:
+        """By node, 1 for the things that may be found. The last is for a record, which is the next node."""
+
+        def mark() -> Array:
+            graph, roles = self._snapshot.graph, self._snapshot.roles
+            nodes = self.members(classes) if classes else graph.entities()
+            nodes = nodes[(graph.side[nodes] == self._side) & self._snapshot.schema.is_described(nodes)]
+            marks = np.zeros(graph.node_count + 1, np.int64)
+            marks[nodes[roles.is_publishable(nodes) & ~roles.is_auxiliary(nodes)]] = 1
+            return marks
+
+        return self._register.derived(("marks", classes), mark)
 
     def iris_meant_by(self, name: str) -> list[str]:
         bare = name.strip().removeprefix("<").removesuffix(">")

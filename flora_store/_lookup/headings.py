@@ -13,6 +13,7 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.scoring.model import INDIVIDUALS
 from flora_store._formats.tabular.layout import plain_name
 from flora_store._formats.tabular.names import column_iri
+from flora_store._literals.values import INTEGER
 from flora_store._lookup.contents import Contents, Named
 from flora_store._lookup.property_names import is_called
 from flora_store._lookup.register import Register
@@ -39,7 +40,8 @@ _PARTS = Naming.GIVEN_NAME, Naming.FAMILY_NAME
 _OTHERWISE_NAMELESS = 0.3
 """A further predicate gives names too if this share of its subjects has none by the better ones."""
 
-_MOST_NAMINGS, _HEADINGS_KEPT = 4, 1024
+_MOST_NAMINGS, _HEADINGS_KEPT, _VALUES_LOOKED_AT = 4, 1024, 20
+_ISO_DATE, _COMPACT_DATE = re.compile(r"\d{4}-\d\d-\d\d"), re.compile(INTEGER + rb"[12]\d{3}[01]\d[0-3]\d")
 
 
 class Value(NamedTuple):
@@ -78,7 +80,7 @@ class Headings:
             own = Value(column_iri("lookup", heading), text, is_placed=False)
             naming = naming_of(heading if "/" in heading else own.predicate)
             if predicates := self._find(heading):
-                found += [Value(each, text) for each in predicates]
+                found += [Value(each, self._spelled(text, each)) for each in predicates]
             elif naming in _WHOLE_NAMES or (len(record.values) == 1 and not names):
                 names.append(text)
             elif naming in _PARTS and naming not in parts and self._names[0]:
@@ -109,6 +111,20 @@ class Headings:
         relations = {one for one, _ in self._compared}
         stated = (each.iri for each in self._others if each.number in relations)
         return set(stated)
+
+    def _spelled(self, text: str, predicate: str) -> str:
+        """A date is written as a number where the graph's are, or the two would be no shared value."""
+        is_date = _ISO_DATE.fullmatch(text)
+        return text.replace("-", "") if is_date and predicate in self._of_compact_dates else text
+
+    @cached_property
+    def _of_compact_dates(self) -> set[str]:
+        graph, numbering, found = self._snapshot.graph, self._snapshot.numbering, set()
+        for each in self.own:
+            keys = numbering.texts(graph.heads_of(np.array([each.number ^ 1]))[:_VALUES_LOOKED_AT])
+            if 2 * sum(bool(_COMPACT_DATE.fullmatch(key)) for key in keys) > len(keys):
+                found.add(self.entering(each.number))
+        return found
 
     def _predicates_for(self, heading: str) -> list[str]:
         """The graph's own headings come first, then those of the source that it is aligned with."""
@@ -158,8 +174,9 @@ class Headings:
         if not set(_PARTS) <= set(namings.values()):  # Alone, `family_name` may be that of a plant's family.
             namings = {each: Naming.QUALIFIED if kind in _PARTS else kind for each, kind in namings.items()}
 
-        def rank(each: Named) -> tuple[int, float]:
-            return namings[each], -graph.head_counts[each.number ^ 1]
+        def rank(each: Named) -> tuple[int, bool, int]:
+            is_qualified = plain_name(local_name(each.iri)) not in ("label", "name", "title")
+            return namings[each], is_qualified, -graph.head_counts[each.number ^ 1]
 
         ranked = sorted((each for each in stated if namings[each] != Naming.NONE), key=rank)
         ranked.append(Named(int(self._snapshot.naming[self._side]), NAME_IN_IRI, ""))

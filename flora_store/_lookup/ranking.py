@@ -15,7 +15,7 @@ from flora_store._lookup.reasons import Agreement, agreements
 from flora_store._lookup.register import Register, engine_of, index_text
 from flora_store._sync.snapshot.snapshot import Snapshot
 
-_BY_FACTS, _SEARCHES_BY_TEXT = 12, 3
+_BY_FACTS, _SEARCHES_BY_TEXT = 12, 2
 """The same whatever is to be shown, so that a score does not depend on that."""
 
 _ALL = 1 << 30
@@ -69,7 +69,7 @@ def _proposed(
     found = [contents.findable(candidates_of(judge.context, record, _ALL), classes)[:_BY_FACTS]]
     index_text(engine, judge, entity)
     # The index proposes none of the record's own cluster, which is 0 here.
-    is_wanted = register.derived(("wanted", classes), lambda: _wanted(register, classes))
+    is_wanted = contents.marks(classes)
     by_text = NOTHING
     try:
         for _ in range(_SEARCHES_BY_TEXT):
@@ -82,11 +82,3 @@ def _proposed(
     if not len(by_text) and engine.parameters.by_spelling:
         found.append(engine.proposer.texts.spokesmen(judge.material.lexicon, entity) & LOW)
     return distinct(by_text, *found)
-
-
-def _wanted(register: Register, classes: tuple[str, ...]) -> Array:
-    """By node, 1 for those that may be found. The record is the first node after the register's."""
-    graph, contents = register.snapshot.graph, Contents.of(register)
-    marks = np.zeros(graph.node_count + 1, np.int64)
-    marks[contents.findable(contents.members(classes) if classes else graph.entities())] = 1
-    return marks

@@ -13,8 +13,8 @@ from flora_store._lookup.contents import Contents
 from flora_store._lookup.register import Register
 from flora_store._sync.terms.derived_predicates import POSITION
 
-_ALIKE = 2.5
-"""The knot from which two values are called alike. Texts then share half of their grams."""
+_ALIKE = 1.5
+"""The knot from which two values are called alike. Texts then share about a third of their grams."""
 
 _VERBS = ("Differs in", "Alike in", "Agrees in")
 

@@ -5,6 +5,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +14,7 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays, with_headroom
 from flora_store._arrays.executor import ThreadExecutor
 from flora_store._arrays.sorted_set import LEAF
+from flora_store._engine.evidence.few_pairs import OneOffMeasurer, TabledCurves
 from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._engine.scoring.judging import Judge
 from flora_store._engine.scoring.model import Model
@@ -87,7 +89,8 @@ class Register(ABC):
 
     def judge(self, snapshot: Snapshot) -> Judge:
         engine = engine_of(snapshot)
-        return engine.judge(engine.last_revision, models=self.derived("models", self._models))
+        models = self.derived("models", lambda: list(map(_tabled, self._models())))
+        return engine.judge(engine.last_revision, OneOffMeasurer(self.executor), models)
 
     def forget(self) -> None:
         with self._lock:
@@ -186,6 +189,10 @@ class Register(ABC):
 
     def _snapshot_of(self, arrays: Arrays) -> Snapshot:
         return Snapshot(arrays, self.method, self.matcher, self.executor)
+
+
+def _tabled(model: Model) -> Model:
+    return replace(model, curves=[TabledCurves(*each) for each in model.curves])
 
 
 def engine_of(snapshot: Snapshot) -> LearningEngine:

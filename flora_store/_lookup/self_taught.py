@@ -8,21 +8,24 @@ import pyoxigraph as ox
 from flora_store._arrays.bag import Arrays
 from flora_store._engine.evidence.premises import prior_bias
 from flora_store._engine.scoring.model import TERMS, Model
-from flora_store._sync.terms.numbering import LEFT, SIDES
 from flora_store._lookup.register import Register, engine_of
 from flora_store._lookup.stand_ins import StandIns
 from flora_store._progress import Stages, silent
 from flora_store._settings import Settings
 from flora_store._store import catalog, journal
 from flora_store._store.catalog import AlignmentRecord
-from flora_store._sync.running.plan import settings_digest
 from flora_store._store.names import graph_node
 from flora_store._sync.reading.extraction import Extraction
 from flora_store._sync.reading.key_values import predicates_of
+from flora_store._sync.running.plan import settings_digest
 from flora_store._sync.running.run import align
 from flora_store._sync.snapshot.knowledge import Knowledge
 from flora_store._sync.snapshot.method import method_for
 from flora_store._sync.snapshot.snapshot import Reading, Snapshot
+from flora_store._sync.terms.numbering import LEFT, SIDES
+
+_CAUTION = 0.5
+"""In nats. No other record is there to claim a look-alike, as one would be in a sync."""
 
 _DRIFT = 0.1
 """It learns anew when this share of the facts has changed, or when a predicate is new."""
@@ -37,8 +40,10 @@ class SelfTaughtRegister(Register):
         snapshot, found = self.snapshot, []
         worded = snapshot.numbering.relations(LEFT, snapshot.arrays.value("in_own_words")).tolist()
         for realm, model in enumerate(super()._models()):
-            bias = prior_bias(sum(engine_of(snapshot).arrays.value("entities")), of_terms=realm == TERMS, is_reflexive=False)
-            prior = Model.prior(model.comparisons, model.affinities, bias)
+            bias = prior_bias(
+                sum(engine_of(snapshot).arrays.value("entities")), of_terms=realm == TERMS, is_reflexive=False
+            )
+            prior = Model.prior(model.comparisons, model.affinities, bias - _CAUTION)
             can_tell = np.array([*(each.left not in worded for each in model.comparisons), True])
             namesakes = model.namesakes._replace(telling=model.namesakes.telling * can_tell[:, None])
             found.append(replace(model, curves=prior.curves, odds=prior.odds, namesakes=namesakes))

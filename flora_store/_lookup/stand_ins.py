@@ -14,6 +14,7 @@ from statistics import mean
 import numpy as np
 import pyoxigraph as ox
 
+from flora_store._arrays.rows import places_in_runs
 from flora_store._formats.tabular.names import row_iri
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, stored_node
@@ -102,10 +103,13 @@ class StandIns:
 
 
 def _sample(snapshot: Snapshot) -> list[str]:
-    graph, entities = snapshot.graph, snapshot.graph.entities()
+    """The kinds of entity take turns, so that a small class is among them too."""
+    graph, roles, entities = snapshot.graph, snapshot.roles, snapshot.graph.entities()
     entities = entities[(graph.side[entities] == RIGHT) & snapshot.schema.is_described(entities)]
-    entities = entities[snapshot.numbering.is_iri(entities)]
-    return snapshot.numbering.iris(entities[np.argsort(graph.digest[entities], kind="stable")[:_STAND_INS]])
+    entities = entities[roles.is_publishable(entities) & ~roles.is_auxiliary(entities)]
+    entities = entities[np.lexsort((graph.digest[entities], snapshot.schema.kinds[entities]))]
+    turns = places_in_runs(snapshot.schema.kinds[entities])
+    return snapshot.numbering.iris(entities[np.lexsort((graph.digest[entities], turns))[:_STAND_INS]])
 
 
 def _values(db: Database, graph: str, labels: Labels, entity: ox.NamedNode) -> Values:

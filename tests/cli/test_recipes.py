@@ -168,6 +168,12 @@ def test_keep_links_current(terminal, right_links):
     assert same_as() == right_links | new
 
 
+def test_look_it_up(terminal):
+    terminal.follow("Look it up")
+    known = {row["query_id"]: row["id"] for row in rows("known.csv") if row["match"] == "true"}
+    assert set(known.values()) == {"001", "003", "006", "007", "008", "010"}
+
+
 def test_too_few_links(terminal, right_links):
     terminal.follow("Too few links")
     assert same_as() == right_links | {(f"{LIBRARY}author/11", f"{ENTRY}E111")}

@@ -17,7 +17,9 @@ def api(served):
     document = served.http.get("/openapi.json").json()
 
     def check(value, content):
-        jsonschema.validate(value, content["application/json"]["schema"] | {"components": document["components"]})
+        jsonschema.validate(
+            value, content["application/json"]["schema"] | {"components": document["components"]}
+        )
 
     def call(method, path, status=200, **request):
         operation = document["paths"][path][method.lower()]
@@ -25,7 +27,9 @@ def api(served):
         assert reply.status_code == status, reply.text
         check(reply.json(), operation["responses"][str(status)]["content"])
         if status == 200:
-            assert set(request.get("params", ())) <= {each["name"] for each in operation.get("parameters", ())}
+            assert set(request.get("params", ())) <= {
+                each["name"] for each in operation.get("parameters", ())
+            }
             if "json" in request:
                 check(request["json"], operation["requestBody"]["content"])
         return reply.json()
@@ -38,15 +42,25 @@ def test_the_document_is_valid(served):
 
 
 def test_records_are_looked_up(api):
-    assert api("GET", "/api/lookup", params={"graph": "people", "text": "Jet Colgate"})["hits"][0]["id"] == "jet"
+    assert (
+        api("GET", "/api/lookup", params={"graph": "people", "text": "Jet Colgate"})["hits"][0]["id"] == "jet"
+    )
     values = {"born": JET["born"], "phone": [JET["phone"]], "fax": None}
-    one = api("POST", "/api/lookup", json={"graph": "people", "text": "Jet Colgat", "values": values, "limit": 1})
+    one = api(
+        "POST", "/api/lookup", json={"graph": "people", "text": "Jet Colgat", "values": values, "limit": 1}
+    )
     records = [{"id": 7, "text": "Jet Colgat", "values": values}, {"values": STRANGERS[0]}]
     many = api("POST", "/api/lookup", json={"graph": "people", "records": records})
     assert [hit for hit in many["hits"] if hit["match"]] == [one["hits"][0] | {"query_id": "7"}]
-    assert "no class" in api("GET", "/api/lookup", 404, params={"graph": "people", "text": "x", "class": "C"})["error"]
+    assert (
+        "no class"
+        in api("GET", "/api/lookup", 404, params={"graph": "people", "text": "x", "class": "C"})["error"]
+    )
     assert "either" in api("POST", "/api/lookup", 400, json={"graph": "people"})["error"]
-    assert "at most 200" in api("POST", "/api/lookup", 400, json={"graph": "people", "records": [{}] * 201})["error"]
+    assert (
+        "at most 200"
+        in api("POST", "/api/lookup", 400, json={"graph": "people", "records": [{}] * 201})["error"]
+    )
 
 
 def test_an_entity_comes_with_its_cluster_and_its_explanation(api):
@@ -89,7 +103,9 @@ def test_a_table_is_uploaded_as_rdf_is(api, served, tmp_path):
     assert api("POST", "/api/tables", params=options, content="no,name\n3,Cy Oh\n", headers=CSV)["added"] == 1
     assert ids() == [f"urn:flora:row:sent:{number}" for number in "123"]
 
-    broken = api("PUT", "/api/tables", 400, params=options, content="no,name\n4,Di\n5,Ed,x,y\n6,Flo\n", headers=CSV)
+    broken = api(
+        "PUT", "/api/tables", 400, params=options, content="no,name\n4,Di\n5,Ed,x,y\n6,Flo\n", headers=CSV
+    )
     assert "line 3" in broken["error"] and len(ids()) == 3
     assert api("PUT", "/api/tables", params=options, content="no,name\n4,Di\n", headers=CSV)["removed"] == 3
     api("PUT", "/api/tables", 415, params=options, content="{}", headers={"Content-Type": "application/json"})

@@ -23,7 +23,9 @@ NEWCOMER = {"name": "Quentin Oxbury", "born": "1911-03-04", "town": "Ely", "phon
 
 def add(store, row_id, row, verb="INSERT"):
     cells = (f'<urn:flora:column:people:{heading}> "{value}"' for heading, value in row.items())
-    store.update(f"{verb} DATA {{ GRAPH <urn:flora:graph:people> {{ <urn:flora:row:people:{row_id}> {'; '.join(cells)} }} }}")
+    store.update(
+        f"{verb} DATA {{ GRAPH <urn:flora:graph:people> {{ <urn:flora:row:people:{row_id}> {'; '.join(cells)} }} }}"
+    )
 
 
 def test_known_records_match_and_strangers_do_not(either):
@@ -37,7 +39,12 @@ def test_columns_need_not_have_the_headings_of_the_graph(either):
 
 def test_a_name_and_a_value_are_enough_and_the_reason_names_them(either):
     best, *others = either.lookup("people", "Jet Colgate", {"Date of birth": "1902-12-19"})
-    assert (best.id, best.iri, best.label, best.match) == ("jet", "urn:flora:row:people:jet", "Jet Colgate", True)
+    assert (best.id, best.iri, best.label, best.match) == (
+        "jet",
+        "urn:flora:row:people:jet",
+        "Jet Colgate",
+        True,
+    )
     assert best.reason in ("Agrees in name, born.", "Agrees in born, name.")
     assert not any(each.match for each in others)
     assert either.lookup("people", "Jet Colgat")[0].id == "jet"
@@ -51,11 +58,22 @@ def test_a_namesake_with_other_values_is_no_match(either):
 
 
 def test_a_name_meets_its_parts_and_parts_meet_a_name(loaded, tmp_path):
-    split = [{"id": row["id"], **dict(zip(("first_name", "surname"), row["name"].split(), strict=True))} for row in REGISTER]
+    split = [
+        {"id": row["id"], **dict(zip(("first_name", "surname"), row["name"].split(), strict=True))}
+        for row in REGISTER
+    ]
     loaded.load("split", table(tmp_path / "split.csv", split))
     for name in "Jet Colgate", "Colgate, Jet":
         assert matches(loaded.lookup("split", name)) == {"1": "jet"}
-    assert loaded.lookup("people", {"last name": "Colgate", "given name": "Jet"})[0].reason == "Agrees in name."
+    assert (
+        loaded.lookup("people", {"last name": "Colgate", "given name": "Jet"})[0].reason == "Agrees in name."
+    )
+
+
+def test_a_date_meets_one_that_is_written_as_a_number(store, tmp_path):
+    compact = [row | {"born": row["born"].replace("-", "")} for row in REGISTER]
+    store.load("people", table(tmp_path / "people.csv", compact))
+    assert matches(store.lookup("people", "Jett Colegate", {"born": JET["born"]})) == {"1": "jet"}
 
 
 def test_an_answer_depends_on_neither_the_batch_nor_the_limit(either):
@@ -118,7 +136,9 @@ def test_it_can_be_held_to_a_class(store, examples):
     store.load("library", examples / "library.ttl")
     name = "Jane Austen"
     assert store.lookup("library", name)[0].iri == "http://library.example.org/author/1"
-    assert "http://library.example.org/author/1" not in [hit.iri for hit in store.lookup("library", name, of_class="Novel")]
+    assert "http://library.example.org/author/1" not in [
+        hit.iri for hit in store.lookup("library", name, of_class="Novel")
+    ]
     assert matches(store.lookup("library", "Pride and Prejudice", of_class="novel"))
     with pytest.raises(NotFoundError, match="no class 'Novell'. Try Novel"):
         store.lookup("library", name, of_class="Novell")
@@ -126,7 +146,9 @@ def test_it_can_be_held_to_a_class(store, examples):
 
 def test_it_writes_nothing_and_sees_every_write(either):
     def everything():
-        either.query_to(output := io.BytesIO(), "SELECT * FROM <urn:flora:system> { ?s ?p ?o } ORDER BY ?s ?p ?o")
+        either.query_to(
+            output := io.BytesIO(), "SELECT * FROM <urn:flora:system> { ?s ?p ?o } ORDER BY ?s ?p ?o"
+        )
         return output.getvalue(), either.status()
 
     before = everything()
@@ -213,10 +235,17 @@ def test_bad_input_names_its_cause(loaded, examples):
 def test_the_command_writes_a_row_for_each_candidate(learnt, cli, tmp_path):
     cluster = learnt.clusters(of="jet")[0].iri
     learnt.close()
-    asked = table(tmp_path / "asked.csv", [{"Name": "Jet Colgate", "DOB": "1902-12-19"}, {"Name": "Xq Zzyx", "DOB": ""}])
-    [first, *others] = csv.DictReader(cli("lookup", "people", "--file", asked, "--format", "csv").stdout.splitlines())
+    asked = table(
+        tmp_path / "asked.csv", [{"Name": "Jet Colgate", "DOB": "1902-12-19"}, {"Name": "Xq Zzyx", "DOB": ""}]
+    )
+    [first, *others] = csv.DictReader(
+        cli("lookup", "people", "--file", asked, "--format", "csv").stdout.splitlines()
+    )
     assert list(first) == ["query_id", "id", "iri", "label", "cluster", "score", "match", "reason"]
     assert [first[key] for key in ("query_id", "id", "cluster", "match")] == ["1", "jet", cluster, "true"]
     assert all(row["match"] == "false" for row in others)
-    assert "match  Jet Colgate  jet" in cli("lookup", "people", "Jet Colgate", "--value", "born=1902-12-19").stdout
+    assert (
+        "match  Jet Colgate  jet"
+        in cli("lookup", "people", "Jet Colgate", "--value", "born=1902-12-19").stdout
+    )
     assert "P=VALUE" in cli("lookup", "people", "--value", "1902").stderr

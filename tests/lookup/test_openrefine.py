@@ -26,7 +26,11 @@ def refine(tmp_path):
     direct = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
     with (log := tmp_path / "refine.log").open("wb") as file:
         process = subprocess.Popen(
-            [*command, "-x", "refine.headless=true"], stdout=file, stderr=file, env=direct, start_new_session=True
+            [*command, "-x", "refine.headless=true"],
+            stdout=file,
+            stderr=file,
+            env=direct,
+            start_new_session=True,
         )
 
     def is_up():
@@ -35,7 +39,9 @@ def refine(tmp_path):
             return client.get("get-csrf-token").is_success
 
     try:
-        with httpx.Client(base_url=f"http://127.0.0.1:{port}/command/core/", trust_env=False, timeout=120) as client:
+        with httpx.Client(
+            base_url=f"http://127.0.0.1:{port}/command/core/", trust_env=False, timeout=120
+        ) as client:
             eventually(is_up)
             yield client
     finally:
@@ -51,7 +57,10 @@ def test_openrefine_reconciles_a_column_and_extends_it(served, refine, tmp_path)
         return refine.post(command, params=project | token, data=data, files=files)
 
     def run(command, **fields):
-        assert post(command, engine={"facets": [], "mode": "row-based"}, **fields).json()["code"] in ("ok", "pending")
+        assert post(command, engine={"facets": [], "mode": "row-based"}, **fields).json()["code"] in (
+            "ok",
+            "pending",
+        )
         eventually(lambda: not refine.get("get-processes", params=project).json()["processes"])
         found = refine.get("get-rows", params=project | {"limit": 50}).json()
         return [row["cells"] for row in found["rows"]], found["pool"]["recons"]
@@ -59,7 +68,9 @@ def test_openrefine_reconciles_a_column_and_extends_it(served, refine, tmp_path)
     known, project = REGISTER[1:13], {}
     rows = [{"who": misspelt(row)["name"], "birthday": row["born"]} for row in [*known, STRANGERS[0]]]
     upload = {"project-file": ("asked.csv", table(tmp_path / "asked.csv", rows).read_bytes(), "text/csv")}
-    created = post("create-project-from-upload", upload, format="text/line-based/*sv", options={"separator": ","})
+    created = post(
+        "create-project-from-upload", upload, format="text/line-based/*sv", options={"separator": ","}
+    )
     project = {"project": created.headers["location"].rpartition("=")[2]}
 
     address = f"{served.url}/reconcile/people"
@@ -67,12 +78,21 @@ def test_openrefine_reconciles_a_column_and_extends_it(served, refine, tmp_path)
     spaces = {key: manifest[key] for key in ("identifierSpace", "schemaSpace")}
     details = [{"column": "birthday", "propertyName": "born", "propertyID": "born"}]
     config = {"mode": "standard-service", "service": address, "autoMatch": True, "columnDetails": details}
-    cells, judged = run("reconcile", columnName="who", config=config | spaces | {"type": manifest["defaultTypes"][0]})
+    cells, judged = run(
+        "reconcile", columnName="who", config=config | spaces | {"type": manifest["defaultTypes"][0]}
+    )
     matched = [judged[row[0]["r"]].get("m") for row in cells]
     assert [each and each["id"] for each in matched] == [*(row["id"] for row in known), None]
 
     wanted = {"properties": [{"id": "town", "name": "town"}, {"id": "account", "name": "account"}]}
-    cells, _ = run("extend-data", baseColumnName="who", columnInsertIndex="1", endpoint=address, extension=wanted, **spaces)
+    cells, _ = run(
+        "extend-data",
+        baseColumnName="who",
+        columnInsertIndex="1",
+        endpoint=address,
+        extension=wanted,
+        **spaces,
+    )
     assert [[cell["v"] for cell in row[2:]] for row in cells[:-1]] == [
         [row["town"], f"A{number}x"] for number, row in enumerate(known, 1)
     ]

@@ -12,13 +12,17 @@ from tests.lookup.conftest import MARKUP, REFINE
 from tests.lookup.people import JET, REGISTER
 from tests.server.running import running
 
-SCHEMAS = Path(os.environ.get("FLORA_RECONCILIATION_SCHEMAS") or Path(__file__).parents[3] / "shared/reconciliation")
+SCHEMAS = Path(
+    os.environ.get("FLORA_RECONCILIATION_SCHEMAS") or Path(__file__).parents[3] / "shared/reconciliation"
+)
 JET_QUERY = {"query": "Jet Colgate", "properties": [{"pid": "born", "v": "1902-12-19"}]}
 AUSTEN = "http://library.example.org/author/1"
 
 
 def ask(service, graph, **fields):
-    return service.http.post(f"/reconcile/{graph}", data={key: json.dumps(value) for key, value in fields.items()})
+    return service.http.post(
+        f"/reconcile/{graph}", data={key: json.dumps(value) for key, value in fields.items()}
+    )
 
 
 def extension(ids, *properties):
@@ -26,11 +30,15 @@ def extension(ids, *properties):
 
 
 @pytest.mark.skipif(not SCHEMAS.exists(), reason="needs the schemas: set FLORA_RECONCILIATION_SCHEMAS")
-@pytest.mark.parametrize(("graph", "entity", "name"), [("people", "jet", "Jet Colgate"), ("library", AUSTEN, "Jane Austen")])
+@pytest.mark.parametrize(
+    ("graph", "entity", "name"), [("people", "jet", "Jet Colgate"), ("library", AUSTEN, "Jane Austen")]
+)
 def test_replies_are_valid_by_the_schemas(served, graph, entity, name):
     schemas = {file.stem: json.loads(file.read_text()) for file in SCHEMAS.glob("*.json")}
     registry = referencing.Registry().with_resources(
-        (each["$id"], referencing.jsonschema.DRAFT7.create_resource(each)) for each in schemas.values() if "$id" in each
+        (each["$id"], referencing.jsonschema.DRAFT7.create_resource(each))
+        for each in schemas.values()
+        if "$id" in each
     )
 
     def get(path, **parameters):
@@ -47,11 +55,17 @@ def test_replies_are_valid_by_the_schemas(served, graph, entity, name):
         "suggest-types-response": get("/suggest/type", prefix=""),
     }
     for schema, reply in replies.items():
-        jsonschema.Draft7Validator(schemas[schema], registry=registry).validate(reply.raise_for_status().json())
+        jsonschema.Draft7Validator(schemas[schema], registry=registry).validate(
+            reply.raise_for_status().json()
+        )
 
 
 def test_a_batch_is_answered_by_post_and_by_get(served):
-    by_iri = {"properties": [{"pid": f"urn:flora:column:people:{key}", "v": [JET[key]]} for key in ("name", "phone")]}
+    by_iri = {
+        "properties": [
+            {"pid": f"urn:flora:column:people:{key}", "v": [JET[key]]} for key in ("name", "phone")
+        ]
+    }
     queries = {"q0": JET_QUERY, "q1": by_iri | {"limit": 1}, "q2": {"query": "Xq Zzyx"}}
     found = ask(served, "people", queries=queries).json()
     assert [[(each["id"], each["match"]) for each in found[key]["result"][:1]] for key in queries] == [
@@ -65,14 +79,22 @@ def test_a_batch_is_answered_by_post_and_by_get(served):
 def test_a_type_holds_queries_and_suggestions_to_a_class(served):
     [novel] = served.http.get("/reconcile/library/suggest/type", params={"prefix": "nov"}).json()["result"]
     assert novel in served.http.get("/reconcile/library").json()["defaultTypes"]
-    queries = {key: {"query": "Jane Austen", "type": kind} for key, kind in enumerate([[], novel["id"], "urn:x:none"])}
+    queries = {
+        key: {"query": "Jane Austen", "type": kind}
+        for key, kind in enumerate([[], novel["id"], "urn:x:none"])
+    }
     anything, novels, unknown = ask(served, "library", queries=queries).json().values()
     assert anything["result"][0]["id"] == AUSTEN
     assert all(novel in each["type"] for each in novels["result"])
     assert unknown["result"] == [] and "no class" in unknown["error"]
 
     def suggested(**parameters):
-        return [each["name"] for each in served.http.get("/reconcile/library/suggest/entity", params=parameters).json()["result"]]
+        return [
+            each["name"]
+            for each in served.http.get("/reconcile/library/suggest/entity", params=parameters).json()[
+                "result"
+            ]
+        ]
 
     assert suggested(prefix="jane aus")[0] == suggested(prefix="Austin")[0] == "Jane Austen"
     assert "Jane Austen" not in suggested(prefix="jane", type=novel["id"])
@@ -83,13 +105,22 @@ def test_extension_gives_the_values_of_all_the_members_of_a_cluster(served):
     asked = extension(["jet", alone["id"], "unknown"], "name", "born", "urn:flora:column:crm:account")
     found = ask(served, "people", extend=asked).json()
     assert [each["name"] for each in found["meta"]] == ["name", "born", "account"]
-    assert [[[cell["str"] for cell in cells] for cells in row.values()] for row in found["rows"].values()] == [
+    assert [
+        [[cell["str"] for cell in cells] for cells in row.values()] for row in found["rows"].values()
+    ] == [
         [["Jet Colgate", "JetColgate"], ["1902-12-19"], ["A0x"]],
         [[alone["name"]], [alone["born"]], []],
         [[], [], []],
     ]
     proposed = served.http.get("/reconcile/people/properties").json()["properties"]
-    assert sorted(each["name"] for each in proposed) == ["account", "born", "cluster", "name", "phone", "town"]
+    assert sorted(each["name"] for each in proposed) == [
+        "account",
+        "born",
+        "cluster",
+        "name",
+        "phone",
+        "town",
+    ]
 
 
 def test_bad_requests_and_large_batches_are_refused(served):
@@ -115,7 +146,12 @@ def test_only_an_admitted_page_reads_the_data(served):
         return served.http.get(f"/reconcile/people{path}", headers=headers).status_code
 
     framed, other = {"Sec-Fetch-Site": "same-site"}, "http://127.0.0.1:3334"
-    assert served.http.get("/reconcile/people", headers={"Origin": REFINE}).headers["access-control-allow-origin"] == REFINE
+    assert (
+        served.http.get("/reconcile/people", headers={"Origin": REFINE}).headers[
+            "access-control-allow-origin"
+        ]
+        == REFINE
+    )
     assert status("/preview?id=jet", **framed, Referer=f"{REFINE}/") == 200
     assert status("", Origin=other) == status("", **framed, Referer=f"{REFINE}/") == 403
     assert status("/preview?id=jet", **framed, Referer=other) == status("/preview?id=jet", **framed) == 403
@@ -133,12 +169,23 @@ def test_the_text_of_the_data_stays_text_in_a_preview(served, browser):
 def test_the_token_and_read_only_hold(loaded, tmp_path, cli):
     loaded.close()
     with running(tmp_path / "store", "--read-only", "--token", "sesame") as service:
-        paths = ["/reconcile/people", "/reconcile/people/preview?id=jet", "/api/entity?id=jet", "/openapi.json"]
+        paths = [
+            "/reconcile/people",
+            "/reconcile/people/preview?id=jet",
+            "/api/entity?id=jet",
+            "/openapi.json",
+        ]
         assert {service.http.get(path).status_code for path in paths} == {401}
         service.http.headers["Authorization"] = "Bearer sesame"
         assert {service.http.get(path).status_code for path in paths} == {200}
         assert ask(service, "people", queries={"q": JET_QUERY}).json()["q"]["result"][0]["match"]
         assert service.http.post("/api/lookup", json={"graph": "people", "text": "Jet"}).status_code == 200
-        writes = [("POST", "sync"), ("POST", "decisions"), ("DELETE", "decisions"), ("PUT", "tables"), ("POST", "tables")]
+        writes = [
+            ("POST", "sync"),
+            ("POST", "decisions"),
+            ("DELETE", "decisions"),
+            ("PUT", "tables"),
+            ("POST", "tables"),
+        ]
         assert {service.http.request(method, f"/api/{path}").status_code for method, path in writes} == {403}
         assert '"id": "jet"' in cli("lookup", "people", "Jet Colgate", "--json").stdout

@@ -8,7 +8,9 @@ from tests.lookup.people import REGISTER
 from tests.review.conftest import page  # noqa: F401
 
 
-@pytest.mark.parametrize("typed", ["Colgat", "colgte", "Colgaate", "Colgote", "Clogate", "Kolgate", "colgate jet"])
+@pytest.mark.parametrize(
+    "typed", ["Colgat", "colgte", "Colgaate", "Colgote", "Clogate", "Kolgate", "colgate jet"]
+)
 def test_a_slip_is_forgiven(served, typed):
     found = served.http.get("/review/links", params={"search": typed}).json()
     assert [row["right"]["label"] for row in found["rows"]] == ["Jet Colgate"]

@@ -35,9 +35,7 @@ def preview(entity: Entity, origins: Sequence[str]) -> HTMLResponse:
         + "".join(tables)
     )
     ancestors = " ".join(["'self'", *(each.removesuffix("/") for each in origins)])
-    policy = (
-        f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; frame-ancestors {ancestors}"
-    )
+    policy = f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; frame-ancestors {ancestors}"
     return HTMLResponse(page, headers={"Content-Security-Policy": policy})
 
 
