@@ -90,7 +90,7 @@ def accuracy(pair: Path) -> None:
 
 
 def milliseconds(keys: list[str], *works: Callable[[str], object]) -> list[float]:
-    """Return the median of the processor's time for each. They take turns, and so share the machine's moods."""
+    """Return the median of the processor's time for each. They take turns, so other load hits all alike."""
     times: list[list[float]] = [[] for _ in works]
     for first in range(0, len(keys), TURN):
         for own, work in zip(times, works, strict=True):

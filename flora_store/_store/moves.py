@@ -30,9 +30,10 @@ def note(transaction: Transaction, name: str, added: Iterable[bytes], removed: I
     if moved := {each: (before.get(each), after.get(each)) for each in before.keys() | after.keys()}:
         both = chained([read(db, name, run), moved])
         transaction.put(f"run:{name}:{run}:moves", pack(json.dumps(both).encode()))
-    known = span(db, name) if layers.get(db.records, "clusters", name) else None
-    # The links of earlier runs may have made clusters that were never stored.
-    start = known.after if known else run * (len(runs.recent(db, name, 2)) > 1)
+    if layers.get(db.records, "clusters", name):
+        start = known.after if (known := span(db, name)) else run - 1
+    else:  # The links of earlier runs may have made clusters that were never stored.
+        start = run * any(each.changed for each in runs.recent(db, name)[1:])
     transaction.put(f"moves:{name}", [start, run])
 
 

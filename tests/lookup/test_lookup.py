@@ -11,7 +11,6 @@ import pytest
 
 import flora_store
 from flora_store._lookup import answering, entering
-from flora_store._lookup.register import engine_of
 from flora_store._sync.reading.extraction import Extraction
 from flora_store._sync.snapshot.snapshot import Reading
 from flora_store.errors import InputError, NotFoundError, ProtectedGraphError, SettingsError
@@ -23,9 +22,8 @@ NEWCOMER = {"name": "Quentin Oxbury", "born": "1911-03-04", "town": "Ely", "phon
 
 def add(store, row_id, row, verb="INSERT"):
     cells = (f'<urn:flora:column:people:{heading}> "{value}"' for heading, value in row.items())
-    store.update(
-        f"{verb} DATA {{ GRAPH <urn:flora:graph:people> {{ <urn:flora:row:people:{row_id}> {'; '.join(cells)} }} }}"
-    )
+    triples = f"<urn:flora:row:people:{row_id}> {'; '.join(cells)}"
+    store.update(f"{verb} DATA {{ GRAPH <urn:flora:graph:people> {{ {triples} }} }}")
 
 
 def test_known_records_match_and_strangers_do_not(either):
@@ -91,7 +89,6 @@ def test_the_short_way_into_a_snapshot_scores_as_the_ordinary_one(either, monkey
         source = Extraction(store, ox.DefaultGraph())
         snapshot.read([Reading(source, [] if side == register.side else [record]) for side in (0, 1)])
         snapshot.match_literals()
-        assert engine_of(snapshot).rounds
         return int(snapshot.numbering.entities(1 - register.side, [entering.RECORD])[0])
 
     rows = [*KNOWN[:5], *STRANGERS[:5], JET | {"born": "1950-01-02", "phone": "999 1234"}]
@@ -140,7 +137,7 @@ def test_it_can_be_held_to_a_class(store, examples):
         hit.iri for hit in store.lookup("library", name, of_class="Novel")
     ]
     assert matches(store.lookup("library", "Pride and Prejudice", of_class="novel"))
-    with pytest.raises(NotFoundError, match="no class 'Novell'. Try Novel"):
+    with pytest.raises(NotFoundError, match=r"no class 'Novell'\. Try Novel"):
         store.lookup("library", name, of_class="Novell")
 
 

@@ -29,10 +29,10 @@ def preview(entity: Entity, origins: Sequence[str]) -> HTMLResponse:
     tables = (
         f"<table><caption>{_text(title)}</caption>{''.join(own)}</table>" for title, own in rows.items()
     )
+    classes = ", ".join(each.label for each in entity.classes)
     page = (
         f"<!doctype html><meta charset=utf-8><title>{_text(entity.label)}</title><style>{_STYLE}</style>"
-        f"<h1 dir=auto>{_text(entity.label)}</h1><p>{_text(', '.join(each.label for each in entity.classes))}</p>"
-        + "".join(tables)
+        f"<h1 dir=auto>{_text(entity.label)}</h1><p>{_text(classes)}</p>{''.join(tables)}"
     )
     ancestors = " ".join(["'self'", *(each.removesuffix("/") for each in origins)])
     policy = f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; frame-ancestors {ancestors}"

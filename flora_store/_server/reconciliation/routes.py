@@ -22,7 +22,7 @@ Handler = Callable[[Reconciler, Request, dict[str, str]], object]
 def routes(session: Session, access: Access) -> list[Route]:
     def route(path: str, handle: Handler, methods: tuple[str, ...] = ("GET",)) -> Route:
         def answer(request: Request, body: bytes) -> object:
-            given, graph = _parameters(request, body), graph_iri(request.path_params["graph"])
+            given, graph = _parameters(request, body), graph_iri(_graph_named_in(request))
             return session.run(lambda _: handle(Reconciler(session, graph), request, given))
 
         return json_route(f"/reconcile/{{graph:path}}{path}", list(methods), answer)
@@ -55,7 +55,13 @@ def _serve(reconciler: Reconciler, request: Request, given: dict[str, str]) -> o
     # Only the caller sees these addresses, so its proxy's word on the scheme does no harm.
     scheme = "https" if request.headers.get("x-forwarded-proto") == "https" else "http"
     host = quote(request.headers.get("host", "localhost"), safe=":[]")
-    return reconciler.manifest(f"{scheme}://{host}/reconcile/{quote(request.path_params['graph'], safe=':')}")
+    return reconciler.manifest(f"{scheme}://{host}/reconcile/{quote(_graph_named_in(request), safe=':')}")
+
+
+def _graph_named_in(request: Request) -> str:
+    """A slash after a short name is let pass. In an IRI it counts."""
+    name: str = request.path_params["graph"]
+    return name if ":" in name else name.removesuffix("/")
 
 
 def _parameters(request: Request, body: bytes) -> dict[str, str]:
