@@ -74,8 +74,8 @@ class LiteralIndex:
             )
         return self._replace(distinct(nodes, removed), pairs.pick(pairs.score >= self._cut[pairs.other]))
 
-    def probe(self, added: Array) -> tuple[Array, Array]:
-        """Return the matches of new literals of one side, as rows and values for both their ends.
+    def probe(self, added: Array) -> Array:
+        """Match new literals of one side, and return the nodes whose matches changed.
 
         No other match is revised, so the index is fit only to be thrown away afterwards.
         """
@@ -84,7 +84,9 @@ class LiteralIndex:
             if len(coming := self._of_kind(added, kinds)):
                 search.prepare(coming)
         pairs = self._favourites(added, self._pairs(added, 2 * self._workspace.best + 2))
-        return _both_ways(*_undirected(pairs.pick(pairs.score >= self._cut[pairs.other])))
+        rows, values = _both_ways(*_undirected(pairs.pick(pairs.score >= self._cut[pairs.other])))
+        self.matches.edit(rows, values, NO_NODES, NO_NODES)
+        return distinct(rows)
 
     @property
     def _alive(self) -> Array:

@@ -75,9 +75,9 @@ def _match(register: Register, snapshot: Snapshot, literals: Array) -> None:
         floor=method.theta_s,
         executor=register.executor,
     )
-    matches = engine.proposer.literals
+    changed, matches = index.probe(literals), engine.proposer.literals
     matches.reserve(snapshot.graph.node_count)
-    matches.edit(*index.probe(literals), NOTHING, NOTHING)
+    matches.replace(changed, index.matches.view.size[changed], index.matches.gather(changed)[1])
 
 
 def _placed(snapshot: Snapshot, headings: Headings, values: list[Value], literals: Array) -> list[str]:
