@@ -74,6 +74,20 @@ class LiteralIndex:
             )
         return self._replace(distinct(nodes, removed), pairs.pick(pairs.score >= self._cut[pairs.other]))
 
+    def probe(self, added: Array) -> Array:
+        """Match new literals of one side, and return the nodes whose matches changed.
+
+        No other match is revised, so the index is fit only to be thrown away afterwards.
+        """
+        added = added[~self._alive[added]]
+        for kinds, search in self._searches:
+            if len(coming := self._of_kind(added, kinds)):
+                search.prepare(coming)
+        pairs = self._favourites(added, self._pairs(added, 2 * self._workspace.best + 2))
+        rows, values = _both_ways(*_undirected(pairs.pick(pairs.score >= self._cut[pairs.other])))
+        self.matches.edit(rows, values, NO_NODES, NO_NODES)
+        return distinct(rows)
+
     @property
     def _alive(self) -> Array:
         return self._by_node("alive", np.bool_)

@@ -78,6 +78,8 @@ class Database:
         self.write_lock = WriteLock()
         # Others can write through an attached handle.
         self.records = Records(lambda: self.oxigraph, may_cache=path is not None)
+        self.followers: dict[object, int] = {}
+        """By each reader in this process that follows the journal, the position from which it is kept."""
         self._recover = recover
         self._listeners: list[Callable[[], None]] = []
 
