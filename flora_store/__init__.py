@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from flora_store._results.imports import DecisionImport
     from flora_store._results.links import Link, LinkKind, SyncReport, Verification
     from flora_store._results.lookups import Hit
+    from flora_store._results.roles import ColumnRole
     from flora_store._results.runs import LinkChange, Run
     from flora_store._results.status import (
         AlignmentStatus,
@@ -78,6 +79,7 @@ __all__ = [
     "Candidate",
     "ClassCoverage",
     "Cluster",
+    "ColumnRole",
     "Coverage",
     "Decision",
     "DecisionImport",

@@ -93,7 +93,7 @@ class Dictionary:
         _number(self._table, tag, texts, len(self), _ONLY_FIND, numbers)
         return numbers
 
-    def texts(self, numbers: Array) -> Texts:
+    def texts(self, numbers: Array | slice) -> Texts:
         return Texts(self.data, self._arrays["start"][numbers], self._arrays["end"][numbers])
 
     def keep_forms(self, numbers: Array, forms: Sequence[bytes]) -> tuple[Array, Array]:

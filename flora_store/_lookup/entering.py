@@ -13,7 +13,6 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, distinct
 from flora_store._engine.core.graph import NO_FACTS, NOTHING, Facts
 from flora_store._engine.core.parameters import FULL
-from flora_store._literals.index import LiteralIndex
 from flora_store._literals.values import INTEGER
 from flora_store._lookup.headings import Headings, Value
 from flora_store._lookup.register import Register, engine_of
@@ -54,6 +53,7 @@ def enter(register: Register, snapshot: Snapshot, headings: Headings, values: li
         derived.append(snapshot.keys.facts(record, [Extraction(store, ox.DefaultGraph())] * len(SIDES)))
     if derived:
         _match(register, snapshot, _add(snapshot, Facts.joined(*derived)).tail)
+    snapshot.profiler.update(record, engine_of(snapshot))
     return int(record[0])
 
 
@@ -64,20 +64,11 @@ def _add(snapshot: Snapshot, facts: Facts) -> Facts:
 
 
 def _match(register: Register, snapshot: Snapshot, literals: Array) -> None:
-    literals, engine, method = distinct(literals[literals > 0]), engine_of(snapshot), snapshot.method
-    nodes, matcher = snapshot.numbering.nodes, register.matcher
-    read_literals(literals, nodes, engine.readings, are_folded=matcher.folds)
-    index = LiteralIndex(
-        snapshot.arrays.scope("literals"),
-        nodes,
-        matcher,
-        best=method.literal_candidates,
-        floor=method.theta_s,
-        executor=register.executor,
-    )
-    changed, matches = index.probe(literals), engine.proposer.literals
+    literals, engine = distinct(literals[literals > 0]), engine_of(snapshot)
+    read_literals(literals, snapshot.numbering.nodes, engine.readings, are_folded=register.matcher.folds)
+    changed, matches = snapshot.firms.open_index().probe(literals), engine.proposer.literals
     matches.reserve(snapshot.graph.node_count)
-    matches.replace(changed, index.matches.view.size[changed], index.matches.gather(changed)[1])
+    matches.replace(changed, *snapshot.firms.matches_of(changed, engine.readings.spelling))
 
 
 def _placed(snapshot: Snapshot, headings: Headings, values: list[Value], literals: Array) -> list[str]:

@@ -19,6 +19,7 @@ _MOST_LISTED_MEMBERS, _MOST_DRAWN = 8, 12
 class ShownCluster:
     cluster: Cluster
     """Of a large one, some members, and the links among those."""
+    label: str
     size: int
     sources: list[str]
     """All of the alignment's, so that each keeps its colour."""
@@ -36,7 +37,11 @@ def shown_cluster(
         links=tuple(link for link in cluster.links if link.subject in kept and link.object in kept),
     )
     return ShownCluster(
-        part, len(cluster.members), list(map(short_name, graphs.record.graphs)), nearest[:_MOST_DRAWN]
+        part,
+        cluster.label,
+        len(cluster.members),
+        list(map(short_name, graphs.record.graphs)),
+        nearest[:_MOST_DRAWN],
     )
 
 

@@ -175,7 +175,7 @@ def save(db: Database, record: AlignmentRecord) -> None:
                 made = {*made_parts(db, record.name), *_part_graphs(record.name, record.sources)}
                 transaction.put(f"parts:{record.name}", sorted(made))
             if record.is_whole or settings.keys() - _SETTINGS_OF_FORMAT_1:
-                transaction.format_version = 2
+                transaction.format_version = 3 if "role" in settings else 2
             transaction.commit()
 
 

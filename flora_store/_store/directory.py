@@ -12,7 +12,7 @@ from flora_store._store import locking
 from flora_store._vocabulary import FLORA, SYSTEM_GRAPH
 from flora_store.errors import NotFoundError, StoreError, StoreVersionError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The latest. A store stays at version 1 until it holds something that release 0.1.0 would misread."""
 OWN_FOLDER = "flora"
 STAGING_FOLDER = Path(OWN_FOLDER, "staging")

@@ -105,17 +105,11 @@ def test_link_two_databases(terminal):
     links = {row["left_id"]: row["right_id"] for row in rows("links.csv")}
     counts = {f"Count:{row['CountID']}": row for row in rows("audit/Count.csv")}
     stock = [row for row in rows("inventory/stock.csv") if f"stock:{row['id']}" in links]
-    assert len(stock) >= 16
+    assert (len(stock), len(links)) == (18, 33)
     for row in stock:
         count = counts[links[f"stock:{row['id']}"]]
         assert links[f"books:{row['book_id']}"] == f"Work:{count['WorkID']}"
         assert links[f"shops:{row['shop_id']}"] == f"Branch:{count['BranchID']}"
-
-
-@pytest.mark.xfail(reason="in a short list, one differing number outweighs two references", strict=True)
-def test_the_miscounted_stock_is_linked_too(terminal):
-    terminal.follow("Link two databases")
-    assert len(rows("links.csv")) == 33
 
 
 def test_find_duplicates(terminal):

@@ -72,6 +72,7 @@ def test_no_row_without_a_size_joins_two_sizes(table):
     rows |= {
         id: ["Ravensworth Parka", size, 64.99] for id, size in zip("abcd", ["M", "M", "XL", ""], strict=True)
     }
+    rows |= {f"again{number}": rows[f"o{number}"] for number in range(8)}
     found = gathered(table(["article", "size", "price"], rows))
     assert frozenset("ab") in found
     assert not found & {frozenset("ac"), frozenset("bc")}

@@ -24,25 +24,24 @@ def as_wholes(field: Field, merits: Array, probes: Probes) -> Array:
     two records that each have all their members' values.
     """
     judge, model = field.judge, field.judge.models[INDIVIDUALS]
+
+    def mean(by_pair: Array) -> Array:
+        return np.bincount(probes.owners, by_pair[probes.places]) / np.bincount(probes.owners)
+
     weighed, is_barred = judge.weigh(probes.pairs), judge.schema.bars(probes.pairs)
     of_probes = judge.merits(weighed)
-    found = np.where(is_barred, _FARTHEST, np.maximum(of_probes, _FARTHEST))[probes.places]
-    means = np.bincount(probes.owners, found).astype(np.int64) // np.bincount(probes.owners)
+    means = np.floor(mean(np.where(is_barred, _FARTHEST, np.maximum(of_probes, _FARTHEST)))).astype(np.int64)
     fair = (merits[probes.links] + means) // 2
 
     own = field.weighed[INDIVIDUALS]
     own = own.pick(np.isin(own.places, probes.links) & model.goes_by_roles(own.measures))
-    places = np.searchsorted(probes.links, own.places)
-    described = places[own.measures.subjects == DESCRIBED]
-    fair[described] = means[described]
-    doubts = np.bincount(probes.owners, judge.chances(weighed, of_probes)[1][probes.places]) / np.bincount(
-        probes.owners
-    )
-    beliefs = np.minimum(field.beliefs_at(probes.links, fair), np.rint(FULL * (1 - doubts)).astype(np.int64))
+    places, is_described = np.searchsorted(probes.links, own.places), own.measures.subjects == DESCRIBED
+    fair[places[is_described]] = means[places[is_described]]
+    # One faulty member conflicts with all the others, so it takes two doubts to part the clusters.
+    sound = 1 - mean(judge.chances(weighed, of_probes)[1]) ** 2
+    beliefs = np.minimum(field.beliefs_at(probes.links, fair), np.rint(FULL * sound).astype(np.int64))
 
-    is_pooled = (own.measures.subjects != DESCRIBED) & (
-        np.bincount(probes.owners, is_barred[probes.places]) == 0
-    )[places]
+    is_pooled = ~is_described & (mean(is_barred) == 0)[places]
     if is_pooled.any():
         own, places = own.pick(is_pooled), places[is_pooled]
         facets = _pooled(own.measures.facets, weighed[INDIVIDUALS], probes, places)

@@ -144,7 +144,9 @@ def _part_by_part(desk: _Desk, trait: int) -> int:
                     outcome = _compared(desk, trait, one, other) if least == NEAR or one == other else 0
                     if outcome >> 8 >= least:
                         taken, taken2, paired = taken | 1 << place, taken2 | 1 << place2, paired + 1
-                        surprise = max(surprise, outcome & 255)
+                        # Words go together, but a flat's number adds to that of its house.
+                        both = min(surprise + (outcome & 255), 255)
+                        surprise = both if trait == _NUMBER else max(surprise, outcome & 255)
     if paired == min(last - first, last2 - first2):
         is_whole = trait != _NUMBER or last - first == last2 - first2
         return (SAME if is_whole else NEAR) << 8 | surprise

@@ -142,8 +142,8 @@ def _left_over(data: Array, words: Array, side: int, count: int, count2: int) ->
                 is_found = True
             elif (number == -2 or end - start == 1) and (number2 == -2 or end2 - start2 == 1):
                 is_found = is_variant(data, start, end, start2, end2)
-                # A letter is no initial of a word that its own text spells out, as in `class C`.
-                if is_found and end - start == 1 < end2 - start2:
+                # Nothing is short for a word that its own text spells out, as in `class C`.
+                if is_found and (end - start == 1 < end2 - start2 or end - start + 2 < end2 - start2):
                     is_found = not _has_word(data, words, side, count, start2, end2)
             is_found = is_found or _runs_on(data, start, end, start2, words[1 - side, count2 - 1, _END])
             is_found = is_found or _is_piece(data, words, side, index, count, start2, end2)

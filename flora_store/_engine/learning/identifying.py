@@ -12,6 +12,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, distinct
 from flora_store._engine.evidence.agreeing import LEVELS
 from flora_store._engine.evidence.curves import exact, knot_of
+from flora_store._engine.evidence.premises import place_of
 from flora_store._engine.evidence.traits import DESCRIBED
 from flora_store._engine.evidence.words import MORE_WORDS
 from flora_store._engine.scoring.identity import SUBJECTS, Identity, Subject
@@ -30,7 +31,7 @@ _MOST_OVERLAP = 0.9
 """Or the last entities without a partner would be linked for want of another."""
 
 _MUCH_ADDED = 4
-"""As a knot of likeness."""
+"""As a knot. The two are less alike than this, and yet the shorter one is further contained in the other."""
 
 _REWORDED = 0.15
 """Where this share of the descriptions recurs with words added, wording is no sign of another thing."""
@@ -57,6 +58,7 @@ def _count_reworded(judge: Judge, weighed: Weighed, pairs: Array) -> int:
     is_padded = (weighed.measures.wording == MORE_WORDS) & (
         knot_of(model.likeness(weighed.measures.degrees)) < _MUCH_ADDED
     )
+    is_padded &= knot_of(weighed.measures.degrees[place_of("contained")]) > _MUCH_ADDED
     padded = pairs[weighed.places[is_padded[model.names(judge.schema.labels)[:-1]].any(axis=0)]]
     return len(distinct(padded >> 32, judge.schema.twins[padded & LOW]))
 

@@ -63,7 +63,7 @@ SUBJECTS = {
         },
         (
             Relatives("two people who share a home or an office", 0.2, _LIVING | {Facet.FAMILY: 0.6}),
-            Relatives("twins", 0.02, _LIVING | {Facet.FAMILY: 1, Facet.BIRTH: 1}, most=0.02),
+            Relatives("twins", 0.04, _LIVING | {Facet.FAMILY: 1, Facet.BIRTH: 1}, most=0.02),
             Relatives("a parent and a child of one name", 0.04, _LIVING | _NAMED, most=0.02),
             Relatives("two people of one name", 0.1, _NAMED, most=0.1),
         ),

@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pyoxigraph as ox
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
 from flora_store._arrays.memory import give_back_memory
+from flora_store._engine.core.graph import NOTHING
+from flora_store._engine.evidence.facets import facets_of
 from flora_store._engine.facts.inspection import candidates_of
 from flora_store._literals.matchers import load_matcher
 from flora_store._progress import Stages, silent
@@ -48,6 +51,8 @@ def rehearse(of_method: Method) -> None:
     graphs = [ox.NamedNode(f"urn:flora:rehearsal:{side}") for side in ("left", "right")]
     method = method_for(settings)
     method = method._replace(parameters=method.parameters._replace(revisions=2, max_rounds=2))
+    # Guessing a role would load the lists of names.
+    method = method._replace(roles={graph.value: "other" for graph in graphs})
     for size in (2, 100):
         for number, graph in ((number, graph) for number in range(size) for graph in graphs):
             name = ox.Literal(f"name {number} in the {graph.value[-5:]} graph")
@@ -56,3 +61,5 @@ def rehearse(of_method: Method) -> None:
         readings = [Reading(Extraction(store, graph), None) for graph in graphs]
         align(snapshot, readings, Knowledge([], [], settings.data_seeds), Stages(silent))
     candidates_of(snapshot.engine.context(1), int(snapshot.graph.entities()[0]), 1)
+    if method.learns:
+        facets_of((snapshot.schema.profiles, np.zeros(0, np.float32)), NOTHING)

@@ -94,8 +94,9 @@ class Profiler:
     def _members(self, entities: Array, role: catalogue.Role | None = None) -> Iterator[tuple[Part, Array]]:
         sides, kinds = self._graph.side[entities], self._casting.kinds.of_node[entities]
         for part in self.parts:
-            if (part.role == role.name) if role else part.has_tokens:
-                yield part, entities[(sides == part.side) & (kinds == part.kind)]
+            is_meant = (part.role == role.name) if role else part.has_tokens
+            if is_meant and len(members := entities[(sides == part.side) & (kinds == part.kind)]):
+                yield part, members
 
     def _values(self, part: Part, members: Array) -> Facts:
         graph = self._graph

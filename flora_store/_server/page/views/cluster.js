@@ -32,7 +32,7 @@ export default async function cluster({ of }) {
       }),
   ];
   return [
-    heading(members[0].label, [
+    heading(found.label, [
       `${count(found.size, "member")} that are one thing. `,
       html("bdi", { class: "identifier" }, iri),
     ]),

@@ -4,7 +4,7 @@ import { get } from "../service.js";
 import { card, empty, heading, pager, score, table } from "../widgets.js";
 import { number } from "../wording.js";
 
-function row({ cluster: { members, links }, size, sources }) {
+function row({ cluster: { members, links }, label: name, size, sources }) {
   const member = ({ source, label }) =>
     html(
       "li",
@@ -17,7 +17,7 @@ function row({ cluster: { members, links }, size, sources }) {
     html(
       "a",
       { class: "row-link named", href: memberAddress(members[0].iri) },
-      html("bdi", null, members[0].label),
+      html("bdi", null, name),
     ),
     html("ul", { class: "members" }, members.map(member)),
     number(size),
