@@ -6,7 +6,9 @@ import numpy as np
 import pyoxigraph as ox
 
 from flora_store._arrays.bag import Arrays
+from flora_store._engine.evidence import traits
 from flora_store._engine.evidence.premises import prior_bias
+from flora_store._engine.scoring.identity import SUBJECTS, Identity
 from flora_store._engine.scoring.model import TERMS, Model
 from flora_store._lookup.register import Register, engine_of
 from flora_store._lookup.stand_ins import StandIns
@@ -46,7 +48,13 @@ class SelfTaughtRegister(Register):
             prior = Model.prior(model.comparisons, model.affinities, bias - _CAUTION)
             can_tell = np.array([*(each.left not in worded for each in model.comparisons), True])
             namesakes = model.namesakes._replace(telling=model.namesakes.telling * can_tell[:, None])
-            found.append(replace(model, curves=prior.curves, odds=prior.odds, namesakes=namesakes))
+            sizes = np.bincount(snapshot.schema.profiles.subjects, minlength=len(traits.SUBJECTS))
+            identities = {each: Identity.prior(SUBJECTS[each], int(sizes[each])) for each in model.identities}
+            found.append(
+                replace(
+                    model, curves=prior.curves, odds=prior.odds, namesakes=namesakes, identities=identities
+                )
+            )
         return found
 
     def _wanted(self) -> str:

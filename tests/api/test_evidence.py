@@ -10,8 +10,13 @@ def shown(evidence):
 def test_evidence_about_the_whole_pair_has_examples(aligned):
     by_topic = {each.topic: each for each in aligned.explain(ELIOT).evidence}
     assert ("Middlemarch", "Middlemarch") in shown(by_topic["neighbours"])
-    assert shown(by_topic["conflict"]) == {("George Eliot", "Mary Ann Evans")}
-    assert by_topic["neighbours"].odds > 1 > by_topic["conflict"].odds
+    assert shown(by_topic["given"]) == {("George Eliot", "Mary Ann Evans")}
+    assert by_topic["neighbours"].odds > 1 > by_topic["given"].odds
+    other_book = aligned.explain("The Mill on the Floss").right.value
+    evidence = aligned.explain(aligned.explain("Middlemarch").left.value, other_book).evidence
+    [conflict] = (each for each in evidence if each.topic == "conflict")
+    assert ("Middlemarch", "The Mill on the Floss") in shown(conflict)
+    assert conflict.odds < 1
 
 
 def test_two_values_are_one_finding_however_often_they_were_compared(aligned):

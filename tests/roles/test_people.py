@@ -132,3 +132,14 @@ def test_the_heading_of_a_name_does_not_matter(tmp_path):
     with (tmp_path / "staff.csv").open("w", newline="") as file:
         csv.writer(file).writerows([["id", "x1", "x2"], *rows, ["again", rows[4][1].upper(), rows[4][2]]])
     assert gathered(tmp_path / "staff.csv") == {frozenset(("again", rows[4][0]))}
+
+
+def test_a_look_up_finds_someone_who_moved_and_not_a_spouse(tmp_path):
+    known = customers(600, seed=5)
+    partners = {max(pair): min(pair) for pair in known.movers | known.couples}
+    asked = [row for row in known.rows if row["id"] in partners]
+    known.rows = [row for row in known.rows if row["id"] not in partners]
+    with flora_store.attach(ox.Store()) as store:
+        store.load("customers", known.write(tmp_path / "customers.csv"))
+        matches = {frozenset((hit.query_id, hit.id)) for hit in store.lookup("customers", asked) if hit.match}
+    assert matches == known.movers

@@ -47,6 +47,7 @@ def test_a_role_is_taken_remembered_and_reset(store, tmp_path):
     assert roles_of(store.sync(file, role={"town": "distinct"}))["town"].given
     towns = {row["id"]: row["town"] for row in known.rows}
     left_town = {pair for pair in known.movers if len({towns[id] for id in pair}) == 2}
+    assert store.query("ASK FROM <urn:flora:system> { ?store flora:formatVersion 3 }")
     store.sync(full=True)
     assert known.copies <= pairs_in(store)
     assert left_town

@@ -54,10 +54,10 @@ def test_a_newer_format_is_refused_and_left_untouched(tmp_path):
     synced(tmp_path)
     store, version = ox.Store(tmp_path), directory.VERSION_QUADS[0]
     store.remove(version)
-    store.add(ox.Quad(version.subject, version.predicate, ox.Literal(3), version.graph_name))
+    store.add(ox.Quad(version.subject, version.predicate, ox.Literal(4), version.graph_name))
     del store
     before = files(tmp_path)
-    with pytest.raises(StoreVersionError, match="version 3"):
+    with pytest.raises(StoreVersionError, match="version 4"):
         open_database(tmp_path)
     assert files(tmp_path) == before
 

@@ -65,10 +65,22 @@ def facets_of(shared: tuple[Profiles, Array], pairs: Array) -> Array:
 
 
 def without_echoes(outcomes: Array) -> Array:
-    """A town says nothing more where the home is the same, or where neither it nor the home is."""
+    """A town says nothing more where the home is the same, or where neither it nor the home is.
+
+    Nor does a further name that differs, where the given name does.
+    """
+    outcomes[Facet.MIDDLE] *= (outcomes[[Facet.GIVEN, Facet.MIDDLE]] >> 8 != OTHER).any(axis=0)
     home, place = outcomes[Facet.HOME] >> 8, outcomes[Facet.PLACE] >> 8
     outcomes[Facet.PLACE] *= (home == UNKNOWN) | ((home < SAME) & (place >= NEAR))
     outcomes[Facet.CIRCUMSTANCES] *= outcomes[Facet.CIRCUMSTANCES] >> 8 == SAME
+    return outcomes
+
+
+def with_pen_names(outcomes: Array, is_singled_out: Array) -> Array:
+    """Where neighbours single a pair out, a wholly other name is one difference, and not two."""
+    if len(outcomes):
+        is_renamed = (outcomes[[Facet.GIVEN, Facet.FAMILY]] >> 8 == OTHER).all(axis=0)
+        outcomes[Facet.FAMILY] *= ~(is_renamed & is_singled_out)
     return outcomes
 
 

@@ -12,7 +12,7 @@ from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import FULL, UNIT
 from flora_store._engine.evidence.comparisons import Comparison, Material, compare
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
-from flora_store._engine.evidence.facets import Facet, facets_of, subjects_of
+from flora_store._engine.evidence.facets import Facet, facets_of, subjects_of, with_pen_names
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
 from flora_store._engine.evidence.references import by_references
 from flora_store._engine.evidence.text import Lexicon, likeness_of, matched_shares
@@ -136,14 +136,10 @@ class Measurer:
         degrees = np.vstack(
             [of_text, np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
         )
+        singled_out = np.concatenate(is_singled_out)
+        facets, references = with_pen_names(facets, singled_out), by_references(material, pairs)
         return Measures(
-            degrees,
-            compared[:, 1],
-            np.concatenate(weight),
-            np.concatenate(is_singled_out),
-            subjects,
-            facets,
-            by_references(material, pairs),
+            degrees, compared[:, 1], np.concatenate(weight), singled_out, subjects, facets, references
         )
 
     def _facets(self, material: Material, pairs: Array) -> Array:
