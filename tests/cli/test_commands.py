@@ -141,7 +141,7 @@ def test_explain_says_what_speaks_for_a_pair_and_against_it(synced):
 
 def test_weights_lists_the_relations_that_are_compared(synced):
     text = synced("weights").stdout
-    assert re.search(r"born ~ birthDate +as births +÷[\d.]+ +×[\d.]+ +\d+%", text)
+    assert re.search(r"born ~ birthDate +as births +÷[\d.]+ +×[\d.,]+ +\d+%", text)
     assert max(map(len, text.splitlines())) <= 80
     rows = [json.loads(line) for line in synced("weights", "--json").stdout.splitlines()]
     [born] = [row for row in rows if row["left"] and row["left"]["value"] == f"{LIBRARY}terms/born"]
