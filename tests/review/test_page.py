@@ -70,7 +70,7 @@ def test_evidence_shows_its_values_and_leads_on_to_neighbours_and_weights(page: 
     expect(page.locator(".ends .left")).to_contain_text("Adventures")
     page.get_by_role("link", name="learnt from these graphs").click()
     row = page.locator(".weights tr", has_text="birthDate")
-    expect(row).to_contain_text("as dates")
+    expect(row).to_contain_text("as births")
     against, in_favour = (row.locator(side).bounding_box() for side in (".against", ".for"))
     assert against["x"] + against["width"] == pytest.approx(in_favour["x"], abs=1)
 
