@@ -34,6 +34,21 @@ _WEAKNESSES = (
     "a rival is close behind",
 )
 
+_MUCH = 3
+"""So many equal values make two things of other names related, and not strangers."""
+
+
+def _kinship(grounds: Grounds, name: str) -> str | None:
+    """Word a pair that shares much and differs in its name, as two chapters of one book do."""
+    compared = [(each.left, each.right, each.odds) for each in grounds.evidence if each.left and each.right]
+    shared = [
+        f"“{one.relation.label}”" for one, other, odds in compared if one.other == other.other and odds > 1
+    ]
+    if len(set(shared)) < _MUCH or not any(one.other.label == name and odds < 1 for one, _, odds in compared):
+        return None
+    listed = ", ".join(dict.fromkeys(shared))
+    return f"they may be related, and not the same: they share {listed}, and differ in their name"
+
 
 class EvidenceAppraiser:
     def __init__(self, engine: LearningEngine, wording: Wording) -> None:
@@ -85,6 +100,8 @@ class EvidenceAppraiser:
             return adrift[0]
         if weakest == 1 and related:
             return related[0]
+        if weakest == 0 and (kinship := _kinship(grounds, self._wording.entity(left).label)):
+            return kinship
         if weakest == 1 and grounds.evidence:
             return f"{grounds.evidence[-1].finding}, which true pairs here nearly never do"
         if weakest == 2 and all(self._engine.parameters.has_copies):

@@ -94,7 +94,13 @@ def _of_things(found: Roles, texts: list[Column], names: list[Column], given: Ro
             if each not in given and (each.is_text or each.share_like(r"i\d{4,6}") > 0.5)
         }
         return Cast(PREMISES, found, _having(found, roles.HOUSE_NUMBER, roles.ADDRESS))
-    name = max(names or firms + telling, key=lambda each: each.variety, default=None)
+    # A work is called by its title, and not by its authors.
+    own = (
+        [each for each in telling if len(telling) == 1 or person_names.name_share(each) < 0.6]
+        if not names
+        else []
+    )
+    name = max(names or firms + (own or telling), key=lambda each: each.variety, default=None)
     if name is None or found[name] is roles.ORGANISATION_NAME:
         return Cast(THING, found, [name] if name else [])
     is_alone = is_flat and telling == [name] and name not in given and not _having(found, *_PERSONAL)

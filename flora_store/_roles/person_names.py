@@ -29,6 +29,15 @@ def family_share(column: Column, place: int = tokens.FIRST) -> float:
     return fmean(words[place] in family_names() for words in _words(column))
 
 
+def name_share(column: Column) -> float:
+    """Return how many of all the words are known names, or initials."""
+    return fmean(
+        word in given_names() or word in family_names() or len(word) == 1
+        for words in _words(column)
+        for word in words
+    )
+
+
 def are_full(column: Column) -> bool:
     return fmean(len(words) > 1 for words in _words(column)) > 0.7
 
@@ -37,15 +46,10 @@ def are_full_names(column: Column) -> bool:
     """Titles and firms have a word here and there that is a name too."""
     if column.share_like(tokens.UNSPACED.pattern) > 0.8 and family_share(column) > 0.8:
         return True
-    known = fmean(
-        word in given_names() or word in family_names() or len(word) == 1
-        for words in _words(column)
-        for word in words
-    )
     return (
         are_full(column)
         and (share := given_share(column, given_place(column))) > _KNOWN
-        and max(known, share - 0.2) > 0.6
+        and max(name_share(column), share - 0.2) > 0.6
     )
 
 

@@ -4,9 +4,11 @@ import csv
 import random
 from itertools import combinations
 
+import pyoxigraph as ox
 import pytest
 
-from tests.roles.customers import gathered
+import flora_store
+from tests.roles.customers import gathered, pairs_in
 from tests.sync.records import word
 
 
@@ -125,3 +127,20 @@ def test_the_variants_of_a_catalogue_are_not_gathered_as_offers_are(table):
     }
     rows["again"] = [rows["red7"][0].upper()]
     assert gathered(table(["title"], rows)) == {frozenset(("again", "red7"))}
+
+
+def test_chapters_of_one_book_are_related_and_not_the_same(table):
+    chance, rows = random.Random(4), {}
+    for book in range(12):
+        volume = [
+            f"{word(chance)} {word(chance)} Studies",
+            f"{word(chance)} Press",
+            f"{word(chance)} {word(chance)}",
+        ]
+        for chapter in range(4):
+            rows[f"b{book}c{chapter}"] = [" ".join(word(chance) for _ in range(4)), *volume]
+        rows[f"again{book}"] = rows[f"b{book}c3"]
+    with flora_store.attach(ox.Store()) as store:
+        store.sync(table(["title", "book", "publisher", "series"], rows))
+        assert pairs_in(store) == {frozenset((f"again{book}", f"b{book}c3")) for book in range(12)}
+        assert "related, and not the same: they share" in store.explain("b0c0", "b0c1").reason
