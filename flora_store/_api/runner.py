@@ -29,6 +29,14 @@ class Runner(Protocol):
         """Let go of the store."""
 
 
+class Running:
+    """What the groups of `FloraStore`'s methods share."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._run = runner.run
+
+
 def operation(function: Function) -> Function:
     """Mark a function as one that the service runs on request."""
     vars(function)["is_operation"] = True

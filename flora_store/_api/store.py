@@ -10,47 +10,36 @@ from pyoxigraph import QueryBoolean, QuerySolutions, QueryTriples
 
 from flora_store._api import (
     arguments,
-    clustering,
-    evaluating,
-    exporting,
     inspecting,
     looking_up,
     maintaining,
     merging,
     querying,
     ready,
-    reviewing,
     syncing,
     writing,
 )
 from flora_store._api.arguments import Iri, Pairs, Source
 from flora_store._api.frames import Results
 from flora_store._api.keywords import ReadingOptions, StrPath, SyncOptions
-from flora_store._api.output import check_sssom_name, export_format, format_by_name, writable
-from flora_store._api.runner import Runner
+from flora_store._api.output import writable
+from flora_store._api.store_results import ResultMethods
+from flora_store._api.store_review import ReviewMethods
 from flora_store._progress import Progress, silent
-from flora_store._results.clusters import Cluster, ClusterFormat, Disagreement, GraphFormat
-from flora_store._results.decisions import Decision
-from flora_store._results.evaluation import Evaluation
-from flora_store._results.explanations import Candidate, Explanation, Weight
-from flora_store._results.imports import DecisionImport
-from flora_store._results.links import ExportFormat, Link, LinkKind, SyncReport, Verification
+from flora_store._results.explanations import Explanation, Weight
+from flora_store._results.links import Link, SyncReport, Verification
 from flora_store._results.lookups import USUAL_HITS, Hit
 from flora_store._results.status import Dropped, ReadyQuery, RunChanges, Status
 from flora_store._results.writes import Written
 
 
-class FloraStore:
+class FloraStore(ResultMethods, ReviewMethods):
     """RDF graphs and the alignments between them. Get one from `flora_store.open` or `attach`.
 
     Many threads may share it: syncs take turns, and queries and writes go on during a sync. `name`
     picks an alignment, and is needed only where there are several (`NotFoundError` otherwise). Any
     method may raise `StoreError`.
     """
-
-    def __init__(self, runner: Runner) -> None:
-        self._runner = runner
-        self._run = runner.run
 
     def close(self) -> None:
         """Wait for running calls, then free the store for other processes."""
@@ -222,76 +211,6 @@ class FloraStore:
         """Return the published entity, class and relation links."""
         return Results(self._run(inspecting.links, name=name), Link)
 
-    def export(
-        self,
-        output: StrPath | BinaryIO,
-        *,
-        format: ExportFormat | GraphFormat | None = None,
-        name: str | None = None,
-        merged: bool = False,
-    ) -> None:
-        """Write the links. Without `format`, a file's name decides, and the default is `tsv`.
-
-        With `merged`, write the merged graph, by default as N-Triples.
-        A file is replaced only once it is whole.
-
-        Raises:
-            SettingsError: no such format, also by the name, or the file cannot be written.
-        """
-        chosen = format or (format_by_name(output, "nt") if merged else export_format(output))
-        with writable(output) as stream:
-            self._run(
-                merging.export_merged if merged else exporting.export, name=name, format=chosen, output=stream
-            )
-
-    def clusters(self, name: str | None = None, *, of: Iri | None = None) -> Results[Cluster]:
-        """Return the groups of two or more entities that are one thing, or only that `of` one entity.
-
-        Raises:
-            NotFoundError: no source has the entity.
-        """
-        return Results(
-            self._run(clustering.clusters, name=name, of=None if of is None else arguments.iri(of)), Cluster
-        )
-
-    def export_clusters(
-        self, output: StrPath | BinaryIO, *, format: ClusterFormat | None = None, name: str | None = None
-    ) -> None:
-        """Write the clusters: as `tsv` one on each line, and as `csv` or `xlsx` a row for each member.
-
-        Otherwise as `export`.
-        """
-        chosen = format or format_by_name(output, "tsv")
-        with writable(output) as stream:
-            self._run(clustering.export_clusters, name=name, format=chosen, output=stream)
-
-    def held_back(self, name: str | None = None) -> Results[Candidate]:
-        """Return the links that no cluster could take in, the strongest first, each with the reason."""
-        return Results(self._run(clustering.held_back, name=name), Candidate)
-
-    def take_out(
-        self,
-        member: Iri,
-        *,
-        name: str | None = None,
-        author: str | None = None,
-        comment: str | None = None,
-        sync: bool = True,
-    ) -> list[Decision]:
-        """Reject a member against each other member of its cluster, atomically. Otherwise as `reject`."""
-        return self._run(
-            clustering.take_out,
-            name=name,
-            member=arguments.iri(member),
-            author=author,
-            comment=comment,
-            sync=sync,
-        )
-
-    def disagreements(self, name: str | None = None) -> Results[Disagreement]:
-        """Return where the members of a cluster have different single values, such as two birth dates."""
-        return Results(self._run(clustering.disagreements, name=name), Disagreement)
-
     def explain(self, iri: Iri, other: Iri | None = None, *, name: str | None = None) -> Explanation:
         """Say why an entity, class or relation has its link, or why two are linked or not.
 
@@ -342,107 +261,6 @@ class FloraStore:
         The paper's method learns none.
         """
         return Results(self._run(inspecting.weights, name=name), Weight)
-
-    def evaluate(
-        self,
-        gold: Pairs,
-        *,
-        name: str | None = None,
-        complete: bool = False,
-        encoding: str | None = None,
-    ) -> Evaluation:
-        """Score the entity, class and property links against gold pairs, given in either direction.
-
-        A link of which the gold has neither end is not judged, unless the gold is `complete`.
-
-        Raises:
-            InputError: the gold cannot be read, or is about other graphs.
-        """
-        with arguments.pairs(gold) as given:
-            return self._run(evaluating.evaluate, name=name, gold=given, complete=complete, encoding=encoding)
-
-    def accept(
-        self,
-        a: Iri,
-        b: Iri,
-        *,
-        name: str | None = None,
-        kind: LinkKind | None = None,
-        inverse: bool = False,
-        author: str | None = None,
-        comment: str | None = None,
-        sync: bool = True,
-    ) -> Decision:
-        """Record that a link is right, and `sync` so that contrary links go and its neighbours gain.
-
-        `kind` picks `subClassOf` or `subPropertyOf`, with `a` the narrower. `inverse` means the
-        inverse of relation `b`. The decision is stored atomically, before the sync.
-
-        Raises:
-            NotFoundError: the graphs lack `a` or `b`.
-            ConflictError: an earlier decision or a seed is in the way.
-        """
-        link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
-        return self._run(
-            reviewing.decide, link=link, verdict="accept", author=author, comment=comment, sync=sync
-        )
-
-    def reject(
-        self,
-        a: Iri,
-        b: Iri,
-        *,
-        name: str | None = None,
-        kind: LinkKind | None = None,
-        inverse: bool = False,
-        author: str | None = None,
-        comment: str | None = None,
-        sync: bool = True,
-    ) -> Decision:
-        """Record that a link is wrong, so that it goes, with the links that need it. See `accept`."""
-        link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
-        return self._run(
-            reviewing.decide, link=link, verdict="reject", author=author, comment=comment, sync=sync
-        )
-
-    def undo(
-        self,
-        a: Iri,
-        b: Iri,
-        *,
-        name: str | None = None,
-        kind: LinkKind | None = None,
-        inverse: bool = False,
-        sync: bool = True,
-    ) -> Decision:
-        """Take a decision back, atomically, and return it.
-
-        Raises:
-            NotFoundError: there is no decision on this link.
-        """
-        link = reviewing.LinkChoice(name, arguments.iri(a), arguments.iri(b), kind, inverse)
-        return self._run(reviewing.undo, link=link, sync=sync)
-
-    def decisions(self, name: str | None = None) -> Results[Decision]:
-        """Return the decisions in force, oldest first."""
-        return Results(self._run(reviewing.decisions, name=name), Decision)
-
-    def export_decisions(self, output: StrPath | BinaryIO, *, name: str | None = None) -> int:
-        """Write the decisions as SSSOM, and return how many. A file is replaced only once it is whole."""
-        check_sssom_name(output)
-        with writable(output) as stream:
-            return self._run(reviewing.export_decisions, name=name, output=stream)
-
-    def import_decisions(
-        self, file: StrPath, *, name: str | None = None, sync: bool = True
-    ) -> DecisionImport:
-        """Add the decisions of an SSSOM file, all or none.
-
-        Raises:
-            InputError, ConflictError.
-        """
-        with arguments.readable(file) as path:
-            return self._run(reviewing.import_decisions, name=name, path=path, sync=sync)
 
     def status(self, name: str | None = None) -> Status:
         """Return the graphs and all alignments, or one, with pending changes and recent runs."""

@@ -1,17 +1,46 @@
-"""An evaluation, as a person would read it."""
+"""The command `evaluate`, and its result as a person would read it."""
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Annotated
+
+from typer import Argument, Option
 
 from flora_store import Evaluation, Measures, Mistake
-from flora_store._cli.terminal import say, say_prose, say_table
+from flora_store._cli import options
+from flora_store._cli.terminal import say, say_json, say_prose, say_table, warn
 from flora_store._formats.tabular.names import own_id
 from flora_store._results.display import shortened
 
 _LONGEST_LABEL = 70
 
 
-def show_evaluation(result: Evaluation, *, near_misses: bool, wrong: bool, missed: bool) -> None:
+def evaluate(
+    gold: Annotated[str, Argument(help="The right links, as TSV, CSV, SSSOM, Alignment or RDF.")],
+    store: options.StoreOption = None,
+    name: options.NameOption = None,
+    complete: Annotated[
+        bool, Option("--complete", help="The gold has every right link, so any other is wrong.")
+    ] = False,
+    wrong: Annotated[bool, Option("--wrong", help="List the links that the gold says are wrong.")] = False,
+    missed: Annotated[bool, Option("--missed", help="List the gold's pairs that have no link.")] = False,
+    near_misses: Annotated[
+        bool, Option("--near-misses", help="List the pairs that were nearly linked.")
+    ] = False,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None,
+    json: options.JsonOption = False,
+) -> None:
+    """Score the links against a gold file."""
+    with options.existing_store(store) as opened:
+        result = opened.evaluate(gold, name=name, complete=complete, encoding=encoding)
+    warn(result.warnings)
+    if json:
+        say_json(result)
+        return
+    _show_evaluation(result, near_misses=near_misses, wrong=wrong, missed=missed)
+
+
+def _show_evaluation(result: Evaluation, *, near_misses: bool, wrong: bool, missed: bool) -> None:
     only_properties = result.properties is not None and result.pooled is None
     noun = "pairs within clusters" if result.clusters is not None else "property " * only_properties + "links"
     say(f"{result.name}: {_figures(result)}")

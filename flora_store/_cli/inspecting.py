@@ -1,4 +1,4 @@
-"""The commands that look at links: `explain`, `export` and `evaluate`."""
+"""The commands that look at links: `explain` and `export`."""
 
 import sys
 from typing import Annotated, Literal
@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from flora_store._cli import options
-from flora_store._cli.evaluation import show_evaluation
 from flora_store._cli.explanation import show_explanation
-from flora_store._cli.terminal import say_json, warn
+from flora_store._cli.terminal import say_json
 from flora_store._results.clusters import GraphFormat
 from flora_store._results.links import ExportFormat
 
@@ -44,28 +43,3 @@ def export(
     """Write the links, as a table or in an exchange format."""
     with options.existing_store(store) as opened:
         opened.export(output or sys.stdout.buffer, format=format, name=name, merged=merged)
-
-
-def evaluate(
-    gold: Annotated[str, Argument(help="The right links, as TSV, CSV, SSSOM, Alignment or RDF.")],
-    store: options.StoreOption = None,
-    name: options.NameOption = None,
-    complete: Annotated[
-        bool, Option("--complete", help="The gold has every right link, so any other is wrong.")
-    ] = False,
-    wrong: Annotated[bool, Option("--wrong", help="List the links that the gold says are wrong.")] = False,
-    missed: Annotated[bool, Option("--missed", help="List the gold's pairs that have no link.")] = False,
-    near_misses: Annotated[
-        bool, Option("--near-misses", help="List the pairs that were nearly linked.")
-    ] = False,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None,
-    json: options.JsonOption = False,
-) -> None:
-    """Score the links against a gold file."""
-    with options.existing_store(store) as opened:
-        result = opened.evaluate(gold, name=name, complete=complete, encoding=encoding)
-    warn(result.warnings)
-    if json:
-        say_json(result)
-        return
-    show_evaluation(result, near_misses=near_misses, wrong=wrong, missed=missed)
