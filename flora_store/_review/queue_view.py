@@ -12,7 +12,9 @@ from flora_store._review.shown import Presenter
 from flora_store._store import catalog
 
 
-def queue_page(graphs: AlignedGraphs, aligner: Aligner, offset: int) -> list[Candidate]:
+def queue_page(
+    graphs: AlignedGraphs, aligner: Aligner, offset: int, size: int = PAGE_SIZE
+) -> list[Candidate]:
     """First come the links that no cluster could take in.
 
     Then the doubtful entity links and the suggestions of each two sources take turns.
@@ -21,7 +23,7 @@ def queue_page(graphs: AlignedGraphs, aligner: Aligner, offset: int) -> list[Can
     queues = []
     for part in catalog.parts(db, record):
         with aligner.reader(part.name) as reader:
-            queues.append(reader.queue(offset + PAGE_SIZE, 0))
+            queues.append(reader.queue(offset + size, 0))
             queues.append(
                 [each for each in reader.suggestions() if each.link and not decision(Claim.of(each.link))]
             )
@@ -31,4 +33,4 @@ def queue_page(graphs: AlignedGraphs, aligner: Aligner, offset: int) -> list[Can
         waiting.setdefault(
             Claim.of(each.link) if each.link else frozenset((each.left.value, each.right.value)), each
         )
-    return list(waiting.values())[offset : offset + PAGE_SIZE]
+    return list(waiting.values())[offset : offset + size]
