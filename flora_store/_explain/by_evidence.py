@@ -102,8 +102,8 @@ class EvidenceAppraiser:
             return related[0]
         if weakest == 0 and (kinship := _kinship(grounds, self._wording.entity(left).label)):
             return kinship
-        if weakest == 1 and grounds.evidence:
-            return f"{grounds.evidence[-1].finding}, which true pairs here nearly never do"
+        if weakest == 1 and (facts := [each for each in grounds.evidence if each.topic != "answers"]):
+            return f"{facts[-1].finding}, which true pairs here nearly never do"
         if weakest == 2 and all(self._engine.parameters.has_copies):
             return "the other members of their clusters agree less"
         return _WEAKNESSES[weakest]

@@ -1,4 +1,4 @@
-"""The pairs on which the engine is unsure: near misses, and the queue for review."""
+"""The pairs on which the engine is unsure."""
 
 from typing import NamedTuple
 
@@ -13,11 +13,7 @@ from flora_store._sync.publishing.publication import Publication
 from flora_store._sync.snapshot.knowledge import pairs_known_from
 from flora_store._sync.snapshot.snapshot import Snapshot
 
-_FACTS_THAT_COUNT = 30
-_POOL = 2000
 _HOPELESS = 0.01
-_REFUTED = 0.1
-"""The chance that two classes are equivalent although their instances differ."""
 
 
 class DoubtfulPairs(NamedTuple):
@@ -31,6 +27,9 @@ class DoubtfulPairs(NamedTuple):
     def pick(self, which: Array | slice) -> "DoubtfulPairs":
         return DoubtfulPairs(*(column[which] for column in self))
 
+    def followed_by(self, others: "DoubtfulPairs") -> "DoubtfulPairs":
+        return DoubtfulPairs(*map(np.concatenate, zip(self, others, strict=True)))
+
 
 def open_pairs(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
     """Return every pair that the rounds chose or could not choose between, but for those that were given."""
@@ -42,7 +41,7 @@ def open_pairs(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
     pairs = graph.ordered(pack(owners, links.partner[owners]))
     chosen = DoubtfulPairs(pairs >> 32, pairs & LOW, scores, np.zeros(len(pairs), np.bool_), is_published)
     ties = _ties(snapshot, appraiser, entities[links.partner[entities] == 0])
-    return DoubtfulPairs(*map(np.concatenate, zip(chosen.pick(scores >= _HOPELESS), ties, strict=True)))
+    return chosen.pick(scores >= _HOPELESS).followed_by(ties)
 
 
 def _ties(snapshot: Snapshot, appraiser: Appraiser, unlinked: Array) -> DoubtfulPairs:
@@ -61,38 +60,9 @@ def _ties(snapshot: Snapshot, appraiser: Appraiser, unlinked: Array) -> Doubtful
 def near_misses(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
     """Return the pairs that were withheld, best first."""
     pairs = open_pairs(snapshot, appraiser)
-    pairs = _publishable(snapshot, pairs.pick(~pairs.is_published))
+    pairs = pairs.pick(~pairs.is_published & is_publishable(snapshot, pairs))
     return pairs.pick(np.lexsort((snapshot.graph.digest[pairs.left], -pairs.score)))
 
 
-def review_queue(snapshot: Snapshot, appraiser: Appraiser, length: int) -> DoubtfulPairs:
-    """Return the pairs whose decision should teach most.
-
-    That is the chance that it changes what is published, times the neighbours that stand to gain:
-    those without a link of their own.
-    """
-    pairs, graph = open_pairs(snapshot, appraiser), snapshot.graph
-    surprise = np.where(pairs.is_published, 1 - pairs.score, pairs.score)
-    surprise[contains(Publication(snapshot).refuted_classes, pairs.left)] = _REFUTED
-    size = max(_POOL, 4 * length)
-    if len(surprise) > size:
-        pool = np.argpartition(-surprise, size)[:size]
-        pairs, surprise = pairs.pick(pool), surprise[pool]
-    gains = np.minimum(*(_unlinked_neighbours(snapshot, end) for end in (pairs.left, pairs.right)))
-    order = np.lexsort((graph.digest[pairs.right], graph.digest[pairs.left], -surprise * np.sqrt(1 + gains)))
-    return _publishable(snapshot, pairs.pick(order)).pick(slice(length))
-
-
-def _unlinked_neighbours(snapshot: Snapshot, entities: Array) -> Array:
-    start, size, values = snapshot.graph.by_tail.view
-    places = np.arange(_FACTS_THAT_COUNT)
-    exists = places < size[entities, None]
-    neighbours = values[np.where(exists, start[entities, None] + places, 0)] >> 32
-    is_open = (snapshot.graph.slot[neighbours] > 0) & (
-        snapshot.engine.published.links.partner[neighbours] == 0
-    )
-    return (exists & is_open).sum(axis=1)
-
-
-def _publishable(snapshot: Snapshot, pairs: DoubtfulPairs) -> DoubtfulPairs:
-    return pairs.pick(snapshot.roles.is_publishable(pairs.left) & snapshot.roles.is_publishable(pairs.right))
+def is_publishable(snapshot: Snapshot, pairs: DoubtfulPairs) -> Array:
+    return snapshot.roles.is_publishable(pairs.left) & snapshot.roles.is_publishable(pairs.right)

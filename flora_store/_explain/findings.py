@@ -12,8 +12,9 @@ from flora_store._engine.evidence.curves import MISSING, MOST, NAT, knot_of
 from flora_store._engine.evidence.magnitudes import gaps
 from flora_store._engine.evidence.premises import GENERAL
 from flora_store._engine.evidence.traits import DESCRIBED
+from flora_store._engine.learning.answers import without_answers
 from flora_store._engine.scoring import descriptions
-from flora_store._engine.scoring.judging import Judge, Weighed
+from flora_store._engine.scoring.judging import Judge, Weighed, score_of
 from flora_store._engine.scoring.model import Model
 from flora_store._explain.by_roles import of_facets
 from flora_store._explain.phrases import slip_between, values_of
@@ -66,7 +67,19 @@ def findings(
     # A flat curve adds the same to every pair, so its values are not shown as a reason.
     of_comparisons[np.ptp(model.likeness(model.curves[groups[0]].heights), axis=1) < _FLAT] = 0
     evidence += _of_comparisons(judge, model, of_comparisons - vetoes[:-1], left, right, wording)
+    evidence += _of_answers(judge, weighed)
     return tuple(sorted(evidence + by_roles, key=lambda each: -each.odds))
+
+
+def _of_answers(judge: Judge, weighed: list[Weighed]) -> Iterator[Evidence]:
+    merits, odds = judge.merits(weighed), []
+    for each in (judge, without_answers(judge)):
+        chance, doubt = each.chances(weighed, merits)
+        score = float(np.clip(score_of(chance, 1 - doubt)[0], 1e-6, 1 - 1e-6))
+        odds.append(score / (1 - score))
+    if abs(nats := math.log(odds[0] / odds[1])) >= _FLAT:
+        finding = f"people's decisions show that such pairs are {'more' if nats > 0 else 'less'} often right"
+        yield Evidence(finding=finding, odds=odds_of(nats), topic="answers")
 
 
 def odds_of(nats: float) -> float:

@@ -10,7 +10,7 @@ from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.learning.learning_rounds import LearningEngine
-from flora_store._explain import doubts
+from flora_store._explain import asking, doubts
 from flora_store._explain.appraisal import Appraiser
 from flora_store._explain.by_evidence import EvidenceAppraiser
 from flora_store._explain.by_rule import RuleAppraiser
@@ -141,7 +141,7 @@ class Reader:
 
     def queue(self, limit: int, offset: int) -> list[Candidate]:
         """Return undecided pairs, first those where a decision teaches most."""
-        pairs = doubts.review_queue(self._snapshot, self._appraiser, offset + limit).pick(slice(offset, None))
+        pairs = asking.review_queue(self._snapshot, self._appraiser, offset + limit).pick(slice(offset, None))
         candidates = self._candidates(pairs.left, pairs.right)
         return [
             replace(each, score=each.score or round(score, 2))

@@ -64,7 +64,7 @@ class Evidence:
     """The two values that were compared, where it is about two."""
     topic: str = "comparison"
     """Or, for evidence about the pair as a whole: `spelling`, `values`, `neighbours`, `unmet`, `conflict`,
-    `profile`, `kinds`, `references` or `related`. Where values have roles, a facet such as `birth`."""
+    `profile`, `kinds`, `references`, `related` or `answers`. With roles, a facet such as `birth`."""
     examples: tuple[tuple[Fact, Fact], ...] = ()
     """Where it is about many values or neighbours: the most telling few, as a left and a right fact."""
 

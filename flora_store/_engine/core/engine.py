@@ -36,6 +36,9 @@ class Given(NamedTuple):
     relations: GivenRelations = GivenRelations()
     joined: Array = NOTHING
     """Where a graph holds duplicates, all the seeds and anchors. They fix no partner, as more may join."""
+    accepted: Array = NOTHING
+    rejected: Array = NOTHING
+    """The seeds and the forbidden pairs that people decided. The default method learns from them."""
 
 
 class Engine(ABC):

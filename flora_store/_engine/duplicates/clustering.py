@@ -66,11 +66,11 @@ class ClusteringEngine(CopyEngine):
         return entities[self.members.of(entities) == entities]
 
     def _by_text(self, judge: Judge, choosers: Array) -> Array:
-        return self._outside(judge, choosers, self._things(self.layer(0)))
+        return self._outside(judge, choosers, self.things(self.layer(0)))
 
     def _proposals(self, number: int, judge: Judge, choosers: Array) -> list[Array]:
         before = self.layer(number - 1)
-        return [self._outside(judge, choosers[before.clusters[choosers] > 0], self._things(before))]
+        return [self._outside(judge, choosers[before.clusters[choosers] > 0], self.things(before))]
 
     def _outside(self, judge: Judge, choosers: Array, labels: Array) -> Array:
         found = self.proposer.by_text(judge, choosers, labels)
@@ -79,7 +79,7 @@ class ClusteringEngine(CopyEngine):
 
     def _lessons(self, before: Layer, field: Field, trust: Array) -> tuple[Array, Array]:
         ends = self.members.ends(field.pairs)
-        ones, others = self._things(before)[ends]
+        ones, others = self.things(before)[ends]
         sizes = np.bincount(before.clusters, minlength=self.graph.node_count)[[ones, others]].max(axis=0)
         weights = trust[ends].max(axis=0) * np.minimum(_LARGEST_LESSON / np.maximum(sizes, 1), 1)
         return weights * (ones == others), weights * (ones != others)
@@ -88,7 +88,7 @@ class ClusteringEngine(CopyEngine):
         """The first round has no clusters to go by, and keeps the prior."""
         before = self.layer(number - 1)
         ends, partners = self.members.ends(field.pairs), self.members.of(before.links.partner)
-        labels = self._things(before)[ends]
+        labels = self.things(before)[ends]
         is_inside = labels[0] == labels[1]
         links = np.flatnonzero(is_inside & (partners[ends] == ends[::-1]).any(axis=0))
         leading = np.flatnonzero(~is_inside)
@@ -116,7 +116,10 @@ class ClusteringEngine(CopyEngine):
         beliefs = np.where(contains(region, ends).all(axis=0), beliefs, np.minimum(beliefs, SURE))
 
         apart = Apart(self.arrays["forbidden_pairs"], judge.material.profiles)
-        forest = gather(members, field.pairs, merits, beliefs, apart, partial(as_wholes, field, merits))
+        is_accepted = field.is_given & contains(self.answers.accepted, field.pairs)
+        forest = gather(
+            members, field.pairs, merits, beliefs, apart, is_accepted, partial(as_wholes, field, merits)
+        )
         self._write(layer, region, Choices(forest.members, self._across(forest.parents), forest.beliefs))
         is_gathered = contains(distinct(forest.clusters[forest.beliefs > SURE]), forest.clusters)
         layer.clusters[region] = 0
@@ -148,6 +151,6 @@ class ClusteringEngine(CopyEngine):
         """Return the nodes that a link to these members leads to."""
         return self.schema.twins[members].astype(np.int64) if self.parameters.is_reflexive else members
 
-    def _things(self, layer: Layer) -> Array:
+    def things(self, layer: Layer) -> Array:
         members = self.members.of(np.arange(self.graph.node_count))
         return np.where(layer.clusters[members] > 0, layer.clusters[members], members)

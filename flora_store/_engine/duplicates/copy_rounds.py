@@ -96,7 +96,11 @@ class CopyEngine(LearningEngine):
         self.arrays.overwrite("joined", joined)
         self._rewritten.append(ends := distinct(news >> 32, news & LOW))
         self.staleness.note_given(ends, given.relations)
-        return super().run(given._replace(forbidden=distinct(self.members.canonical(given.forbidden))))
+        forbidden, accepted, rejected = (
+            distinct(self.members.canonical(each))
+            for each in (given.forbidden, given.accepted, given.rejected)
+        )
+        return super().run(given._replace(forbidden=forbidden, accepted=accepted, rejected=rejected))
 
     def relink(self, layer: Layer, entities: Array, links: Links, *, tallied: bool) -> tuple[Array, Array]:
         """The tally's upkeep relies on one to one, so it is counted anew."""
@@ -157,6 +161,9 @@ class CopyEngine(LearningEngine):
             self._decide(number, field, choosers)
             models = self._keep(number, field.judge, given)
             if number == self.last_revision:
+                if taught := self._answered(field.judge):
+                    self._decide(number, field._replace(judge=taught), choosers)
+                    self._keep(number, taught, given)
                 break
 
     def _follow(self, news: News, measurer: Measurer) -> list[Array]:

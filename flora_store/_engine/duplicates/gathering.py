@@ -56,6 +56,9 @@ class Forest(NamedTuple):
 
 class _Clusters(NamedTuple):
     labels: Array
+    """Of the clusters as the evidence alone makes them."""
+    joined: Array
+    """Of those that people's decisions make of them."""
     apart: Array
     is_wary: Array
     """By root: a member is in a pair that must stay apart."""
@@ -68,15 +71,20 @@ def gather(
     merits: Array,
     beliefs: Array,
     kept_apart: Apart,
+    is_accepted: Array,
     weigh: Callable[[Probes], Array],
 ) -> Forest:
-    """`weigh` returns the belief in each link's two clusters as one."""
+    """`weigh` returns the belief in each link's two clusters as one.
+
+    An accepted pair joins the clusters of its ends. Each still grows by itself, or the two unlike ends would
+    be a cluster that neither's copies fit into.
+    """
     nodes, ends = numbered(members.ends(pairs))
     apart = members.ends(kept_apart.pairs)
     apart = np.searchsorted(nodes, np.ascontiguousarray(apart[:, contains(nodes, apart).all(axis=0)]))
     labels, is_wary = np.arange(len(nodes)), np.zeros(len(nodes), np.bool_)
     is_wary[apart] = True
-    state = _Clusters(labels, apart, is_wary, kept_apart.profiles.respects(nodes))
+    state = _Clusters(labels, labels.copy(), apart, is_wary, kept_apart.profiles.respects(nodes))
     beliefs, is_link, digest = beliefs.copy(), np.zeros(len(pairs), np.bool_), members.graph.digest
 
     def best_outside(places: Array) -> tuple[Array, Array]:
@@ -88,8 +96,9 @@ def gather(
         order = order[run_starts(choosers[order])]
         return places[options[order]], order
 
+    _join(ends, np.flatnonzero(is_accepted), state, is_link)
     for _ in range(_MOST_PASSES):
-        chosen, order = best_outside(np.flatnonzero(beliefs > SURE))
+        chosen, order = best_outside(np.flatnonzero((beliefs > SURE) & ~is_accepted))
         if not len(chosen):
             break
         chosen = chosen[np.argsort(order)]
@@ -103,6 +112,8 @@ def gather(
         _merge(ends, chosen[beliefs[chosen] > SURE], state, sizes, sizes.copy(), is_link, beliefs)
         _refuse(labels, ends, chosen[beliefs[chosen] <= SURE], beliefs)
 
+    labels[:] = state.joined
+    beliefs[is_accepted & is_link] = GIVEN  # The evidence may have refused the same two clusters.
     chosen, order = best_outside(np.flatnonzero((beliefs > 0) & (beliefs <= SURE)))
     roots, outside = ends[order & 1, chosen], ends[1 - (order & 1), chosen]
     by_name = np.lexsort((digest[nodes], labels))
@@ -162,29 +173,51 @@ def _merge(
     beliefs: Array,
 ) -> None:
     """`judged` has, by member, the size that its cluster was judged at. `sizes` is kept by root."""
-    labels, apart, is_wary, respects = clusters
+    labels, joined, _, _, respects = clusters
     for pair in chosen:
         left, right = ends[0, pair], ends[1, pair]
         one, other = _root(labels, left), _root(labels, right)
+        first, second = _root(joined, left), _root(joined, right)
         if beliefs[pair] < GIVEN:
             # A cluster that has just doubled is not the one that was judged, so its pair waits a pass.
             if sizes[one] >= 2 * judged[left] or sizes[other] >= 2 * judged[right]:
                 continue
             for respect in range(respects.shape[1]):
-                mine, theirs = respects[one, respect], respects[other, respect]
+                mine, theirs = respects[first, respect], respects[second, respect]
                 beliefs[pair] *= mine == theirs or mine * theirs == 0
-        for index in range(apart.shape[1] if is_wary[one] and is_wary[other] else 0):
-            first, second = _root(labels, apart[0, index]), _root(labels, apart[1, index])
-            if min(first, second) == min(one, other) and max(first, second) == max(one, other):
-                beliefs[pair] = 0
-        if one != other and beliefs[pair]:
-            labels[other], is_link[pair] = one, True
-            is_wary[one] |= is_wary[other]
+        if beliefs[pair] and first != second:
+            is_link[pair] = _unite(clusters, first, second)
+            beliefs[pair] *= is_link[pair]
+        if beliefs[pair] and one != other:
+            labels[other] = one
             sizes[one] += sizes[other]
-            for respect in range(respects.shape[1]):
-                respects[one, respect] = max(respects[one, respect], respects[other, respect])
     for member in range(len(labels)):
-        labels[member] = _root(labels, member)
+        labels[member], joined[member] = _root(labels, member), _root(joined, member)
+
+
+@kernel
+def _join(ends: Array, accepted: Array, clusters: _Clusters, is_link: Array) -> None:
+    joined = clusters.joined
+    for pair in accepted:
+        one, other = _root(joined, ends[0, pair]), _root(joined, ends[1, pair])
+        is_link[pair] = one != other and _unite(clusters, one, other)
+    for member in range(len(joined)):
+        joined[member] = _root(joined, member)
+
+
+@subkernel
+def _unite(clusters: _Clusters, one: int, other: int) -> bool:
+    """Join two roots, unless they must stay apart."""
+    _, joined, apart, is_wary, respects = clusters
+    for index in range(apart.shape[1] if is_wary[one] and is_wary[other] else 0):
+        first, second = _root(joined, apart[0, index]), _root(joined, apart[1, index])
+        if min(first, second) == min(one, other) and max(first, second) == max(one, other):
+            return False
+    joined[other] = one
+    is_wary[one] |= is_wary[other]
+    for respect in range(respects.shape[1]):
+        respects[one, respect] = max(respects[one, respect], respects[other, respect])
+    return True
 
 
 @subkernel

@@ -28,6 +28,7 @@ from flora_store._engine.evidence.text_index import TextIndex
 from flora_store._engine.evidence.tokens import Corpus
 from flora_store._engine.evidence.traits import SUBJECTS
 from flora_store._engine.evidence.values import Readings
+from flora_store._engine.learning.answers import Answers, with_answers
 from flora_store._engine.learning.identifying import with_identities
 from flora_store._engine.learning.proposals import Proposer
 from flora_store._engine.learning.staleness import Staleness
@@ -151,18 +152,42 @@ class LearningEngine(Engine):
     def run(self, given: Given) -> Array | None:
         overruled, (_, refixed) = self._forbid(given.forbidden), self._fix(given)
         self.staleness.note_given(distinct(overruled, refixed), given.relations)
-        if is_afresh := not self.rounds or self.staleness.is_too_great():
+        has_news = self._note_answers(given)
+        is_afresh = not self.rounds or self.staleness.is_too_great()
+        if is_afresh:
             self.schema.cast(self)
         rewritten, disturbed = distinct(*self._rewritten), distinct(*self._disturbed)
         self._rewritten, self._disturbed = [NOTHING], [NOTHING]
         if self.parameters.by_spelling:
             self._index.add(self._corpus, rewritten)
-        if is_afresh:
-            self._start_afresh(given.relations, Measurer(self.executor))
-            return None
-        news = News(distinct(rewritten, overruled, refixed), disturbed, refixed)
-        affected = self._follow(news, Measurer(self.executor))
-        return distinct(news.changed, self.graph.only_entities(disturbed), *affected)
+        if not is_afresh:
+            news = News(distinct(rewritten, overruled, refixed), disturbed, refixed)
+            affected = self._follow(news, Measurer(self.executor))
+            if not has_news or not self._answered(self.judge(self.last_revision)):
+                return distinct(news.changed, self.graph.only_entities(disturbed), *affected)
+            self.schema.cast(self)
+        self._start_afresh(given.relations, Measurer(self.executor))
+        return None
+
+    @property
+    def answers(self) -> Answers:
+        return Answers(self.arrays.get("accepted"), self.arrays.get("rejected"))
+
+    def _note_answers(self, given: Given) -> bool:
+        """Return whether they differ from those of the last run."""
+        has_news = not all(map(np.array_equal, self.answers, (given.accepted, given.rejected)))
+        self.arrays.overwrite("accepted", given.accepted)
+        self.arrays.overwrite("rejected", given.rejected)
+        return has_news
+
+    def _answered(self, judge: Judge) -> Judge | None:
+        """Return the last revision's judge as people's answers correct it, or `None` if they do not."""
+        taught = with_answers(judge, self.answers, self.proposer, self.layer(self.last_revision).links)
+        is_same = (
+            np.array_equal(old.shifts, new.shifts)
+            for old, new in zip(judge.models, taught.models, strict=True)
+        )
+        return None if all(is_same) else taught
 
     @property
     def proposer(self) -> Proposer:
@@ -228,12 +253,12 @@ class LearningEngine(Engine):
         give_back_memory(self.graph.node_count)
         if number == 1 or all(self.parameters.has_copies):
             entities = self.graph.entities()
-            shares = self.schema.profiles.shares(entities, self._things(self.layer(number - 1))[entities])
+            shares = self.schema.profiles.shares(entities, self.things(self.layer(number - 1))[entities])
             self._shares_at(number)["shares"] = shares
         judge = self.judge(number, measurer, [])
         return judge._replace(models=self._priors(number, judge, earlier, given))
 
-    def _things(self, layer: Layer) -> Array:
+    def things(self, layer: Layer) -> Array:
         """By node, a number that it shares with its known copies."""
         return np.arange(self.graph.node_count)
 

@@ -79,10 +79,15 @@ class PairingEngine(LearningEngine):
             judge = with_odds(judge, weighed, contest, sample, described, number == 1)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
-            del pairs, weighed, contest, result
             models = self._keep(number, judge, given)
             if number == self.last_revision:
+                if taught := self._answered(judge):
+                    self._write(
+                        number, entities, result._replace(judgement=taught.judgement(weighed, contest))
+                    )
+                    self._keep(number, taught, given)
                 break
+            del pairs, weighed, contest, result
         self._converge(measurer)
 
     def _follow(self, news: News, measurer: Measurer) -> list[Array]:

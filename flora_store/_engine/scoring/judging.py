@@ -23,6 +23,7 @@ from flora_store._engine.evidence.traits import Profiles
 from flora_store._engine.evidence.values import Spellings
 from flora_store._engine.scoring.contest import Contest
 from flora_store._engine.scoring.model import REALMS, Model
+from flora_store._engine.scoring.odds import scaled
 from flora_store._engine.scoring.ties import level, signatures
 
 _SAME_RECORD = 0.9
@@ -216,9 +217,13 @@ class Judge(NamedTuple):
                     )
                 by_roles = places[model.goes_by_roles(measures)]
                 chance[by_roles] = exact(chances_of(merits[by_roles] / NAT))
+                doubt[places] = model.doubts(measures)
+                if model.shifts.any():
+                    of_strangers, of_namesakes = model.shifts[each.bands].T
+                    chance[places] = exact(scaled(chance[places], of_strangers))
+                    doubt[places] = exact(scaled(doubt[places], -of_namesakes))
                 adrift = places[measures.references == UNMATCHED]
                 chance[adrift] = np.minimum(chance[adrift], ADRIFT)
-                doubt[places] = model.doubts(measures)
         return chance, doubt
 
     def judgement(self, weighed: list[Weighed], contest: Contest) -> Judgement:

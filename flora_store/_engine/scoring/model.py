@@ -59,6 +59,8 @@ class Model:
     tolerated: Array
     """By comparison: the knot under which two magnitudes conflict."""
     namesakes: Namesakes
+    shifts: Array
+    """By band, in nats: how much people's answers lower the odds of strangers, and those of namesakes."""
     identities: dict[int, Identity] = field(default_factory=dict)
     """By subject, where the roles of the values say what a record is of."""
     is_reworded: bool = False
@@ -68,7 +70,15 @@ class Model:
     def prior(cls, comparisons: list[Comparison], affinities: Affinities, bias: float) -> "Model":
         groups, count = 1 + int(affinities.groups.max(initial=0)), len(comparisons)
         curves, odds = [Curves.prior(bias, shapes_for(comparisons))] * groups, [Odds()] * 2 * groups
-        return cls(comparisons, affinities, curves, odds, np.zeros(count), Namesakes.unknown(count))
+        return cls(
+            comparisons,
+            affinities,
+            curves,
+            odds,
+            np.zeros(count),
+            Namesakes.unknown(count),
+            np.zeros((len(odds), 2)),
+        )
 
     @property
     def shapes(self) -> list[Shape]:
@@ -213,6 +223,7 @@ class Model:
             "steps": np.array([curves.steps for curves in self.curves]),
             "lines": np.array(self.odds, np.float64),
             "tolerated": self.tolerated,
+            "shifts": self.shifts,
             "telling": self.namesakes.telling,
             "rates": self.namesakes.rates,
             "excess": self.namesakes.excess,
@@ -230,6 +241,7 @@ class Model:
             odds=[Odds(*line) for line in arrays["lines"].tolist()],
             tolerated=arrays["tolerated"],
             namesakes=Namesakes(arrays.value("odds"), arrays["telling"], arrays["rates"], arrays["excess"]),
+            shifts=arrays["shifts"],
             identities={key: Identity.of_lists(*rest) for key, *rest in arrays.value("identities")},
             is_reworded=arrays.value("is_reworded"),
         )

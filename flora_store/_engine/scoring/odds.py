@@ -41,6 +41,11 @@ class Odds(NamedTuple):
         return exact(chances_of(self.slope * merits / NAT + self.offset))
 
 
+def scaled(chances: Array, nats: Array) -> Array:
+    """Return the chances whose log odds are so much higher."""
+    return chances / (chances + (1 - chances) * np.exp(-nats))
+
+
 class Population(NamedTuple):
     counts: Array
     """By side and merit, the entities whose best pair has it."""

@@ -75,10 +75,12 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
     for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations[:2], strict=True):
         arrays.overwrite(origin, pairs)
     if not snapshot.method.has_copies:
-        partners = _fixed_partners(snapshot, refixed, seeds)
-        return Given(refixed, partners, distinct(rejected, different), relations), warnings
-    partners, joined = _set_aside(snapshot, refixed), distinct(seeds, _anchors(snapshot, arrays, refixed))
-    return Given(refixed, partners, distinct(rejected, different), relations, joined), warnings
+        partners, joined = _fixed_partners(snapshot, refixed, seeds), NOTHING
+    else:
+        partners, joined = _set_aside(snapshot, refixed), distinct(seeds, _anchors(snapshot, arrays, refixed))
+    return Given(
+        refixed, partners, distinct(rejected, different), relations, joined, accepted, rejected
+    ), warnings
 
 
 def _seeds(snapshot: Snapshot, by_origin: dict[str, Array], rejected: Array) -> tuple[Array, list[str]]:
