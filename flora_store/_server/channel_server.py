@@ -17,6 +17,7 @@ from flora_store._api import (
     merging,
     querying,
     ready,
+    result_tables,
     reviewing,
     syncing,
     writing,
@@ -32,7 +33,7 @@ from flora_store.errors import StoreError
 
 OPERATIONS = operations_in(
     *(clustering, evaluating, exporting, inspecting, looking_up, maintaining, merging),
-    *(querying, ready, reviewing, syncing, writing),
+    *(querying, ready, result_tables, reviewing, syncing, writing),
 )
 
 
