@@ -16,29 +16,37 @@ MEMBER_COLUMNS = ("cluster", "source", "id", "label", "score")
 
 
 @operation
-def clusters(session: Session, name: str | None, of: str | None) -> list[Cluster]:
+def clusters(session: Session, name: str | None, of: str | None, all: bool = False) -> list[Cluster]:
     from flora_store._clusters.views import ClusterView
 
     record = session.resolve_whole(name)
+    if all and of is None:
+        return _with_those_alone(session, record)
     around = None if of is None else _entity(session, record, of)
     return ClusterView(session.db, record, around).described()
 
 
 @operation
-def export_clusters(session: Session, name: str | None, format: str, output: BinaryIO) -> None:
+def export_clusters(
+    session: Session, name: str | None, format: str, output: BinaryIO, all: bool = False
+) -> None:
     from flora_store._clusters.views import ClusterView
     from flora_store._formats.result_tables import Cell, write_table
+    from flora_store._merged.things import Things
 
     if format not in (known := get_args(ClusterFormat)):
         raise SettingsError(f"Clusters are not written as {format}. Use one of {', '.join(known)}.")
-    view = ClusterView(session.db, session.resolve_whole(name), with_scores=format != "tsv")
     if format == "tsv":
-        lines = sorted("\t".join(view.in_order(iri)) + "\n" for iri in view.clusters)
+        record = session.resolve_whole(name)
+        things = Things(session.db, record) if all else None
+        view = things.view if things else ClusterView(session.db, record, with_scores=False)
+        alone = [[each.records[0].iri] for each in things.alone] if things else []
+        lines = sorted("\t".join(each) + "\n" for each in (*map(view.in_order, view.clusters), *alone))
         output.write("".join(lines).encode())
         return
     rows: list[list[Cell]] = [
-        [cluster.iri, each.source, each.id, each.label, each.score]
-        for cluster in view.described()
+        [cluster.iri, each.source, each.id, each.label, each.score if cluster.links else ""]
+        for cluster in clusters(session, name, None, all)
         for each in cluster.members
     ]
     output.write(write_table(format, MEMBER_COLUMNS, rows))
@@ -65,10 +73,21 @@ def take_out(
 
 
 @operation
-def disagreements(session: Session, name: str | None) -> list[Disagreement]:
+def disagreements(session: Session, name: str | None, all: bool = False) -> list[Disagreement]:
     from flora_store._merged.disagreements import disagreements
+    from flora_store._merged.things import Things
 
-    return disagreements(session.db, session.resolve_whole(name))
+    return disagreements(Things(session.db, session.resolve_whole(name)), all=all)
+
+
+def _with_those_alone(session: Session, record: AlignmentRecord) -> list[Cluster]:
+    from flora_store._merged.things import Things
+
+    things = Things(session.db, record, with_scores=True)
+    return things.view.described() + [
+        Cluster(iri=cluster, members=(things.view.member(first.iri, 0.0, first.graph),), links=())
+        for cluster, (first, *_) in things.alone
+    ]
 
 
 def _entity(session: Session, record: AlignmentRecord, text: str) -> str:

@@ -72,9 +72,23 @@ def _columns(rows: Iterable[Row]) -> list[str]:
     return list(dict.fromkeys(column for row in rows for column in row))
 
 
+def frame_of_columns(columns: dict[str, list[Any]]) -> "pandas.DataFrame":
+    """Whole numbers stay whole beside missing values, where pandas would make them floats."""
+
+    def series(values: list[Any]) -> "pandas.Series":
+        has_gaps = {type(each) for each in values} == {int, type(None)}
+        return _pandas().Series(values, dtype="Int64" if has_gaps else None)
+
+    return _pandas().DataFrame({name: series(values) for name, values in columns.items()})
+
+
 def _frame(rows: Sequence[Any], columns: list[str]) -> "pandas.DataFrame":
+    return _pandas().DataFrame(rows, columns=columns)
+
+
+def _pandas() -> Any:
     try:
         import pandas
     except ImportError:
         raise SettingsError("A frame needs pandas. Install it with `pip install pandas`.") from None
-    return pandas.DataFrame(rows, columns=columns)
+    return pandas

@@ -45,6 +45,11 @@ def with_iris(db: Database, graphs: Sequence[str], settings: Settings, given: It
     return replace(settings, **changes)
 
 
+def classes_called(db: Database, graphs: Sequence[str], flag: str, text: str) -> list[str]:
+    """Return the class or database table that a text names in each graph. Raises `SettingsError`."""
+    return _Names(db, graphs, "classes").find(flag, text)
+
+
 class _Names:
     def __init__(self, db: Database, graphs: Sequence[str], kind: str) -> None:
         self._db, self._graphs, self._kind = db, graphs, kind

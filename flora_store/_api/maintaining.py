@@ -10,7 +10,7 @@ from flora_store._results.links import LinkKind, Verification
 from flora_store._results.status import Dropped
 from flora_store._review import following
 from flora_store._sources import registry
-from flora_store._store import catalog, decisions, dropping, graphs, links
+from flora_store._store import catalog, dropping, graphs, links
 from flora_store._store.database import Database
 from flora_store._store.names import check_writable, graph_iri, short_name
 from flora_store._vocabulary import links_graph
@@ -39,7 +39,7 @@ def drop(
     with session.sync_lock:
         if (kind or _kind_of(db, name)) == "alignment":
             catalog.check_name(catalog.get(db, name).name)
-            made = len(decisions.read(db, name))
+            made = dropping.decisions_made(db, name)
             triples = graphs.size(db, links_graph(name))
             held = sum(catalog.get(db, name).state.get("counts", ()))
             dropped = Dropped(kind="alignment", name=name, triples=triples, decisions=made, links=held)

@@ -30,7 +30,17 @@ def columns_of(kind: type) -> list[str]:
     """Return the columns that results of a type have, for a list with none."""
     special = {
         Cluster: ["cluster", "source", "id", "label", "score", "iri"],
-        Disagreement: ["cluster", "source", "id", "label", "relation", "value", "incoming"],
+        Disagreement: [
+            "cluster",
+            "source",
+            "id",
+            "label",
+            "relation",
+            "value",
+            "incoming",
+            "kind",
+            "gravity",
+        ],
     }
     return special.get(kind) or [field.name for field in dataclasses.fields(kind)]
 
@@ -78,6 +88,8 @@ def _(found: Disagreement) -> Iterator[Row]:
             each.relation.label,
             own_id(each.value.value),
             each.incoming,
+            found.kind,
+            found.gravity,
         )
         yield dict(zip(columns_of(Disagreement), values, strict=True))
 

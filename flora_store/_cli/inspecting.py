@@ -35,11 +35,31 @@ def export(
     name: options.NameOption = None,
     format: Annotated[
         Literal[ExportFormat, GraphFormat] | None,
-        Option(help="Default: by the name of --output, else tsv, or nt for the merged graph."),
+        Option(
+            help="Default: by the name of --output, else tsv for links, csv for a table, and nt for a graph."
+        ),
     ] = None,
     output: options.OutputOption = None,
     merged: Annotated[bool, Option("--merged", help="Write the merged graph, not the links.")] = False,
+    clean: Annotated[bool, Option("--clean", help="Write each thing once, with its best values.")] = False,
+    joined: Annotated[bool, Option("--joined", help="Write the rows of all sources side by side.")] = False,
+    prefer: Annotated[
+        str | None, Option(metavar="GRAPH", help="With --clean: the source that wins an even vote.")
+    ] = None,
+    of_class: Annotated[
+        str | None,
+        Option("--class", metavar="CLASS", help="Only the things of this class, or database table."),
+    ] = None,
 ) -> None:
-    """Write the links, as a table or in an exchange format."""
+    """Write the links, the clean table or the joined table."""
     with options.existing_store(store) as opened:
-        opened.export(output or sys.stdout.buffer, format=format, name=name, merged=merged)
+        opened.export(
+            output or sys.stdout.buffer,
+            format=format,
+            name=name,
+            merged=merged,
+            clean=clean,
+            joined=joined,
+            prefer=prefer,
+            of_class=of_class,
+        )

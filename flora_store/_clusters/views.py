@@ -45,7 +45,7 @@ class ClusterView:
         return [
             Cluster(
                 iri=iri,
-                members=tuple(self._member(each, best.get(each, 0.0)) for each in self.in_order(iri)),
+                members=tuple(self.member(each, best.get(each, 0.0)) for each in self.in_order(iri)),
                 links=tuple(within[iri]),
             )
             for iri in sorted(clusters, key=lambda iri: clusters[iri][0])[page]
@@ -68,9 +68,9 @@ class ClusterView:
             *sorted(others, key=lambda each: (graphs.index(self.network.first_source(each)), each)),
         ]
 
-    def _member(self, iri: str, score: float) -> Member:
-        source = self.network.first_source(iri)
-        label = " ".join(term(self._db, self.network, iri).label.split())
+    def member(self, iri: str, score: float, source: str | None = None) -> Member:
+        source = source or self.network.first_source(iri)
+        label = " ".join(describe(self._db, source, [stored_node(iri)])[0].label.split())
         return Member(iri=iri, id=own_id(iri), source=short_name(source), label=label, score=score)
 
     def _found(self, around: str | None) -> Clusters:

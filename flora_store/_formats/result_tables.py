@@ -3,8 +3,10 @@
 import codecs
 import csv
 import io
+import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from flora_store._formats.terminal import printable
 from flora_store.errors import SettingsError
@@ -12,10 +14,11 @@ from flora_store.errors import SettingsError
 Cell = str | float
 
 _MOST_ROWS_IN_A_SHEET = 1_048_576
+_LONGEST_IN_A_SHEET = 32_767
 _NEGATIVE_NUMBER = re.compile(r"-\d+(?:\.\d+)?")
-# Some spreadsheets split at commas and semicolons too, so a formula could start after one.
-_BEFORE_A_FORMULA = re.compile(r'(^|[,;] ?)(?="*[=+@-])')
-_GUARD = re.compile(r"""(^|[,;] ?)'(?="*[=+@-])""")
+# Some spreadsheets split at commas, semicolons and line ends too, so a formula could start after one.
+_BEFORE_A_FORMULA = re.compile(r'(^|\n|[,;] ?)(?="*[=+@-])')
+_GUARD = re.compile(r"""(^|\n|[,;] ?)'(?="*[=+@-])""")
 
 
 def guarded(text: str) -> str:
@@ -28,20 +31,26 @@ def unguarded(text: str) -> str:
 
 
 def write_table(format: str, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
-    """Return a `csv` or an `xlsx` file."""
-    return (_write_csv if format == "csv" else _write_workbook)(header, rows)
+    return _WRITERS[format](header, rows)
 
 
-def _write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+def check_format(format: str, what: str) -> None:
+    if format not in _WRITERS:
+        raise SettingsError(f"{what} is not written as {format}. Use one of {', '.join(_WRITERS)}.")
+
+
+def _write_delimited(delimiter: str, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     """Return UTF-8. Where it is more than ASCII it has a byte-order mark, without which Excel garbles it."""
 
     def safe(cell: Cell) -> Cell:
         if not isinstance(cell, str) or _NEGATIVE_NUMBER.fullmatch(cell):
             return cell
-        return guarded(printable(cell))
+        return guarded(printable(cell, keep_lines=True))
 
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row in (header, *rows))
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
+        map(safe, row) for row in (header, *rows)
+    )
     content = text.getvalue().encode()
     return content if content.isascii() else codecs.BOM_UTF8 + content
 
@@ -59,7 +68,9 @@ def _write_workbook(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> by
     def typed(value: Cell) -> object:
         if not isinstance(value, str):
             return value
-        cell = WriteOnlyCell(sheet, printable(value))
+        if len(value) > _LONGEST_IN_A_SHEET:
+            raise SettingsError(f"A cell of {len(value):,} characters is more than a sheet holds. Write CSV.")
+        cell = WriteOnlyCell(sheet, printable(value, keep_lines=True))
         cell.data_type, cell.number_format = "s", "@"
         return cell
 
@@ -68,3 +79,20 @@ def _write_workbook(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> by
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _write_json(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
+    """Return an array with an object on each line. No spreadsheet opens it, so all text is as it was."""
+    objects = (
+        {name: None if cell == "" else cell for name, cell in zip(header, row, strict=True)} for row in rows
+    )
+    lines = ",\n".join(json.dumps(each, ensure_ascii=False) for each in objects)
+    return f"[\n{lines}\n]\n".encode(errors="replace")
+
+
+_WRITERS: dict[str, Callable[[Sequence[str], Sequence[Sequence[Cell]]], bytes]] = {
+    "csv": partial(_write_delimited, ","),
+    "tsv": partial(_write_delimited, "\t"),
+    "xlsx": _write_workbook,
+    "json": _write_json,
+}

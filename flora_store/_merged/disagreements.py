@@ -1,162 +1,123 @@
-"""Finds the clusters whose members have different single values of one relation."""
+"""Finds the things whose records have different values where one is expected, and how grave that is."""
 
-import re
-import unicodedata
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from itertools import combinations
+from statistics import fmean
 from typing import NamedTuple
 
-import pyoxigraph as ox
+from flora_store._merged.columns import Column, Entry, Sheet
+from flora_store._merged.likeness import Likeness
+from flora_store._merged.settling import Settlements, texts_of
+from flora_store._merged.sorts import by_sort
+from flora_store._merged.things import BACKWARDS, Thing, Things, Value
+from flora_store._merged.voting import Tally, Vote
+from flora_store._results.clusters import Disagreement, DisagreementKind, Statement
+from flora_store._store.names import short_name
 
-from flora_store._clusters.views import ClusterView
-from flora_store._literals.matchers import LexicalMatcher
-from flora_store._literals.values import DATE, DECIMAL, INTEGER, value_keys
-from flora_store._merged.implications import SAME_AS, TYPE, Directed, Implications
-from flora_store._results.clusters import Disagreement, Statement
-from flora_store._store import links
-from flora_store._store.catalog import AlignmentRecord
-from flora_store._store.database import Database
-from flora_store._store.names import graph_node, short_name, stored_node
-from flora_store._sync.terms.labels import Naming, describe, naming_of
-
-Value = ox.NamedNode | ox.Literal
-
-_SINGLE_SHARE = 0.8
-"""A relation is single-valued where this share of the members that have it have one value."""
+_KINDS: tuple[DisagreementKind, ...] = ("conflict", "wording", "placeholder", "settled")
+_WORDY, _OFTEN = 3.5, 0.5
+"""Each source words a column in its own way where it has so many words, and differs so often."""
 
 
-class _Said(NamedTuple):
-    source: str
-    member: str
-    relation: Directed
-    value: Value
+class _Case(NamedTuple):
+    thing: Thing
+    column: Column
+    votes: list[Vote]
+    kind: DisagreementKind
+    size: float = 0.0
 
 
-def disagreements(db: Database, record: AlignmentRecord) -> list[Disagreement]:
-    """Return them in the order of the clusters' representatives."""
-    return list(_Comparison(db, record).disagreements())
+def disagreements(things: Things, *, all: bool = False) -> list[Disagreement]:
+    """Return the conflicts, the gravest first. With `all`, the other kinds follow."""
+    settlements = Settlements(things)
+    found = [
+        _described(things, case)
+        for sort in by_sort(things)
+        for case in _cases(Sheet(things, sort), settlements)
+        if all or case.kind == "conflict"
+    ]
+    return sorted(found, key=lambda each: (_KINDS.index(each.kind), -each.gravity))
 
 
-class _Comparison:
-    def __init__(self, db: Database, record: AlignmentRecord) -> None:
-        self._db, self._record, self._view = db, record, ClusterView(db, record, with_scores=False)
-        self._cluster_of = {each: iri for iri, members in self._view.clusters.items() for each in members}
-        self._implications = Implications(
-            links.of_kinds(db, record.name, ("subPropertyOf", "equivalentProperty"))
-        )
-        self._having: Counter[tuple[str, Directed]] = Counter()
-        self._having_one: Counter[tuple[str, Directed]] = Counter()
-        self._key = cache(self._value_key)
-        self._matcher = LexicalMatcher()
+def _cases(sheet: Sheet, settlements: Settlements) -> Iterator[_Case]:
+    compared, found = Counter[Column](), []
+    for thing in (each for each in sheet.things if len(each.records) > 1):
+        settled = settlements.in_force(sheet, thing)
+        entries = sheet.entries(thing)
+        for column in (each for each in sheet.columns if each.is_single and each in entries):
+            votes = list(_single_values(entries[column]))
+            real = [each for each in votes if not column.spellings.is_placeholder(each.value)]
+            compared[column] += _are_of_several(real)
+            if _are_of_several(real) and (difference := _difference(column, real)):
+                is_settled = column in settled and texts_of(entries[column]) <= {
+                    settled[column].value,
+                    *settled[column].seen,
+                }
+                case = _Case(thing, column, real, *difference)
+                found.append(case._replace(kind="settled") if is_settled else case)
+            elif 0 < len(real) < len(votes) and _are_of_several(votes):
+                yield _Case(thing, column, votes, "placeholder")
+    for column in sheet.columns:
+        own = [each for each in found if each.column is column]
+        conflicts = sum(each.kind != "wording" for each in own) / (compared[column] + 1)
+        is_worded = own and _is_worded(column, own, len(own) / (compared[column] + 1))
+        for case in own:
+            if case.kind == "conflict" and is_worded:
+                yield case._replace(kind="wording")
+            else:  # A conflict is graver in a column that seldom has one.
+                yield case._replace(size=case.size * (1 - conflicts / 2))
 
-    def disagreements(self) -> Iterator[Disagreement]:
-        clusters = self._view.clusters
-        said = {
-            iri: [each for member in self._view.in_order(iri) for each in self._single_values(member)]
-            for iri in sorted(clusters, key=lambda iri: clusters[iri][0])
-        }
-        for iri, statements in said.items():
-            reported: list[list[_Said]] = []
-            for group in sorted(self._by_relation(statements), key=len, reverse=True):
-                if not any(set(group) <= set(earlier) for earlier in reported) and self._differ(group):
-                    reported.append(group)
-                    yield Disagreement(cluster=iri, statements=tuple(map(self._statement, group)))
 
-    def _single_values(self, member: str) -> Iterator[_Said]:
-        """Yield a member's values of the relations of which it has just one, in each language."""
-        quads, node, wider = self._db.oxigraph.quads_for_pattern, stored_node(member), self._implications
-        for place, source in enumerate(self._record.graphs):
-            if not self._view.network.sources.get(member, 0) >> place & 1:
-                continue
-            values: dict[tuple[Directed, str | None], list[object]] = defaultdict(list)
-            for _, predicate, value, _ in quads(node, None, None, graph_node(source)):
-                values[(str(predicate), False), getattr(value, "language", None)].append(value)
-            for subject, predicate, _, _ in quads(None, None, node, graph_node(source)):
-                if self._is_turned(str(predicate), wider):
-                    values[(str(predicate), True), None].append(subject)
-            for (relation, _), (value, *others) in sorted(values.items(), key=str):
-                self._having[source, relation] += 1
-                self._having_one[source, relation] += not others
-                if not others and isinstance(value, Value) and relation[0] not in (TYPE, SAME_AS):
-                    yield _Said(source, member, relation, value)
+def _single_values(entries: list[Entry]) -> Iterator[Vote]:
+    """Yield each record's values, where it has just one in that language."""
+    for entry in entries:
+        languages = Counter(each.language for each in entry.cell)
+        yield from (Vote(entry, each) for each in entry.cell if languages[each.language] == 1)
 
-    @staticmethod
-    def _is_turned(predicate: str, implications: Implications) -> bool:
-        linked = (implications.wider_properties, implications.narrower_properties)
-        return any(backwards for each in linked for _, backwards in each.get(predicate, ()))
 
-    def _by_relation(self, statements: list[_Said]) -> Iterator[list[_Said]]:
-        """Group what is said by each relation that it implies, unless one of them often has many values."""
-        groups = defaultdict(list)
-        for each in statements:
-            if self._is_single(each.source, each.relation):
-                predicate, backwards = each.relation
-                wider = self._implications.wider_properties.get(predicate, ())
-                for relation in (
-                    each.relation,
-                    *((wide, turns != backwards) for wide, turns in sorted(wider)),
-                ):
-                    groups[relation].append(each)
-        for relation, group in groups.items():
-            is_single = all(self._is_single(source, relation) for source in self._record.graphs)
-            is_stated = not relation[1] or not all(each.relation[1] for each in group)
-            if is_single and is_stated and len({each.member for each in group}) > 1:
-                yield list(dict.fromkeys(group))
+def _are_of_several(votes: list[Vote]) -> bool:
+    return len({each.entry.record.iri for each in votes}) > 1
 
-    def _is_single(self, source: str, relation: Directed) -> bool:
-        return self._having_one[source, relation] >= _SINGLE_SHARE * self._having[source, relation]
 
-    def _differ(self, group: list[_Said]) -> bool:
-        holders = defaultdict(set)
-        for each in group:
-            holders[each.value].add(each.member)
-        are_names = any(naming_of(each.relation[0][1:-1]) <= Naming.TITLE for each in group)
-        return any(
-            len(holders[one] | holders[other]) > 1 and self._conflict(one, other, are_names)
-            for one, other in combinations(holders, 2)
-        )
+def _difference(column: Column, votes: list[Vote]) -> tuple[DisagreementKind, float] | None:
+    """Return the kind and the size of the largest difference. One that is outvoted counts for less."""
+    if len({each.value for each in votes}) == 1:
+        return None
+    spellings, tally = column.spellings, Tally(column, votes)
+    most, sizes = max(map(tally.votes, tally.near)), dict[DisagreementKind, float]()
+    for one, other in combinations(tally.near, 2):
+        likeness = tally.near[one].get(other) or spellings.likeness(one, other)
+        are_texts = spellings.is_text(one) and spellings.is_text(other)
+        is_shortened = likeness in (Likeness.SHORTER, Likeness.FULLER)
+        if likeness in (Likeness.SAME, Likeness.UNKNOWN) or (is_shortened and not are_texts):
+            continue
+        kind: DisagreementKind = "wording" if are_texts and likeness is not Likeness.DIFFERENT else "conflict"
+        size = spellings.distance(one, other) * (1 + min(map(tally.votes, (one, other))) / most) / 2
+        sizes[kind] = max(size, sizes.get(kind, 0))
+    return next(((kind, sizes[kind]) for kind in _KINDS if kind in sizes), None)
 
-    def _conflict(self, one: Value, other: Value, are_names: bool) -> bool:
-        if isinstance(one, ox.Literal) and isinstance(other, ox.Literal):
-            languages = {each.language.partition("-")[0] for each in (one, other) if each.language}
-            scripts = {_script(each.value) for each in (one, other)} - {None}
-            keys = sorted(map(self._key, (one, other)), key=len)
-            is_shortened = are_names and set(keys[0][1:].split()) <= set(keys[1][1:].split())
-            return len(languages) < 2 and len(scripts) < 2 and not is_shortened and _keys_conflict(*keys)
-        if isinstance(one, ox.Literal) or isinstance(other, ox.Literal):
-            return False
-        # Two entities without a link may yet be one thing.
-        return self._cluster_of.get(one.value) != self._cluster_of.get(other.value)
 
-    def _value_key(self, literal: ox.Literal) -> bytes:
-        return value_keys([str(literal).encode()], self._matcher, usual_forms=True)[0]
+def _is_worded(column: Column, cases: list[_Case], share: float) -> bool:
+    """Whether it is free text, such as an offer's title, in which a difference says nothing."""
+    words = fmean(len(column.spellings.words(vote.value)) for case in cases for vote in case.votes)
+    return column.role == "description" or (column.role != "address" and words >= _WORDY and share > _OFTEN)
 
-    def _statement(self, said: _Said) -> Statement:
-        nodes = stored_node(said.member), stored_node(said.relation[0][1:-1]), said.value
-        entity, relation, value = describe(self._db, said.source, nodes)
+
+def _described(things: Things, case: _Case) -> Disagreement:
+    def statement(vote: Vote) -> Statement:
+        record, predicate, _ = vote.entry
         return Statement(
-            source=short_name(said.source),
-            entity=entity,
-            relation=relation,
-            value=value,
-            incoming=said.relation[1],
+            source=short_name(record.graph),
+            entity=things.term(record.graph, Value(record.iri, "iri")),
+            relation=things.term(record.graph, Value(predicate.removeprefix(BACKWARDS), "iri")),
+            value=things.term(record.graph, vote.value),
+            incoming=predicate.startswith(BACKWARDS),
         )
 
-
-def _script(text: str) -> str | None:
-    return next((unicodedata.name(letter, "").partition(" ")[0] for letter in text if letter.isalpha()), None)
-
-
-def _keys_conflict(shorter: bytes, longer: bytes) -> bool:
-    """A rounded number agrees with the exact one, and a year with a day within it."""
-    if not shorter or shorter == longer:
-        return False
-    if longer[:1] == DATE and shorter[:1] in (DATE, INTEGER):
-        return not re.match(re.escape(shorter[1:]) + rb"\D", longer[1:])
-    if longer[:1] == DECIMAL and shorter[:1] in (DECIMAL, INTEGER) and b"e" not in shorter + longer:
-        places = len(shorter.partition(b".")[2])
-        is_rounded = abs(float(shorter[1:]) - float(longer[1:])) <= 0.5001 * 10**-places
-        return not (is_rounded and places > 2)
-    return True
+    return Disagreement(
+        cluster=case.thing.cluster,
+        statements=tuple(map(statement, case.votes)),
+        kind=case.kind,
+        gravity=round(case.size, 3),
+    )

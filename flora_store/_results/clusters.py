@@ -2,12 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 from flora_store._results.explanations import Term
 from flora_store._results.links import Link
 
 ClusterFormat = Literal["tsv", "csv", "xlsx"]
+DisagreementKind = Literal["conflict", "wording", "placeholder", "settled"]
 GraphFormat = Literal["nt", "ttl", "nq", "trig", "rdfxml", "jsonld"]
 
 _BORNE_OUT = 0.3
@@ -25,12 +27,12 @@ class Member:
     """The short name of the first graph that has it."""
     label: str
     score: float
-    """Of its strongest link within the cluster."""
+    """Of its strongest link within the cluster, or 0 where it is alone."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cluster:
-    """Two or more entities that are one thing."""
+    """The entities that are one thing: two or more, unless all clusters were asked for."""
 
     iri: str
     members: tuple[Member, ...]
@@ -72,3 +74,20 @@ class Disagreement:
     cluster: str
     statements: tuple[Statement, ...]
     """In the order of the sources."""
+    kind: DisagreementKind = "conflict"
+    gravity: float = 0.0
+    """From 0 to 1: how far apart the values are, how close the vote, and how rare in that column."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settlement:
+    """The value that a person chose for one thing in one column of the clean table."""
+
+    member: str
+    column: str
+    value: str
+    time: datetime
+    author: str | None = None
+    comment: str | None = None
+    in_force: bool = True
+    """It is not where the thing has gone, or none of the values that the person saw is left."""

@@ -173,6 +173,7 @@ def _read(
         transaction.put("sources", sorted({*transaction.get("sources", []), graph}))
 
     if rdf is None:
+        current |= {"headings": previous["headings"]} if previous and "headings" in previous else {}
         return None if current == previous else _Reading(Edit(graph), previous, remember, not is_same)
     progress(f"reading {short_name(graph)}")
     text = opened.enter_context(staging.staged(db, [rdf]))
@@ -180,6 +181,7 @@ def _read(
     warnings += rdf.warnings
     current |= {"has_graphs": rdf.has_graphs, "id_column": table.id_column}
     current |= {"layout": table.layout} if table.is_database else {}
+    current |= {"headings": table.headings} if table.headings else {}
     with text.faults_explained():
         changed = difference(baseline.pages, text.pages) if previous else None
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from flora_store._formats.read_options import DETECT, ReadOptions
-from flora_store._formats.tabular.use import Layout
+from flora_store._formats.tabular.use import Headings, Layout
 from flora_store._results.writes import Written
 from flora_store._sources import moves
 from flora_store._sources.baseline import Baseline
@@ -61,6 +61,13 @@ def layout(db: Database, graph: str) -> Layout | None:
     """Return how a graph's source was last read, if it is a database."""
     found: Layout | None = db.records.get(f"source:{graph}", {}).get("layout")
     return found
+
+
+def headings(db: Database, graph: str, table: str | None) -> Headings:
+    """Return a table's. Earlier releases kept only that of its ids."""
+    stored = db.records.get(f"source:{graph}", {})
+    found: Headings | None = stored.get("headings", {}).get(table or "")
+    return found or Headings(id=stored.get("id_column"), columns=[], texts=[])
 
 
 def has_moved_to(db: Database, source: Source, path: str) -> bool:

@@ -1,6 +1,6 @@
 """Removing an alignment with all that the store keeps about it, and whether a graph may go."""
 
-from flora_store._store import catalog, decided_rows, decisions, recovery, runs
+from flora_store._store import catalog, decided_rows, decisions, recovery, runs, settlements
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
 from flora_store._store.transaction import Transaction
@@ -17,7 +17,7 @@ def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> 
     """
     with db.writing():
         catalog.get(db, name)
-        if not discard_decisions and (made := len(decisions.read(db, name))):
+        if not discard_decisions and (made := decisions_made(db, name)):
             raise ConflictError(
                 f"The alignment {name} has decisions that people made ({made:,}). Export them first, "
                 "then drop it with --discard-decisions."
@@ -27,8 +27,14 @@ def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> 
         catalog.delete(transaction, name)
         decided_rows.delete(transaction, name, decisions.read(db, name))
         runs.delete(transaction, name)
+        settlements.put(transaction, name, ())
         own += [each(name) for each in (links_graph, scores_graph, clusters_graph, merged_graph)]
         recovery.finish_by(transaction, recovery.Marker(drop=[*own, decisions.graph(name).value]))
+
+
+def decisions_made(db: Database, name: str) -> int:
+    """Count those on links, and those on values."""
+    return len(decisions.read(db, name)) + len(settlements.read(db, name))
 
 
 def drop_unused_parts(db: Database, record: catalog.AlignmentRecord) -> list[str]:

@@ -73,6 +73,8 @@ class DatabaseDocument:
     def _admit(self, table: NamedTable, schema: Schema) -> list[tuple[str, Column]]:
         """Give the rows their IRIs, and return the columns of values with their predicates."""
         names, values = self._reader.values(table.table, table.columns, schema.no_evidence(table))
+        read = {*names, *(table.heading(key.places) for key in schema.keys_of(table))}
+        self._use.note_headings(table.name, table.table, table.columns, table.heading(table.key), read)
         if table.key:
             ids = list(table.cells(table.key))
         else:

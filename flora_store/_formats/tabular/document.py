@@ -58,6 +58,8 @@ class TableDocument:
         names, values = self._reader.values(table, columns, [id_place])
         if not values:
             return
+        id_heading = None if id_place is None else table.header[id_place]
+        self._use.note_headings("", table, columns, id_heading, set(names))
         if id_place is None:
             ids = identity.digests(names, values, self._digests)
         else:

@@ -47,6 +47,8 @@ class Grid:
     merged_down_to: int = 0
     """The last line of a sheet that a cell from above is merged into."""
     warnings: list[str] = field(default_factory=list)
+    texts: frozenset[str] = frozenset()
+    """The columns that the format stores as text, where it could have stored numbers."""
 
 
 def trimmed(cells: list[str]) -> list[str]:

@@ -39,6 +39,8 @@ class Table:
     rows: list[Row]
     """Each is as wide as the header."""
     delimiter: str | None
+    texts: frozenset[str] = frozenset()
+    """As in `Grid`."""
 
     def heading(self, place: int) -> str:
         return self.header[place] or f"column {place + 1}"
@@ -103,7 +105,7 @@ def table_in(
             f"{grid.name} has cells that are merged across rows. Their value was read for the first of those "
             "rows only."
         )
-    return Table(grid.name, *evened(grid, header, rows, refuse, warnings), grid.delimiter)
+    return Table(grid.name, *evened(grid, header, rows, refuse, warnings), grid.delimiter, grid.texts)
 
 
 def _heading_of_list(

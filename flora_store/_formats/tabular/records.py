@@ -8,7 +8,7 @@ from typing import Any
 from flora_store._formats.encodings import text_of
 from flora_store._formats.nesting import MAX_NESTING, too_deep
 from flora_store._formats.tables import Row
-from flora_store._formats.tabular.grid import SEVERAL, Grid, Number, cell_text, filled_out
+from flora_store._formats.tabular.grid import ROWS_LOOKED_AT, SEVERAL, Grid, Number, cell_text, filled_out
 from flora_store._formats.tabular.json_shapes import rows_in
 from flora_store.errors import InputError
 
@@ -58,6 +58,7 @@ def _json_values(text: str, name: str) -> Iterator[tuple[int, Any]]:
 def grid_of(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) -> Grid:
     """Return objects, each with its line, as rows. A column is any field that one of them has."""
     places: dict[str, int] = {}
+    texts: set[str] = set()
     rows = []
     for line, record in records:
         if not isinstance(record, dict):
@@ -66,6 +67,8 @@ def grid_of(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) 
             )
         if "@context" in record:
             raise InputError(f"{name}, line {line}: this is JSON-LD. Give --input-format jsonld.")
+        if len(rows) < ROWS_LOOKED_AT:
+            texts.update(key for key, value in record.items() if type(value) is str)
         cells: dict[int, str] = {}
         several: dict[int, list[str]] = {}
         for field, text in _fields(record, name, line):
@@ -75,7 +78,7 @@ def grid_of(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) 
             elif text:
                 cells[place] = text
         rows.append((line, cells | {place: SEVERAL.join(texts) for place, texts in several.items()}))
-    return Grid(name, filled_out(name, rows), header=list(places), warnings=warnings)
+    return Grid(name, filled_out(name, rows), header=list(places), warnings=warnings, texts=frozenset(texts))
 
 
 def _joined(value: Any, name: str, line: int) -> str:
