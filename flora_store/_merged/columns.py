@@ -187,5 +187,7 @@ class Sheet:
             for cluster, cell in self._cells.get(field, ())
             for value in cell
         }
-        spellings = Spellings(Counter(value for _, value in held), role, self.source.linked)
+        spellings = Spellings(
+            Counter(value for _, value in held), self.fields[fields[0]], role, self.source.linked
+        )
         return Column(self.fields[fields[0]], fields, role, all(map(self._is_single, fields)), spellings)

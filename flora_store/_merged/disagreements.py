@@ -16,6 +16,8 @@ from flora_store._results.clusters import Disagreement, DisagreementKind, Statem
 from flora_store._store.names import short_name
 
 _KINDS: tuple[DisagreementKind, ...] = ("conflict", "wording", "placeholder", "settled")
+_DETAILS, _OF_DETAILS = ("other", "place", "address", "bookkeeping"), 0.5
+"""Any two words are far apart, so those that do not say what a thing is count for less."""
 _WORDY, _OFTEN = 3.5, 0.5
 """Each source words a column in its own way where it has so many words, and differs so often."""
 
@@ -85,7 +87,7 @@ def _difference(column: Column, votes: list[Vote]) -> tuple[DisagreementKind, fl
     if len({each.value for each in votes}) == 1:
         return None
     spellings, tally = column.spellings, Tally(column, votes)
-    most, sizes = max(map(tally.votes, tally.near)), dict[DisagreementKind, float]()
+    most, sizes = max(map(tally.support, tally.near)), dict[DisagreementKind, float]()
     for one, other in combinations(tally.near, 2):
         likeness = tally.near[one].get(other) or spellings.likeness(one, other)
         are_texts = spellings.is_text(one) and spellings.is_text(other)
@@ -93,7 +95,8 @@ def _difference(column: Column, votes: list[Vote]) -> tuple[DisagreementKind, fl
         if likeness in (Likeness.SAME, Likeness.UNKNOWN) or (is_shortened and not are_texts):
             continue
         kind: DisagreementKind = "wording" if are_texts and likeness is not Likeness.DIFFERENT else "conflict"
-        size = spellings.distance(one, other) * (1 + min(map(tally.votes, (one, other))) / most) / 2
+        size = spellings.distance(one, other) * (1 + 2 * min(map(tally.support, (one, other))) / most) / 3
+        size *= _OF_DETAILS if are_texts and column.role in _DETAILS else 1
         sizes[kind] = max(size, sizes.get(kind, 0))
     return next(((kind, sizes[kind]) for kind in _KINDS if kind in sizes), None)
 

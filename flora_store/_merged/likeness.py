@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from difflib import SequenceMatcher
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from heapq import nsmallest
 
 import pyoxigraph as ox
@@ -28,7 +28,7 @@ _ZEROS = re.compile(r"0(?:\.0+)?|-1|9999")
 _NO_MAILBOX = re.compile(r"(?:no[._-]?(?:e?-?mail|ne)?|unknown|n/?a|null)@.*", re.IGNORECASE)
 _FILLER = re.compile(r"[-?._*/#\s\u2010-\u2015…]*")
 _YEAR = re.compile(r"i(?:1\d|20)\d\d")
-_NEARLY_ALL, _SAMPLE = 0.9, 1000
+_NEARLY_ALL, _SAMPLE, _REMEMBERED = 0.9, 1000, 512
 _LONGEST_PLACEHOLDER, _MOST_WORDS_COMPARED, _LONGEST_COMPARED = 40, 30, 300
 _RARE, _RARER = 2, 20
 """A slip is a word that at most so many things have, or that is so many times rarer than the right one."""
@@ -52,9 +52,14 @@ class Likeness(Enum):
 class Spellings:
     """The values of one column, each with the number of things that have it."""
 
-    def __init__(self, counts: Counter[Value], role: str, cluster_of: Mapping[str, str]) -> None:
+    def __init__(
+        self, counts: Counter[Value], heading: str, role: str, cluster_of: Mapping[str, str]
+    ) -> None:
         self._counts, self._role, self._cluster_of = counts, role, cluster_of
+        self._of_heading = {f"{heading} unknown".casefold(), f"unknown {heading}".casefold()}
         self._keys: dict[Value, str] = {}
+        self._placeholders: dict[Value, bool] = {}
+        self.likeness = lru_cache(_REMEMBERED)(self._likeness)
         self._matcher = LexicalMatcher()
 
     def key(self, value: Value) -> str:
@@ -70,12 +75,17 @@ class Spellings:
         return self.key(value)[0] == _TEXT and self._role not in ("identifier", "distinct", "phone")
 
     def is_placeholder(self, value: Value) -> bool:
+        if value not in self._placeholders:
+            self._placeholders[value] = self._is_placeholder(value)
+        return self._placeholders[value]
+
+    def _is_placeholder(self, value: Value) -> bool:
         text = value.text.strip()
         if value.kind != "literal" or len(text) > _LONGEST_PLACEHOLDER:
             return False
         if _ZEROS.fullmatch(text):
             return self._is_never_zero and (text != "9999" or self._are_dates)
-        if _FILLER.fullmatch(text) or _NO_MAILBOX.fullmatch(text):
+        if _FILLER.fullmatch(text) or _NO_MAILBOX.fullmatch(text) or text.casefold() in self._of_heading:
             return True
         if self.key(value)[0] != _NOTHING or not any(map(str.isalnum, text)):
             return False
@@ -83,7 +93,7 @@ class Spellings:
         is_a_name = self._role in _OF_PEOPLE and text in ("Nan", "Na", "Nil")
         return not (is_a_name or (text == "NA" and self._are_codes_of_two_letters))
 
-    def likeness(self, one: Value, other: Value) -> Likeness:
+    def _likeness(self, one: Value, other: Value) -> Likeness:
         a, b = self.key(one), self.key(other)
         if a == b:
             return Likeness.SAME
@@ -116,6 +126,8 @@ class Spellings:
         if a[0] == b[0] == _PLACE:
             degrees = math.dist(*([*map(float, key[1:].split())] for key in (a, b)))
             return degrees / (degrees + 1)
+        if (a[0] == _TEXT) != (b[0] == _TEXT):  # A word for a number is more likely another convention.
+            return 0.3
         return 1 - SequenceMatcher(None, a[1:_LONGEST_COMPARED], b[1:_LONGEST_COMPARED]).ratio()
 
     def words(self, value: Value) -> list[str]:
@@ -125,6 +137,12 @@ class Spellings:
     def usualness(self, value: Value) -> int:
         """Return how many things have its rarest word. A misspelt one is rare."""
         return min(map(self._word_counts.__getitem__, self.words(value)), default=0)
+
+    def neatness(self, value: Value) -> tuple[bool, bool]:
+        """Return whether it has the usual case, and what is often lost: accents, or zeros in front."""
+        text = value.text
+        has_accents = any(each.isalpha() and not each.isascii() for each in text)
+        return _case_of(text) == self._usual_case, has_accents or (text.isdigit() and text[0] == "0")
 
     def _of_words(self, ones: list[str], others: list[str]) -> Likeness:
         if sorted(ones) == sorted(others) or "".join(ones) == "".join(others):
@@ -163,7 +181,7 @@ class Spellings:
             or len(a) > _LONGEST_COMPARED
         ):
             return False
-        if not (_is_one_edit(a, b) or (len(a) > 5 and SequenceMatcher(None, a, b).ratio() >= 0.8)):
+        if not (_is_one_edit(a, b) or (len(a) > 5 and _are_much_alike(a, b))):
             return False
         rarer, commoner = sorted(map(self._word_counts.__getitem__, (a, b)))
         return rarer <= max(_RARE, commoner / _RARER)
@@ -192,6 +210,11 @@ class Spellings:
         return sum(counts[each] for each in self._sample if holds(each)) > _NEARLY_ALL * sum(
             map(counts.__getitem__, self._sample)
         )
+
+    @cached_property
+    def _usual_case(self) -> tuple[bool, bool] | None:
+        cases = Counter(_case_of(each.text) for each in self._sample)
+        return max(cases, key=cases.__getitem__, default=None)
 
     @cached_property
     def _are_dates(self) -> bool:
@@ -229,6 +252,10 @@ def _is_one_edit(a: str, b: str) -> bool:
     return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
 
 
+def _are_much_alike(a: str, b: str) -> bool:
+    return len(set(a) ^ set(b)) <= 4 and SequenceMatcher(None, a, b).ratio() >= 0.8
+
+
 def _is_rounded(short: str, full: str) -> bool:
     """A rounded number agrees with the exact one, and a year with a day within it."""
     if full[0] == _DATE and short[0] in (_DATE, _INTEGER):
@@ -246,6 +273,10 @@ def _years(key: str) -> float | None:
     for day in days_of(key):
         return int(day[:4]) + int(day[4:6]) / 12 + int(day[6:] or 0) / 366
     return None
+
+
+def _case_of(text: str) -> tuple[bool, bool]:
+    return text.isupper(), text.islower()
 
 
 def _script(key: str) -> str | None:

@@ -23,7 +23,7 @@ from flora_store._vocabulary import OF_ANYTHING, OWL, RDF, RDFS, SAYING_SAME
 BACKWARDS = "^"
 """Before a predicate, it stands for the facts of which a record is the object."""
 
-_DIGITS = re.compile(r"([0-9]+)")
+_NUMBERED = re.compile(r"([^0-9]*|.*[:/])([0-9]+)")
 
 
 class Value(NamedTuple):
@@ -129,4 +129,5 @@ def _value(term: object) -> Value | None:
 
 def _by_id(iri: str) -> tuple[str, str]:
     """9 comes before 10."""
-    return _DIGITS.sub(lambda digits: digits[0].zfill(20), own_id(iri)), iri
+    found = _NUMBERED.fullmatch(own := own_id(iri))
+    return found[1] + found[2].zfill(20) if found else own, iri

@@ -24,6 +24,7 @@ _OF_ADDRESSES = (catalogue.HOUSE_NUMBER, catalogue.PLACE, catalogue.ADDRESS)
 _WHOSE = re.compile(
     r"birth|born|death|bill|ship|deliver|home|work|office|mailing|previous|origin|destination"
 )
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _COORDINATE = re.compile(r"\b(?:lat|latitude|lon|long|lng|longitude)\b")
 
 
@@ -91,22 +92,34 @@ class Election:
         spellings, tally = column.spellings, Tally(column, votes)
         votes = [each for each in votes if each.value in tally.near]
 
+        most_words = max(len(spellings.words(each)) for each in tally.near)
+        support = {value: tally.support(value) for value in tally.near}
+
         def meaning(vote: Vote) -> tuple[object, ...]:
             record, value = vote.entry.record, vote.value
             return (
-                *(tally.votes(value), tally.support(value), record is anchor, record.graph == self._prefer),
-                *(len(spellings.words(value)), -self._graphs.index(record.graph)),
-                *(spellings.usualness(value), len(record.cells)),
+                tally.votes(value),
+                support[value],
+                record is anchor,
+                record.graph == self._prefer,
+                2 * len(spellings.words(value)) > most_words,
+                -self._graphs.index(record.graph),
+                spellings.usualness(value),
+                len(record.cells),
             )
 
         def spelling(vote: Vote) -> tuple[object, ...]:
-            record, (text, _, _) = vote.entry.record, vote.value
-            is_text = spellings.is_text(vote.value)
+            record, value = vote.entry.record, vote.value
             return (
-                *(tally.support(vote.value), record.graph == self._prefer),
-                spellings.usualness(vote.value) * is_text,
-                *(is_text and not (text.isupper() or text.islower()), is_text and not text.isascii()),
-                *(tally.counts[vote.value], -self._graphs.index(record.graph), "," not in text, len(text)),
+                support[value],
+                record.graph == self._prefer,
+                spellings.usualness(value) if spellings.is_text(value) else 0,
+                spellings.neatness(value),
+                tally.counts[value],
+                _ISO_DATE.match(value.text) is not None,
+                -self._graphs.index(record.graph),
+                "," not in value.text,
+                len(" ".join(value.text.split())),
             )
 
         near = tally.near[max(votes, key=meaning).value]
