@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 from enum import Enum, auto
 from functools import cached_property, lru_cache
 from heapq import nsmallest
+from operator import eq
 
 import pyoxigraph as ox
 
@@ -38,12 +39,11 @@ class Likeness(Enum):
     """Of one value, to another."""
 
     SAME = auto()
-    """But for case, accents, or the way to write a date or a number."""
+    """But for case, accents, spaces, the order of words, or the way to write a date or a number."""
     SHORTER = auto()
     """It is abbreviated or rounded, or lacks some words."""
     FULLER = auto()
     SLIP = auto()
-    """A slip of the pen, or another order of the words."""
     UNKNOWN = auto()
     """Such as texts in two languages."""
     DIFFERENT = auto()
@@ -146,7 +146,8 @@ class Spellings:
 
     def _of_words(self, ones: list[str], others: list[str]) -> Likeness:
         if sorted(ones) == sorted(others) or "".join(ones) == "".join(others):
-            return Likeness.SLIP
+            numbers = ([*filter(str.isdigit, words)] for words in (ones, others))
+            return Likeness.SAME if eq(*numbers) else Likeness.SLIP
         own, theirs = Counter(ones) - Counter(others), Counter(others) - Counter(ones)
         if max(own.total(), theirs.total()) > _MOST_WORDS_COMPARED:
             return Likeness.DIFFERENT

@@ -93,6 +93,7 @@ class Election:
         votes = [each for each in votes if each.value in tally.near]
 
         most_words = max(len(spellings.words(each)) for each in tally.near)
+        by_key = Counter(spellings.key(each.value) for each in votes)
         support = {value: tally.support(value) for value in tally.near}
 
         def meaning(vote: Vote) -> tuple[object, ...]:
@@ -112,6 +113,7 @@ class Election:
             record, value = vote.entry.record, vote.value
             return (
                 support[value],
+                by_key[spellings.key(value)],
                 record.graph == self._prefer,
                 spellings.usualness(value) if spellings.is_text(value) else 0,
                 spellings.neatness(value),
@@ -139,7 +141,7 @@ class Election:
             row = rows[record]
             return (
                 sum(settled.get(column) == value.text for column, value in row.items()),
-                not row.keys().isdisjoint(bundle.streets),
+                max((tallies[each].votes(row[each]) for each in bundle.streets if each in row), default=0),
                 sum(tallies[column].votes(value) for column, value in row.items()),
                 record.graph == self._prefer,
                 sum(tallies[column].support(value) for column, value in row.items()),
