@@ -2,10 +2,10 @@
 
 import codecs
 from dataclasses import dataclass, field
-from typing import Literal
 
 from pyoxigraph import NamedNode, RdfFormat
 
+from flora_store._formats.table_formats import TABLE_FORMATS
 from flora_store.errors import SettingsError
 
 _SYNTAXES = {
@@ -18,14 +18,9 @@ _SYNTAXES = {
     RdfFormat.JSON_LD: ("jsonld", "json"),
 }
 
-TableKind = Literal["csv", "tsv", "xlsx", "jsonl", "parquet"]
-_TABLES: dict[TableKind, tuple[str, ...]] = {
-    "csv": ("csv", "psv"),
-    "tsv": ("tsv", "tab"),
-    "xlsx": ("xlsx", "xlsm", "xls", "ods", "excel"),
-    "jsonl": ("jsonl", "ndjson", "jsonlines"),
-    "parquet": ("parquet", "pq"),
-}
+TableKind = str
+"""A key of `TABLE_FORMATS`."""
+
 _CHARACTERS = {
     "tab": "\t",
     "\\t": "\t",
@@ -40,7 +35,7 @@ _CHARACTERS = {
 def table_named(name: str) -> TableKind | None:
     """Return the kind of table that a name or a file extension stands for."""
     plain = "".join(filter(str.isalnum, name.lower()))
-    return next((kind for kind, names in _TABLES.items() if plain in names), None)
+    return next((kind for kind, each in TABLE_FORMATS.items() if plain in (kind, *each.also_called)), None)
 
 
 def character_named(name: str) -> str:
@@ -84,7 +79,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.format is not None and not (syntax_named(self.format) or table_named(self.format)):
-            known = ", ".join(names[0] for names in (*_SYNTAXES.values(), *_TABLES.values()))
+            known = ", ".join([*(names[0] for names in _SYNTAXES.values()), *TABLE_FORMATS])
             raise SettingsError(f"Unknown input format {self.format!r}. Use one of: {known}.")
         if self.encoding is not None:
             try:

@@ -7,7 +7,7 @@ from flora_store._clusters.parts import sources_of
 from flora_store._formats.tabular.names import own_id, own_name, table_within
 from flora_store._merged.columns import Column, Sheet
 from flora_store._merged.settling import Settlements
-from flora_store._merged.sorts import by_sort, of_classes
+from flora_store._merged.sorts import by_sort, for_a_table
 from flora_store._merged.tables import Heading, Table, holds_text, ids_hold_text, unique
 from flora_store._merged.things import Thing, Things, Value
 from flora_store._merged.voting import Election
@@ -16,7 +16,8 @@ from flora_store._store.names import short_name
 
 def clean_table(things: Things, classes: Collection[str], prefer: str | None) -> Table:
     """Without `classes`, all things are in it, and a column says which is of what class."""
-    sorts = [of_classes(things, classes)] if classes else by_sort(things)
+    chosen = for_a_table(things, classes)
+    sorts = [chosen] if classes else by_sort(things)
     graphs, settlements = things.alignment.graphs, Settlements(things)
     is_mixed = (
         not classes and len({each.records[0].classes for each in things.all} - {()}) > 1 and len(sorts) > 1

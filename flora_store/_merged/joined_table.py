@@ -6,7 +6,7 @@ from itertools import product
 
 from flora_store._formats.tabular.names import ROW_PREFIX, own_id, own_name, table_within
 from flora_store._merged.columns import Field, Sheet
-from flora_store._merged.sorts import of_classes
+from flora_store._merged.sorts import for_a_table
 from flora_store._merged.tables import Heading, Table, holds_text, ids_hold_text, unique
 from flora_store._merged.things import Record, Things, Value
 from flora_store._results.links import Link
@@ -17,7 +17,7 @@ from flora_store._store.table_graphs import heading
 
 def joined_table(things: Things, classes: Collection[str]) -> Table:
     """As a full outer join: a record with several partners in one source has a row for each."""
-    sheet = Sheet(things, of_classes(things, classes) if classes else things.all)
+    sheet = Sheet(things, for_a_table(things, classes))
     headings = {"cluster": Heading(is_text=True), "score": Heading(is_text=False, is_score=True)}
     taken, graphs = Counter(headings.keys()), things.alignment.graphs
     ids, names, has_one_table = dict[str, str](), dict[Field, str](), dict[str, bool]()

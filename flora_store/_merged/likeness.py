@@ -105,7 +105,11 @@ class Spellings:
             languages, scripts = {one.language, other.language} - {""}, {_script(a), _script(b)} - {None}
             if len(languages) > 1 or len(scripts) > 1:
                 return Likeness.UNKNOWN
-            return self._of_words(a[1:].split(), b[1:].split())
+            ones, others = a[1:].split(), b[1:].split()
+            are_known_places = self._role == "place" and min(self._counts[one], self._counts[other]) > _RARE
+            if are_known_places and len(ones) != len(others):  # York is not short for New York.
+                return Likeness.DIFFERENT
+            return self._of_words(ones, others)
         if _is_rounded(a, b) or _is_rounded(b, a):
             return Likeness.SHORTER if len(a) < len(b) else Likeness.FULLER
         if (days := days_of(a)) and set(days) & set(days_of(b)):
@@ -170,7 +174,7 @@ class Spellings:
         if not (short.isalpha() and short[0] == full[0] and len(short) + 2 <= len(full)):
             return False
         letters = iter(full)
-        is_contracted = len(short) <= 4 and short[-1] == full[-1] and not set(short[1:]) & set("aeiou")
+        is_contracted = len(short) <= 4 and not set(short[1:]) & set("aeiou")
         return (full.startswith(short) and 2 * len(short) <= len(full)) or (
             is_contracted and all(each in letters for each in short)
         )

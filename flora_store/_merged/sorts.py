@@ -8,6 +8,7 @@ from flora_store._closure import closure
 from flora_store._merged.things import Record, Thing, Things
 from flora_store._store.names import graph_node, stored_node
 from flora_store._vocabulary import RDFS
+from flora_store.errors import NotFoundError
 
 Kind = tuple[str, str]
 """A graph and one of its classes. Its records without a class have the empty one."""
@@ -41,7 +42,7 @@ def by_sort(things: Things) -> list[list[Thing]]:
     return list(found.values())
 
 
-def of_classes(things: Things, classes: Collection[str]) -> list[Thing]:
+def _of_classes(things: Things, classes: Collection[str]) -> list[Thing]:
     """Return the things that some source puts into one of these classes, or into a narrower one.
 
     Another source's class counts as narrower where a link says so, or nearly all its links lead there.
@@ -77,6 +78,16 @@ def of_classes(things: Things, classes: Collection[str]) -> list[Thing]:
         for thing in things.all
         if is_stated(thing) or all(matching.intersection(_kinds(record)) for record in thing.records)
     ]
+
+
+def for_a_table(things: Things, classes: Collection[str]) -> list[Thing]:
+    """Return those of some classes, or else all. Raises `NotFoundError` where there are none."""
+    if not (found := _of_classes(things, classes) if classes else things.all):
+        raise NotFoundError(
+            f"{things.alignment.name} has no such rows or entities. Classes, properties and blank nodes "
+            "get no row in a table. A plain `export` writes their links."
+        )
+    return found
 
 
 def _kinds(record: Record) -> list[Kind]:

@@ -8,6 +8,7 @@ import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import flora_store
@@ -112,19 +113,29 @@ def test_link_two_databases(terminal):
         assert links[f"shops:{row['shop_id']}"] == f"Branch:{count['BranchID']}"
 
 
-def test_find_duplicates(terminal):
-    terminal.follow("Find duplicates")
-    clusters = {}
-    for row in rows("clusters.csv"):
-        clusters.setdefault(row["cluster"], []).append(row["id"])
-    assert sorted(map(sorted, clusters.values())) == [
-        ["d01", "d05", "d13"],
-        ["d04", "d10"],
-        ["d08", "d15"],
-        ["d12", "d16"],
-    ]
-    copies = {right[-3:] for left, right in same_as("shop-donations") if left.endswith(":001")}
-    assert copies == {"d01", "d05", "d13"}
+def test_make_a_clean_table(terminal):
+    terminal.follow("Make a clean table")
+    clusters = {each: row["cluster"] for row in rows("clean.csv") for each in row["ids"].split("|")}
+    assert len(rows("clean.csv")) == 4
+    assert {row["id"]: row["cluster"] for row in rows("clusters.csv")} == clusters
+
+
+def test_join_two_tables(terminal):
+    terminal.follow("Join two tables")
+    _, *joined = openpyxl.load_workbook("joined.xlsx").active.values
+    assert [row[2] for row in joined] == [*(row["id"] for row in rows("shop.csv")), None]
+
+
+def test_combine_three_sources(terminal):
+    terminal.follow("Combine three sources")
+    books = rows("books.csv")
+    assert len(books) == len({row["title"] for row in books}) == 17
+    assert sum(len(row["ids"].split("|")) for row in books) == 10 + 9 + 18
+
+
+def test_check_a_record(terminal):
+    terminal.follow("Check a record")
+    assert [row["match"] for row in rows("nora.csv")] == ["false"]
 
 
 def test_link_two_graphs(terminal, right_links):

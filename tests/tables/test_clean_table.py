@@ -11,7 +11,7 @@ from tests.tables.conftest import write_csv, written
 
 
 def population(size, seed):
-    """Return the truth, and rows that hold each person up to five times, with slips, gaps and old addresses."""
+    """Return the truth, and up to five rows for each person, with slips, gaps and old addresses."""
     chance, truth, rows = random.Random(seed), {}, []
     for _ in range(size):
         true = {
@@ -84,6 +84,12 @@ def test_the_best_value_of_a_column(copies, values, best):
 def test_of_two_spellings_the_one_that_other_rows_have_wins(copies):
     others = [{"town": "Ludlow"}, {"town": "Ludlow"}]
     assert copies({"town": "Ludlouw"}, {"town": "Ludlow"}, others=others)["town"] == "Ludlow"
+
+
+def test_a_place_is_not_short_for_another_that_the_table_has(copies):
+    others = [{"town": each} for each in ("York", "New York") * 3]
+    rows = ({"town": each} for each in ("York", "New York", "York"))
+    assert copies(*rows, others=others, role={"town": "place"})["town"] == "York"
 
 
 def test_zero_is_a_placeholder_among_years_and_a_value_among_counts(copies):

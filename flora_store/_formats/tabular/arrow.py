@@ -4,12 +4,13 @@ import io
 from itertools import islice, pairwise
 from typing import Any
 
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.tabular.grid import Grid, cell_text
 from flora_store._formats.tabular.records import grid_of
 from flora_store.errors import InputError
 
 
-def read_parquet(data: bytes, name: str) -> Grid:
+def read_parquet(data: bytes, name: str, options: ReadOptions) -> Grid:
     try:
         import pyarrow
         from pyarrow import parquet

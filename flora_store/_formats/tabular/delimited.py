@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import islice
 
 from flora_store._formats.encodings import text_of, word_around
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.tabular.grid import Grid, trimmed
 from flora_store._formats.tabular.headings import is_usual_heading
 from flora_store._formats.tabular.quoting import reader_of, split
@@ -20,6 +21,14 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _RARE_IN_THE_WEST = re.compile("[ƒ‚†‡ˆ‰‹›˜¤¦¨¬¯¸\ufffd]")
 _MOST_LINES_OF_TITLE = 10
 _MOST_WORDS_IN_A_NAME = 8
+
+
+def read_csv(data: bytes, name: str, options: ReadOptions) -> Grid:
+    return read_delimited(data, name, options.delimiter, ",", may_be_a_list=True)
+
+
+def read_tsv(data: bytes, name: str, options: ReadOptions) -> Grid:
+    return read_delimited(data, name, options.delimiter, "\t", may_be_a_list=True)
 
 
 def read_delimited(

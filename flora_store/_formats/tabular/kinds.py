@@ -9,6 +9,7 @@ from flora_store._formats import syntax
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import as_utf8
 from flora_store._formats.read_options import ReadOptions, TableKind, syntax_named, table_named
+from flora_store._formats.table_formats import TABLE_FORMATS
 from flora_store._formats.tabular.delimited import looks_delimited, looks_like_a_list
 from flora_store._formats.tabular.workbooks import is_workbook
 
@@ -29,8 +30,8 @@ def table_kind(member: Member, raw: bytes, options: ReadOptions, media_type: str
         return "parquet"
     if is_workbook(raw):
         return "xlsx"
-    if stated:
-        return stated
+    if stated or (named and not TABLE_FORMATS[named].is_sniffed):
+        return stated or named
     if syntax_named(member.suffix) and member.suffix != ".json":
         return None
     named = named or table_named(_MEDIA_TYPES.get((media_type or "").partition(";")[0].strip(), ""))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 
 from flora_store._formats.containers import Member
 from flora_store._formats.encodings import as_utf8
@@ -10,16 +11,13 @@ from flora_store._formats.read_options import ReadOptions, TableKind
 from flora_store._formats.rejects import Rejects
 from flora_store._formats.streams import HEAD_BYTES
 from flora_store._formats.syntax import refuse_non_data
+from flora_store._formats.table_formats import TABLE_FORMATS
 from flora_store._formats.tables import Row
 from flora_store._formats.tabular import identity
-from flora_store._formats.tabular.arrow import read_parquet
 from flora_store._formats.tabular.cells import cleaned
-from flora_store._formats.tabular.delimited import read_delimited
 from flora_store._formats.tabular.grid import Grid
 from flora_store._formats.tabular.layout import Table, table_in
 from flora_store._formats.tabular.numbers import with_plain_numbers
-from flora_store._formats.tabular.records import read_json
-from flora_store._formats.tabular.workbooks import read_sheet
 from flora_store.errors import InputError
 
 Column = Sequence[str]
@@ -32,16 +30,14 @@ class TableReader:
     warnings: list[str] = field(default_factory=list)
 
     def grid(self, member: Member, kind: TableKind) -> Grid:
-        if kind == "xlsx":
-            return read_sheet(b"".join(member.chunks), member.name, self.options.sheet)
-        if kind == "parquet":
-            return read_parquet(b"".join(member.chunks), member.name)
-        data = b"".join(as_utf8(member.chunks, member.name, self.options.encoding))
-        refuse_non_data(data[:HEAD_BYTES], member.name)
-        if kind == "jsonl":
-            return read_json(data, member.name)
-        likely = "\t" if kind == "tsv" else ","
-        return read_delimited(data, member.name, self.options.delimiter, likely, may_be_a_list=True)
+        known = TABLE_FORMATS[kind]
+        if known.is_text:
+            data = b"".join(as_utf8(member.chunks, member.name, self.options.encoding))
+            refuse_non_data(data[:HEAD_BYTES], member.name)
+        else:
+            data = b"".join(member.chunks)
+        grid: Grid = resolve_name(known.reader)(data, member.name, self.options)
+        return grid
 
     def table(self, grid: Grid, id_name: str | None, is_column: Callable[[str], bool]) -> Table:
         """As `table_in`."""

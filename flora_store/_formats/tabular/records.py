@@ -7,6 +7,7 @@ from typing import Any
 
 from flora_store._formats.encodings import text_of
 from flora_store._formats.nesting import MAX_NESTING, too_deep
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.tables import Row
 from flora_store._formats.tabular.grid import ROWS_LOOKED_AT, SEVERAL, Grid, Number, cell_text, filled_out
 from flora_store._formats.tabular.json_shapes import rows_in
@@ -16,7 +17,7 @@ _SPACE_OR_COMMA = re.compile(r"\s*,?\s*")
 _AN_ARRAY_A_LINE = re.compile(r"\s*\[[^\n]*\][ \t\r]*\n\s*\[(?!\s*\{)")
 
 
-def read_json(data: bytes, name: str) -> Grid:
+def read_json(data: bytes, name: str, options: ReadOptions) -> Grid:
     text = text_of(iter([data]), name)
     try:
         records = list(_json_values(text, name))

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from flora_store._formats.read_options import ReadOptions
 from flora_store._formats.tabular.grid import Grid, filled
 from flora_store._formats.tabular.sheets import Sheet
 from flora_store.errors import InputError
@@ -17,8 +18,9 @@ def is_workbook(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", _OLD_WORKBOOK))
 
 
-def read_sheet(content: bytes, name: str, title: str | None) -> Grid:
-    """Return the sheet of this title, or the only visible one that holds a table."""
+def read_sheet(content: bytes, name: str, options: ReadOptions) -> Grid:
+    """Return the sheet that was asked for, or the only visible one that holds a table."""
+    title = options.sheet
     with _opened(content, name) as sheets:
         chosen = [sheet for sheet in sheets if title and sheet.title.casefold() == title.casefold()]
         grids = [_grid(sheet, name) for sheet in chosen] if title else _visible(sheets, name)
