@@ -100,7 +100,7 @@ class Sheet:
 
     def _in_order(self) -> dict[Field, str]:
         """A table's columns keep their order. A graph's come by how many records have them."""
-        db, graphs, found = self.source.db, self.source.alignment.graphs, {}
+        db, graphs, found = self.source.db, self.source.alignment.graphs, dict[Field, str]()
         for graph, table in sorted(
             {each.table for each in self._cells}, key=lambda each: (graphs.index(each[0]), each[1] or "")
         ):

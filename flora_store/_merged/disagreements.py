@@ -18,6 +18,8 @@ from flora_store._store.names import short_name
 _KINDS: tuple[DisagreementKind, ...] = ("conflict", "wording", "placeholder", "settled")
 _DETAILS, _OF_DETAILS = ("other", "place", "address", "bookkeeping"), 0.5
 """Any two words are far apart, so those that do not say what a thing is count for less."""
+_WHERE_USUAL = 0.8
+"""The share of its gravity that a conflict loses, in a column that always has one."""
 _WORDY, _OFTEN = 3.5, 0.5
 """Each source words a column in its own way where it has so many words, and differs so often."""
 
@@ -68,7 +70,7 @@ def _cases(sheet: Sheet, settlements: Settlements) -> Iterator[_Case]:
             if case.kind == "conflict" and is_worded:
                 yield case._replace(kind="wording")
             else:  # A conflict is graver in a column that seldom has one.
-                yield case._replace(size=case.size * (1 - conflicts / 2))
+                yield case._replace(size=case.size * (1 - _WHERE_USUAL * conflicts))
 
 
 def _single_values(entries: list[Entry]) -> Iterator[Vote]:

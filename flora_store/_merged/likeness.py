@@ -29,6 +29,9 @@ _ZEROS = re.compile(r"0(?:\.0+)?|-1|9999")
 _NO_MAILBOX = re.compile(r"(?:no[._-]?(?:e?-?mail|ne)?|unknown|n/?a|null)@.*", re.IGNORECASE)
 _FILLER = re.compile(r"[-?._*/#\s\u2010-\u2015…]*")
 _YEAR = re.compile(r"i(?:1\d|20)\d\d")
+_COORDINATE = re.compile(r"(?:geo.?|decimal.?)?(?:lat|latitude|lon|long|lng|longt?itude)(?:.?deg.*)?", re.I)
+_ONE_PLACE = 0.01
+"""In degrees, which is about a kilometre."""
 _NEARLY_ALL, _SAMPLE, _REMEMBERED = 0.9, 1000, 512
 _LONGEST_PLACEHOLDER, _MOST_WORDS_COMPARED, _LONGEST_COMPARED = 40, 30, 300
 _RARE, _RARER = 2, 20
@@ -57,6 +60,7 @@ class Spellings:
     ) -> None:
         self._counts, self._role, self._cluster_of = counts, role, cluster_of
         self._of_heading = {f"{heading} unknown".casefold(), f"unknown {heading}".casefold()}
+        self.are_coordinates = _COORDINATE.fullmatch(heading) is not None
         self._keys: dict[Value, str] = {}
         self._placeholders: dict[Value, bool] = {}
         self.likeness = lru_cache(_REMEMBERED)(self._likeness)
@@ -110,6 +114,8 @@ class Spellings:
             if are_known_places and len(ones) != len(others):  # York is not short for New York.
                 return Likeness.DIFFERENT
             return self._of_words(ones, others)
+        if (degrees := self._degrees(a, b)) is not None and degrees <= _ONE_PLACE:
+            return Likeness.SAME
         if _is_rounded(a, b) or _is_rounded(b, a):
             return Likeness.SHORTER if len(a) < len(b) else Likeness.FULLER
         if (days := days_of(a)) and set(days) & set(days_of(b)):
@@ -122,14 +128,13 @@ class Spellings:
         a, b = self.key(one), self.key(other)
         if _ENTITY in (a[0], b[0]):
             return 1.0
+        if (degrees := self._degrees(a, b)) is not None:
+            return degrees / (degrees + 1)
         if self._are_dates and (x := _years(a)) and (y := _years(b)):
             return abs(x - y) / (abs(x - y) + 5)
         if self._is_quantity(a) and self._is_quantity(b):
             x, y = float(a[1:]), float(b[1:])
             return min(abs(x - y) / (max(abs(x), abs(y)) or 1), 1)
-        if a[0] == b[0] == _PLACE:
-            degrees = math.dist(*([*map(float, key[1:].split())] for key in (a, b)))
-            return degrees / (degrees + 1)
         if (a[0] == _TEXT) != (b[0] == _TEXT):  # A word for a number is more likely another convention.
             return 0.3
         return 1 - SequenceMatcher(None, a[1:_LONGEST_COMPARED], b[1:_LONGEST_COMPARED]).ratio()
@@ -190,6 +195,12 @@ class Spellings:
             return False
         rarer, commoner = sorted(map(self._word_counts.__getitem__, (a, b)))
         return rarer <= max(_RARE, commoner / _RARER)
+
+    def _degrees(self, a: str, b: str) -> float | None:
+        """Return how far apart two positions are, or two latitudes."""
+        if a[0] == b[0] == _PLACE or (self.are_coordinates and {a[0], b[0]} <= {_INTEGER, _DECIMAL}):
+            return math.dist(*([*map(float, key[1:].split())] for key in (a, b)))
+        return None
 
     def _is_quantity(self, key: str) -> bool:
         return key[0] in (_INTEGER, _DECIMAL) and self._role not in _CODES and not self._are_dates

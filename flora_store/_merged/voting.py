@@ -25,7 +25,6 @@ _WHOSE = re.compile(
     r"birth|born|death|bill|ship|deliver|home|work|office|mailing|previous|origin|destination"
 )
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_COORDINATE = re.compile(r"\b(?:lat|latitude|lon|long|lng|longitude)\b")
 
 
 class Vote(NamedTuple):
@@ -205,7 +204,7 @@ def _bundles(columns: list[Column]) -> Iterator[_Bundle]:
             streets += [column] * (role == catalogue.ADDRESS.name)
         elif role in (catalogue.GIVEN_NAME.name, catalogue.MIDDLE_NAME.name, catalogue.FAMILY_NAME.name):
             found["name",].append(column)
-        elif _COORDINATE.search(title):
-            found["position", *whose].append(column)
+        elif column.spellings.are_coordinates:
+            found["position",].append(column)
     for (what, *_), group in found.items():
         yield _Bundle(group, [each for each in group if each in streets], what == "address")

@@ -33,6 +33,11 @@ def test_a_placeholder_is_no_conflict(store, copies):
     assert (listed(store), listed(store, all=True)) == ([], [("placeholder", "0", "1987")])
 
 
+def test_two_measurements_of_one_position_are_no_conflict(store, copies):
+    copies({"lat": "54.4858", "lon": "-0.6206"}, {"lat": "54.4861", "lon": "0.6206"})
+    assert listed(store) == [("conflict", "-0.6206", "0.6206")]
+
+
 def test_two_usual_words_conflict_though_they_are_spelled_alike(store, copies):
     others = [{"country": each} for each in ("Iran", "Iraq") * 3]
     copies({"country": "Iran", "town": "Ludlow"}, {"country": "Iraq", "town": "Ludlouw"}, others=others)

@@ -60,7 +60,7 @@ def grid_of(records: Iterable[tuple[int, Any]], name: str, warnings: list[str]) 
     """Return objects, each with its line, as rows. A column is any field that one of them has."""
     places: dict[str, int] = {}
     texts: set[str] = set()
-    rows = []
+    rows: list[tuple[int, dict[int, str]]] = []
     for line, record in records:
         if not isinstance(record, dict):
             raise InputError(
