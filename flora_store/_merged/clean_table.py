@@ -11,6 +11,7 @@ from flora_store._merged.sorts import by_sort, for_a_table
 from flora_store._merged.tables import Heading, Table, holds_text, ids_hold_text, unique
 from flora_store._merged.things import Thing, Things, Value
 from flora_store._merged.voting import Election
+from flora_store._roles.catalogue import FAMILY_NAME, GIVEN_NAME, PERSON_NAME
 from flora_store._store.names import short_name
 
 
@@ -42,8 +43,21 @@ def clean_table(things: Things, classes: Collection[str], prefer: str | None) ->
             for column, text in settled.items():
                 value = Value(text, "iri" if text in things.cluster_of else "literal")
                 row[names[column]] = [_shown(things, _source_of(things, text), value)] if text else []
+            for whole in (each for each in names if each.role == PERSON_NAME.name and each not in settled):
+                row[names[whole]] = row.get(names[whole]) or _name_from_parts(row, names)
             rows.append(row)
     return Table(headings, rows)
+
+
+def _name_from_parts(row: dict[str, list[str]], names: dict[Column, str]) -> list[str]:
+    """One source may have a full name, where another has a given and a family name."""
+    given, family = (
+        next(
+            (row[name] for column, name in names.items() if column.role == role.name and row.get(name)), None
+        )
+        for role in (GIVEN_NAME, FAMILY_NAME)
+    )
+    return [f"{given[0]} {family[0]}"] if given and family else []
 
 
 def _ids(thing: Thing, *, with_sources: bool) -> list[str]:

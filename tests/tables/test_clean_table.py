@@ -122,6 +122,17 @@ def test_it_has_the_first_sources_headings_and_the_rows_of_all(shops):
     assert {row["cluster"] for row in table} == {each.iri for each in shops.clusters(all=True)}
 
 
+def test_a_person_whom_only_a_list_of_given_and_family_names_has_gets_a_full_name(store, examples):
+    people = [
+        ("Ines", "Varga", "1990-06-30"),
+        ("Owen", "Quill", "1982-08-17"),
+        ("Nora", "Tilley", "2001-05-02"),
+    ]
+    rows = [dict(zip(("first_name", "last_name", "born"), each, strict=True)) for each in people]
+    store.sync(examples / "customers.csv", write_csv(examples / "members.csv", rows))
+    assert written(store, clean=True)[-1]["name"] == "Nora Tilley"
+
+
 def test_the_preferred_source_wins_an_even_vote(shops):
     def price(**choices):
         return next(
