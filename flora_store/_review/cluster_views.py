@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from flora_store._clusters.views import ClusterView
 from flora_store._results.clusters import Cluster, Disagreement
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._store.names import short_name
 
 MOST_MEMBERS = 100
-_MOST_LISTED_MEMBERS, _MOST_DRAWN = 8, 12
+MOST_DRAWN = 12
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def shown_cluster(
         cluster.label,
         len(cluster.members),
         list(map(short_name, graphs.record.graphs)),
-        nearest[:_MOST_DRAWN],
+        nearest[:MOST_DRAWN],
     )
 
 
@@ -55,14 +54,6 @@ def _nearest(cluster: Cluster, around: Sequence[str], most: int) -> list[str]:
     for iri in found:
         found += islice((each for each in partners[iri] if each not in found), max(most - len(found), 0))
     return list(dict.fromkeys(found + members))[:most]
-
-
-def clusters_page(graphs: AlignedGraphs, offset: int) -> Page[ShownCluster]:
-    view = ClusterView(graphs.db, graphs.record)
-    found = view.described(slice(offset, offset + PAGE_SIZE))
-    return Page(
-        [shown_cluster(graphs, each, _MOST_LISTED_MEMBERS) for each in found], len(view.clusters), offset
-    )
 
 
 def disagreements_page(found: list[Disagreement], search: str, offset: int) -> Page[Disagreement]:

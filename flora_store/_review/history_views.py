@@ -7,7 +7,7 @@ from flora_store._aligner import Aligner
 from flora_store._results.coverage import Coverage
 from flora_store._results.runs import Run
 from flora_store._review.graphs import AlignedGraphs
-from flora_store._review.list_views import PAGE_SIZE, Page
+from flora_store._review.list_views import PAGE_SIZE, Page, class_choices
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._sources import registry
 from flora_store._store import catalog, decisions, journal, layers, runs
@@ -91,6 +91,14 @@ def overview(graphs: AlignedGraphs, part: AlignedGraphs, aligner: Aligner) -> Ov
         coverage=summaries.coverage(db, part.record),
         hints=record.state.get("hints", []),
     )
+
+
+def table_choices(graphs: AlignedGraphs) -> dict[str, object]:
+    """Return the sources that a clean table can prefer, and the classes that it can be of, the largest first."""
+    db, record, classes = graphs.db, graphs.record, {}
+    for part in catalog.parts(db, record):
+        classes |= dict(class_choices(AlignedGraphs(db, part.name)))
+    return {"sources": list(map(short_name, record.graphs)), "classes": list(classes.items())}
 
 
 def count_triples(graphs: AlignedGraphs) -> list[int]:

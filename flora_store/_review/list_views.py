@@ -86,7 +86,7 @@ def links_page(
             LinkRow(each.left, each.right, each.score, decision.verdict if decision else None, *classes)
         )
     unlinked = [_unlinked_row(graphs, *each) for each in alone]
-    return LinksPage(rows, total, offset, classes=_class_choices(graphs), unlinked=unlinked)
+    return LinksPage(rows, total, offset, classes=class_choices(graphs), unlinked=unlinked)
 
 
 def _unlinked_row(graphs: AlignedGraphs, graph: str, iri: str) -> UnlinkedRow:
@@ -96,7 +96,7 @@ def _unlinked_row(graphs: AlignedGraphs, graph: str, iri: str) -> UnlinkedRow:
     )
 
 
-def _class_choices(graphs: AlignedGraphs) -> list[tuple[str, str]]:
+def class_choices(graphs: AlignedGraphs) -> list[tuple[str, str]]:
     choices: dict[str, str] = {}
     for side in summaries.coverage(graphs.db, graphs.record):
         for each in side.classes:

@@ -2,28 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
-
-import pyoxigraph as ox
 
 from flora_store._results.explanations import Candidate, Explanation, Fact, Term
 from flora_store._review import claims
 from flora_store._review.claims import Claim
-from flora_store._review.graphs import AlignedGraphs, node
+from flora_store._review.graphs import AlignedGraphs
+from flora_store._review.records import Facts, Records, facts_of, side_by_side
+from flora_store._review.settled import Settled
 from flora_store._review.shown import Presenter, ShownLink
-from flora_store._store.names import graph_node, short_name
-from flora_store._sync.terms.labels import describe
-
-MOST_FACTS = 100
-"""How many facts of an entity are read in each direction, so that a hub costs no more than others."""
+from flora_store._review.ties import Choice, choice_for
+from flora_store._store.names import short_name
 
 MOST_RELATED = 50
-
-
-@dataclass(frozen=True)
-class OtherFacts:
-    facts: list[Fact]
-    more: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +25,9 @@ class PairView:
     suggestion: Candidate | None
     """Why that link is in doubt, where it is a suggestion."""
     related: list[ShownLink]
-    unmatched: dict[str, OtherFacts]
+    choice: Choice | None
+    records: Records
+    """The two ends. Of a choice, the entity and then each of its candidates."""
 
 
 def pair_view(
@@ -43,7 +35,11 @@ def pair_view(
 ) -> PairView:
     """A decision is about the link `asked`, if any. `equivalence` prefers that to a published inclusion."""
     presenter, left, right = Presenter(graphs), explanation.left, explanation.right
-    homes = graphs.homes(*(end.value if end and end.kind == "iri" else None for end in (left, right)))
+    homes = _homes(graphs, explanation)
+    ends = [(home, end) for home, end in zip(homes, (left, right), strict=True) if end]
+    if choice := choice_for(graphs, explanation, Settled(graphs)):
+        own, others = homes if choice.anchor == left else homes[::-1]
+        ends = [(own, choice.anchor), *((others, each) for each in choice.partners)]
     between = [*filter(None, [asked]), *_links_between(graphs, explanation, equivalence)]
     suggested = {Claim.of(each.link): each for each in explanation.suggestions if each.link}
     published = {Claim.of(link): link for link in explanation.links}
@@ -55,11 +51,23 @@ def pair_view(
         link=links.pop(0) if between else None,
         suggestion=suggested.get(between[0]) if between else None,
         related=links,
-        unmatched={
-            "left": _other_facts(graphs, homes[0], left, (each.left for each in explanation.facts)),
-            "right": _other_facts(graphs, homes[1], right, (each.right for each in explanation.facts)),
-        },
+        choice=choice,
+        records=side_by_side(graphs, ends),
     )
+
+
+def unmatched(graphs: AlignedGraphs, explanation: Explanation) -> dict[str, Facts]:
+    """Return the facts of each end that match none of the other's."""
+    homes = _homes(graphs, explanation)
+    return {
+        "left": _unmatched(graphs, homes[0], explanation.left, (each.left for each in explanation.facts)),
+        "right": _unmatched(graphs, homes[1], explanation.right, (each.right for each in explanation.facts)),
+    }
+
+
+def _homes(graphs: AlignedGraphs, explanation: Explanation) -> tuple[str, str]:
+    ends = explanation.left, explanation.right
+    return graphs.homes(*(end.value if end and end.kind == "iri" else None for end in ends))
 
 
 def _links_between(graphs: AlignedGraphs, explanation: Explanation, equivalence_first: bool) -> list[Claim]:
@@ -77,28 +85,8 @@ def _links_between(graphs: AlignedGraphs, explanation: Explanation, equivalence_
     return [same, *likely] if equivalence_first else [*likely, *suggested * (not explanation.linked), same]
 
 
-def _other_facts(
-    graphs: AlignedGraphs, graph_iri: str, term: Term | None, matched: Iterable[Fact]
-) -> OtherFacts:
-    if term is None:
-        return OtherFacts([], more=False)
-    entity = ox.BlankNode(term.value) if term.kind == "blank" else node(term.value)
+def _unmatched(graphs: AlignedGraphs, graph: str, term: Term | None, matched: Iterable[Fact]) -> Facts:
+    found = facts_of(graphs.db, graph, term) if term else Facts([], more=False)
     shown = {(each.relation.value, each.other.value, each.incoming) for each in matched}
-    facts, more = [], False
-    for incoming, subject, target in ((False, entity, None), (True, None, entity)):
-        pattern = subject, None, target, graph_node(graph_iri)
-        quads = list(islice(graphs.db.oxigraph.quads_for_pattern(*pattern), MOST_FACTS + 1))
-        more |= len(quads) > MOST_FACTS
-        ends = [(quad.predicate, quad.subject if incoming else quad.object) for quad in quads[:MOST_FACTS]]
-        pairs = [(p, ox.Literal(str(other)) if isinstance(other, ox.Triple) else other) for p, other in ends]
-        nodes = list({each for pair in pairs for each in pair})
-        terms = dict(zip(nodes, describe(graphs.db, graph_iri, nodes), strict=True))
-        facts += [
-            Fact(terms[p], terms[other], incoming)
-            for p, other in pairs
-            if (p.value, other.value, incoming) not in shown
-        ]
-    facts.sort(
-        key=lambda each: (each.incoming, each.other.kind != "literal", each.relation.label, each.other.label)
-    )
-    return OtherFacts(facts, more)
+    others = (x for x in found.facts if (x.relation.value, x.other.value, x.incoming) not in shown)
+    return Facts(list(others), found.more)

@@ -77,10 +77,13 @@ class LinkChoice(OfAlignment):
     """Bring the links up to date before answering."""
 
 
-class Verdict(LinkChoice):
-    verdict: Literal["accept", "reject"]
+class Signed(Message):
     author: str | None = None
     comment: str | None = None
+
+
+class Verdict(Signed, LinkChoice):
+    verdict: Literal["accept", "reject"]
 
 
 class SyncRequest(OfAlignment):

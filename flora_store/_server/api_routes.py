@@ -20,11 +20,13 @@ from flora_store._results.writes import Written
 from flora_store._server import api_messages as messages
 from flora_store._server.api_messages import Decided, Decisions, Hits
 from flora_store._server.configuration import Access
+from flora_store._server.follow_up import follow_up
 from flora_store._server.json_routes import json_route
 from flora_store._server.openapi import Endpoint, document
-from flora_store._server.table_uploads import TABLE_TYPES, load_tables, tables_in
+from flora_store._server.table_uploads import TABLE_TYPES, as_tables, load_tables
+from flora_store._server.uploads import parts_in
 from flora_store._store.names import graph_iri
-from flora_store.errors import FloraError, SettingsError
+from flora_store.errors import SettingsError
 
 
 class ApiRoutes:
@@ -135,13 +137,10 @@ class ApiRoutes:
 
     def _synced(self, asked: messages.LinkChoice, decision: Decision) -> Decided:
         name = self._session.resolve_whole(asked.name).name
-        try:
-            return Decided(decision, self._store.sync(name=name, refresh=False) if asked.sync else None)
-        except FloraError as error:
-            return Decided(decision, sync_error=str(error))
+        return Decided(decision, **follow_up(self._store, name) if asked.sync else {})
 
     def _load(
         self, asked: messages.TableTarget, body: bytes, content_type: str, replace: bool = False
     ) -> Written:
-        tables = tables_in(body, content_type, or_else_rdf=False)
+        tables = as_tables(parts_in(body, content_type))
         return load_tables(self._session.db, graph_iri(asked.graph), tables, vars(asked), replace=replace)

@@ -9,13 +9,14 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp
 
 from flora_store._api.session import Session
-from flora_store._server import review_routes
 from flora_store._server.api_routes import ApiRoutes
 from flora_store._server.configuration import Access, Limits
 from flora_store._server.graph_routes import GraphRoutes
 from flora_store._server.guards import Guards
 from flora_store._server.monitoring import Monitor
+from flora_store._server.page_files import page_routes
 from flora_store._server.reconciliation.routes import routes as reconciliation_routes
+from flora_store._server.review_routes import ReviewRoutes
 from flora_store._server.sparql_routes import SparqlRoutes
 from flora_store._server.statuses import status_of
 from flora_store._server.workers import Workers
@@ -31,7 +32,8 @@ def make_app(session: Session, access: Access, limits: Limits, workers: Workers,
         *ApiRoutes(session, access).routes(),
         *reconciliation_routes(session, access),
         *monitor.routes(),
-        *review_routes.routes(session, read_only=access.read_only),
+        *page_routes(),
+        *ReviewRoutes(session, read_only=access.read_only).routes(),
     ]
     handlers = dict.fromkeys((FloraError, HTTPException, ClientDisconnect), _refusal)
     return Guards(Starlette(routes=routes, exception_handlers=handlers), access, limits.body_bytes)

@@ -20,8 +20,8 @@ from flora_store._server.negotiation import DATASET_TYPES, GRAPH_TYPES, negotiat
 from flora_store._server.relay import in_thread
 from flora_store._server.replies import StreamedReply
 from flora_store._server.requests import base_iri, body_of, checked_iri, parameters_of
-from flora_store._server.table_uploads import TableUpload, load_tables, tables_in
-from flora_store._server.uploads import uploads_in
+from flora_store._server.table_uploads import TableUpload, as_tables, load_tables, table_kind
+from flora_store._server.uploads import as_rdf, parts_in
 from flora_store._store import graphs, writes
 from flora_store._store.names import check_readable, check_writable, graph_node
 from flora_store._vocabulary import DEFAULT_GRAPH, SYSTEM_GRAPH
@@ -80,10 +80,10 @@ class GraphRoutes:
                 self._db.oxigraph.dump(output, syntax, from_graph=graph_node(graph))
 
     def _write(self, graph: str | None, request: Request, body: bytes) -> Response:
-        content_type = request.headers.get("content-type", "")
-        if tables := tables_in(body, content_type, or_else_rdf=True):
-            return self._write_tables(graph, request, tables)
-        uploads = uploads_in(body, content_type)
+        parts = parts_in(body, request.headers.get("content-type", ""))
+        if any(map(table_kind, parts)):
+            return self._write_tables(graph, request, as_tables(parts))
+        uploads = list(map(as_rdf, parts))
         base = graph if graph and graph != DEFAULT_GRAPH else base_iri(request)
         if graph is None and any(upload.syntax.supports_datasets for upload in uploads):
             writes.change(self._db, added=(quad for upload in uploads for quad in upload.quads(base)))

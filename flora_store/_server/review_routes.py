@@ -1,236 +1,196 @@
-"""The review page, and the JSON routes behind it."""
+"""The JSON routes behind the review page."""
 
 from collections.abc import Callable
+from functools import partial
 from io import BytesIO
-from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import Response
 from starlette.routing import BaseRoute, Route
 
+from flora_store._api.feed import feed
+from flora_store._api.result_tables import clean_table
 from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
-from flora_store._channel.refusals import NotAllowedError
-from flora_store._results.links import LinkKind
-from flora_store._review import cluster_views, exchange, history_views, list_views
+from flora_store._channel.refusals import BehindError, NotAllowedError
+from flora_store._results.explanations import Candidate, Explanation
+from flora_store._review import cluster_views, exchange, history_views, list_views, questions, records
 from flora_store._review.claims import Claim
+from flora_store._review.cluster_lists import ClusterLists
 from flora_store._review.graphs import AlignedGraphs
-from flora_store._review.pair_view import pair_view
+from flora_store._review.pair_view import pair_view, unmatched
 from flora_store._review.queue_view import queue_page
+from flora_store._server import review_messages as messages
+from flora_store._server.follow_up import follow_up
 from flora_store._server.json_routes import json_route
-from flora_store._store import catalog
-from flora_store.errors import FloraError
+from flora_store._server.review_messages import Query
+from flora_store._server.table_uploads import TABLE_TYPES
+from flora_store._store import catalog, runs
+from flora_store.errors import NotFoundError
 
-_PAGE = Path(__file__).parent / "page"
-# Stated here, since some systems map .js to a type that browsers refuse for modules.
-_MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
-)
-_PAGE_HEADERS = {
-    "Content-Security-Policy": _POLICY,
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-cache",
-}
+Asked = TypeVar("Asked", bound=Query)
 
 
-class _Query(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+class ReviewRoutes:
+    def __init__(self, session: Session, *, read_only: bool) -> None:
+        self._session, self._store, self._read_only = session, FloraStore(session), read_only
+        self._cluster_lists = ClusterLists()
 
-    name: str | None = None
-    part: str | None = None
-    """Of three sources or more, the two that a list is about."""
+    def routes(self) -> list[BaseRoute]:
+        store, aligner, graphs, part = self._store, self._session.aligner, self._graphs, self._part
+        return [
+            _view("session", Query, self._about),
+            _view("overview", Query, lambda q: history_views.overview(graphs(q), part(q), aligner)),
+            _view("sizes", Query, lambda q: history_views.count_triples(graphs(q))),
+            _view("run", messages.Run, lambda q: history_views.run_view(graphs(q), q.id, q.offset)),
+            _view("links", messages.Links, lambda q: list_views.links_page(part(q), aligner, **_filters(q))),
+            _view("schema", messages.Schema, lambda q: list_views.schema_page(part(q), aligner, **_filters(q))),
+            _view("link", messages.Pair, self._link),
+            _view("records", messages.Ends, lambda q: self._records(q, *filter(None, (q.a, q.b)))),
+            _view("weights", Query, lambda q: {"weights": store.weights(part(q).record.name)}),
+            _view("queue", messages.Paged, self._queue),
+            _view("clusters", messages.Clusters, lambda q: self._cluster_lists.page(graphs(q), **_filters(q))),
+            _view("cluster", messages.Cluster, self._cluster),
+            _view(
+                "disagreements",
+                messages.Searched,
+                lambda q: cluster_views.disagreements_page(store.disagreements(q.name), q.search, q.offset),
+            ),
+            _view("decisions", messages.Paged, lambda q: list_views.decisions_page(graphs(q), q.offset)),
+            _view("queries", Query, lambda q: {"queries": store.ready_queries(q.name)}),
+            _view("sssom", Query, self._export),
+            _view("clean-choices", Query, lambda q: history_views.table_choices(graphs(q))),
+            _view("clean", messages.CleanTable, self._clean_table),
+            self._post("questions", self._questions, writes=False),
+            self._post("sssom", self._import),
+            self._post("accept", partial(self._decide, store.accept, messages.Verdict, "decision")),
+            self._post("reject", partial(self._decide, store.reject, messages.Verdict, "decision")),
+            self._post("undo", partial(self._decide, store.undo, messages.Undo, "decision")),
+            self._post("take-out", partial(self._decide, store.take_out, messages.TakeOut, "decisions")),
+            self._post("catch-up", self._catch_up),
+        ]
 
+    def _post(self, path: str, handle: Callable[[Query, bytes], object], *, writes: bool = True) -> Route:
+        def answer(request: Request, body: bytes) -> object:
+            if writes and self._read_only:
+                raise NotAllowedError("This service is read-only (--read-only), so it takes no decisions.")
+            return handle(Query.model_validate(dict(request.query_params)), body)
 
-class _Paged(_Query):
-    offset: int = Field(0, ge=0, le=2**31)
+        return json_route(f"/review/{path}", ["POST"], answer)
 
+    def _graphs(self, query: Query) -> AlignedGraphs:
+        return AlignedGraphs(self._session.db, self._session.resolve(query.name).name)
 
-class _Searched(_Paged):
-    search: str = ""
+    def _part(self, query: Query) -> AlignedGraphs:
+        return self._graphs(query).part(query.part)
 
+    def _about(self, _: Query) -> object:
+        db = self._session.db
+        found = {record.name: history_views.features(db, record) for record in catalog.list(db)}
+        return {"alignments": list(found), "about": found, "read_only": self._read_only}
 
-class _Links(_Searched):
-    of_class: str = ""
-    kind: Literal["sameAs", "equivalentClass"] | None = None
-    low: float = Field(0.0, ge=0, le=1)
-    high: float = Field(1.0, ge=0, le=1)
+    def _records(self, query: Query, *iris: str) -> records.Records:
+        graphs = self._graphs(query)
+        return records.side_by_side(graphs, [records.located(graphs, each) for each in iris])
 
+    def _cluster_of(self, query: Query, *iris: str) -> cluster_views.ShownCluster | None:
+        found = self._store.clusters(query.name, of=iris[0]) if iris else []
+        return cluster_views.shown_cluster(self._graphs(query), found[0], around=iris) if found else None
 
-class _Schema(_Searched):
-    kind: Literal["relation", "class"] | None = None
+    def _cluster(self, query: messages.Cluster) -> object:
+        found = self._cluster_of(query, query.of)
+        drawn = [each.iri for each in found.cluster.members if each.iri in found.drawn] if found else []
+        return {"found": found, "records": self._records(query, *drawn)}
 
-
-class _Run(_Paged):
-    id: int
-
-
-class _Pair(_Query):
-    a: str
-    b: str | None = None
-    equivalence: bool = False
-    kind: LinkKind | None = None
-    inverse: bool = False
-    """With a kind, the link in question runs from `a` to `b`."""
-
-
-class _Cluster(_Query):
-    of: str
-
-
-class _TakeOut(_Query):
-    member: str
-    author: str | None = None
-    comment: str | None = None
-    sync: bool = True
-
-
-class _Undo(_Query):
-    a: str
-    b: str
-    kind: LinkKind | None = None
-    inverse: bool = False
-    sync: bool = True
-
-
-class _Verdict(_Undo):
-    author: str | None = None
-    comment: str | None = None
-
-
-Query = TypeVar("Query", bound=_Query)
-
-
-def routes(session: Session, *, read_only: bool) -> list[BaseRoute]:
-    """Return the routes. The caller checks the token, for all but `/` and `/page/`."""
-    store, aligner = FloraStore(session), session.aligner
-
-    def graphs(query: _Query) -> AlignedGraphs:
-        return AlignedGraphs(session.db, session.resolve(query.name).name)
-
-    def part(query: _Query) -> AlignedGraphs:
-        return graphs(query).part(query.part)
-
-    def about(_: _Query) -> object:
-        found = {
-            record.name: history_views.features(session.db, record) for record in catalog.list(session.db)
-        }
-        return {"alignments": list(found), "about": found, "read_only": read_only}
-
-    def cluster_of(query: _Query, *iris: str) -> cluster_views.ShownCluster | None:
-        found = store.clusters(query.name, of=iris[0]) if iris else []
-        return cluster_views.shown_cluster(graphs(query), found[0], around=iris) if found else None
-
-    def link(query: _Pair) -> object:
-        explanation = store.explain(query.a, query.b, name=query.name)
+    def _link(self, query: messages.Pair) -> object:
+        explanation = self._store.explain(query.a, query.b, name=query.name)
         asked = Claim(query.a, query.kind, query.b, query.inverse) if query.kind and query.b else None
-        view = encode(pair_view(graphs(query), explanation, equivalence=query.equivalence, asked=asked))
+        view = self._pair(query, explanation, asked, equivalence=query.equivalence)
+        return view | {"unmatched": unmatched(self._graphs(query), explanation)}
+
+    def _pair(
+        self, query: Query, explanation: Explanation, asked: Claim | None, *, equivalence: bool
+    ) -> dict[str, object]:
+        view = encode(pair_view(self._graphs(query), explanation, equivalence=equivalence, asked=asked))
         members = {each.value for each in explanation.cluster}
         ends = (end.value for end in (explanation.left, explanation.right) if end and end.value in members)
-        return view | {"cluster": cluster_of(query, *ends)}
+        return {**view, "cluster": self._cluster_of(query, *ends)}
 
-    def export(query: _Query) -> Response:
-        store.export_decisions(output := BytesIO(), name=query.name)
+    def _queue(self, query: messages.Paged) -> object:
+        rows = queue_page(self._graphs(query), self._session.aligner, query.offset)
+        return {"rows": rows, "offset": query.offset, "limit": list_views.PAGE_SIZE}
+
+    def _questions(self, query: Query, body: bytes) -> object:
+        asked = messages.Questions.model_validate_json(body)
+
+        def in_full(each: Candidate) -> object:
+            claim = Claim.of(each.link) if each.link else None
+            a, b = (claim.subject, claim.object) if claim else (each.left.value, each.right.value)
+            try:
+                return self._pair(query, self._store.explain(a, b, name=query.name), claim, equivalence=True)
+            except NotFoundError:  # Its row has gone since the last sync. That must not fail the others.
+                return None
+
+        # While decisions come in, syncs follow each other closely, and each pair would wait for one.
+        with self._session.sync_lock:
+            rows = questions.waiting(self._graphs(query), self._session.aligner, asked.skipped)
+            return {"rows": rows, "views": list(map(in_full, rows[: asked.in_full]))}
+
+    def _decide(
+        self,
+        act: Callable[..., object],
+        model: type[messages.Undo | messages.TakeOut],
+        key: str,
+        query: Query,
+        body: bytes,
+    ) -> object:
+        asked = model.model_validate_json(body)
+        name = self._session.resolve(asked.name or query.name).name
+        last_run = runs.next_id(self._session.db, self._session.resolve_whole(name).name) - 1
+        made = act(**asked.model_dump(exclude={"part"}) | {"name": name, "sync": False})
+        return {key: made} | (follow_up(self._store, name) if asked.sync else {"since": last_run})
+
+    def _catch_up(self, query: Query, body: bytes) -> object:
+        """The service may have synced by itself meanwhile, so the changes are read from its history."""
+        asked = messages.CatchUp.model_validate_json(body)
+        self._store.sync(name=self._session.resolve(query.name).name, refresh=False)
+        try:
+            changes = feed(self._session, query.name, asked.since)
+        except BehindError:
+            return {"run": feed(self._session, query.name, None).run, "added": None, "removed": None}
+        decided = set(map(frozenset, asked.decided))
+        others = [
+            each.change
+            for each in changes.links
+            if frozenset((each.link.subject, each.link.object)) not in decided
+        ]
+        return {"run": changes.run, "added": others.count("added"), "removed": others.count("removed")}
+
+    def _export(self, query: Query) -> Response:
+        self._store.export_decisions(output := BytesIO(), name=query.name)
         return Response(output.getvalue(), media_type="text/tab-separated-values")
 
-    def effects(name: str) -> dict[str, object]:
-        """The decision stands even where its sync fails, so that is no failure of the request."""
-        try:
-            return {"report": store.sync(name=name, refresh=False)}
-        except FloraError as error:
-            return {"sync_error": str(error)}
+    def _import(self, query: Query, body: bytes) -> object:
+        session, name = self._session, self._session.resolve(query.name).name
+        imported = exchange.import_sssom(session.db, session.aligner, name, body)
+        return {"imported": imported} | follow_up(self._store, name)
 
-    def decide(action: str, model: type[_Undo | _TakeOut], answer: str = "decision") -> Route:
-        def handle(query: _Query, body: bytes) -> object:
-            asked = model.model_validate_json(body)
-            name = session.resolve(asked.name or query.name).name
-            decision = getattr(store, action)(
-                **asked.model_dump(exclude={"part"}) | {"name": name, "sync": False}
-            )
-            return {answer: decision} | (effects(name) if asked.sync else {})
-
-        return _route(action.replace("_", "-"), "POST", _Query, handle, refused=read_only)
-
-    def take_in(query: _Query, body: bytes) -> object:
-        name = session.resolve(query.name).name
-        return {"imported": exchange.import_sssom(session.db, aligner, name, body)} | effects(name)
-
-    return [
-        *_page_routes(),
-        _view("session", _Query, about),
-        _view("overview", _Query, lambda q: history_views.overview(graphs(q), part(q), aligner)),
-        _view("sizes", _Query, lambda q: history_views.count_triples(graphs(q))),
-        _view("run", _Run, lambda q: history_views.run_view(graphs(q), q.id, q.offset)),
-        _view("links", _Links, lambda q: list_views.links_page(part(q), aligner, **_filters(q))),
-        _view("schema", _Schema, lambda q: list_views.schema_page(part(q), aligner, **_filters(q))),
-        _view("link", _Pair, link),
-        _view("weights", _Query, lambda q: {"weights": store.weights(part(q).record.name)}),
-        _view(
-            "queue",
-            _Paged,
-            lambda q: {
-                "rows": queue_page(graphs(q), aligner, q.offset),
-                "offset": q.offset,
-                "limit": list_views.PAGE_SIZE,
-            },
-        ),
-        _view("clusters", _Paged, lambda q: cluster_views.clusters_page(graphs(q), q.offset)),
-        _view("cluster", _Cluster, lambda q: {"found": cluster_of(q, q.of)}),
-        _view(
-            "disagreements",
-            _Searched,
-            lambda q: cluster_views.disagreements_page(store.disagreements(q.name), q.search, q.offset),
-        ),
-        _view("decisions", _Paged, lambda q: list_views.decisions_page(graphs(q), q.offset)),
-        _view("queries", _Query, lambda q: {"queries": store.ready_queries(q.name)}),
-        _view("sssom", _Query, export),
-        _route("sssom", "POST", _Query, take_in, refused=read_only),
-        decide("accept", _Verdict),
-        decide("reject", _Verdict),
-        decide("undo", _Undo),
-        decide("take_out", _TakeOut, "decisions"),
-    ]
+    def _clean_table(self, query: messages.CleanTable) -> Response:
+        self._session.run(clean_table, name=query.name, output=(output := BytesIO()), **_filters(query))
+        return Response(
+            output.getvalue(),
+            media_type=next(media for media, kind in TABLE_TYPES.items() if kind == query.format),
+            headers={"Content-Disposition": f'attachment; filename="clean.{query.format}"'},
+        )
 
 
-def _filters(query: _Query) -> dict[str, Any]:
+def _filters(query: Query) -> dict[str, Any]:
     return query.model_dump(exclude={"name", "part"})
 
 
-def _view(path: str, model: type[Query], handle: Callable[[Query], object]) -> Route:
-    return _route(path, "GET", model, lambda query, _: handle(query))
-
-
-def _route(
-    path: str,
-    method: str,
-    model: type[Query],
-    handle: Callable[[Query, bytes], object],
-    *,
-    refused: bool = False,
-) -> Route:
-    def answer(request: Request, body: bytes) -> object:
-        if refused:
-            raise NotAllowedError("This service is read-only (--read-only), so it takes no decisions.")
-        return handle(model.model_validate(dict(request.query_params)), body)
-
-    return json_route(f"/review/{path}", [method], answer)
-
-
-def _page_routes() -> list[Route]:
-    """A route for each file, so that no request names a path."""
-
-    def route(path: str, file: Path) -> Route:
-        async def endpoint(_: Request) -> Response:
-            return FileResponse(file, media_type=_MEDIA_TYPES[file.suffix], headers=_PAGE_HEADERS)
-
-        return Route(path, endpoint)
-
-    files = (file for file in _PAGE.rglob("*") if file.suffix in _MEDIA_TYPES)
-    return [
-        route("/" if each.suffix == ".html" else f"/page/{each.relative_to(_PAGE).as_posix()}", each)
-        for each in files
-    ]
+def _view(path: str, model: type[Asked], handle: Callable[[Asked], object]) -> Route:
+    return json_route(
+        f"/review/{path}", ["GET"], lambda request, _: handle(model.model_validate(dict(request.query_params)))
+    )

@@ -11,7 +11,7 @@ from flora_store._formats.tabular.use import TableUse
 from flora_store._results.writes import Written
 from flora_store._review import following
 from flora_store._server.api_messages import TableOptions
-from flora_store._server.uploads import Part, parts_in, refuse_archives
+from flora_store._server.uploads import Part, refuse_archives
 from flora_store._sources.reading import stated_options
 from flora_store._store import graphs, writes
 from flora_store._store.database import Database
@@ -33,13 +33,14 @@ class TableUpload(NamedTuple):
     kind: TableKind
 
 
-def tables_in(body: bytes, content_type: str, *, or_else_rdf: bool) -> list[TableUpload]:
-    """Return the body, or each part of a multipart one. With `or_else_rdf`, none of them may be a table."""
-    parts = parts_in(body, content_type)
+def table_kind(part: Part) -> TableKind | None:
     # Windows calls a CSV file an Excel one, so a file's name outranks its type.
-    kinds = [table_named(part.extension) or TABLE_TYPES.get(part.media_type) for part in parts]
-    if or_else_rdf and not any(kinds):
-        return []
+    return table_named(part.extension) or TABLE_TYPES.get(part.media_type)
+
+
+def as_tables(parts: list[Part]) -> list[TableUpload]:
+    """Raises HTTPException, unless all are tables."""
+    kinds = list(map(table_kind, parts))
     if not (parts and all(kinds)):
         raise HTTPException(415, f"Send only tables, each with one of these types: {', '.join(TABLE_TYPES)}.")
     for part, kind in zip(parts, kinds, strict=True):

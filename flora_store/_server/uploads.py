@@ -56,11 +56,6 @@ def parts_in(body: bytes, content_type: str) -> list[Part]:
     return [_part(number, part) for number, part in enumerate(parts, 1)]
 
 
-def uploads_in(body: bytes, content_type: str) -> list[Upload]:
-    """Raises HTTPException."""
-    return list(map(_upload, parts_in(body, content_type)))
-
-
 def refuse_archives(content: bytes) -> None:
     if content.startswith(_ARCHIVES):
         raise HTTPException(415, "Send the data as it is, or as gzip with `Content-Encoding: gzip`.")
@@ -77,7 +72,8 @@ def _part(number: int, part: Message) -> Part:
     )
 
 
-def _upload(part: Part) -> Upload:
+def as_rdf(part: Part) -> Upload:
+    """Raises HTTPException."""
     syntax = ox.RdfFormat.from_media_type(part.media_type) or ox.RdfFormat.from_extension(part.extension)
     if syntax is None:
         raise HTTPException(
