@@ -19,7 +19,7 @@ from flora_store._store.names import graph_node
 
 Order = Literal["largest", "smallest", "weakest", "name"]
 
-_MOST_LISTED_MEMBERS = 8
+_MOST_LISTED_MEMBERS = 5
 
 
 class ClusterLists:
@@ -29,7 +29,9 @@ class ClusterLists:
         self._latest: tuple[object, _Index] | None = None
         self._lock = threading.Lock()
 
-    def page(self, graphs: AlignedGraphs, *, search: str, sort: Order | None, offset: int) -> Page[ShownCluster]:
+    def page(
+        self, graphs: AlignedGraphs, *, search: str, sort: Order | None, offset: int
+    ) -> Page[ShownCluster]:
         """Each word of `search` must be part of some member's id or values."""
         db, record = graphs.db, graphs.record
         last_run = [(run.id, run.started) for run in runs.recent(db, record.name, 1)]
@@ -63,7 +65,9 @@ class _Index:
             "weakest": lambda iri: self._weakest[iri],
             "name": lambda iri: self._names[iri],
         }
-        return [clusters[iri][0] for iri in sorted(found, key=lambda iri: (keys[sort](iri), clusters[iri][0]))]
+        return [
+            clusters[iri][0] for iri in sorted(found, key=lambda iri: (keys[sort](iri), clusters[iri][0]))
+        ]
 
     @cached_property
     def _weakest(self) -> dict[str, float]:
@@ -81,6 +85,10 @@ class _Index:
             texts[iri].append(own_id(member))
         for graph in self._graphs.record.graphs:
             for subject, _, value, _ in store.quads_for_pattern(None, None, None, graph_node(graph)):
-                if isinstance(value, ox.Literal) and isinstance(subject, ox.NamedNode) and subject.value in cluster_of:
+                if (
+                    isinstance(value, ox.Literal)
+                    and isinstance(subject, ox.NamedNode)
+                    and subject.value in cluster_of
+                ):
                     texts[cluster_of[subject.value]].append(value.value)
         return {iri: " ".join(map(fold, each)) for iri, each in texts.items()}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from flora_store._clusters.views import ClusterView
 from flora_store._results.clusters import Cluster, Disagreement
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.list_views import PAGE_SIZE, Page
@@ -23,6 +24,12 @@ class ShownCluster:
     sources: list[str]
     """All of the alignment's, so that each keeps its colour."""
     drawn: list[str]
+    weakest: float | None
+    """The score of its weakest link."""
+
+
+def cluster_of(graphs: AlignedGraphs, iri: str) -> Cluster | None:
+    return next(iter(ClusterView(graphs.db, graphs.record, around=iri).described()), None)
 
 
 def shown_cluster(
@@ -41,6 +48,7 @@ def shown_cluster(
         len(cluster.members),
         list(map(short_name, graphs.record.graphs)),
         nearest[:MOST_DRAWN],
+        cluster.links[-1].score if cluster.links else None,
     )
 
 

@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from flora_store._results.clusters import Cluster
 from flora_store._results.explanations import Candidate, Explanation, Fact, Term
 from flora_store._review import claims
 from flora_store._review.claims import Claim
+from flora_store._review.cluster_views import MOST_DRAWN, ShownCluster, cluster_of, shown_cluster
+from flora_store._review.company import Company, company_of
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.records import Facts, Records, facts_of, side_by_side
 from flora_store._review.settled import Settled
@@ -28,6 +31,9 @@ class PairView:
     choice: Choice | None
     records: Records
     """The two ends. Of a choice, the entity and then each of its candidates."""
+    cluster: ShownCluster | None
+    """That of the first end that has one."""
+    company: Company | None
 
 
 def pair_view(
@@ -45,6 +51,8 @@ def pair_view(
     published = {Claim.of(link): link for link in explanation.links}
     in_order = list(dict.fromkeys([*between, *published, *suggested]))[:MOST_RELATED]
     links = [presenter.link(published.get(each, each)) for each in in_order]
+    clusters = _clusters(graphs, explanation)
+    cluster = next(filter(None, clusters.values()), None)
     return PairView(
         explanation=explanation,
         graphs={"left": short_name(homes[0]), "right": short_name(homes[1])},
@@ -53,16 +61,28 @@ def pair_view(
         related=links,
         choice=choice,
         records=side_by_side(graphs, ends),
+        cluster=shown_cluster(graphs, cluster, MOST_DRAWN, around=list(clusters)) if cluster else None,
+        company=company_of(clusters),
     )
 
 
 def unmatched(graphs: AlignedGraphs, explanation: Explanation) -> dict[str, Facts]:
-    """Return the facts of each end that match none of the other's."""
+    """Return the facts of each end that match none of the other's. The route has given them since 0.1.0."""
     homes = _homes(graphs, explanation)
     return {
         "left": _unmatched(graphs, homes[0], explanation.left, (each.left for each in explanation.facts)),
         "right": _unmatched(graphs, homes[1], explanation.right, (each.right for each in explanation.facts)),
     }
+
+
+def _clusters(graphs: AlignedGraphs, explanation: Explanation) -> dict[str, Cluster | None]:
+    """Return the cluster of each end, unless links are one to one."""
+    found: dict[str, Cluster | None] = {}
+    if explanation.kind == "entity" and not graphs.record.is_one_to_one:
+        for iri in (end.value for end in (explanation.left, explanation.right) if end and end.kind == "iri"):
+            known = (x for x in found.values() if x and any(each.iri == iri for each in x.members))
+            found[iri] = next(known, None) or cluster_of(graphs, iri)
+    return found
 
 
 def _homes(graphs: AlignedGraphs, explanation: Explanation) -> tuple[str, str]:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import pyoxigraph as ox
 
-from flora_store._clusters.parts import sources_of
 from flora_store._formats.tabular.names import own_id
 from flora_store._literals.folding import fold
+from flora_store._results.clusters import Member
 from flora_store._results.explanations import Fact, Term
 from flora_store._results.links import ONE_TO_ONE
 from flora_store._review.graphs import AlignedGraphs, node
@@ -19,7 +19,6 @@ from flora_store._store import catalog
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name
 from flora_store._sync.terms.labels import Naming, describe, naming_of
-from flora_store.errors import NotFoundError
 
 MOST_FACTS = 100
 """How many facts of an entity are read in each direction, so that a hub costs no more than others."""
@@ -99,12 +98,9 @@ def facts_of(db: Database, graph: str, term: Term) -> Facts:
     return Facts(facts, more)
 
 
-def located(graphs: AlignedGraphs, iri: str) -> tuple[str, Term]:
-    """Return the first source that has an entity, and the entity. Raises `NotFoundError`."""
-    entity = node(iri)
-    for graph in sources_of(graphs.db, graphs.record, iri):
-        return graph, describe(graphs.db, graph, [entity])[0]
-    raise NotFoundError(f"No source of {graphs.record.name} has <{iri}>.")
+def of_members(graphs: AlignedGraphs, members: Sequence[Member]) -> Records:
+    homes = {short_name(graph): graph for graph in graphs.record.graphs}
+    return side_by_side(graphs, [(homes[each.source], Term("iri", each.iri, each.label)) for each in members])
 
 
 def side_by_side(graphs: AlignedGraphs, entities: Sequence[tuple[str, Term]]) -> Records:
@@ -120,7 +116,12 @@ def side_by_side(graphs: AlignedGraphs, entities: Sequence[tuple[str, Term]]) ->
             cells[_Column(graph, Heading(fact.relation, fact.incoming))][place].append(Value(fact.other, key))
     fields = [
         Field(
-            list({(each.heading.relation.label.casefold(), each.heading.incoming): each.heading for each in row}.values()),
+            list(
+                {
+                    (each.heading.relation.label.casefold(), each.heading.incoming): each.heading
+                    for each in row
+                }.values()
+            ),
             [[value for each in row for value in cells[each][place]] for place in range(len(entities))],
         )
         for row in _rows(cells, links)

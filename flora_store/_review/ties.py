@@ -42,7 +42,9 @@ def choice_for(graphs: AlignedGraphs, found: Explanation, settled: Settled) -> C
         for anchor, other_home in ((left, homes[1]), (right, homes[0]))
         if other_home not in duplicates
     ]
-    return max((each for each in choices if each.options[1:]), key=lambda each: len(each.options), default=None)
+    return max(
+        (each for each in choices if each.options[1:]), key=lambda each: len(each.options), default=None
+    )
 
 
 def _is_open(left: Term, right: Term, settled: Settled) -> bool:

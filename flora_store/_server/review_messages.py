@@ -41,12 +41,9 @@ class Run(Paged):
     id: int
 
 
-class Ends(Query):
+class Pair(Query):
     a: str
     b: str | None = None
-
-
-class Pair(Ends):
     equivalence: bool = False
     kind: LinkKind | None = None
     inverse: bool = False
@@ -64,7 +61,7 @@ class CleanTable(Query):
 
 
 class Questions(Query):
-    skipped: list[tuple[str, str]] = []
+    skipped: list[tuple[str, str]] = Field([])
     in_full: int = Field(1, ge=0, le=50)
     """How many of the first come with all that the page shows of them."""
 
@@ -72,7 +69,7 @@ class Questions(Query):
 class CatchUp(Query):
     since: int = Field(ge=0)
     """The last run before the decisions."""
-    decided: list[tuple[str, str]] = []
+    decided: list[tuple[str, str]] = Field([])
     """Their pairs, which are not counted among the links that changed."""
 
 

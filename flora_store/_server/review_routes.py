@@ -15,7 +15,7 @@ from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
 from flora_store._channel.refusals import BehindError, NotAllowedError
-from flora_store._results.explanations import Candidate, Explanation
+from flora_store._results.explanations import Candidate
 from flora_store._review import cluster_views, exchange, history_views, list_views, questions, records
 from flora_store._review.claims import Claim
 from flora_store._review.cluster_lists import ClusterLists
@@ -46,12 +46,15 @@ class ReviewRoutes:
             _view("sizes", Query, lambda q: history_views.count_triples(graphs(q))),
             _view("run", messages.Run, lambda q: history_views.run_view(graphs(q), q.id, q.offset)),
             _view("links", messages.Links, lambda q: list_views.links_page(part(q), aligner, **_filters(q))),
-            _view("schema", messages.Schema, lambda q: list_views.schema_page(part(q), aligner, **_filters(q))),
+            _view(
+                "schema", messages.Schema, lambda q: list_views.schema_page(part(q), aligner, **_filters(q))
+            ),
             _view("link", messages.Pair, self._link),
-            _view("records", messages.Ends, lambda q: self._records(q, *filter(None, (q.a, q.b)))),
             _view("weights", Query, lambda q: {"weights": store.weights(part(q).record.name)}),
             _view("queue", messages.Paged, self._queue),
-            _view("clusters", messages.Clusters, lambda q: self._cluster_lists.page(graphs(q), **_filters(q))),
+            _view(
+                "clusters", messages.Clusters, lambda q: self._cluster_lists.page(graphs(q), **_filters(q))
+            ),
             _view("cluster", messages.Cluster, self._cluster),
             _view(
                 "disagreements",
@@ -91,32 +94,19 @@ class ReviewRoutes:
         found = {record.name: history_views.features(db, record) for record in catalog.list(db)}
         return {"alignments": list(found), "about": found, "read_only": self._read_only}
 
-    def _records(self, query: Query, *iris: str) -> records.Records:
-        graphs = self._graphs(query)
-        return records.side_by_side(graphs, [records.located(graphs, each) for each in iris])
-
-    def _cluster_of(self, query: Query, *iris: str) -> cluster_views.ShownCluster | None:
-        found = self._store.clusters(query.name, of=iris[0]) if iris else []
-        return cluster_views.shown_cluster(self._graphs(query), found[0], around=iris) if found else None
-
     def _cluster(self, query: messages.Cluster) -> object:
-        found = self._cluster_of(query, query.of)
-        drawn = [each.iri for each in found.cluster.members if each.iri in found.drawn] if found else []
-        return {"found": found, "records": self._records(query, *drawn)}
+        graphs, found = self._graphs(query), self._store.clusters(query.name, of=query.of)
+        if not found:
+            return {"found": None}
+        shown = cluster_views.shown_cluster(graphs, found[0], around=[query.of])
+        drawn = [each for each in found[0].members if each.iri in shown.drawn]
+        return {"found": shown, "records": records.of_members(graphs, drawn)}
 
     def _link(self, query: messages.Pair) -> object:
-        explanation = self._store.explain(query.a, query.b, name=query.name)
+        graphs, explanation = self._graphs(query), self._store.explain(query.a, query.b, name=query.name)
         asked = Claim(query.a, query.kind, query.b, query.inverse) if query.kind and query.b else None
-        view = self._pair(query, explanation, asked, equivalence=query.equivalence)
-        return view | {"unmatched": unmatched(self._graphs(query), explanation)}
-
-    def _pair(
-        self, query: Query, explanation: Explanation, asked: Claim | None, *, equivalence: bool
-    ) -> dict[str, object]:
-        view = encode(pair_view(self._graphs(query), explanation, equivalence=equivalence, asked=asked))
-        members = {each.value for each in explanation.cluster}
-        ends = (end.value for end in (explanation.left, explanation.right) if end and end.value in members)
-        return {**view, "cluster": self._cluster_of(query, *ends)}
+        view = pair_view(graphs, explanation, equivalence=query.equivalence, asked=asked)
+        return {**encode(view), "unmatched": unmatched(graphs, explanation)}
 
     def _queue(self, query: messages.Paged) -> object:
         rows = queue_page(self._graphs(query), self._session.aligner, query.offset)
@@ -129,7 +119,8 @@ class ReviewRoutes:
             claim = Claim.of(each.link) if each.link else None
             a, b = (claim.subject, claim.object) if claim else (each.left.value, each.right.value)
             try:
-                return self._pair(query, self._store.explain(a, b, name=query.name), claim, equivalence=True)
+                explanation = self._store.explain(a, b, name=query.name)
+                return pair_view(self._graphs(query), explanation, equivalence=True, asked=claim)
             except NotFoundError:  # Its row has gone since the last sync. That must not fail the others.
                 return None
 
@@ -192,5 +183,7 @@ def _filters(query: Query) -> dict[str, Any]:
 
 def _view(path: str, model: type[Asked], handle: Callable[[Asked], object]) -> Route:
     return json_route(
-        f"/review/{path}", ["GET"], lambda request, _: handle(model.model_validate(dict(request.query_params)))
+        f"/review/{path}",
+        ["GET"],
+        lambda request, _: handle(model.model_validate(dict(request.query_params))),
     )

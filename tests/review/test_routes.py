@@ -7,7 +7,7 @@ import pytest
 
 import flora_store
 from flora_store._review.list_views import PAGE_SIZE
-from flora_store._review.pair_view import MOST_FACTS
+from flora_store._review.records import MOST_FACTS
 from tests.review import terms
 from tests.review.terms import AUSTEN, DUMAS, DUMAS_FATHER, DUMAS_SON
 from tests.server.running import running

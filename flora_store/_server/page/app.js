@@ -3,6 +3,7 @@ import { address, current, redraw, remember } from "./address.js";
 import { fill, html } from "./dom.js";
 import { onKey, showHelp } from "./keys.js";
 import { about, get, session, token } from "./service.js";
+import clean from "./views/clean.js";
 import cluster from "./views/cluster.js";
 import clusters from "./views/clusters.js";
 import decisions from "./views/decisions.js";
@@ -31,6 +32,7 @@ const VIEWS = new Map(
     cluster,
     link,
     run,
+    clean,
   }),
 );
 const TABS = {
@@ -44,7 +46,7 @@ const TABS = {
   disagreements: "Disagreements",
   clusters: "Clusters",
 };
-const PARENTS = { link: "links", run: "overview", cluster: "clusters" };
+const PARENTS = { link: "links", run: "overview", clean: "overview", cluster: "clusters" };
 
 const main = document.querySelector("main");
 let latest = 0;
@@ -152,14 +154,20 @@ async function draw(event) {
   const turn = ++latest,
     moved = event?.type !== "redraw";
   main.setAttribute("aria-busy", "true");
-  if (moved) fill(document.getElementById("notice"));
+  if (moved) {
+    // A refusal stays, since it may come just as its view is left.
+    document.querySelector("#notice > .good")?.remove();
+    drawFrame();
+  }
   const drawn = await content(() => turn === latest).catch(trouble);
   if (turn !== latest) return;
   drawFrame();
   fill(main, drawn).removeAttribute("aria-busy");
   document.title = [main.querySelector("h1")?.textContent, "flora-store"].filter(Boolean).join(" · ");
   (main.querySelector("[autofocus]") ?? main).focus({ preventScroll: true });
-  if (moved) scrollTo(0, 0);
+  if (!moved) return;
+  document.querySelector("#views [aria-current]")?.scrollIntoView({ inline: "center" });
+  scrollTo(0, 0);
 }
 
 if (localStorage.getItem("theme")) document.documentElement.dataset.theme = localStorage.getItem("theme");
@@ -167,5 +175,4 @@ document.getElementById("skip").addEventListener("click", () => main.focus());
 addEventListener("keydown", onKey);
 addEventListener("hashchange", draw);
 addEventListener("redraw", draw);
-drawFrame();
 draw();

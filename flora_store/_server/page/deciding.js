@@ -1,43 +1,66 @@
-// Sends decisions, and says what came of them.
-import { address, redraw } from "./address.js";
+// The controls that decide, and what they say came of it.
+import { redraw } from "./address.js";
 import { html } from "./dom.js";
-import { post, session } from "./service.js";
+import { effects, endBatch, send } from "./outbox.js";
+import { session } from "./service.js";
 import { button, label, notify } from "./widgets.js";
-import { changeWords, moment } from "./wording.js";
+import { moment } from "./wording.js";
 
 const DONE = { accept: "Accepted", reject: "Rejected", undo: "Took back the decision on" };
 
-/** Resolves to whether the decision was made. Nothing is sent while the page is still busy with the last. */
-async function send(action, body, what) {
-  const main = document.querySelector("main");
-  if (main.hasAttribute("aria-busy")) return false;
-  main.setAttribute("aria-busy", "true");
-  try {
-    const { report, sync_error } = await post(action, JSON.stringify(body));
-    if (sync_error) notify("bad", what, `. The links could not be brought up to date: ${sync_error}`);
-    else
-      notify("good", what, ". ", html("a", { href: address("overview") }, `Links: ${changeWords(report)}`));
-    return true;
-  } catch (error) {
-    if (error.status === 401) redraw();
-    else notify("bad", error.message);
-    return false;
-  } finally {
-    main.removeAttribute("aria-busy");
-  }
-}
+export const UPDATING = "Bringing the links up to date…";
 
 const signer = () => localStorage.getItem("author") || null;
 
-export function decide(action, { subject, kind, object, inverse }, comment) {
+export const quoted = ({ subject, object }) => [
+  html("q", null, label(subject)),
+  " and ",
+  html("q", null, label(object)),
+];
+
+export const notUpdated = (error) => `The links could not be brought up to date: ${error.message}`;
+
+export function sendVerdict(action, links, comment) {
   const notes = action === "undo" ? {} : { author: signer(), comment: comment || null };
-  const what = [`${DONE[action]} `, html("q", null, label(subject)), " and ", html("q", null, label(object))];
-  return send(action, { a: subject.value, b: object.value, kind, inverse, ...notes }, what);
+  const body = ({ subject, kind, object, inverse }) => ({ a: subject.value, b: object.value, kind, inverse });
+  return send(links.map((link) => [action, { ...body(link), ...notes }]));
 }
 
-export function takeOut(member) {
+/** Outside the queue: say what came of it, and then draw the view anew. The page stays in use meanwhile. */
+async function follow(sent, what, then = redraw) {
+  const opened = location.hash;
+  try {
+    await sent;
+  } catch (error) {
+    return error.status === 401 ? redraw() : notify("bad", error.message);
+  }
+  notify("good", what, ". ", UPDATING);
+  await effects().then(
+    (words) => notify("good", what, ". ", words),
+    (error) => notify("bad", what, ". ", notUpdated(error)),
+  );
+  endBatch();
+  if (location.hash === opened) then();
+}
+
+export function decide(action, links, comment) {
+  return follow(sendVerdict(action, links, comment), [`${DONE[action]} `, quoted(links[0])]);
+}
+
+export function takeOut(member, then) {
   const what = ["Took out ", html("q", null, html("bdi", null, member.label))];
-  return send("take-out", { member: member.iri, author: signer() }, what);
+  return follow(send([["take-out", { member: member.iri, author: signer() }]]), what, then);
+}
+
+/** It is off until `act` is done. The second half of a double click must not decide on what comes next. */
+export function decidingButton(text, act, attributes) {
+  const onclick = async ({ currentTarget, detail }) => {
+    if (detail > 1) return;
+    currentTarget.disabled = true;
+    await act();
+    currentTarget.disabled = false;
+  };
+  return button(text, onclick, attributes);
 }
 
 export function signature({ time, author, comment }) {
@@ -49,13 +72,18 @@ export function signature({ time, author, comment }) {
 }
 
 export function undoButton(link, attributes) {
-  return (
-    !session.read_only && button("Undo", async () => (await decide("undo", link)) && redraw(), attributes)
-  );
+  return !session.read_only && decidingButton("Undo", () => decide("undo", [link]), attributes);
 }
 
-/** Accept and reject, with a comment and the name to record. `then` is called after a decision. */
-export function verdictControls(link, then, { withKeys = true } = {}) {
+export function verdictButtons(act, { withKeys }) {
+  return [
+    decidingButton("Accept", () => act("accept"), { class: "good", key: withKeys && "a" }),
+    decidingButton("Reject", () => act("reject"), { class: "bad", key: withKeys && "r" }),
+  ];
+}
+
+/** The fields for a comment, and for the name to record. */
+export function noteFields() {
   const onkeydown = (event) =>
     event.key === "Enter" && document.querySelector("main").focus({ preventScroll: true });
   const comment = html("input", {
@@ -73,14 +101,5 @@ export function verdictControls(link, then, { withKeys = true } = {}) {
     onkeydown,
     oninput: () => localStorage.setItem("author", author.value.trim()),
   });
-  const verdict = (text, action, style) =>
-    button(text, async () => (await decide(action, link, comment.value.trim())) && then(), {
-      class: style,
-      key: withKeys && action[0],
-    });
-  return [
-    verdict("Accept", "accept", "good"),
-    verdict("Reject", "reject", "bad"),
-    withKeys && [comment, author],
-  ];
+  return { comment, author };
 }

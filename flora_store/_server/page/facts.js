@@ -1,8 +1,7 @@
-// The facts of both sides next to each other, those that match first and marked.
+// The facts of both sides that match, each pair with its score.
 import { pairAddress } from "./address.js";
 import { html } from "./dom.js";
 import { card, label } from "./widgets.js";
-import { count } from "./wording.js";
 
 const SHOWN_AT_FIRST = 10;
 
@@ -59,31 +58,9 @@ function folded(items) {
   ];
 }
 
-function unmatched({ facts, more }, side) {
-  return html(
-    "div",
-    null,
-    folded(facts.map((each) => fact(each, side))),
-    facts.length === 0 && html("p", { class: `fact muted ${side}` }, "None"),
-    more &&
-      html(
-        "p",
-        { class: "fact muted" },
-        "It has more facts than are read here. The SPARQL box lists them all.",
-      ),
-  );
-}
-
-export function factsCard({ facts, subjects, kind, method }, sides) {
+export function factsCard({ facts, subjects, kind, method }) {
   const matches = folded(facts.map((each, place) => match(each, subjects[place] ?? [], method === "paper")));
-  if (kind === "relation") return facts.length > 0 && card("Facts that bear it out", matches);
-  return card(
-    "Facts side by side",
-    html("h3", null, facts.length ? count(facts.length, "matching pair") : "No facts match"),
-    matches,
-    sides.left.facts.length + sides.right.facts.length > 0 && [
-      html("h3", null, "Other facts"),
-      html("div", { class: "unmatched" }, unmatched(sides.left, "left"), unmatched(sides.right, "right")),
-    ],
+  return (
+    facts.length > 0 && card(kind === "relation" ? "Facts that bear it out" : "Facts that match", matches)
   );
 }

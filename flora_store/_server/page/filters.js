@@ -30,10 +30,11 @@ export async function filteredList(view, params, fields, drawRows, placeholder =
   async function update() {
     const turn = ++latest,
       filters = Object.fromEntries(new FormData(form));
+    results.setAttribute("aria-busy", "true");
     const drawn = await get(view, filters).then((page) => draw(page, filters), failure);
     if (turn !== latest || !form.isConnected) return;
     remember(view, filters);
-    fill(results, drawn);
+    fill(results, drawn).removeAttribute("aria-busy");
   }
   const oninput = () => {
     clearTimeout(timer);

@@ -33,6 +33,8 @@ const HELP = [
   [
     "In the queue",
     [
+      ["A S D F", "Choose among rivals"],
+      ["R", "Reject them all"],
       ["J K", "Skip, and go back"],
       ["U", "Undo the last decision"],
     ],

@@ -1,97 +1,16 @@
-// One pair in full, as the link view and the queue both show it.
-import { pairAddress, redraw } from "./address.js";
+// The evidence on one pair, as the link view and the queue both show it.
+import { pairAddress } from "./address.js";
 import { clusterPicture, memberAddress } from "./cluster.js";
-import { signature, undoButton, verdictControls } from "./deciding.js";
+import { decide, undoButton, verdictButtons } from "./deciding.js";
 import { html } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
 import { factsCard } from "./facts.js";
 import { rulePicture } from "./rule.js";
 import { session } from "./service.js";
 import { LINK_COLUMNS, badge, card, label, linkCells, score, table, verdictBadge } from "./widgets.js";
-import { count, kindWords, number, sentence } from "./wording.js";
+import { number, sentence } from "./wording.js";
 
 const NEARLY_SURE = 0.95;
-
-function end(term, side, graph) {
-  return html(
-    "div",
-    { class: `end ${side}` },
-    html("span", { class: "graph" }, graph),
-    html("span", { class: "title" }, term ? label(term) : html("span", { class: "muted" }, "No candidate")),
-    term && html("bdi", { class: "identifier" }, term.value),
-  );
-}
-
-/** The explanation of two classes is about their equivalence, so a subclass link has its own standing. */
-function standing({ explanation, link, suggestion }) {
-  if (suggestion) return suggestion;
-  if (link?.kind !== "subClassOf") return explanation;
-  const linked = link.score != null;
-  const grounds = linked
-    ? `${count(link.support, "linked instance")} of the one ${link.support === 1 ? "is" : "are"} in the other. `
-    : "";
-  return {
-    linked,
-    score: link.score,
-    reason: `${grounds}What follows is about whether they are the same class.`,
-  };
-}
-
-export function pairCard(pair, controls) {
-  const {
-      explanation: { left, right },
-      graphs,
-      link,
-    } = pair,
-    { linked, score: result, reason } = standing(pair);
-  return html(
-    "section",
-    { class: "card pair" },
-    html(
-      "div",
-      { class: "ends" },
-      end(left, "left", graphs.left),
-      html(
-        "div",
-        { class: "verdict" },
-        left && right && result != null && html("strong", null, result.toFixed(2)),
-        linked ? badge("linked", "good") : badge(pair.suggestion ? "suggested" : "not linked", "warn"),
-      ),
-      end(right, "right", graphs.right),
-    ),
-    html(
-      "p",
-      { class: "reason" },
-      link &&
-        link.kind !== "sameAs" &&
-        html(
-          "b",
-          null,
-          linked ? "" : "In question: ",
-          label(link.subject),
-          ` ${kindWords(link)} `,
-          label(link.object),
-          ". ",
-        ),
-      sentence(reason),
-    ),
-    html("div", { class: "controls" }, controls),
-  );
-}
-
-/** The decision in force on the pair's link, or the means to make one. */
-export function decisionControls({ link }, then, { undoKey } = {}) {
-  if (link?.decision) {
-    return [
-      verdictBadge(link.decision.verdict),
-      html("span", { class: "signature" }, signature(link.decision)),
-      undoButton(link, { key: undoKey }),
-    ];
-  }
-  if (session.read_only)
-    return html("span", { class: "muted" }, "This service is read-only, so no decisions can be made here.");
-  return link && verdictControls(link, then);
-}
 
 function premiseList(premises, { withNames }) {
   const premise = ({ name, meaning, score: value, decisive }) => {
@@ -175,7 +94,7 @@ function relatedCard(links) {
       { class: "buttons" },
       link.decision
         ? [verdictBadge(link.decision.verdict), undoButton(link)]
-        : !session.read_only && verdictControls(link, redraw, { withKeys: false }),
+        : !session.read_only && verdictButtons((action) => decide(action, [link]), { withKeys: false }),
     ),
   ];
   return (
@@ -194,18 +113,27 @@ function clusterCard(cluster, { left, right }) {
   );
 }
 
+function pathCard(path) {
+  const row = (step) => [
+    html("a", { href: pairAddress(step.left, step.right), class: "row-link named" }, label(step.left)),
+    html("div", { class: "named" }, label(step.right)),
+    score(step.score),
+  ];
+  return card("The links between them", table([["From", "wide"], ["To", "wide"], ["Score"]], path.map(row)));
+}
+
 /** A rival is the usual reason why a pair is not linked, so for such a pair the rivals come sooner. */
-export function evidence({ explanation, unmatched, related, cluster }) {
+export function evidence({ explanation, related, cluster }) {
   const { method, kind, path, premises, linked } = explanation;
-  const [facts, rivals] = [factsCard(explanation, unmatched), rivalsCard(explanation)];
   const picture = cluster && clusterCard(cluster, explanation);
-  if (path.length > 1) return [picture, facts];
+  if (path.length > 1) return [pathCard(path), picture];
+  const rivals = rivalsCard(explanation);
   if (method === "paper" || kind === "relation") {
     const rule = ruleCard(explanation);
-    return [facts, linked ? [rule, rivals] : [rivals, rule], picture, relatedCard(related)];
+    return [linked ? [rule, rivals] : [rivals, rule], factsCard(explanation), picture, relatedCard(related)];
   }
   const weighed =
     (premises.length > 0 || explanation.evidence.length > 0) &&
     evidenceCard(explanation, premiseList(premises, { withNames: false }));
-  return [weighed, picture, linked ? [facts, rivals] : [rivals, facts], relatedCard(related)];
+  return [weighed, rivals, picture, relatedCard(related)];
 }

@@ -1,5 +1,6 @@
 // Requests to the service. Addresses are relative, so the page also works under a proxy's prefix.
 import { current, queryString, scope } from "./address.js";
+import { html } from "./dom.js";
 
 class Refusal extends Error {
   constructor(status, message) {
@@ -36,7 +37,7 @@ export async function request(path, options = {}) {
   throw new Refusal(response.status, message || `The service answered ${response.status}.`);
 }
 
-export function route(path, params = {}) {
+function route(path, params = {}) {
   return `review/${path}${queryString({ ...scope(), ...params })}`;
 }
 
@@ -44,6 +45,20 @@ export async function get(path, params) {
   return (await request(route(path, params))).json();
 }
 
-export async function post(path, body, type = "application/json") {
-  return (await request(route(path), { method: "POST", body, headers: { "Content-Type": type } })).json();
+/** The body is a file of SSSOM, or else what to send as JSON. */
+export async function post(path, content, params) {
+  const [body, type] =
+    content instanceof Blob
+      ? [content, "text/tab-separated-values"]
+      : [JSON.stringify(content), "application/json"];
+  return (
+    await request(route(path, params), { method: "POST", body, headers: { "Content-Type": type } })
+  ).json();
+}
+
+/** Fetched and not linked to, since a link would not carry the token. */
+export async function download(path, params, name) {
+  const href = URL.createObjectURL(await (await request(route(path, params))).blob());
+  html("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
 }

@@ -63,6 +63,16 @@ export function partChoice() {
   return parts.length > 0 && field("Sources", choice(options, params.part, { onchange }));
 }
 
+export function cleanTableButton() {
+  return html("a", { class: "button", href: address("clean") }, "Clean table");
+}
+
+/** The page says that it is loading for as long as any element is busy. */
+export function whileLoading(element, promise) {
+  element.setAttribute("aria-busy", "true");
+  return promise.finally(() => element.removeAttribute("aria-busy"));
+}
+
 export function score(value) {
   const bar = html("span");
   bar.style.width = `${100 * value}%`;
@@ -143,7 +153,7 @@ export function pager(view, params, { total, offset, limit }) {
   );
 }
 
-/** Say what just happened, until the next notice or view. */
+/** Say what just happened, until the next notice. Good news also goes with its view. */
 export function notify(tone, ...content) {
   const notice = document.getElementById("notice");
   const close = button("×", () => fill(notice), { class: "plain", "aria-label": "Dismiss" });

@@ -1,7 +1,7 @@
 import { address, current, redraw } from "../address.js";
 import { signature, undoButton } from "../deciding.js";
 import { html } from "../dom.js";
-import { get, post, request, route, session } from "../service.js";
+import { download, get, post, session } from "../service.js";
 import {
   LINK_COLUMNS,
   button,
@@ -13,20 +13,16 @@ import {
   pager,
   table,
   verdictBadge,
+  whileLoading,
 } from "../widgets.js";
 import { count, number } from "../wording.js";
 
 const complain = (error) => notify("bad", error.message);
 
-/** Fetched and not linked to, since a link would not carry the token. */
-async function download() {
-  const href = URL.createObjectURL(await (await request(route("sssom"))).blob());
-  html("a", { href, download: `${current().params.name}-decisions.sssom.tsv` }).click();
-  URL.revokeObjectURL(href);
-}
+const save = () => download("sssom", {}, `${current().params.name}-decisions.sssom.tsv`);
 
 async function upload(file) {
-  const { imported, sync_error } = await post("sssom", file, "text/tab-separated-values");
+  const { imported, sync_error } = await post("sssom", file);
   const summary = `Imported ${count(imported.added, "decision")}; ${number(imported.unchanged)} already held.`;
   notify(
     sync_error || imported.skipped.length ? "bad" : "good",
@@ -39,7 +35,8 @@ export default async function decisions({ offset }) {
   const picker = html("input", {
     type: "file",
     hidden: true,
-    onchange: () => upload(picker.files[0]).catch(complain).then(redraw),
+    onchange: () =>
+      whileLoading(document.querySelector("main"), upload(picker.files[0])).catch(complain).then(redraw),
   });
   const row = (link) => [
     verdictBadge(link.decision.verdict),
@@ -52,7 +49,7 @@ export default async function decisions({ offset }) {
       "Decisions",
       "They outlive every run and every reload of the sources. The latest come first.",
       !session.read_only && [picker, button("Import SSSOM", () => picker.click())],
-      button("Export SSSOM", () => download().catch(complain), { disabled: !page.total }),
+      button("Export SSSOM", () => save().catch(complain), { disabled: !page.total }),
     ),
     card(
       null,

@@ -1,10 +1,11 @@
-import { redraw } from "../address.js";
+import { decide } from "../deciding.js";
 import { html } from "../dom.js";
-import { decisionControls, evidence, pairCard } from "../pair.js";
+import { evidence } from "../pair.js";
+import { questionCard } from "../question.js";
 import { get } from "../service.js";
 
-export default async function link({ a, b }) {
-  const pair = await get("link", { a, b });
+export default async function link({ a, b, kind, inverse }) {
+  const pair = await get("link", { a, b, kind, inverse });
   const { left, right } = pair.explanation;
   return [
     html(
@@ -15,7 +16,7 @@ export default async function link({ a, b }) {
         .map((term) => term.label)
         .join(" and "),
     ),
-    pairCard(pair, decisionControls(pair, redraw, { undoKey: "u" })),
+    questionCard(pair, decide),
     evidence(pair),
   ];
 }

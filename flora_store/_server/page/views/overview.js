@@ -3,7 +3,17 @@ import { sourceClass } from "../cluster.js";
 import { coverageCard } from "../coverage.js";
 import { html } from "../dom.js";
 import { get } from "../service.js";
-import { badge, button, card, empty, heading, notify, partChoice, table } from "../widgets.js";
+import {
+  badge,
+  button,
+  card,
+  cleanTableButton,
+  empty,
+  heading,
+  notify,
+  partChoice,
+  table,
+} from "../widgets.js";
 import { changeWords, count, duration, moment, number, sentence } from "../wording.js";
 
 function figure(value, title, href) {
@@ -91,6 +101,7 @@ export default async function overview() {
     heading(
       current().params.name,
       "What is linked, how surely, and what has changed lately.",
+      cleanTableButton(),
       html("a", { class: "button primary", href: address("queue") }, "Review links"),
     ),
     pending &&

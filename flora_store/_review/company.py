@@ -1,0 +1,53 @@
+"""The other members of their clusters that the two ends of a pair stand for."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from flora_store._results.clusters import Cluster
+
+_MOST_NAMES = 4
+
+
+@dataclass(frozen=True)
+class Side:
+    size: int
+    """With the end itself."""
+    names: list[tuple[str, int]]
+    """The commonest labels of the others, and how many have each."""
+
+
+@dataclass(frozen=True)
+class Company:
+    sides: list[Side]
+    together: bool
+    """The ends are in one cluster, and the sides are the parts that its strongest links tie to each."""
+
+
+def company_of(ends: dict[str, Cluster | None]) -> Company | None:
+    """Return `None` where a decision on the pair is about its two ends alone."""
+    labels = {each.iri: each.label for cluster in filter(None, ends.values()) for each in cluster.members}
+    if len(ends) != 2 or labels.keys() <= ends.keys():
+        return None
+    one, other = ends.values()
+    together = one is not None and other is not None and one.iri == other.iri
+    if one and together:
+        groups = _parts(one, *ends)
+    else:
+        groups = [
+            {each.iri for each in cluster.members} if cluster else {end} for end, cluster in ends.items()
+        ]
+    sides = [
+        Side(len(group), Counter(sorted(labels[each] for each in group - {end})).most_common(_MOST_NAMES))
+        for end, group in zip(ends, groups, strict=True)
+    ]
+    return Company(sides, together)
+
+
+def _parts(cluster: Cluster, one: str, other: str) -> list[set[str]]:
+    groups = {each.iri: {each.iri} for each in cluster.members}
+    for link in cluster.links:
+        if groups[link.subject] is not groups[link.object]:
+            joined = groups[link.subject] | groups[link.object]
+            if not {one, other} <= joined:
+                groups.update(dict.fromkeys(joined, joined))
+    return [groups[one], groups[other]]
