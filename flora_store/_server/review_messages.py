@@ -62,8 +62,7 @@ class CleanTable(Query):
 
 class Questions(Query):
     skipped: list[tuple[str, str]] = Field([])
-    in_full: int = Field(1, ge=0, le=50)
-    """How many of the first come with all that the page shows of them."""
+    limit: int = Field(1, ge=1, le=50)
 
 
 class CatchUp(Query):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from io import BytesIO
+from itertools import islice
 from typing import Any, TypeVar
 
 from starlette.requests import Request
@@ -15,12 +16,12 @@ from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
 from flora_store._channel.refusals import BehindError, NotAllowedError
-from flora_store._results.explanations import Candidate
-from flora_store._review import cluster_views, exchange, history_views, list_views, questions, records
+from flora_store._review import cluster_views, exchange, history_views, list_views, records
 from flora_store._review.claims import Claim
 from flora_store._review.cluster_lists import ClusterLists
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.pair_view import pair_view, unmatched
+from flora_store._review.questions import questions
 from flora_store._review.queue_view import queue_page
 from flora_store._server import review_messages as messages
 from flora_store._server.follow_up import follow_up
@@ -28,7 +29,6 @@ from flora_store._server.json_routes import json_route
 from flora_store._server.review_messages import Query
 from flora_store._server.table_uploads import TABLE_TYPES
 from flora_store._store import catalog, runs
-from flora_store.errors import NotFoundError
 
 Asked = TypeVar("Asked", bound=Query)
 
@@ -114,20 +114,11 @@ class ReviewRoutes:
 
     def _questions(self, query: Query, body: bytes) -> object:
         asked = messages.Questions.model_validate_json(body)
-
-        def in_full(each: Candidate) -> object:
-            claim = Claim.of(each.link) if each.link else None
-            a, b = (claim.subject, claim.object) if claim else (each.left.value, each.right.value)
-            try:
-                explanation = self._store.explain(a, b, name=query.name)
-                return pair_view(self._graphs(query), explanation, equivalence=True, asked=claim)
-            except NotFoundError:  # Its row has gone since the last sync. That must not fail the others.
-                return None
-
+        explain = partial(self._store.explain, name=query.name)
         # While decisions come in, syncs follow each other closely, and each pair would wait for one.
         with self._session.sync_lock:
-            rows = questions.waiting(self._graphs(query), self._session.aligner, asked.skipped)
-            return {"rows": rows, "views": list(map(in_full, rows[: asked.in_full]))}
+            found = questions(self._graphs(query), self._session.aligner, explain, asked.skipped)
+            return {"questions": list(islice(found, asked.limit))}
 
     def _decide(
         self,

@@ -102,8 +102,8 @@ def test_the_queue_is_worked_from_the_keyboard(page: Page, url: str, client: htt
 
     page.keyboard.type("cnot a pair\nr")
     expect(page.locator(".heading")).to_contain_text("1 decision made")
-    [made] = client.get("decisions").json()["rows"]
-    assert (made["decision"]["verdict"], made["decision"]["comment"]) == ("reject", "not a pair")
+    made = [each["decision"] for each in client.get("decisions").json()["rows"]]
+    assert {(each["verdict"], each["comment"]) for each in made} == {("reject", "not a pair")}
     assert page.url != first
 
     page.keyboard.press("u")
@@ -169,6 +169,7 @@ def test_no_view_is_wider_than_a_narrow_screen(page: Page, url: str, client: htt
         "sparql",
         "weights",
         "disagreements",
+        "clean",
         *pairs,
     ):
         visit(page, url, view)

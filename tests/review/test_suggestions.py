@@ -37,17 +37,10 @@ def suggested(client: httpx.Client) -> list[tuple[str, str, str, bool]]:
 def test_a_suggestion_is_decided_as_it_was_made(
     page: Page, url: str, client: httpx.Client, claim: tuple, words: str, key: str
 ) -> None:
-    [place] = [
-        place
-        for place, row in enumerate(client.get("queue").json()["rows"])
-        if row["link"] and (row["link"]["subject"], row["link"]["kind"], row["link"]["object"]) == claim[:3]
-    ]
     visit(page, url, "queue")
-    for _ in range(place):
-        before = page.locator(".pair").inner_text()
+    while words not in (before := page.locator(".pair").inner_text()):
         page.get_by_role("button", name="Skip", exact=True).click()
         expect(page.locator(".pair")).not_to_have_text(before, use_inner_text=True)
-    expect(page.locator(".reason")).to_contain_text(words)
     expect(page.locator(".reason")).to_contain_text("is not over 0.98")
     page.keyboard.press(key)
     expect(page.locator(".heading")).to_contain_text("1 decision made")

@@ -51,6 +51,11 @@ function headingCell(headings) {
   return html("th", { scope: "row" }, headings.map(name));
 }
 
+function tagOf(some, all) {
+  if (some.length === all.length) return "all";
+  return some.length > 3 ? `${some.length} of ${all.length}` : some.join(" ");
+}
+
 /** A narrow screen stacks the cells of many records. There, equal cells are shown once, with all their tags. */
 function fieldRow({ headings, cells }, tags, againstFirst) {
   const texts = cells.map((values) => JSON.stringify(values.map((each) => each.term.label)));
@@ -61,7 +66,7 @@ function fieldRow({ headings, cells }, tags, againstFirst) {
       "td",
       {
         class: !values.length ? "missing" : texts.indexOf(texts[place]) < place && "repeated",
-        "data-tags": alike.length === tags.length ? "all" : alike.join(" "),
+        "data-tags": tagOf(alike, tags),
       },
       cellContent(values, others),
     );

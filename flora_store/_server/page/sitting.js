@@ -2,17 +2,17 @@
 import { allSent } from "./outbox.js";
 import { post } from "./service.js";
 
-const AHEAD = 6;
+const AHEAD = 10;
 
 /** A suggestion is about one kind of link, in one direction. */
-export const ends = ({ left, right, link }) =>
+const ends = ({ left, right, link }) =>
   link
     ? { a: link.subject, b: link.object, kind: link.kind, inverse: link.inverse ? "true" : undefined }
     : { a: left.value, b: right.value };
 
-const entitiesOf = (pair) => pair.records.records.map((each) => each.term.value);
+export const entitiesOf = (pair) => pair.records.records.map((each) => each.term.value);
 
-/** A question is {asked, candidate, pair}: its address, its row of the queue, and its view where that has come. */
+/** A question is {asked, candidate, pair}: its address, its row of the queue, and its view. */
 export class Sitting {
   skipped = [];
   answered = [];
@@ -33,29 +33,40 @@ export class Sitting {
     this.waiting = this.waiting.filter((each) => this.#isOpen(each));
   }
 
+  forget(made) {
+    this.answered = this.answered.filter((each) => each !== made);
+  }
+
   skip(question) {
     this.skipped.push(question);
     this.waiting = this.waiting.filter((each) => this.#isOpen(each));
   }
 
+  /** Resolves to nothing once the queue is empty. */
+  async next() {
+    if (!this.waiting.length) await this.#fetching;
+    if (!this.waiting.length) await this.refill(1);
+    return this.waiting[0];
+  }
+
   /** Read the head of the queue anew. Calls that come meanwhile lead to one more reading. */
-  async refill(inFull = AHEAD) {
+  async refill(limit = AHEAD) {
     this.#isStale = true;
     while (this.#fetching) await this.#fetching;
     if (!this.#isStale) return;
-    this.#fetching = this.#fetch(inFull).finally(() => (this.#fetching = null));
+    this.#fetching = this.#fetch(limit).finally(() => (this.#fetching = null));
     await this.#fetching;
   }
 
-  async #fetch(inFull) {
+  async #fetch(limit) {
     await allSent();
     this.#isStale = false;
     this.#touched.clear();
-    const body = { skipped: this.#skippedPairs(), in_full: inFull };
-    const { rows, views } = await post("questions", body, { name: this.#name });
-    this.waiting = rows
-      .map((candidate, place) => ({ asked: ends(candidate), candidate, pair: views[place] }))
-      .filter((each) => each.pair !== null && this.#isOpen(each));
+    const body = { skipped: this.#skippedPairs(), limit };
+    const { questions } = await post("questions", body, { name: this.#name });
+    this.waiting = questions
+      .map((each) => ({ asked: ends(each.candidate), ...each }))
+      .filter((each) => this.#isOpen(each));
   }
 
   /** Skipping a choice skips all its rivals. */
@@ -68,7 +79,7 @@ export class Sitting {
   }
 
   #isOpen({ asked: { a, b }, pair }) {
-    const isTouched = [a, b, ...(pair ? entitiesOf(pair) : [])].some((each) => this.#touched.has(each));
+    const isTouched = entitiesOf(pair).some((each) => this.#touched.has(each));
     return !isTouched && !this.#skippedPairs().some((both) => both.includes(a) && both.includes(b));
   }
 }

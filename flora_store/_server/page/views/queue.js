@@ -5,7 +5,7 @@ import { allSent, effects } from "../outbox.js";
 import { evidence } from "../pair.js";
 import { questionCard } from "../question.js";
 import { get, session } from "../service.js";
-import { Sitting } from "../sitting.js";
+import { Sitting, entitiesOf } from "../sitting.js";
 import { button, card, empty, failure, heading, label, notify } from "../widgets.js";
 import { count } from "../wording.js";
 
@@ -35,14 +35,13 @@ const inFull = async (asked) => ({ asked, pair: await get("link", { ...asked, eq
 /** It draws each question itself, since drawing the whole view would wait for the service. */
 class QueueView {
   #top = html("div");
-  #body = html("div");
+  #body = html("div", { class: "queue" });
   #aside = html("aside");
   #outcome = html("span", { role: "status", class: "outcome" });
   #sitting;
   #shown = null;
-  #turn = 0;
   #reports = 0;
-  elements = [this.#top, html("div", { class: "queue" }, this.#body, this.#aside)];
+  elements = [this.#top, this.#body];
 
   constructor(sitting) {
     this.#sitting = sitting;
@@ -51,37 +50,33 @@ class QueueView {
   async open(asked) {
     const opened = location.hash;
     this.#sitting.waiting = [];
-    this.#draw(await (asked ? inFull(asked) : this.#next()));
+    this.#draw(await (asked ? inFull(asked) : this.#sitting.next()));
     if (location.hash === opened) remember("queue", this.#shown?.asked);
     this.#fetchAhead();
   }
 
-  async #next() {
-    const ready = () => this.#sitting.waiting.find((each) => each.pair);
-    if (!ready()) await this.#sitting.refill(1);
-    const [first] = this.#sitting.waiting;
-    return ready() ?? (first ? inFull(first.asked) : null);
+  get #isMoving() {
+    return this.#body.hasAttribute("aria-busy");
   }
 
   async #move(coming) {
-    const turn = ++this.#turn;
     this.#shown = null;
-    this.#drawFrame();
-    this.#body.setAttribute("aria-busy", "true");
+    for (const each of this.elements) each.setAttribute("aria-busy", "true");
     let question, error;
     await coming.then(
       (found) => (question = found),
       (cause) => (error = cause),
     );
-    if (turn !== this.#turn || !this.#body.isConnected || current().view !== "queue") return;
-    this.#body.removeAttribute("aria-busy");
+    if (!this.#body.isConnected || current().view !== "queue") return;
+    for (const each of this.elements) each.removeAttribute("aria-busy");
+    this.#drawFrame();
     if (error)
       return fill(
         this.#body,
         card(
           null,
           failure(error),
-          button("Try again", () => this.#move(this.#next())),
+          button("Try again", () => this.#move(this.#sitting.next())),
         ),
       );
     this.#draw(question);
@@ -100,38 +95,45 @@ class QueueView {
   }
 
   #answer(action, links, comment) {
-    if (!this.#shown) return;
-    const { answered } = this.#sitting,
-      made = { question: this.#shown, links };
-    this.#report(sendVerdict(action, links, comment), made, () => {
-      if (answered.includes(made)) answered.splice(answered.indexOf(made), 1);
-    });
+    if (this.#isMoving) return;
+    const made = { question: this.#shown, links },
+      sent = sendVerdict(action, links, comment);
+    sent.then(
+      () => (made.isStored = true),
+      () => this.#sitting.forget(made),
+    );
+    this.#report(sent, made);
     this.#sitting.answer(made);
-    this.#move(this.#next());
+    this.#move(this.#sitting.next());
   }
 
   #undo() {
+    if (this.#isMoving) return;
     const made = this.#sitting.answered.pop();
-    const sent = sendVerdict("undo", made.links);
-    this.#report(sent, made, () => {});
+    this.#report(sendVerdict("undo", made.links), made);
     this.#move(allSent().then(() => made.question));
   }
 
-  #skip() {
-    this.#sitting.skip(this.#shown);
-    this.#move(this.#next());
+  #back() {
+    if (!this.#isMoving) this.#move(inFull(this.#sitting.skipped.pop().asked));
   }
 
-  async #report(sent, { question, links }, onRefusal) {
+  #skip() {
+    if (this.#isMoving) return;
+    this.#sitting.skip(this.#shown);
+    this.#move(this.#sitting.next());
+  }
+
+  async #report(sent, { question, links }) {
     const turn = ++this.#reports,
       again = html("a", { href: address("link", question.asked) }, quoted(links[0]));
-    fill(this.#outcome, UPDATING);
+    fill(this.#outcome, "Saving…");
     await sent.catch((error) => {
-      onRefusal();
-      this.#drawFrame();
       notify("bad", "Your answer on ", again, ` was not stored. ${error.message}`);
       if (error.status === 401) redraw();
     });
+    this.#drawFrame();
+    if (turn === this.#reports) fill(this.#outcome, UPDATING);
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     if (turn !== this.#reports) return;
     const words = await effects().catch(notUpdated);
@@ -151,7 +153,8 @@ class QueueView {
       question
         ? [
             questionCard(question.pair, (...made) => this.#answer(...made), { asChoice: true }),
-            evidence(question.pair),
+            html("div", null, evidence(question.pair)),
+            this.#aside,
           ]
         : card(null, empty("The queue is empty", advice)),
     );
@@ -161,10 +164,12 @@ class QueueView {
 
   #drawFrame() {
     const { skipped, answered } = this.#sitting;
-    const back = () => this.#move(inFull(skipped.pop().asked));
-    const lead = answered.length
-      ? `${count(answered.length, "decision")} made in this tab. `
-      : "First come the pairs where a decision teaches most. ";
+    if (this.#isMoving) return;
+    const stored = answered.filter((each) => each.isStored).length;
+    const lead =
+      this.#reports || stored
+        ? `${count(stored, "decision")} made in this tab. `
+        : "First come the pairs where a decision teaches most. ";
     fill(
       this.#top,
       heading(
@@ -172,20 +177,21 @@ class QueueView {
         [lead, this.#outcome],
         !session.read_only &&
           button("Undo last", () => this.#undo(), { key: "u", disabled: !answered.length }),
-        button("Back", back, { key: "k", disabled: !skipped.length }),
+        button("Back", () => this.#back(), { key: "k", disabled: !skipped.length }),
         button("Skip", () => this.#skip(), { key: "j", disabled: !this.#shown }),
       ),
     );
   }
 
   #drawNext() {
-    const shown = this.#shown?.pair.records.records.map((each) => each.term.value) ?? [];
+    const shown = this.#shown ? entitiesOf(this.#shown.pair) : [];
     const others = this.#sitting.waiting.filter(
       ({ asked: { a, b } }) => !(shown.includes(a) && shown.includes(b)),
     );
-    if (this.#shown || !others.length) fill(this.#aside, upNext(others.slice(0, UP_NEXT)));
-    else if (!this.#body.hasAttribute("aria-busy") && this.#body.querySelector(".empty"))
-      this.#move(this.#next());
+    fill(this.#aside, upNext(others.slice(0, UP_NEXT)));
+    // The last answers can raise new questions.
+    if (others.length && !this.#isMoving && this.#body.querySelector(".empty"))
+      this.#move(this.#sitting.next());
   }
 }
 
