@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 
 from flora_store._clusters.views import ClusterView
 from flora_store._results.clusters import Cluster, Disagreement
@@ -35,7 +34,7 @@ def cluster_of(graphs: AlignedGraphs, iri: str) -> Cluster | None:
 def shown_cluster(
     graphs: AlignedGraphs, cluster: Cluster, most: int = MOST_MEMBERS, around: Sequence[str] = ()
 ) -> ShownCluster:
-    nearest = _nearest(cluster, around, most)
+    nearest = by_distance(cluster, around, most)
     kept = set(nearest)
     part = replace(
         cluster,
@@ -52,15 +51,17 @@ def shown_cluster(
     )
 
 
-def _nearest(cluster: Cluster, around: Sequence[str], most: int) -> list[str]:
+def by_distance(cluster: Cluster, around: Sequence[str], most: int) -> list[str]:
     """Return members by their distance from these, so that a part of a large cluster hangs together."""
     members, partners = [each.iri for each in cluster.members], defaultdict(list)
     for link in cluster.links:
         partners[link.subject].append(link.object)
         partners[link.object].append(link.subject)
     found = [iri for iri in around if iri in members] or members[:1]
+    seen = set(found)
     for iri in found:
-        found += islice((each for each in partners[iri] if each not in found), max(most - len(found), 0))
+        found += (new := [each for each in partners[iri] if each not in seen])
+        seen.update(new)
     return list(dict.fromkeys(found + members))[:most]
 
 

@@ -51,18 +51,18 @@ def pair_view(
     published = {Claim.of(link): link for link in explanation.links}
     in_order = list(dict.fromkeys([*between, *published, *suggested]))[:MOST_RELATED]
     links = [presenter.link(published.get(each, each)) for each in in_order]
-    clusters = _clusters(graphs, explanation)
+    clusters, sources = _clusters(graphs, explanation), list(map(short_name, homes))
     cluster = next(filter(None, clusters.values()), None)
     return PairView(
         explanation=explanation,
-        graphs={"left": short_name(homes[0]), "right": short_name(homes[1])},
+        graphs={"left": sources[0], "right": sources[1]},
         link=links.pop(0) if between else None,
         suggestion=suggested.get(between[0]) if between else None,
         related=links,
         choice=choice,
         records=side_by_side(graphs, ends),
         cluster=shown_cluster(graphs, cluster, MOST_DRAWN, around=list(clusters)) if cluster else None,
-        company=company_of(clusters),
+        company=company_of(clusters, sources, set(map(short_name, graphs.record.settings.duplicates))),
     )
 
 

@@ -4,9 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from flora_store._results.clusters import DisagreementKind
 from flora_store._results.links import LinkKind
 from flora_store._review.cluster_lists import Order
-from flora_store._server.api_messages import LinkChoice, OfAlignment, Signed
+from flora_store._server.api_messages import LinkChoice, Message, OfAlignment, Signed
 
 
 class Query(OfAlignment):
@@ -35,6 +36,10 @@ class Schema(Searched):
 
 class Clusters(Searched):
     sort: Order | None = None
+
+
+class Disagreements(Searched):
+    kind: DisagreementKind = "conflict"
 
 
 class Run(Paged):
@@ -83,3 +88,13 @@ class Verdict(Signed, Undo):
 class TakeOut(Signed, Query):
     member: str
     sync: bool = True
+
+
+class Cell(Message):
+    member: str
+    column: str
+
+
+class ChosenCell(Signed, Cell):
+    value: str | None = None
+    """Or else the member's own."""

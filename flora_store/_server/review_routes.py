@@ -56,11 +56,7 @@ class ReviewRoutes:
                 "clusters", messages.Clusters, lambda q: self._cluster_lists.page(graphs(q), **_filters(q))
             ),
             _view("cluster", messages.Cluster, self._cluster),
-            _view(
-                "disagreements",
-                messages.Searched,
-                lambda q: cluster_views.disagreements_page(store.disagreements(q.name), q.search, q.offset),
-            ),
+            _view("disagreements", messages.Disagreements, self._disagreements),
             _view("decisions", messages.Paged, lambda q: list_views.decisions_page(graphs(q), q.offset)),
             _view("queries", Query, lambda q: {"queries": store.ready_queries(q.name)}),
             _view("sssom", Query, self._export),
@@ -72,6 +68,8 @@ class ReviewRoutes:
             self._post("reject", partial(self._decide, store.reject, messages.Verdict, "decision")),
             self._post("undo", partial(self._decide, store.undo, messages.Undo, "decision")),
             self._post("take-out", partial(self._decide, store.take_out, messages.TakeOut, "decisions")),
+            self._post("settle", partial(_on_a_cell, store.settle, messages.ChosenCell)),
+            self._post("unsettle", partial(_on_a_cell, store.unsettle, messages.Cell)),
             self._post("catch-up", self._catch_up),
         ]
 
@@ -101,6 +99,11 @@ class ReviewRoutes:
         shown = cluster_views.shown_cluster(graphs, found[0], around=[query.of])
         drawn = [each for each in found[0].members if each.iri in shown.drawn]
         return {"found": shown, "records": records.of_members(graphs, drawn)}
+
+    def _disagreements(self, query: messages.Disagreements) -> object:
+        found = self._store.disagreements(query.name, all=query.kind != "conflict")
+        of_kind = [each for each in found if each.kind == query.kind]
+        return cluster_views.disagreements_page(of_kind, query.search, query.offset)
 
     def _link(self, query: messages.Pair) -> object:
         graphs, explanation = self._graphs(query), self._store.explain(query.a, query.b, name=query.name)
@@ -166,6 +169,10 @@ class ReviewRoutes:
             media_type=next(media for media, kind in TABLE_TYPES.items() if kind == query.format),
             headers={"Content-Disposition": f'attachment; filename="clean.{query.format}"'},
         )
+
+
+def _on_a_cell(act: Callable[..., object], model: type[messages.Cell], query: Query, body: bytes) -> object:
+    return act(**model.model_validate_json(body).model_dump(), name=query.name)
 
 
 def _filters(query: Query) -> dict[str, Any]:

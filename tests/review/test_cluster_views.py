@@ -42,12 +42,25 @@ def test_a_cluster_is_drawn_and_a_member_taken_out(page: Page, url: str, client)
 
 def test_disagreements_show_each_value_with_its_source(page: Page, url: str) -> None:
     visit(page, url, "disagreements")
-    expect(page.locator(".statement")).to_have_text(["stafftownBerlin", "gueststownBerlin", "clubtownBonn"])
+    expect(page.locator(".statement")).to_contain_text(
+        ["stafftownBerlin", "gueststownBerlin", "clubtownBonn"]
+    )
     page.get_by_label("Search").fill("Hopper")
     expect(page.get_by_text("No disagreements here")).to_be_visible()
     page.get_by_label("Search").fill("zuse")
     page.locator(".row-link").click()
     expect(page.locator(".ends .graph")).to_have_text(["staff", "club"])
+
+
+def test_a_conflict_is_settled_for_the_clean_table(page: Page, url: str, client) -> None:
+    visit(page, url, "disagreements")
+    page.get_by_role("button", name="Keep Bonn, of club").click()
+    expect(page.get_by_text("No disagreements here")).to_be_visible()
+    assert ["Bonn" in client.get("clean").text, "Berlin" in client.get("clean").text] == [True, False]
+    page.get_by_label("Show").select_option(label="Settled")
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_text("No disagreements here")).to_be_visible()
+    assert "Berlin" in client.get("clean").text
 
 
 def test_the_sparql_box_switches_to_the_merged_graph(page: Page, url: str) -> None:
@@ -75,7 +88,7 @@ def test_lists_are_of_two_sources_at_a_time(page: Page, url: str, client) -> Non
 def test_every_view_is_drawn_within_a_narrow_screen(page: Page, url: str) -> None:
     page.set_viewport_size({"width": 320, "height": 700})
     pairs = link(row("club", 1), row("guests", 1)), link(row("club", 1), row("club", 2))
-    lists = "links", "schema", "queue", "weights", "clusters", "disagreements"
+    lists = "links", "schema", "queue", "weights", "clusters", "disagreements", "clean"
     for view in ("overview", "run?id=1", "sparql", ADA, *lists, *pairs):
         visit(page, url, view)
         expect(page.get_by_role("alert")).to_have_count(0)

@@ -55,7 +55,7 @@ def test_a_pair_stands_for_two_clusters(page: Page, url: str, client: httpx.Clie
     ends = row("staff", "alan0"), row("staff", "zuse1")
     visit(page, url, "queue?" + urlencode({"a": ends[0], "b": ends[1]}))
     expect(page.locator(".records tfoot td a")).to_have_text(["1 other member", "2 other members"])
-    expect(page.locator(".reason")).to_contain_text("all 5 are one thing")
+    expect(page.locator(".reason")).to_contain_text("are all 5 one thing")
     page.keyboard.press("a")
     expect(page.locator(".outcome")).to_contain_text("other link")
     assert len(cluster(client, ends[0])) == 5

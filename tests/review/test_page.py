@@ -196,7 +196,7 @@ def test_the_token_and_read_only_are_honoured(
         expect(page.locator(".controls")).to_contain_text("read-only")
         expect(page.get_by_role("button", name="Accept")).to_have_count(0)
         assert "token" not in page.url
-        for path in ("accept", "reject", "undo", "take-out", "sssom"):
+        for path in ("accept", "reject", "undo", "take-out", "sssom", "catch-up", "settle", "unsettle"):
             body, headers = {"a": AUSTEN[0], "b": AUSTEN[1]}, {"Authorization": "Bearer the-right-token"}
             assert page.request.post(f"{service.url}/review/{path}", data=body, headers=headers).status == 403
 

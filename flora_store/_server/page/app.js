@@ -124,7 +124,7 @@ async function content(isLatest) {
     return empty(
       "Nothing is aligned yet",
       "Run ",
-      html("code", null, "flora-store sync LEFT RIGHT"),
+      html("code", null, "flora-store sync FILE…"),
       " on this store, then reload.",
     );
   }

@@ -10,7 +10,7 @@ const DONE = { accept: "Accepted", reject: "Rejected", undo: "Took back the deci
 
 export const UPDATING = "Bringing the links up to date…";
 
-const signer = () => localStorage.getItem("author") || null;
+export const signer = () => localStorage.getItem("author") || null;
 
 export const quoted = ({ subject, object }) => [
   html("q", null, label(subject)),

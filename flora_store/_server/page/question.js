@@ -67,9 +67,10 @@ function companyRow({ sides, together }, { records }) {
   return [together ? "Nearer to it in the cluster" : "In a cluster with", sides.map(cell)];
 }
 
-function stakes({ sides: [one, other], together }) {
-  if (together) return `Rejecting splits this cluster of ${number(one.size + other.size)} between the two.`;
-  return `Accepting says that all ${number(one.size + other.size)} are one thing.`;
+function stakes({ sides: [one, other], together, can_join }) {
+  const size = number(one.size + other.size);
+  if (together) return `Rejecting splits this cluster of ${size}.`;
+  return can_join && `Each stands for its cluster: are all ${size} one thing?`;
 }
 
 /**

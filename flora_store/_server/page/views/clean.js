@@ -21,7 +21,7 @@ export default async function clean() {
   const form = html(
     "form",
     { class: "options", onsubmit },
-    classes.length > 0 && field("Class", choice(classes, null, { name: "of_class" })),
+    classes.length > 0 && field("Class", choice([["", "All"], ...classes], null, { name: "of_class" })),
     sources.length > 1 &&
       field(
         "Where values tie, prefer",
