@@ -66,7 +66,7 @@ def _of_entities(
     verdicts = [(link.score, reference.judge(link.subject, link.object)) for link in published]
     bands = scoring.bands(verdicts)
     correct, judged = sum(band.correct for band in bands), sum(band.judged for band in bands)
-    if given := len(_given(session.db, record, published) & reference.pairs):
+    if given := len(given_links(session.db, record, published) & reference.pairs):
         found, made, wanted = correct - given, judged - given, len(reference.pairs) - given
         rest = (
             f"Without them, precision is {found / max(made, 1):.3f}, recall {found / wanted:.3f} and "
@@ -101,7 +101,7 @@ def _of_entities(
     )
 
 
-def _given(db: Database, record: AlignmentRecord, published: list[Link]) -> set[mappings.Pair]:
+def given_links(db: Database, record: AlignmentRecord, published: list[Link]) -> set[mappings.Pair]:
     """Return the links that are seeds, of a file or of the data, or that a person accepted."""
     from flora_store._review.graphs import AlignedGraphs
 

@@ -1,41 +1,80 @@
 """The methods of `FloraStore` by which people judge the links, and correct them."""
 
-from typing import BinaryIO
+import io
+from typing import BinaryIO, overload
 
 from flora_store._api import (
     arguments,
+    estimating,
     evaluating,
+    queueing,
     reviewing,
 )
-from flora_store._api.arguments import Iri, Pairs
+from flora_store._api.arguments import Frame, Iri, Pairs
 from flora_store._api.frames import Results
 from flora_store._api.keywords import StrPath
 from flora_store._api.output import check_sssom_name, writable
 from flora_store._api.runner import Running
+from flora_store._progress import Progress, silent
 from flora_store._results.decisions import Decision
+from flora_store._results.estimates import Estimate
 from flora_store._results.evaluation import Evaluation
 from flora_store._results.imports import DecisionImport
 from flora_store._results.links import LinkKind
+from flora_store._results.questions import Question
+from flora_store.errors import InputError
 
 
 class ReviewMethods(Running):
+    @overload
+    def evaluate(self, *, name: str | None = None) -> Estimate: ...
+    @overload
+    def evaluate(
+        self, gold: Pairs, *, name: str | None = None, complete: bool = False, encoding: str | None = None
+    ) -> Evaluation: ...
     def evaluate(
         self,
-        gold: Pairs,
+        gold: Pairs | None = None,
         *,
         name: str | None = None,
         complete: bool = False,
         encoding: str | None = None,
-    ) -> Evaluation:
+    ) -> Evaluation | Estimate:
         """Score the entity, class and property links against gold pairs, given in either direction.
 
         A link of which the gold has neither end is not judged, unless the gold is `complete`.
+        With no gold, return the model's own estimate, and what the answers to a sample show.
 
         Raises:
             InputError: the gold cannot be read, or is about other graphs.
         """
+        if gold is None:
+            return self._run(estimating.estimate, name=name)
         with arguments.pairs(gold) as given:
             return self._run(evaluating.evaluate, name=name, gold=given, complete=complete, encoding=encoding)
+
+    def queue(
+        self,
+        limit: int | None = None,
+        *,
+        sample: bool = False,
+        seed: int | None = None,
+        output: StrPath | BinaryIO | None = None,
+        name: str | None = None,
+    ) -> Results[Question]:
+        """Return the 20 pairs whose answers teach most, or a `sample` of 100 links, which is remembered.
+
+        `output` gets them too, as CSV or by its name as .xlsx. `seed` makes a sample repeatable.
+
+        Raises:
+            SettingsError: no such format, or the file cannot be written.
+        """
+        target = io.BytesIO() if output is None else output
+        format = queueing.sheet_format(target, None)
+        with writable(target) as stream:
+            questions = self._run(queueing.queue, name=name, limit=limit, sample=sample, seed=seed)
+            stream.write(queueing.write_sheet(questions, format))
+        return Results(questions, Question)
 
     def accept(
         self,
@@ -110,12 +149,23 @@ class ReviewMethods(Running):
             return self._run(reviewing.export_decisions, name=name, output=stream)
 
     def import_decisions(
-        self, file: StrPath, *, name: str | None = None, sync: bool = True
+        self,
+        file: StrPath | Frame,
+        *,
+        name: str | None = None,
+        sync: bool = True,
+        progress: Progress = silent,
     ) -> DecisionImport:
-        """Add the decisions of an SSSOM file, all or none.
+        """Add the answers of a filled-in queue, as a file or a frame, or those of an SSSOM file. All or none.
 
         Raises:
             InputError, ConflictError.
         """
-        with arguments.readable(file) as path:
-            return self._run(reviewing.import_decisions, name=name, path=path, sync=sync)
+        with arguments.pairs(file) as given:
+            if given.path is None:
+                raise InputError(
+                    "Decisions come as a file, or as a frame with the columns a, b and decision."
+                )
+            return self._run(
+                reviewing.import_decisions, name=name, path=given.path, sync=sync, progress=progress
+            )

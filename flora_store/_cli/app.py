@@ -15,6 +15,7 @@ _MODULES = {
     **dict.fromkeys(("clusters", "disagreements"), "clusters"),
     "weights": "weights",
     **dict.fromkeys(("load", "patch", "update"), "writing"),
+    "queue": "queue",
     **dict.fromkeys(("accept", "reject", "undo", "decisions"), "deciding"),
     **dict.fromkeys(("status", "changes", "verify", "backup", "drop"), "maintaining"),
     "serve": "serve",
@@ -29,7 +30,7 @@ def make_app(arguments: Sequence[str] = ()) -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-        epilog="Start with: flora-store sync LEFT.ttl RIGHT.ttl",
+        epilog="Start with: flora-store sync customers.csv, or: flora-store sync LEFT.ttl RIGHT.ttl",
     )
     app.callback()(_before_any_command)
     for command in [first for first in arguments[:1] if first in _MODULES] or _MODULES:
@@ -54,6 +55,6 @@ def _before_any_command(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Keep two RDF graphs aligned, with no training data."""
+    """Link and deduplicate tables, databases and RDF graphs, with no training data."""
     if store and context.invoked_subcommand:
         context.default_map = {context.invoked_subcommand: {"store": store}}

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from flora_store import Decision, FloraStore, LinkKind
+from flora_store import Decision, DecisionImport, FloraStore, LinkKind
 from flora_store._cli import options
 from flora_store._cli.summary import show_report
 from flora_store._cli.terminal import (
@@ -21,6 +21,7 @@ from flora_store._cli.terminal import (
     warn,
 )
 
+_LATER = "The links follow at the next sync."
 _A = Annotated[
     str,
     Argument(help="An entity, class or relation of one graph: its label, prefixed name, IRI or row's id."),
@@ -87,24 +88,34 @@ def decisions(
         Path | None, Option(metavar="FILE", help="Write them as SSSOM. - is standard output.")
     ] = None,
     file: Annotated[
-        Path | None, Option("--import", metavar="FILE", help="Add those of an SSSOM file.")
+        Path | None, Option("--import", metavar="FILE", help="Add those of a filled-in queue, or of SSSOM.")
     ] = None,
     sync: _Sync = True,
     json: options.JsonOption = False,
 ) -> None:
-    """List the decisions, or move them to and from SSSOM."""
+    """List the decisions, import a filled-in queue, or move them to and from SSSOM."""
     with options.existing_store(store) as opened:
         if file:
-            result = opened.import_decisions(file, name=name, sync=False)
+            with showing_progress() as progress:
+                result = opened.import_decisions(file, name=name, sync=sync, progress=progress)
             warn(result.skipped)
-            summary = f"Imported {counted(result.added, 'decision')}; {result.unchanged:,} already there."
-            say_json(result) if json else say(summary)
-            _follow_up(opened, name, sync=sync, quiet=json)
+            say_json(result) if json else _show_import(result)
+            if not sync:
+                tell(_LATER)
         if export:
             count = opened.export_decisions(sys.stdout.buffer if str(export) == "-" else export, name=name)
             tell(f"Exported {counted(count, 'decision')}.")
         if not (file or export):
             _list(opened.decisions(name), json)
+
+
+def _show_import(result: DecisionImport) -> None:
+    say(f"Imported {counted(result.added, 'decision')}; {result.unchanged:,} already there.")
+    if result.sync:
+        show_report(result.sync, json=False, by_class=False)
+        added, removed = result.others_added or 0, result.others_removed or 0
+        detail = f": {added:,} added and {removed:,} removed" * bool(added + removed)
+        say(f"{counted(added + removed, 'other link')} changed{detail}.")
 
 
 def _list(found: list[Decision], json: bool) -> None:
@@ -132,7 +143,7 @@ def _claim(decision: Decision) -> str:
 
 def _follow_up(opened: FloraStore, name: str | None, *, sync: bool, quiet: bool) -> None:
     if not sync:
-        tell("The links follow at the next sync.")
+        tell(_LATER)
         return
     with showing_progress() as progress:
         report = opened.sync(name=name, refresh=False, progress=progress)

@@ -8,15 +8,19 @@ from typer import Argument, Option
 
 from flora_store import Evaluation, Measures, Mistake
 from flora_store._cli import options
-from flora_store._cli.terminal import say, say_json, say_prose, say_table, warn
+from flora_store._cli.terminal import counted, local_time, say, say_json, say_prose, say_table, warn
 from flora_store._formats.tabular.names import own_id
 from flora_store._results.display import shortened
+from flora_store._results.estimates import Estimate
+from flora_store.errors import SettingsError
 
 _LONGEST_LABEL = 70
 
 
 def evaluate(
-    gold: Annotated[str, Argument(help="The right links, as TSV, CSV, SSSOM, Alignment or RDF.")],
+    gold: Annotated[
+        str | None, Argument(help="The right links, as TSV, CSV, SSSOM, Alignment or RDF.")
+    ] = None,
     store: options.StoreOption = None,
     name: options.NameOption = None,
     complete: Annotated[
@@ -30,7 +34,17 @@ def evaluate(
     encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None,
     json: options.JsonOption = False,
 ) -> None:
-    """Score the links against a gold file."""
+    """Score the links against a gold file, or with none, estimate how good they are."""
+    if gold is None:
+        if complete or wrong or missed or near_misses or encoding:
+            raise SettingsError(
+                "That option needs a gold file. Without one, `queue` lists the doubtful pairs."
+            )
+        with options.existing_store(store) as opened:
+            estimate = opened.evaluate(name=name)
+        warn(estimate.warnings)
+        say_json(estimate) if json else _show_estimate(estimate)
+        return
     with options.existing_store(store) as opened:
         result = opened.evaluate(gold, name=name, complete=complete, encoding=encoding)
     warn(result.warnings)
@@ -38,6 +52,32 @@ def evaluate(
         say_json(result)
         return
     _show_evaluation(result, near_misses=near_misses, wrong=wrong, missed=missed)
+
+
+def _show_estimate(result: Estimate) -> None:
+    if not (result.links or result.missed or result.sample):
+        say(f"{result.name} has no links to judge.")
+        return
+    say_prose(
+        f"{result.name}: of {counted(result.links, 'link')}, about {_are(result.wrong)} wrong, and about "
+        f"{_are(result.missed)} missed. "
+        f"That makes precision {result.precision:.2f} and recall {result.recall:.2f}."
+    )
+    say_prose(
+        "This is the model's own view, from its scores. It knows nothing of the mistakes that it is sure of, "
+        "or of the pairs that it never came near."
+    )
+    say()
+    if not (sample := result.sample):
+        say_prose(
+            "To measure precision, answer `flora-store queue --sample --output sample.xlsx`, and import it."
+        )
+        return
+    say(f"Sample: {sample}.")
+    say_prose(
+        f"{sample.wrong:,} of {counted(sample.answered, 'answer')} said no. The sample is about the "
+        f"{counted(sample.links, 'link')} of {local_time(sample.time)}, before its answers corrected them."
+    )
 
 
 def _show_evaluation(result: Evaluation, *, near_misses: bool, wrong: bool, missed: bool) -> None:

@@ -11,7 +11,7 @@ from flora_store._store import decisions
 from flora_store.errors import NotFoundError, SettingsError
 
 DIRECTED = ("subClassOf", "subPropertyOf")
-OF_RELATIONS = ("subPropertyOf", "equivalentProperty")
+OF_RELATIONS: tuple[LinkKind, ...] = ("subPropertyOf", "equivalentProperty")
 EQUIVALENCE: dict[Role, LinkKind] = {
     "entity": "sameAs",
     "class": "equivalentClass",

@@ -34,13 +34,8 @@ def import_sssom(db: Database, aligner: Aligner, name: str, source: Path | bytes
     graphs, usable = AlignedGraphs(db, name), []
     problems: list[str] = []
     for row in read_decisions(source, left_out=problems):
-        # Other tools write one predicate, such as skos:exactMatch, for every kind of equivalence.
-        kind = None if row.kind in ONE_TO_ONE else row.kind
         try:
-            part = graphs.part_for(row.subject, row.object)
-            claim = claims.find(part, aligner, row.subject, row.object, kind, row.inverse)
-            if row.verdict == "accept":
-                claims.check_publishable(part, claim)
+            claim = claim_for(graphs, aligner, claims.Claim.of(row), row.verdict)
         except (NotFoundError, SettingsError) as error:
             problems.append(str(error))
         else:
@@ -54,3 +49,14 @@ def import_sssom(db: Database, aligner: Aligner, name: str, source: Path | bytes
         added = ledger.commit()
     skipped = [f"Left out {len(problems)} of the rows. The first: {problems[0]}"] if problems else []
     return DecisionImport(added=added, unchanged=len(usable) - added, skipped=tuple(skipped))
+
+
+def claim_for(graphs: AlignedGraphs, aligner: Aligner, written: claims.Claim, verdict: str) -> claims.Claim:
+    """Return the link that a file's row means. Raises `NotFoundError` or `SettingsError`."""
+    # Other tools write one predicate, such as skos:exactMatch, for every kind of equivalence.
+    kind = None if written.kind in ONE_TO_ONE else written.kind
+    part = graphs.part_for(written.subject, written.object)
+    claim = claims.find(part, aligner, written.subject, written.object, kind, written.inverse)
+    if verdict == "accept":
+        claims.check_publishable(part, claim)
+    return claim

@@ -9,6 +9,7 @@ from typing import Any
 
 from flora_store._api import (
     clustering,
+    estimating,
     evaluating,
     exporting,
     inspecting,
@@ -16,6 +17,7 @@ from flora_store._api import (
     maintaining,
     merging,
     querying,
+    queueing,
     ready,
     reviewing,
     syncing,
@@ -31,6 +33,7 @@ from flora_store._server.workers import Workers
 from flora_store.errors import StoreError
 
 OPERATIONS = operations_in(
+    *(estimating, queueing),
     *(clustering, evaluating, exporting, inspecting, looking_up, maintaining, merging),
     *(querying, ready, reviewing, syncing, writing),
 )

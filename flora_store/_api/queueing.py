@@ -1,0 +1,133 @@
+"""The queue, and samples of links, as rows for a person to answer."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, BinaryIO
+
+from flora_store._api.keywords import StrPath
+from flora_store._api.output import format_by_name
+from flora_store._api.rows import Row, rows_of
+from flora_store._api.runner import operation
+from flora_store._api.session import Session
+from flora_store._formats.tabular.names import COLUMN_PREFIX, TABLE_PREFIX, own_id
+from flora_store._results.links import ONE_TO_ONE, Link, strongest_first
+from flora_store._results.questions import Question
+from flora_store._store import links
+from flora_store._store.catalog import AlignmentRecord
+from flora_store._store.names import graph_node, short_name
+from flora_store.errors import SettingsError
+
+if TYPE_CHECKING:
+    from flora_store._review.graphs import AlignedGraphs
+
+USUAL_QUEUE, USUAL_SAMPLE = 20, 100
+"""A hundred answers give precision to within 0.1 at worst."""
+
+
+@rows_of.register
+def _(question: Question) -> Iterator[Row]:
+    yield question.row()
+
+
+def sheet_format(target: StrPath | BinaryIO, format: str | None) -> str:
+    chosen = format or format_by_name(target, "csv")
+    if chosen not in ("csv", "xlsx"):
+        raise SettingsError(f"The queue is not written as {chosen}. End the name with .csv or .xlsx.")
+    return chosen
+
+
+def write_sheet(questions: Sequence[Question], format: str) -> bytes:
+    from flora_store._formats.result_tables import write_table
+
+    rows = [each.row() for each in questions]
+    header = list(rows[0]) if rows else ["a", "b", "score", "decision"]
+    return write_table(format, header, [list(row.values()) for row in rows])
+
+
+@operation
+def queue(
+    session: Session, name: str | None, limit: int | None, sample: bool, seed: int | None
+) -> list[Question]:
+    from flora_store._review.graphs import AlignedGraphs
+
+    if limit is not None and limit < 1:
+        raise SettingsError(f"The limit must be 1 or more, and not {limit}.")
+    record = session.resolve_whole(name) if sample else session.resolve(name)
+    graphs = AlignedGraphs(session.db, record.name)
+    if sample:
+        return _questions(graphs, _drawn(session, record, limit or USUAL_SAMPLE, seed), is_sample=True)
+    return _questions(graphs, _doubtful(session, graphs, limit or USUAL_QUEUE), is_sample=False)
+
+
+def _drawn(session: Session, record: AlignmentRecord, size: int, seed: int | None) -> list[Link]:
+    from flora_store._api.estimating import standing
+    from flora_store._review import sampling
+
+    undecided, given = standing(session.db, record)
+    return sampling.draw(session.db, record.name, undecided, given, size, seed)
+
+
+def _doubtful(session: Session, graphs: "AlignedGraphs", limit: int) -> list[Link]:
+    """Leave out pairs of columns or tables, and the answers that no sync has taken in yet."""
+    from flora_store._clusters.joining import pair
+    from flora_store._clusters.network import decided
+    from flora_store._review.queue_view import queue_page
+
+    db, name = session.db, graphs.record.name
+    answered, size = decided(db, name, "accept") | decided(db, name, "reject"), limit
+    while True:
+        page = queue_page(graphs, session.aligner, 0, size)
+        found = [
+            each.link or Link(each.left.value, "sameAs", each.right.value, each.score)
+            for each in page
+            if not each.left.value.startswith((COLUMN_PREFIX, TABLE_PREFIX))
+            and (each.link or pair(each.left.value, each.right.value) not in answered)
+        ]
+        if len(found) >= limit or len(page) < size:
+            return found[:limit]
+        size *= 2
+
+
+def _questions(graphs: "AlignedGraphs", asked: list[Link], *, is_sample: bool) -> list[Question]:
+    from flora_store._review.answer_sheets import tag
+    from flora_store._review.claims import OF_RELATIONS, Claim
+    from flora_store._review.side_by_side import side_by_side
+
+    db, record = graphs.db, graphs.record
+    homes = [_homes(graphs, link) for link in asked]
+    of_properties = (
+        links.scored(db, record.name, *each) for each in links.of_kinds(db, record.name, OF_RELATIONS)
+    )
+    corresponding = sorted(
+        of_properties, key=lambda link: (link.kind != "equivalentProperty", strongest_first(link))
+    )
+    values = side_by_side(
+        db,
+        [
+            ((one, link.subject), (other, link.object))
+            for link, (one, other) in zip(asked, homes, strict=True)
+        ],
+        ((link.subject, link.object) for link in corresponding if not link.inverse),
+    )
+    has_kinds = any(link.kind not in ONE_TO_ONE for link in asked)
+    questions = []
+    for link, (one, other), cells in zip(asked, homes, values, strict=True):
+        about = {"kind": link.kind + " the inverse of" * link.inverse} if has_kinds else {}
+        if record.is_whole:
+            about |= {"a_source": short_name(one), "b_source": short_name(other)}
+        questions.append(
+            Question(
+                a=own_id(link.subject),
+                b=own_id(link.object),
+                score=round(link.score, 3),
+                values=about | cells,
+                pair=tag(Claim.of(link), is_sample=is_sample),
+            )
+        )
+    return questions
+
+
+def _homes(graphs: "AlignedGraphs", link: Link) -> tuple[str, str]:
+    """A subclass or a subproperty may be of either graph."""
+    one, other = graphs.homes(link.subject, link.object)
+    in_one, in_other = (graphs.presence(link.subject, graph_node(each)) for each in (one, other))
+    return (other, one) if link.kind not in ONE_TO_ONE and in_one < in_other else (one, other)
