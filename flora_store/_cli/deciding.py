@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from flora_store import Decision, DecisionImport, FloraStore, LinkKind
+from flora_store import FloraStore
 from flora_store._cli import options
 from flora_store._cli.summary import show_report
 from flora_store._cli.terminal import (
@@ -20,6 +20,9 @@ from flora_store._cli.terminal import (
     tell,
     warn,
 )
+from flora_store._results.decisions import Decision
+from flora_store._results.imports import DecisionImport
+from flora_store._results.links import LinkKind
 
 _LATER = "The links follow at the next sync."
 _A = Annotated[

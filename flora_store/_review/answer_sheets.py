@@ -65,7 +65,7 @@ def _grids(member: Member) -> list[Grid]:
     data = b"".join(as_utf8(chunks, member.name, None))
     try:
         text = data.decode()
-    except UnicodeDecodeError:  # Should the code page be another, the column `pair` tells the rows.
+    except UnicodeDecodeError:  # If the code page is another, `pair` still tells the rows.
         text = data.decode("cp1252", "replace")
     if re.search(rf"(?i:decision)|{_TAG_START}", text):
         return [read_delimited(text.encode(), member.name, None)]
@@ -86,7 +86,7 @@ def _answers(grid: Grid) -> list[Answer] | None:
             or any(cell.startswith("a.") and "a" in header for cell in header)
         ):
             raise InputError(
-                f"{grid.name} has no column {missing[-1]!r}. Keep the headings a, b and decision as they were."
+                f"{grid.name} has no column {missing[-1]!r}. Keep the headings a, b and decision."
             )
         return None
     if twice := [each for each in _NEEDED if header.count(each) > 1]:
