@@ -28,6 +28,8 @@ _AROUND_A_WORD = " .!'\"“”‘’\ufe0f"
 _NEEDED = ("a", "b", "decision")
 _TAG_START = rf"(queue|sample) ({'|'.join(get_args(LinkKind))}) "
 _TAG = re.compile(rf"{_TAG_START}(\S+) (\^?)(\S+)")
+_OF_A_QUEUE = re.compile(rf'{_TAG_START}|(^|[,;|\t\r\n])[" ]*((?i:decision)[" ]*([,;|\t\r\n]|$)|a\.\w)')
+"""Text with no such cell need not even be a table."""
 _ROWS_ABOVE_A_HEADER = 20
 
 
@@ -67,7 +69,7 @@ def _grids(member: Member) -> list[Grid]:
         text = data.decode()
     except UnicodeDecodeError:  # If the code page is another, `pair` still tells the rows.
         text = data.decode("cp1252", "replace")
-    if re.search(rf"(?i:decision)|{_TAG_START}", text):
+    if _OF_A_QUEUE.search(text):
         return [read_delimited(text.encode(), member.name, None)]
     return []
 
