@@ -8,7 +8,8 @@ from pathlib import Path
 
 import harness
 import pyoxigraph as ox
-from harness import Tools, equivalences, row
+import scorer
+from harness import equivalences, row
 
 from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
@@ -47,17 +48,17 @@ VARIANTS = {
 }
 
 
-def ablate(tools: Tools, pair: Path) -> list[float]:
+def ablate(pair: Path) -> list[float]:
     store, graphs = ox.Store(), [ox.NamedNode(f"urn:side:{side}") for side in harness.SIDES]
     for source, graph in zip(harness.sources(pair), graphs, strict=True):
         store.bulk_load(gzip.decompress(source.read_bytes()), ox.RdfFormat.N_TRIPLES, to_graph=graph)
-    seeds = sorted(tools.scorer.read(harness.seeds(pair))) if harness.seeds(pair) else []
+    seeds = sorted(scorer.read(harness.seeds(pair))) if harness.seeds(pair) else []
     figures, executor = [], ThreadExecutor()
     for method, literals in VARIANTS.values():
         snapshot = Snapshot(Arrays(), method, load_matcher(literals, None), executor)
         readings = [Reading(Extraction(store, graph), None) for graph in graphs]
         outcome = align(snapshot, readings, Knowledge(seeds, [], True), Stages(silent))
-        figures.append(tools.score(equivalences(outcome.difference.added), pair)[2])
+        figures.append(scorer.score_on(equivalences(outcome.difference.added), pair)[2])
     return figures
 
 
@@ -68,11 +69,11 @@ def main() -> None:
         "--dangling", type=Path, help="a pair with a complete gold, to derive dangling entities from"
     )
     arguments = parser.parse_args()
-    columns = {pair.name: ablate(arguments.tools, pair) for pair in harness.pairs_in(arguments.data)}
+    columns = {pair.name: ablate(pair) for pair in harness.pairs_in(arguments.data)}
     if arguments.dangling:
         with harness.scratch() as folder:
-            pair = arguments.tools.derive("dangling", arguments.dangling, folder)
-            columns["dangling"] = ablate(arguments.tools, pair)
+            pair = harness.derive("dangling", arguments.dangling, folder)
+            columns["dangling"] = ablate(pair)
     row("variant", *columns)
     for cells in zip(VARIANTS, *columns.values(), strict=True):
         row(*cells)

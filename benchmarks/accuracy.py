@@ -5,29 +5,30 @@ from pathlib import Path
 
 import harness
 import numpy as np
-from harness import Tools, aligned, equivalences, row
+import scorer
+from harness import aligned, equivalences, row
 
 import flora_store
 
 LOWEST, BANDS = 0.2, 5
 
 
-def of_pair(tools: Tools, pair: Path, methods: list[str], literals: str) -> None:
+def of_pair(pair: Path, methods: list[str], literals: str) -> None:
     with aligned(pair, literals=literals) as store:
-        figures = tools.score(equivalences(store.links()), pair)
+        figures = scorer.score_on(equivalences(store.links()), pair)
         store.sync(threshold=LOWEST)
-        gap = calibration_gap(tools, store.links(), pair)
+        gap = calibration_gap(store.links(), pair)
     others = []
     for method in methods:
         with aligned(pair, method=method, literals=literals) as store:
-            others.append(tools.score(equivalences(store.links()), pair)[2])
+            others.append(scorer.score_on(equivalences(store.links()), pair)[2])
     row(pair.name, *figures[:2], f"{figures[2]:.4f}", gap, *others)
 
 
-def calibration_gap(tools: Tools, links: list[flora_store.Link], pair: Path) -> float:
+def calibration_gap(links: list[flora_store.Link], pair: Path) -> float:
     """The mean score less the share of right links, over bands of score weighted by their size."""
-    gold = tools.scorer.read(pair / "gold.tsv")
-    judged = tools.judged(equivalences(links), gold, pair)
+    gold = scorer.read(pair / "gold.tsv")
+    judged = scorer.judged(equivalences(links), gold, scorer.is_complete(pair))
     scores = {(link.subject, link.object): link.score for link in links if equivalences([link])}
     found = np.array([(scores[each], each in gold) for each in judged]).reshape(-1, 2)
     bands = np.minimum((found[:, 0] - LOWEST) / (1 - LOWEST) * BANDS, BANDS - 1).astype(int)
@@ -42,29 +43,29 @@ def properties(links: list[flora_store.Link]) -> set[tuple[str, str]]:
     }
 
 
-def pooled(tools: Tools, group: Path) -> None:
+def pooled(group: Path) -> None:
     """Count the classes and the properties of a folder's pairs together."""
     right = judged = wanted = 0
     for pair in harness.pairs_in([group]):
         with aligned(pair) as store:
             found = equivalences(store.links()) | properties(store.links())
-        gold = set().union(*(tools.scorer.read(each) for each in pair.glob("*.tsv")))
+        gold = set().union(*(scorer.read(each) for each in pair.glob("*.tsv")))
         right, wanted = right + len(found & gold), wanted + len(gold)
-        judged += len(tools.judged(found, gold, pair))
+        judged += len(scorer.judged(found, gold, scorer.is_complete(pair)))
     row(group.name, right / judged, right / wanted, 2 * right / (judged + wanted))
 
 
-def of_properties(tools: Tools, pair: Path) -> None:
+def of_properties(pair: Path) -> None:
     with aligned(pair) as store:
         found = properties(store.links())
-    row(f"properties of {pair.name}", *tools.scorer.score(found, tools.scorer.read(pair / "properties.tsv")))
+    row(f"properties of {pair.name}", *scorer.score(found, scorer.read(pair / "properties.tsv")))
 
 
-def sub_properties(tools: Tools, pair: Path) -> None:
+def sub_properties(pair: Path) -> None:
     with aligned(pair) as store:
         links = [link for link in store.links() if link.kind == "subPropertyOf"]
     found = {(link.subject, "^" * link.inverse + link.object) for link in links}
-    row(pair.name, *tools.scorer.score_relations(found, pair / "relations.tsv"))
+    row(pair.name, *scorer.score_relations(found, pair / "relations.tsv"))
 
 
 def unrelated(left: Path, right: Path, folder: Path) -> None:
@@ -90,18 +91,19 @@ def main() -> None:
     )
     parser.add_argument("--unrelated", type=Path, nargs=2, help="two pairs to cross", **repeated)
     arguments = parser.parse_args()
-    tools = arguments.tools
     row("pair", "precision", "recall", "F1", "score off by", *arguments.also)
     with harness.scratch() as folder:
-        dangling = [tools.derive("dangling", Path(pair), folder, share) for pair, share in arguments.dangling]
+        dangling = [
+            harness.derive("dangling", Path(pair), folder, share) for pair, share in arguments.dangling
+        ]
         for pair in harness.pairs_in(arguments.data) + dangling:
-            of_pair(tools, pair, arguments.also, arguments.literals)
+            of_pair(pair, arguments.also, arguments.literals)
         for group in arguments.pooled:
-            pooled(tools, group)
+            pooled(group)
         for pair in arguments.properties:
-            of_properties(tools, pair)
+            of_properties(pair)
         for pair in arguments.relations:
-            sub_properties(tools, tools.derive("relations", pair, folder))
+            sub_properties(harness.derive("relations", pair, folder))
         for left, right in arguments.unrelated:
             unrelated(left, right, folder)
 

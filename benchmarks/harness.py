@@ -1,10 +1,9 @@
-"""What the benchmarks share: pairs, the scorer and the other tools beside the data, and timed processes.
+"""What the benchmarks share: folders of data, aligned stores, and timed processes.
 
 A pair is a folder with `left.nt.gz`, `right.nt.gz`, `gold.tsv` and perhaps `seeds.tsv`.
 """
 
 import argparse
-import importlib.util
 import json
 import os
 import subprocess
@@ -14,12 +13,14 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
 from typing import NamedTuple
 
-import flora_store
+from pairs import SIDES
 
-SIDES = ("left", "right")
+import flora_store
+from flora_store._formats.tabular.names import own_id
+
+_HERE = Path(__file__).parent
 
 
 class Measured(NamedTuple):
@@ -33,46 +34,20 @@ class Measured(NamedTuple):
         return json.loads(self.output)
 
 
-class Tools:
-    """The folder with `score.py`, `derive.py` and `floor.py`."""
+def derive(kind: str, pair: Path, folder: Path, *amount: float) -> Path:
+    """In a process of its own, whose memory no later measure then counts."""
+    derived = folder / "-".join(map(str, (pair.name, kind, *amount)))
+    if not (derived / "gold.tsv").exists():
+        measure(_HERE / "derive.py", kind, pair, derived, *amount)
+    return derived
 
-    def __init__(self, folder: str | Path) -> None:
-        self._folder = Path(folder)
-        self.scorer = self._module("score")
 
-    def score(self, links: set[tuple[str, str]], pair: Path) -> tuple[float, float, float]:
-        """Return precision, recall and F1."""
-        return self.scorer.score(links, self.scorer.read(pair / "gold.tsv"), (pair / "complete").exists())
-
-    def judged(
-        self, links: set[tuple[str, str]], gold: set[tuple[str, str]], pair: Path
-    ) -> set[tuple[str, str]]:
-        """A gold that is not complete only judges the links of which it has an end."""
-        lefts, rights = {left for left, _ in gold}, {right for _, right in gold}
-        is_complete = (pair / "complete").exists()
-        return {(left, right) for left, right in links if is_complete or left in lefts or right in rights}
-
-    def derive(self, kind: str, pair: Path, folder: Path, *amount: float) -> Path:
-        derived = folder / "-".join(map(str, (pair.name, kind, *amount)))
-        if not (derived / "gold.tsv").exists():
-            measure(self._folder / "derive.py", kind, pair, derived, *amount)
-        return derived
-
-    def floor(self, pair: Path) -> Measured:
-        return measure(self._folder / "floor.py", pair)
-
-    def _module(self, name: str) -> ModuleType:
-        spec = importlib.util.spec_from_file_location(name, self._folder / f"{name}.py")
-        assert spec and spec.loader
-        module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return module
+def floor(pair: Path) -> Measured:
+    return measure(_HERE / "floor.py", pair)
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--tools", type=Tools, required=True, help=Tools.__doc__)
-    return parser
+    return argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
 
 
 def pairs_in(folders: Iterable[Path]) -> list[Path]:
@@ -84,7 +59,8 @@ def pairs_in(folders: Iterable[Path]) -> list[Path]:
 
 
 def sources(pair: Path) -> list[Path]:
-    return [pair / f"{side}.nt.gz" for side in SIDES]
+    """Return a set's graphs, or else its tables, or else its two databases."""
+    return sorted(pair.glob("*.nt.gz")) or sorted(pair.glob("*.csv")) or [pair / side for side in SIDES]
 
 
 def seeds(pair: Path) -> Path | None:
@@ -107,6 +83,11 @@ def aligned(pair: Path, **options: object) -> Iterator[flora_store.FloraStore]:
 
 def equivalences(links: Iterable[flora_store.Link]) -> set[tuple[str, str]]:
     return {(link.subject, link.object) for link in links if link.kind in ("sameAs", "equivalentClass")}
+
+
+def ids(link: flora_store.Link) -> tuple[str, str]:
+    """Return the ends as a gold has them: rows by their ids."""
+    return own_id(link.subject), own_id(link.object)
 
 
 def command(store: Path, *arguments: object) -> Measured:

@@ -95,12 +95,12 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     with harness.scratch() as folder:
-        pair = arguments.tools.derive("times", arguments.pair, folder, arguments.times)
+        pair = harness.derive("times", arguments.pair, folder, arguments.times)
         left, right = (gzip.decompress(each.read_bytes()).splitlines(True) for each in harness.sources(pair))
         stores = {False: folder / "plain", True: folder / "merging"}
         command(folder / "compiled", "sync", *harness.sources(arguments.pair))
         row("", "without, or one source", "merged", "")
-        cold(pair, stores, arguments.tools.floor(pair))
+        cold(pair, stores, harness.floor(pair))
         warm(right, stores, folder, arguments.repeats)
         join(left, stores[True], arguments.repeats)
 

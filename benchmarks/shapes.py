@@ -93,7 +93,8 @@ def main() -> None:
     row("shape", "seconds", "floors", "GiB", "entity links")
     for shape in (shape for shape in SHAPES if shape.__name__ in arguments.shapes or not arguments.shapes):
         with harness.scratch() as pair:
-            for side, source in zip(harness.SIDES, harness.sources(pair), strict=True):
+            for side in harness.SIDES:
+                source = pair / f"{side}.nt.gz"
                 with gzip.open(source, "wt", compresslevel=1) as file:
                     for triple in shape(side, arguments.scale):
                         terms = (
@@ -101,7 +102,7 @@ def main() -> None:
                             for term in triple
                         )
                         print(*terms, ".", file=file)
-            floor = arguments.tools.floor(pair)
+            floor = harness.floor(pair)
             sync = command(pair / "store", "sync", *harness.sources(pair), "--json")
             row(
                 shape.__doc__,

@@ -12,15 +12,16 @@ import time
 from pathlib import Path
 
 import harness
-from harness import Measured, Tools, command, row
+import scorer
+from harness import Measured, command, row
 
 import flora_store
 
 CHANGE = 100
 
 
-def cold(tools: Tools, pair: Path, store: Path, method: str) -> Measured:
-    floor = tools.floor(pair)
+def cold(pair: Path, store: Path, method: str) -> Measured:
+    floor = harness.floor(pair)
     seeds = ["--seeds", harness.seeds(pair)] if harness.seeds(pair) else []
     sync = command(store, "sync", *harness.sources(pair), *seeds, "--method", method, "--json")
     links = {
@@ -37,7 +38,7 @@ def cold(tools: Tools, pair: Path, store: Path, method: str) -> Measured:
         row(stage, seconds, seconds / floor.seconds)
     memory = f"{sync.gibibytes:.2f} GiB ({sync.gibibytes / floor.gibibytes:.1f} floors)"
     row(
-        f"cold sync, in {memory}, F1 {tools.score(links, pair)[2]:.3f}",
+        f"cold sync, in {memory}, F1 {scorer.score_on(links, pair)[2]:.3f}",
         sync.seconds,
         sync.seconds / floor.seconds,
     )
@@ -47,13 +48,13 @@ def cold(tools: Tools, pair: Path, store: Path, method: str) -> Measured:
     return sync
 
 
-def ratios(tools: Tools, pair: Path, repeats: int, options: list[str]) -> None:
+def ratios(pair: Path, repeats: int, options: list[str]) -> None:
     """The floor and the sync take turns, so that both see the same machine."""
     times = []
     for _ in range(repeats):
         with harness.scratch() as folder:
             floor, sync = (
-                tools.floor(pair),
+                harness.floor(pair),
                 command(folder / "store", "sync", *harness.sources(pair), *options),
             )
             times.append((floor.seconds, sync.seconds, sync.seconds / floor.seconds))
@@ -132,16 +133,16 @@ def main() -> None:
     if arguments.cold:
         options = ["--duplicates", arguments.duplicates] if arguments.duplicates else []
         for pair in harness.pairs_in(arguments.data):
-            ratios(arguments.tools, pair, arguments.cold, ["--method", arguments.method, *options])
+            ratios(pair, arguments.cold, ["--method", arguments.method, *options])
         return
     with harness.scratch() as folder:
         compilation(folder)
         for pair in harness.pairs_in(arguments.data):
             for copies in arguments.times:
                 derived = arguments.derived or folder
-                sized = pair if copies == 1 else arguments.tools.derive("times", pair, derived, copies)
+                sized = pair if copies == 1 else harness.derive("times", pair, derived, copies)
                 with harness.scratch() as work:
-                    sync = cold(arguments.tools, sized, work / "store", arguments.method)
+                    sync = cold(sized, work / "store", arguments.method)
                     if arguments.warm:
                         warm(sized, work / "store", sync.seconds, arguments.warm)
                     if arguments.cores:

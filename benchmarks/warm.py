@@ -7,7 +7,8 @@ import random
 from pathlib import Path
 
 import harness
-from harness import Tools, aligned, equivalences, row
+import scorer
+from harness import aligned, equivalences, row
 
 import flora_store
 
@@ -33,7 +34,7 @@ def apply(store: flora_store.FloraStore, split: Path, remove: bool, batches: int
     return equivalences(store.links())
 
 
-def compare(tools: Tools, pair: Path, split: Path, method: str, batches: int) -> None:
+def compare(pair: Path, split: Path, method: str, batches: int) -> None:
     cold, warm = {}, {}
     for start, remove in ((split, False), (pair, True)):
         with aligned(start, method=method) as store:
@@ -41,7 +42,7 @@ def compare(tools: Tools, pair: Path, split: Path, method: str, batches: int) ->
             warm[remove] = apply(store, split, remove, batches)
     for remove in (False, True):
         agreements = (agreement(links, cold[remove]) for links in (warm[remove], cold[not remove]))
-        scores = (tools.score(links, pair)[2] for links in (warm[remove], cold[remove]))
+        scores = (scorer.score_on(links, pair)[2] for links in (warm[remove], cold[remove]))
         row(pair.name, "removed" if remove else "added", *(f"{each:.4f}" for each in (*agreements, *scores)))
 
 
@@ -55,8 +56,8 @@ def main() -> None:
     row("pair", "triples", "agreement", "doing nothing", "warm F1", "cold F1")
     for pair in harness.pairs_in(arguments.data):
         with harness.scratch() as folder:
-            split = arguments.tools.derive("split", pair, folder, arguments.share)
-            compare(arguments.tools, pair, split, arguments.method, arguments.batches)
+            split = harness.derive("split", pair, folder, arguments.share)
+            compare(pair, split, arguments.method, arguments.batches)
 
 
 if __name__ == "__main__":
