@@ -95,7 +95,7 @@ def overview(graphs: AlignedGraphs, part: AlignedGraphs, aligner: Aligner) -> Ov
 
 def table_choices(graphs: AlignedGraphs) -> dict[str, object]:
     """Return the sources that a clean table can prefer, and the largest classes that it can be of."""
-    db, record, classes = graphs.db, graphs.record, {}
+    db, record, classes = graphs.db, graphs.record, dict[str, str]()
     for part in catalog.parts(db, record):
         classes |= dict(class_choices(AlignedGraphs(db, part.name)))
     return {"sources": list(map(short_name, record.graphs)), "classes": list(classes.items())}
