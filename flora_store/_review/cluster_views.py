@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 
 from flora_store._clusters.views import ClusterView
 from flora_store._results.clusters import Cluster, Disagreement
@@ -12,7 +11,7 @@ from flora_store._review.list_views import PAGE_SIZE, Page
 from flora_store._store.names import short_name
 
 MOST_MEMBERS = 100
-_MOST_LISTED_MEMBERS, _MOST_DRAWN = 8, 12
+MOST_DRAWN = 12
 
 
 @dataclass(frozen=True)
@@ -24,12 +23,18 @@ class ShownCluster:
     sources: list[str]
     """All of the alignment's, so that each keeps its colour."""
     drawn: list[str]
+    weakest: float | None
+    """The score of its weakest link."""
+
+
+def cluster_of(graphs: AlignedGraphs, iri: str) -> Cluster | None:
+    return next(iter(ClusterView(graphs.db, graphs.record, around=iri).described()), None)
 
 
 def shown_cluster(
     graphs: AlignedGraphs, cluster: Cluster, most: int = MOST_MEMBERS, around: Sequence[str] = ()
 ) -> ShownCluster:
-    nearest = _nearest(cluster, around, most)
+    nearest = by_distance(cluster, around, most)
     kept = set(nearest)
     part = replace(
         cluster,
@@ -41,28 +46,23 @@ def shown_cluster(
         cluster.label,
         len(cluster.members),
         list(map(short_name, graphs.record.graphs)),
-        nearest[:_MOST_DRAWN],
+        nearest[:MOST_DRAWN],
+        cluster.links[-1].score if cluster.links else None,
     )
 
 
-def _nearest(cluster: Cluster, around: Sequence[str], most: int) -> list[str]:
+def by_distance(cluster: Cluster, around: Sequence[str], most: int) -> list[str]:
     """Return members by their distance from these, so that a part of a large cluster hangs together."""
     members, partners = [each.iri for each in cluster.members], defaultdict(list)
     for link in cluster.links:
         partners[link.subject].append(link.object)
         partners[link.object].append(link.subject)
     found = [iri for iri in around if iri in members] or members[:1]
+    seen = set(found)
     for iri in found:
-        found += islice((each for each in partners[iri] if each not in found), max(most - len(found), 0))
+        found += (new := [each for each in partners[iri] if each not in seen])
+        seen.update(new)
     return list(dict.fromkeys(found + members))[:most]
-
-
-def clusters_page(graphs: AlignedGraphs, offset: int) -> Page[ShownCluster]:
-    view = ClusterView(graphs.db, graphs.record)
-    found = view.described(slice(offset, offset + PAGE_SIZE))
-    return Page(
-        [shown_cluster(graphs, each, _MOST_LISTED_MEMBERS) for each in found], len(view.clusters), offset
-    )
 
 
 def disagreements_page(found: list[Disagreement], search: str, offset: int) -> Page[Disagreement]:

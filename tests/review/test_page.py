@@ -102,8 +102,8 @@ def test_the_queue_is_worked_from_the_keyboard(page: Page, url: str, client: htt
 
     page.keyboard.type("cnot a pair\nr")
     expect(page.locator(".heading")).to_contain_text("1 decision made")
-    [made] = client.get("decisions").json()["rows"]
-    assert (made["decision"]["verdict"], made["decision"]["comment"]) == ("reject", "not a pair")
+    made = [each["decision"] for each in client.get("decisions").json()["rows"]]
+    assert {(each["verdict"], each["comment"]) for each in made} == {("reject", "not a pair")}
     assert page.url != first
 
     page.keyboard.press("u")
@@ -169,6 +169,7 @@ def test_no_view_is_wider_than_a_narrow_screen(page: Page, url: str, client: htt
         "sparql",
         "weights",
         "disagreements",
+        "clean",
         *pairs,
     ):
         visit(page, url, view)
@@ -195,7 +196,7 @@ def test_the_token_and_read_only_are_honoured(
         expect(page.locator(".controls")).to_contain_text("read-only")
         expect(page.get_by_role("button", name="Accept")).to_have_count(0)
         assert "token" not in page.url
-        for path in ("accept", "reject", "undo", "take-out", "sssom"):
+        for path in ("accept", "reject", "undo", "take-out", "sssom", "catch-up", "settle", "unsettle"):
             body, headers = {"a": AUSTEN[0], "b": AUSTEN[1]}, {"Authorization": "Bearer the-right-token"}
             assert page.request.post(f"{service.url}/review/{path}", data=body, headers=headers).status == 403
 
