@@ -52,9 +52,11 @@ def tag(claim: Claim, *, is_sample: bool) -> str:
 
 def read(source: Path | bytes) -> list[Answer] | None:
     """Return the rows, answered or not, or `None` where the file is not a queue. Raises `InputError`."""
-    if isinstance(source, Path) and not source.is_file():
+    try:
+        content = source.read_bytes() if isinstance(source, Path) else source
+    except OSError:  # It may be a folder of SSSOM files, and else their reader names the cause.
         return None
-    name, content = (str(source), source.read_bytes()) if isinstance(source, Path) else ("The input", source)
+    name = str(source) if isinstance(source, Path) else "The input"
     grids = (grid for member in members_of(io.BytesIO(content), name, None) for grid in _grids(member))
     sheets = [answers for answers in map(_answers, grids) if answers is not None]
     return [answer for answers in sheets for answer in answers] if sheets else None

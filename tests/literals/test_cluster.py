@@ -3,10 +3,14 @@
 import concurrent.futures
 import io
 import json
+import os
+import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import closing
 from itertools import count
 from pathlib import Path
@@ -14,10 +18,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import flora_store
 from flora_store._literals.matchers import load_matcher
 from flora_store.errors import RemoteError
 from tests.literals.sides import model_folder, scores
 from tests.literals.tasks import Table, total, total_or_die
+from tests.lookup.people import misspelt, people
+from tests.lookup.people import table as people_table
 from tests.sync.pairs import PREFIXES
 from tests.sync.records import like, records, written
 
@@ -30,7 +37,8 @@ PARTS = [slice(first, first + 25_000) for first in range(0, 200_000, 25_000)]
 
 
 class Cluster:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, prefix: Sequence[str] = ()) -> None:
+        self.prefix = prefix
         self.folder, self.workers, file = folder, [], folder / "scheduler.json"
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", str(file))
         while not (file.exists() and file.read_text().endswith("}")):
@@ -53,7 +61,7 @@ class Cluster:
 
     def _start(self, *arguments: str) -> subprocess.Popen:
         with (self.folder / "log").open("ab") as log:
-            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+            command = [*self.prefix, sys.executable, "-m", "dask", *arguments, *LOOPBACK]
             return subprocess.Popen(command, cwd=Path(__file__).parents[2], stdout=log, stderr=log)
 
 
@@ -146,6 +154,41 @@ def test_duplicates_are_the_same_on_a_cluster(store, cluster):
     links = store.links()
     store.sync(full=True, cluster=cluster.address)
     assert store.links() == links
+
+
+def blind_to(folder):
+    """Return what starts a command that sees this folder as empty, as another machine would."""
+    hide = 'mount -t tmpfs none "$0" && exec "$@"'
+    prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", hide, str(folder)]
+    if not shutil.which("unshare") or subprocess.run([*prefix, "true"], capture_output=True).returncode:
+        pytest.skip("needs `unshare`, and the right to make a mount namespace")
+    return prefix
+
+
+def test_workers_need_no_folder_of_the_machine_with_the_store(tmp_path, monkeypatch):
+    here, there = tmp_path / "here", tmp_path / "there"
+    here.mkdir()
+    there.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(here))
+    rows = people(600)
+    left = people_table(here / "left.csv", rows[100:])
+
+    def cold_and_warm(folder, **options):
+        """The store is opened anew, so the warm sync starts from arrays that are mapped from its cache."""
+        for size, mode in ((500, "cold"), (502, "warm")):
+            right = people_table(here / "right.csv", list(map(misspelt, rows[:size])))
+            with flora_store.open(here / folder) as store:
+                assert store.sync(left, right, **options).mode == mode
+                yield store.links()
+
+    with closing(Cluster(there, blind_to(here))) as cluster:
+        cluster.staff()
+        cold, warm = cold_and_warm("remote", cluster=cluster.address)
+        with distributed.Client(cluster.address) as client:
+            assert list(client.run(os.listdir, str(here)).values()) == [[], []]
+            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    assert [cold, warm] == list(cold_and_warm("local"))
+    assert len(warm) == len(cold) + 2 > 400
 
 
 def test_a_cluster_without_workers_or_scheduler_is_a_clear_error(tmp_path):
