@@ -1,7 +1,7 @@
-"""Keeps two RDF graphs aligned, with no training data.
+"""Keeps tables and RDF graphs aligned, and finds their duplicates, with no training data.
 
 `open` or `attach` gives a `FloraStore`, which has a method for each command. `align` links two rdflib
-graphs in one call. Every error is a `FloraError`; its kinds are in `flora_store.errors`.
+graphs in one call. What it refuses raises a `FloraError`, of a kind in `flora_store.errors`.
 """
 
 from importlib import import_module
@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from flora_store._api.opening import align, attach, open
     from flora_store._api.store import FloraStore
     from flora_store._literals.matchers import StringMatcher
-    from flora_store._results.clusters import Cluster, Disagreement, Member, Statement
+    from flora_store._results.clusters import Cluster, Disagreement, Member, Settlement, Statement
     from flora_store._results.coverage import ClassCoverage, Coverage
     from flora_store._results.decisions import Decision
+    from flora_store._results.estimates import Estimate, Sample
     from flora_store._results.evaluation import Band, Evaluation, Measures, Mistake, NearMiss
     from flora_store._results.explanations import (
         Candidate,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from flora_store._results.imports import DecisionImport
     from flora_store._results.links import Link, LinkKind, SyncReport, Verification
     from flora_store._results.lookups import Hit
+    from flora_store._results.questions import Question
     from flora_store._results.roles import ColumnRole
     from flora_store._results.runs import LinkChange, Run
     from flora_store._results.status import (
@@ -63,11 +65,14 @@ else:
 _HOMES = (
     "_api.opening",
     "_api.store",
+    "_api.store_results",
+    "_api.store_review",
     "_api.keywords",
     "_api.frames",
     "_results.clusters",
     "_results.status",
     "_results.coverage",
+    "_results.estimates",
     "_results.evaluation",
     "_results.explanations",
     "_literals.matchers",
@@ -85,6 +90,7 @@ __all__ = [
     "DecisionImport",
     "Disagreement",
     "Dropped",
+    "Estimate",
     "Evaluation",
     "Evidence",
     "Explanation",
@@ -102,13 +108,16 @@ __all__ = [
     "Mistake",
     "NearMiss",
     "Premise",
+    "Question",
     "ReadingOptions",
     "ReadyQuery",
     "Results",
     "Run",
     "RunChanges",
+    "Sample",
     "SettingOptions",
     "Settings",
+    "Settlement",
     "Statement",
     "Status",
     "StringMatcher",

@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from flora_store import Cluster, FloraStore
 from flora_store._cli import options
-from flora_store._cli.disagreements import disagreements as disagreements
 from flora_store._cli.terminal import counted, say, say_json, say_prose, say_table, tell
 from flora_store.errors import SettingsError
 

@@ -12,11 +12,12 @@ from starlette.routing import BaseRoute, Route
 
 from flora_store._api.feed import feed
 from flora_store._api.result_tables import clean_table
+from flora_store._api.reviewing import add_decisions
 from flora_store._api.session import Session
 from flora_store._api.store import FloraStore
 from flora_store._channel.json_values import encode
 from flora_store._channel.refusals import BehindError, NotAllowedError
-from flora_store._review import cluster_views, exchange, history_views, list_views, records
+from flora_store._review import cluster_views, history_views, list_views, records
 from flora_store._review.claims import Claim
 from flora_store._review.cluster_lists import ClusterLists
 from flora_store._review.graphs import AlignedGraphs
@@ -159,7 +160,7 @@ class ReviewRoutes:
 
     def _import(self, query: Query, body: bytes) -> object:
         session, name = self._session, self._session.resolve(query.name).name
-        imported = exchange.import_sssom(session.db, session.aligner, name, body)
+        imported = add_decisions(session, session.resolve(name), body)
         return {"imported": imported} | follow_up(self._store, name)
 
     def _clean_table(self, query: messages.CleanTable) -> Response:

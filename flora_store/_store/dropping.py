@@ -1,6 +1,6 @@
 """Removing an alignment with all that the store keeps about it, and whether a graph may go."""
 
-from flora_store._store import catalog, decided_rows, decisions, recovery, runs, settlements
+from flora_store._store import catalog, decided_rows, decisions, recovery, runs, samples, settlements
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
 from flora_store._store.transaction import Transaction
@@ -27,6 +27,7 @@ def drop_alignment(db: Database, name: str, discard_decisions: bool = False) -> 
         catalog.delete(transaction, name)
         decided_rows.delete(transaction, name, decisions.read(db, name))
         runs.delete(transaction, name)
+        samples.delete(transaction, name)
         settlements.put(transaction, name, ())
         own += [each(name) for each in (links_graph, scores_graph, clusters_graph, merged_graph)]
         recovery.finish_by(transaction, recovery.Marker(drop=[*own, decisions.graph(name).value]))

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.laws.population import Thing, draw, people
+from tests.laws.population import Thing, draw
 from tests.laws.syncing import Synced
 from tests.sync.pairs import LEFT, RIGHT
 from tests.sync.records import word
