@@ -43,7 +43,7 @@ def clean_table(things: Things, classes: Collection[str], prefer: str | None) ->
             for column, text in settled.items():
                 value = Value(text, "iri" if text in things.cluster_of else "literal")
                 row[names[column]] = [_shown(things, _source_of(things, text), value)] if text else []
-            for whole in (each for each in names if each.role == PERSON_NAME.name and each not in settled):
+            for whole in (each for each in names if each.role is PERSON_NAME and each not in settled):
                 row[names[whole]] = row.get(names[whole]) or _name_from_parts(row, names)
             rows.append(row)
     return Table(headings, rows)
@@ -52,9 +52,7 @@ def clean_table(things: Things, classes: Collection[str], prefer: str | None) ->
 def _name_from_parts(row: dict[str, list[str]], names: dict[Column, str]) -> list[str]:
     """One source may have a full name, where another has a given and a family name."""
     given, family = (
-        next(
-            (row[name] for column, name in names.items() if column.role == role.name and row.get(name)), None
-        )
+        next((row[name] for column, name in names.items() if column.role is role and row.get(name)), None)
         for role in (GIVEN_NAME, FAMILY_NAME)
     )
     return [f"{given[0]} {family[0]}"] if given and family else []

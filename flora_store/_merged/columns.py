@@ -11,6 +11,8 @@ from flora_store._formats.tabular.layout import plain_name
 from flora_store._formats.tabular.names import COLUMN_PREFIX, column_iri, table_within
 from flora_store._merged.likeness import Spellings
 from flora_store._merged.things import BACKWARDS, Cell, Record, Thing, Things
+from flora_store._roles.catalogue import OTHER, ROLES
+from flora_store._roles.role import Role
 from flora_store._sources import registry
 from flora_store._store import table_graphs
 from flora_store._store.names import short_name, stored_node
@@ -19,11 +21,6 @@ from flora_store._sync.terms.terms import local_name
 
 _SINGLE_SHARE = 0.8
 """A predicate is single-valued where this share of the records that have it have one value."""
-
-_ROLES_THAT_MATCH = (
-    *("name", "person-name", "given-name", "middle-name", "family-name", "organisation-name"),
-    *("birth-date", "death-date", "sex", "phone", "email"),
-)
 
 
 class Field(NamedTuple):
@@ -46,7 +43,7 @@ class Column:
     heading: str
     fields: list[Field]
     """The first gives the heading."""
-    role: str
+    role: Role
     is_single: bool
     """A thing has one value of it, so that two are a disagreement."""
     spellings: Spellings
@@ -125,7 +122,7 @@ class Sheet:
             by_predicate[field.predicate].append(field)
             if not field.is_backwards:
                 by_name[plain_name(heading) or heading].append(field)
-            if (role := self._roles.get(field)) in _ROLES_THAT_MATCH:
+            if (role := self._roles.get(field, OTHER)).is_one_column:
                 by_role[role].append(field)
         same, narrower = [], []
         for subject, kind, target, inverse in self.source.schema_links:
@@ -135,9 +132,8 @@ class Sheet:
                 ):
                     if kind == "equivalentProperty":
                         same.append(pair)
-                    elif all(
-                        map(self._is_single, pair)
-                    ):  # Each birthplace is a place lived in, but not the reverse.
+                    elif all(map(self._is_single, pair)):
+                        # Each birthplace is a place lived in, but not the reverse.
                         narrower.append(pair)
         namesakes = [pair for fields in by_name.values() for pair in combinations(fields, 2)]
         linked = {frozenset(pair) for pair in same + narrower}
@@ -167,20 +163,20 @@ class Sheet:
         return single >= _SINGLE_SHARE * len(cells)
 
     @cached_property
-    def _roles(self) -> dict[Field, str]:
+    def _roles(self) -> dict[Field, Role]:
         found = {
-            each.iri: each.role
+            each.iri: ROLES[each.role]
             for side in coverage(self.source.db, self.source.alignment)
             for each in side.roles
         }
         return {
             field: found[field.predicate]
             for field in self.fields
-            if found.get(field.predicate, "other") != "other"
+            if found.get(field.predicate, OTHER) is not OTHER
         }
 
     def _column(self, fields: list[Field]) -> Column:
-        role = next((self._roles[each] for each in fields if each in self._roles), "other")
+        role = next((self._roles[each] for each in fields if each in self._roles), OTHER)
         held = {
             (cluster, value)
             for field in fields

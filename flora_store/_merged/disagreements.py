@@ -13,10 +13,11 @@ from flora_store._merged.sorts import by_sort
 from flora_store._merged.things import BACKWARDS, Thing, Things, Value
 from flora_store._merged.voting import Tally, Vote
 from flora_store._results.clusters import Disagreement, DisagreementKind, Statement
+from flora_store._roles import catalogue as roles
 from flora_store._store.names import short_name
 
 _KINDS: tuple[DisagreementKind, ...] = ("conflict", "wording", "placeholder", "settled")
-_DETAILS, _OF_DETAILS = ("other", "place", "address", "bookkeeping"), 0.5
+_DETAILS, _OF_DETAILS = (roles.OTHER, roles.PLACE, roles.ADDRESS, roles.BOOKKEEPING), 0.5
 """Any two words are far apart, so those that do not say what a thing is count for less."""
 _WHERE_USUAL = 0.8
 """The share of its gravity that a conflict loses, in a column that always has one."""
@@ -106,7 +107,9 @@ def _difference(column: Column, votes: list[Vote]) -> tuple[DisagreementKind, fl
 def _is_worded(column: Column, cases: list[_Case], share: float) -> bool:
     """Whether it is free text, such as an offer's title, in which a difference says nothing."""
     words = fmean(len(column.spellings.words(vote.value)) for case in cases for vote in case.votes)
-    return column.role == "description" or (column.role != "address" and words >= _WORDY and share > _OFTEN)
+    return column.role is roles.DESCRIPTION or (
+        column.role is not roles.ADDRESS and words >= _WORDY and share > _OFTEN
+    )
 
 
 def _described(things: Things, case: _Case) -> Disagreement:

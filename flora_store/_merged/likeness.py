@@ -16,15 +16,17 @@ import pyoxigraph as ox
 from flora_store._literals.matchers import LexicalMatcher
 from flora_store._literals.values import value_keys
 from flora_store._merged.things import Value
+from flora_store._roles import catalogue as roles
 from flora_store._roles.columns import days_of
 from flora_store._roles.lexicons import full_forms_of
+from flora_store._roles.role import Role
 
 _TEXT, _DATE, _INTEGER, _DECIMAL, _PLACE, _ENTITY, _NOTHING = "sdifp<?"
 """The first letter of a key. The last is for what the aligner matches with nothing, such as `n/a`."""
 
-_OF_PEOPLE = ("person-name", "given-name", "middle-name", "family-name")
-_NEVER_ZERO = ("date", "birth-date", "death-date", "phone", "email", "identifier", "place", "address")
-_CODES = ("phone", "identifier", "place", "house-number", "distinct")
+_OF_PEOPLE = (roles.PERSON_NAME, roles.GIVEN_NAME, roles.MIDDLE_NAME, roles.FAMILY_NAME)
+_NEVER_TEXT = (roles.IDENTIFIER, roles.DISTINCT, roles.PHONE)
+_DATES = (roles.DATE, roles.BIRTH_DATE, roles.DEATH_DATE)
 _ZEROS = re.compile(r"0(?:\.0+)?|-1|9999")
 _NO_MAILBOX = re.compile(r"(?:no[._-]?(?:e?-?mail|ne)?|unknown|n/?a|null)@.*", re.IGNORECASE)
 _FILLER = re.compile(r"[-?._*/#\s\u2010-\u2015…]*")
@@ -56,7 +58,7 @@ class Spellings:
     """The values of one column, each with the number of things that have it."""
 
     def __init__(
-        self, counts: Counter[Value], heading: str, role: str, cluster_of: Mapping[str, str]
+        self, counts: Counter[Value], heading: str, role: Role, cluster_of: Mapping[str, str]
     ) -> None:
         self._counts, self._role, self._cluster_of = counts, role, cluster_of
         self._of_heading = {f"{heading} unknown".casefold(), f"unknown {heading}".casefold()}
@@ -76,7 +78,7 @@ class Spellings:
         return self._keys[value]
 
     def is_text(self, value: Value) -> bool:
-        return self.key(value)[0] == _TEXT and self._role not in ("identifier", "distinct", "phone")
+        return self.key(value)[0] == _TEXT and self._role not in _NEVER_TEXT
 
     def is_placeholder(self, value: Value) -> bool:
         if value not in self._placeholders:
@@ -110,7 +112,9 @@ class Spellings:
             if len(languages) > 1 or len(scripts) > 1:
                 return Likeness.UNKNOWN
             ones, others = a[1:].split(), b[1:].split()
-            are_known_places = self._role == "place" and min(self._counts[one], self._counts[other]) > _RARE
+            are_known_places = (
+                self._role is roles.PLACE and min(self._counts[one], self._counts[other]) > _RARE
+            )
             if are_known_places and len(ones) != len(others):  # York is not short for New York.
                 return Likeness.DIFFERENT
             return self._of_words(ones, others)
@@ -203,7 +207,7 @@ class Spellings:
         return None
 
     def _is_quantity(self, key: str) -> bool:
-        return key[0] in (_INTEGER, _DECIMAL) and self._role not in _CODES and not self._are_dates
+        return key[0] in (_INTEGER, _DECIMAL) and not self._role.is_code and not self._are_dates
 
     @cached_property
     def _word_counts(self) -> Counter[str]:
@@ -234,14 +238,14 @@ class Spellings:
 
     @cached_property
     def _are_dates(self) -> bool:
-        return self._role.endswith("date") or (
-            self._role != "amount" and self._nearly_all(lambda each: _years(self.key(each)))
+        return self._role in _DATES or (
+            self._role is not roles.AMOUNT and self._nearly_all(lambda each: _years(self.key(each)))
         )
 
     @cached_property
     def _is_never_zero(self) -> bool:
         return (
-            self._role in _NEVER_ZERO
+            self._role.is_never_zero
             or self._are_dates
             or self._nearly_all(lambda each: self.is_text(each) and not re.search(r"\d", each.text))
         )

@@ -10,7 +10,7 @@ from flora_store._merged.columns import Column, Entry, Sheet
 from flora_store._merged.likeness import Likeness
 from flora_store._merged.things import Record, Thing, Value
 from flora_store._roles import catalogue
-from flora_store._roles.columns import Column as Sample
+from flora_store._roles.columns import title_of
 
 _MOST_CANDIDATES = 16
 """Of the different values of one thing, only the commonest are compared with each other."""
@@ -195,14 +195,14 @@ def _bundles(columns: list[Column]) -> Iterator[_Bundle]:
     found: dict[tuple[str, ...], list[Column]] = defaultdict(list)
     streets = []
     for column in (each for each in columns if each.is_single):
-        title = Sample(column.heading, {}, 0).title
+        title = title_of(column.heading)
         whose = _WHOSE.findall(title)[:1]
-        suggested = (role.name for role in _OF_ADDRESSES if re.search(rf"\b(?:{role.headings})\b", title))
-        role = next(suggested, "other") if column.role == "other" else column.role
-        if role in (each.name for each in _OF_ADDRESSES):
+        suggested = (role for role in _OF_ADDRESSES if role.is_named_in(title))
+        role = next(suggested, catalogue.OTHER) if column.role is catalogue.OTHER else column.role
+        if role in _OF_ADDRESSES:
             found["address", *whose].append(column)
-            streets += [column] * (role == catalogue.ADDRESS.name)
-        elif role in (catalogue.GIVEN_NAME.name, catalogue.MIDDLE_NAME.name, catalogue.FAMILY_NAME.name):
+            streets += [column] * (role is catalogue.ADDRESS)
+        elif role in (catalogue.GIVEN_NAME, catalogue.MIDDLE_NAME, catalogue.FAMILY_NAME):
             found["name",].append(column)
         elif column.spellings.are_coordinates:
             found["position",].append(column)

@@ -1,20 +1,19 @@
 """Settles the roles of all the columns of one kind of row together, and with them what the rows are of."""
 
 import re
+from collections.abc import Callable
 from statistics import pstdev
 from typing import NamedTuple
 
 from flora_store._engine.evidence.traits import DESCRIBED, PERSON, PREMISES, THING
 from flora_store._roles import catalogue as roles
 from flora_store._roles import person_names
-from flora_store._roles.catalogue import Role
 from flora_store._roles.columns import Column
+from flora_store._roles.role import Role
 
 Roles = dict[Column, Role]
 
 _NAMES_OF_PEOPLE = (roles.GIVEN_NAME, roles.FAMILY_NAME, roles.PERSON_NAME)
-_CONTACT = (roles.ADDRESS, roles.PHONE, roles.EMAIL)
-_PERSONAL = (*_CONTACT, roles.BIRTH_DATE, roles.IDENTIFIER)
 _NAMING = re.compile(
     r"(?:name|title|nombre|nome?|naam|titel|titre|titulo|product|nazvanie|naimenovanie|fio)$"
 )
@@ -103,7 +102,8 @@ def _of_things(found: Roles, texts: list[Column], names: list[Column], given: Ro
     name = max(names or firms + (own or telling), key=lambda each: each.variety, default=None)
     if name is None or found[name] is roles.ORGANISATION_NAME:
         return Cast(THING, found, [name] if name else [])
-    is_alone = is_flat and telling == [name] and name not in given and not _having(found, *_PERSONAL)
+    is_personal = bool(_where(found, lambda role: role.is_personal))
+    is_alone = is_flat and telling == [name] and name not in given and not is_personal
     if is_alone and name.length >= _WORDY and pstdev(map(len, name.words)) > name.length / 5:
         return Cast(DESCRIBED, found | {name: roles.DESCRIPTION}, [name])
     return Cast(THING, found | {name: roles.NAME}, [name])
@@ -117,8 +117,9 @@ def respects_of(found: Cast) -> list[Column]:
     if found.subject != THING:
         return []
     dates, amounts = (_having(found.roles, role) for role in (roles.DATE, roles.AMOUNT))
-    is_event = dates and amounts and not _having(found.roles, *_CONTACT, roles.BIRTH_DATE)
-    return _having(found.roles, roles.SIZE, roles.COLOUR) + (dates[:1] + amounts[:1] if is_event else [])
+    is_event = dates and amounts and not _has_contact_or_birth(found.roles)
+    variants = _where(found.roles, lambda role: role.marks_variants)
+    return variants + (dates[:1] + amounts[:1] if is_event else [])
 
 
 def _names_of_people(found: Roles, texts: list[Column], names: list[Column], is_flat: bool) -> Roles:
@@ -127,7 +128,7 @@ def _names_of_people(found: Roles, texts: list[Column], names: list[Column], is_
     has = set(stated.values())
     if roles.PERSON_NAME in has or len(has) == 2:
         return stated
-    is_personal = bool(_having(found, *_CONTACT, roles.BIRTH_DATE))
+    is_personal = _has_contact_or_birth(found)
     if not (has or is_flat or is_personal):
         return {}
     texts = sorted(
@@ -171,9 +172,7 @@ def _are_of_people(
         for each in texts + _having(found, roles.ORGANISATION_NAME)
         if each not in people and not person_names.repeats(each, list(people))
     ]
-    if not _having(found, *_CONTACT, roles.BIRTH_DATE) and not (
-        len(people) > 1 and _having(found, roles.IDENTIFIER)
-    ):
+    if not _has_contact_or_birth(found) and not (len(people) > 1 and _having(found, roles.IDENTIFIER)):
         return all(each.uniqueness < _TELLING for each in others) and not _having(found, roles.AMOUNT)
     named = (each for each in others if each in names or found[each] is roles.ORGANISATION_NAME)
     return len(people) > 1 or all(each.variety <= variety for each in named)
@@ -201,5 +200,13 @@ def _house_numbers(found: Roles, given: Roles) -> Roles:
     return dict.fromkeys(small[:1], roles.HOUSE_NUMBER)
 
 
+def _has_contact_or_birth(found: Roles) -> bool:
+    return bool(_where(found, lambda role: role.is_contact or role is roles.BIRTH_DATE))
+
+
 def _having(found: Roles, *wanted: Role) -> list[Column]:
-    return [column for column, role in found.items() if role in wanted and column.coverage > _USUAL]
+    return _where(found, wanted.__contains__)
+
+
+def _where(found: Roles, holds: Callable[[Role], bool]) -> list[Column]:
+    return [column for column, role in found.items() if holds(role) and column.coverage > _USUAL]

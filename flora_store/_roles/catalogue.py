@@ -1,31 +1,11 @@
-"""The roles: how each is recognised, and which tokens its values give.
-
-Headings are matched romanised and in lower case, a space between their words.
-"""
+"""The roles that there are, and which of them a column has."""
 
 import re
-from collections.abc import Callable
-from typing import NamedTuple
 
 from flora_store._roles import lexicons, tokens
 from flora_store._roles.columns import Column
 from flora_store._roles.legal_forms import without_legal_form
-from flora_store._roles.tokens import Tokens
-
-
-class Role(NamedTuple):
-    name: str
-    tokens: Callable[[str], Tokens] = tokens.none
-    """Of a value's key, in the record of a person."""
-    headings: str = "(?!)"
-    allows: Callable[[Column], bool] = lambda column: True
-    """Whether the values fit, where the heading suggests the role."""
-    shows: Callable[[Column], bool] = lambda column: False
-    """Whether the values show the role, whatever the heading."""
-
-    def is_suggested_by(self, column: Column) -> bool:
-        return re.search(rf"\b(?:{self.headings})\b", column.title) is not None and self.allows(column)
-
+from flora_store._roles.role import Role
 
 _MOST = 0.7
 _A_GENERATION = 20
@@ -124,13 +104,22 @@ BOOKKEEPING = Role(
     allows=lambda column: not column.is_label or "file" in column.title,
     shows=lambda column: column.share_like(r"s.* (?:xlsx?|csv|json|xml|txt)") > _MOST,
 )
-EMAIL = Role("email", tokens.mailboxes, shows=lambda column: column.share_like(r"c.*@.*") > 0.5)
+EMAIL = Role(
+    "email",
+    tokens.mailboxes,
+    shows=lambda column: column.share_like(r"c.*@.*") > 0.5,
+    is_personal=True,
+    is_contact=True,
+    is_one_column=True,
+    is_never_zero=True,
+)
 SEX = Role(
     "sex",
     tokens.sex,
     r"sex[eo]?|gender|geschlecht|genero|geslacht|pol",
     lambda column: column.variety < 8,
     _are_sexes,
+    is_one_column=True,
 )
 BIRTH_DATE = Role(
     "birth-date",
@@ -139,12 +128,17 @@ BIRTH_DATE = Role(
     r"|rozhdeniya|saengnyeon\w*|sheng nian yue ri",
     _are_dates_or_years,
     _are_births,
+    is_personal=True,
+    is_one_column=True,
+    is_never_zero=True,
 )
 DEATH_DATE = Role(
     "death-date",
     tokens.death,
     r"dod|died|death\w*|gestorben|sterbe\w*|deces|muerte|morte",
     _are_dates_or_years,
+    is_one_column=True,
+    is_never_zero=True,
 )
 AGE = Role(
     "age",
@@ -158,6 +152,7 @@ DATE = Role(
     r"start\w*|end|join\w*|hire\w*|regist\w*|found\w*|publi\w*|releas\w*|issued?|since|posted|paid",
     _are_dates,
     _are_dates,
+    is_never_zero=True,
 )
 PHONE = Role(
     "phone",
@@ -165,6 +160,11 @@ PHONE = Role(
     r"\w*phone\w*|tel|tele?f\w*|mobile?|cell|fax|handy|movil",
     lambda column: column.share_like(r"[ic]\d{6,}|s[\d ]{7,}.*") > _MOST,
     lambda column: column.share_like(r"i\d{9,12}") > _MOST,
+    is_personal=True,
+    is_contact=True,
+    is_one_column=True,
+    is_code=True,
+    is_never_zero=True,
 )
 HOUSE_NUMBER = Role(
     "house-number",
@@ -172,6 +172,7 @@ HOUSE_NUMBER = Role(
     r"(?:street|house|flat|unit|apt|apartment) ?(?:number|no|nr|num)|hausn\w+|huisnummer"
     r"|^(?:flat|apt|apartment|suite)$",
     lambda column: column.length < 3,
+    is_code=True,
 )
 PLACE = Role(
     "place",
@@ -180,6 +181,8 @@ PLACE = Role(
     r"|post ?code|postal\w*|plz|ort|stadt|ville|cp|localidad|ciudad|citta|gorod|\w*plaats",
     lambda column: column.length < 4,
     lambda column: column.share_like(r"s[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{1,2}\d?") > _MOST,
+    is_code=True,
+    is_never_zero=True,
 )
 ADDRESS = Role(
     "address",
@@ -189,6 +192,9 @@ ADDRESS = Role(
         column.is_text and column.length > 1.3 and not re.search(r"\b(?:ip|web|e?mail|mac)\b", column.title)
     ),
     _are_streets,
+    is_personal=True,
+    is_contact=True,
+    is_never_zero=True,
 )
 IDENTIFIER = Role(
     "identifier",
@@ -196,6 +202,9 @@ IDENTIFIER = Role(
     r"ssn|soc sec|social security|passport|nhs|nino|dni|nif|cpf|bsn|orcid|id|identifier",
     lambda column: column.uniqueness > 0.5 and column.length < 5 and not column.is_counter,
     _are_codes,
+    is_personal=True,
+    is_code=True,
+    is_never_zero=True,
 )
 AMOUNT = Role(
     "amount",
@@ -210,6 +219,7 @@ SIZE = Role(
     r"^(?:\w+ )?(?:size|grosse|taille|talla|taglia|maat|razmer)$",
     lambda column: column.uniqueness < 0.5 and (column.is_text or " " not in column.title),
     _are_sizes,
+    marks_variants=True,
 )
 COLOUR = Role(
     "colour",
@@ -217,18 +227,21 @@ COLOUR = Role(
     r"colou?r|farbe|couleur|colore|kleur|tsvet",
     lambda column: column.is_text,
     _are_colours,
+    marks_variants=True,
 )
 GIVEN_NAME = Role(
     "given-name",
     tokens.given_name,
     r"^(?:\w+ )?(?:(?:first|given|fore|f|christian) ?names?)$|^(?:first|given|vorname|prenom|voornaam|imya)$",
     _are_words,
+    is_one_column=True,
 )
 MIDDLE_NAME = Role(
     "middle-name",
     tokens.middle_name,
     r"mid(?:dle|l) ?(?:names?|initial)|^middle$|patronym\w*|otchestvo",
     _are_words,
+    is_one_column=True,
 )
 FAMILY_NAME = Role(
     "family-name",
@@ -236,6 +249,7 @@ FAMILY_NAME = Role(
     r"^(?:(?!and )\w+ )?(?:(?:last|family|sur|l|maiden) ?names?)$|^(?:last|nachname"
     r"|familienname|nom de famille|apellidos?\w*(?: \w+)?|cognome|sobrenome|achternaam|familiya)$",
     _are_words,
+    is_one_column=True,
 )
 ORGANISATION_NAME = Role(
     "organisation-name",
@@ -244,13 +258,19 @@ ORGANISATION_NAME = Role(
     r"|unternehmen)(?: name)?$",
     lambda column: column.is_text,
     _are_firms,
+    is_one_column=True,
 )
-PERSON_NAME = Role("person-name")
+PERSON_NAME = Role("person-name", is_one_column=True)
 """Its tokens depend on the order of its words."""
-NAME, DESCRIPTION, DISTINCT = Role("name"), Role("description"), Role("distinct")
+NAME = Role("name", is_one_column=True)
+DESCRIPTION = Role("description")
+DISTINCT = Role("distinct", is_code=True)
 OTHER = Role("other", tokens.circumstance)
 
-GUESSED = (
+_LISTED = (
+    NAME,
+    PERSON_NAME,
+    DESCRIPTION,
     BOOKKEEPING,
     EMAIL,
     SEX,
@@ -270,16 +290,18 @@ GUESSED = (
     MIDDLE_NAME,
     FAMILY_NAME,
     ORGANISATION_NAME,
+    DISTINCT,
+    OTHER,
 )
-"""From a column alone, in this order."""
+"""A column gets the first that fits."""
 
-ROLES = {role.name: role for role in (NAME, PERSON_NAME, DESCRIPTION, *GUESSED, DISTINCT, OTHER)}
+ROLES = {role.name: role for role in _LISTED}
 
 
 def role_of(column: Column) -> Role:
     """A heading counts only where the values bear it out."""
-    if found := next((role for role in GUESSED if role.is_suggested_by(column)), None):
+    if found := next((role for role in ROLES.values() if role.is_suggested_by(column)), None):
         return found
     if column.is_counter and not _are_dates(column):
         return BOOKKEEPING
-    return next((role for role in GUESSED if role.shows(column)), OTHER)
+    return next((role for role in ROLES.values() if role.shows(column)), OTHER)

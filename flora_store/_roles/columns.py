@@ -29,8 +29,7 @@ class Column:
 
     @cached_property
     def title(self) -> str:
-        """The heading's words, romanised."""
-        return " ".join(word for word in words_of(fold(_HUMP.sub(" ", self.heading))) if word != "has")
+        return title_of(self.heading)
 
     @cached_property
     def words(self) -> list[list[str]]:
@@ -69,6 +68,11 @@ class Column:
     def share_of(self, holds: Callable[[list[str]], object]) -> float:
         """Return the share of the values of whose words this holds."""
         return fmean(bool(holds(words)) for words in self.words)
+
+
+def title_of(heading: str) -> str:
+    """Return its words, romanised."""
+    return " ".join(word for word in words_of(fold(_HUMP.sub(" ", heading))) if word != "has")
 
 
 def days_of(key: str) -> list[str]:

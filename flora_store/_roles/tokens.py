@@ -10,7 +10,7 @@ from flora_store._roles.lexicons import GENERATIONS, SEXES, TITLES, full_forms_o
 Tokens = list[tuple[Trait, str]]
 
 HOUSE_NUMBER = re.compile(r"\d{1,4}[a-z]?")
-FIRST, SECOND, LAST = GIVEN_PLACES = (0, 1, -1)
+FIRST, SECOND, LAST = 0, 1, -1
 """Where the given name stands in a full one."""
 
 UNSPACED = re.compile(r"s([\u3400-\u9fff\uac00-\ud7a3] ?){2,5}")

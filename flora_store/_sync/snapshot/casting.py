@@ -13,6 +13,7 @@ from flora_store._engine.evidence.traits import DESCRIBED, PERSON, PREMISES, THI
 from flora_store._roles import catalogue, person_names, tokens
 from flora_store._roles.casts import Cast, cast, respects_of
 from flora_store._roles.columns import Column
+from flora_store._roles.role import Role
 from flora_store._sync.snapshot.kinds import Kinds
 from flora_store._sync.terms.derived_predicates import is_derived, steps
 from flora_store._sync.terms.numbering import SIDES, Numbering
@@ -23,13 +24,6 @@ _SAMPLE, _MOST_KINDS, _MOST_COLUMNS = 400, 16, 64
 _LONGEST_VALUE = 300
 _MOST_RESPECTS = 100
 _NAMES = (catalogue.NAME, catalogue.PERSON_NAME, catalogue.ORGANISATION_NAME, catalogue.DESCRIPTION)
-_IDENTIFYING = {
-    catalogue.BIRTH_DATE,
-    catalogue.IDENTIFIER,
-    catalogue.ADDRESS,
-    catalogue.PHONE,
-    catalogue.EMAIL,
-}
 
 
 class Part(NamedTuple):
@@ -116,7 +110,7 @@ class Casting(NamedTuple):
         others = [each for each in populations if each.side != own.side and each.cast.subject == subject]
         if subject != PERSON or self.parameters.is_reflexive:
             return bool(others)
-        return any(_identifying(own.cast) & _identifying(each.cast) for each in others)
+        return any(_personal(own.cast) & _personal(each.cast) for each in others)
 
     def _respects(self, populations: list[_Population]) -> dict[Column, int]:
         """Number the respects in which things are distinct. One heading, or one role, is one respect."""
@@ -134,7 +128,7 @@ class Casting(NamedTuple):
         names = {column: title if title in common else "" for own in stated for column, title in own.items()}
         guessed = [
             {
-                column: each.cast.roles[column].name
+                column: each.cast.roles[column]
                 for each in populations
                 if each.side == side
                 for column in respects_of(each.cast)
@@ -142,11 +136,9 @@ class Casting(NamedTuple):
             for side in SIDES
         ]
         for one, role in guessed[0].items():
-            for other in (other for other, role2 in guessed[1].items() if role == role2):
-                if self.parameters.is_reflexive or (
-                    role in ("size", "colour") and _are_written_alike(one, other)
-                ):
-                    names[one] = names[other] = f"role {role}"
+            for other in (other for other, its_role in guessed[1].items() if its_role is role):
+                if self.parameters.is_reflexive or (role.marks_variants and _are_written_alike(one, other)):
+                    names[one] = names[other] = f"role {role.name}"
         ordered = sorted(set(names.values()))[:_MOST_RESPECTS]
         return {column: ordered.index(name) for column, name in names.items() if name in ordered}
 
@@ -202,11 +194,11 @@ class Casting(NamedTuple):
         return found, bool(2 * is_neighbour.sum() <= is_value.sum())
 
 
-def _identifying(found: Cast) -> set[catalogue.Role]:
+def _personal(found: Cast) -> set[Role]:
     return {
         role
         for column, role in found.roles.items()
-        if role in _IDENTIFYING
+        if role.is_personal
         and column.uniqueness > 0.3
         and column.coverage > 0.3
         and (role is not catalogue.BIRTH_DATE or column.years)

@@ -13,6 +13,7 @@ from flora_store._engine.evidence.agreeing import LONGEST_TOKEN
 from flora_store._engine.evidence.traits import TRAIT_SHIFT, Profiles, Trait, entries_of
 from flora_store._engine.evidence.values import Spellings
 from flora_store._roles import catalogue
+from flora_store._roles.role import Role
 from flora_store._sync.snapshot.casting import Casting, Part
 from flora_store._sync.snapshot.combinations import identifying_references
 from flora_store._sync.snapshot.firms import Firms
@@ -49,7 +50,7 @@ class Profiler:
             self._references,
         )
 
-    def relations_with(self, role: catalogue.Role) -> Array:
+    def relations_with(self, role: Role) -> Array:
         """Return those that have this role in every kind of entity."""
         parts = self.parts
         others = {each.relation for each in parts if each.role != role.name}
@@ -91,7 +92,7 @@ class Profiler:
         parts = self._members(entities, catalogue.ORGANISATION_NAME)
         return distinct(NOTHING, *(self._values(*each).tail for each in parts))
 
-    def _members(self, entities: Array, role: catalogue.Role | None = None) -> Iterator[tuple[Part, Array]]:
+    def _members(self, entities: Array, role: Role | None = None) -> Iterator[tuple[Part, Array]]:
         sides, kinds = self._graph.side[entities], self._casting.kinds.of_node[entities]
         for part in self.parts:
             is_meant = (part.role == role.name) if role else part.has_tokens
