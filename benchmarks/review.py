@@ -1,113 +1,57 @@
 """What review gains, and how quickly the page answers.
 
-python benchmarks/review.py gain PAIR...     F1 after decisions in the queue's order, and at random
+python benchmarks/review.py gain SET...      F1 after each batch of the queue, answered from the gold
 python benchmarks/review.py speed PAIR...    each view over HTTP, and a decision with its effects
+
+Questions that the gold cannot answer are skipped.
 """
 
 import argparse
 import random
 import statistics
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 
 import harness
 import httpx
+import scorer
 from service import FLORA, listening
+from sets import measured
 
 import flora_store
-from flora_store._api.session import Session
 
 NAME = "left-right"
 Pair = tuple[str, str]
-
-
-class Gold:
-    """Answers in place of a person."""
-
-    def __init__(self, tools: harness.Tools, folder: Path) -> None:
-        self._scorer = tools.scorer
-        self.pairs = tools.scorer.read(folder / "gold.tsv")
-        self._lefts, self._rights = ({pair[side] for pair in self.pairs} for side in (0, 1))
-
-    def knows(self, pair: Pair) -> bool:
-        return pair[0] in self._lefts or pair[1] in self._rights
-
-    def f1(self, store: flora_store.FloraStore) -> float:
-        return self._scorer.score(harness.equivalences(store.links()), self.pairs)[2]
 
 
 def published(store: flora_store.FloraStore) -> list[Pair]:
     return sorted(harness.equivalences(store.links()))
 
 
-def from_the_queue(session: Session) -> Iterator[Pair]:
-    offset = 0
-    while True:
-        with session.aligner.reader(NAME) as reader:
-            candidates = reader.queue(100, offset)
-        if not candidates:
-            return
-        yield from ((each.left.value, each.right.value) for each in candidates)
-        offset += len(candidates)
+def oracle(folder: Path) -> Callable[[str, str], bool | None]:
+    """Return what answers in place of a person."""
+    complete = scorer.is_complete(folder)
+    if (folder / "clusters.tsv").exists():
+        home = {each: members[0] for members in scorer.lines_of(folder / "clusters.tsv") for each in members}
+        return lambda a, b: home.get(a, a) == home.get(b, b) if complete or {a, b} <= home.keys() else None
+    gold = scorer.read(folder / "gold.tsv")
+    lefts, rights = ({pair[side] for pair in gold} for side in (0, 1))
+    return lambda a, b: (a, b) in gold if complete or a in lefts or b in rights else None
 
 
-def at_random(store: flora_store.FloraStore, chance: random.Random) -> Iterator[Pair]:
-    links = published(store)
-    return iter(chance.sample(links, len(links)))
-
-
-def review(
-    store: flora_store.FloraStore, gold: Gold, pairs: Callable[[], Iterator[Pair]], budget: int, batch: int
-) -> tuple[float, Counter[str]]:
-    """Answer pairs by the gold, with a sync after each batch. Return the F1 reached, and undo it all."""
-    verdicts: Counter[str] = Counter()
-    asked: set[Pair] = set()
-
-    def answered(pair: Pair) -> bool:
-        if pair in asked or not gold.knows(pair):
-            return False
-        asked.add(pair)
-        verdict = "accept" if pair in gold.pairs else "reject"
-        try:
-            getattr(store, verdict)(*pair, sync=False)
-        except flora_store.errors.ConflictError:
-            return False  # A seed is not open to review.
-        verdicts[verdict] += 1
-        return True
-
-    while list(islice(filter(answered, pairs()), min(batch, budget - verdicts.total()))):
-        store.sync(name=NAME, refresh=False)
-    reached = gold.f1(store)
-    for decision in store.decisions():
-        store.undo(decision.subject, decision.object, sync=False)
-    store.sync(name=NAME, refresh=False)
-    return reached, verdicts
-
-
-def gain(folder: Path, scratch: Path, options: argparse.Namespace) -> None:
-    gold, session, chance = Gold(options.tools, folder), Session.open(scratch), random.Random(0)
-    with flora_store.FloraStore(session) as store:
-        store.sync(*harness.sources(folder), name=NAME, seeds=harness.seeds(folder))
-        before = gold.f1(store)
-        print(f"{folder.name}: F1 {before:.4f} before any decision")
-
-        def arm(title: str, pairs: Callable[[], Iterator[Pair]]) -> float:
-            start = gold.f1(store)
-            reached, verdicts = review(store, gold, pairs, options.decisions, options.batch)
-            counts = f"{verdicts['accept']} accepted, {verdicts['reject']} rejected"
-            print(f"  {title:<8} F1 {reached:.4f}  gain {reached - start:+.4f}  ({counts})", flush=True)
-            return reached - start
-
-        ordered = arm("queue", lambda: from_the_queue(session))
-        picked = statistics.mean(
-            arm("random", lambda: at_random(store, chance)) for _ in range(options.draws)
-        )
-    ratio = f"{ordered / picked:.1f}" if picked > 0 else "undefined, as random decisions gained nothing"
-    print(f"  queue's gain over the mean random gain: {ratio} (must reach 3)")
+def gain(folder: Path, options: argparse.Namespace) -> None:
+    answer, scores = oracle(folder), []
+    with harness.aligned(folder, duplicates=options.duplicates) as store:
+        for batch in range(options.batches + 1):
+            if batch and (questions := store.queue(20 * options.batch)):
+                frame = questions.to_frame()
+                frame["decision"] = [{True: "yes", False: "no"}.get(answer(q.a, q.b)) for q in questions]
+                if len(frame := frame.dropna(subset="decision").head(options.batch)):
+                    store.import_decisions(frame)
+            scores.append(measured(store, folder, with_properties=False)[0].figures[2])
+    harness.row(folder.name, *scores, f"{(scores[-1] - scores[0]) / max(1 - scores[0], 1e-9):.0%}")
 
 
 @contextmanager
@@ -175,14 +119,17 @@ def main() -> None:
     parser = harness.parser(__doc__)
     parser.add_argument("mode", choices=["gain", "speed"])
     parser.add_argument("pairs", nargs="+", type=Path)
-    parser.add_argument("--decisions", type=int, default=200)
-    parser.add_argument("--batch", type=int, default=10, help="decisions between two readings of the queue")
-    parser.add_argument("--draws", type=int, default=3, help="random arms to average")
+    parser.add_argument("--batch", type=int, default=10, help="answers between two readings of the queue")
+    parser.add_argument("--batches", type=int, default=4)
+    parser.add_argument("--duplicates", metavar="SIDE", help="as for sync")
     parser.add_argument("--repeats", type=int, default=10, help="requests for each view")
     options = parser.parse_args()
-    for folder in harness.pairs_in(options.pairs):
-        with harness.scratch() as scratch:
-            {"gain": gain, "speed": speed}[options.mode](folder, scratch / "store", options)
+    for folder in options.pairs:
+        if options.mode == "gain":
+            gain(folder, options)
+        else:
+            with harness.scratch() as scratch:
+                speed(folder, scratch / "store", options)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ from flora_store._engine.duplicates.members import Members
 from flora_store._engine.duplicates.ranking import best_first
 from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.measuring import Measurer
+from flora_store._engine.learning.answers import examples
 from flora_store._engine.learning.calibrating import with_conflicts
 from flora_store._engine.learning.crowding import drop_proposals, is_crowded_out
 from flora_store._engine.learning.fitting import with_curves
@@ -209,7 +210,8 @@ class CopyEngine(LearningEngine):
     def _with_odds(self, number: int, field: Field) -> Field:
         merits, models = field.merits(), []
         choices = self._choices(number, field, merits)
-        for model, each in zip(field.judge.models, field.weighed, strict=True):
+        accepted = field.judge.weigh(examples(self.graph, field.judge, self.answers.accepted))
+        for model, each, known in zip(field.judge.models, field.weighed, accepted, strict=True):
             lesson, odds = choices.pick(contains(each.places, choices.places)), list(model.odds)
             groups = each.groups[np.searchsorted(each.places, lesson.places)]
             for group in distinct(groups).tolist() if lesson.weights.any() else ():
@@ -227,7 +229,7 @@ class CopyEngine(LearningEngine):
                 each.pick(np.searchsorted(each.places, distinct(lesson.places))),
             )
             beliefs = model.chances(merits[links.places], links.bands)
-            model = with_conflicts(model, links.measures, beliefs)
+            model = with_conflicts(model, links.measures, beliefs, known.measures)
             if self.parameters.is_reflexive:
                 names, verdicts = model.names(self.schema.labels), model.verdicts(links.measures)
                 model = replace(

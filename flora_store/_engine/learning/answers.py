@@ -11,6 +11,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, join, numbered
 from flora_store._engine.core.context import Links
+from flora_store._engine.core.graph import Graph
 from flora_store._engine.evidence.curves import NAT, chances_of, exact
 from flora_store._engine.learning.proposals import Proposer
 from flora_store._engine.learning.sampling import is_drawn, thinning_for
@@ -44,21 +45,23 @@ class Answers(NamedTuple):
     rejected: Array
 
 
+def examples(graph: Graph, judge: Judge, decided: Array) -> Array:
+    """Return those of the pairs that the model has a say in, and no more than it takes to learn."""
+    pairs = decided[(graph.degree[decided >> 32] > 0) & (graph.degree[decided & LOW] > 0)]
+    pairs = pairs[is_drawn(graph.digest[pairs >> 32], thinning_for(len(pairs)))]
+    return pairs[~judge.schema.bars(pairs)]
+
+
 def without_answers(judge: Judge) -> Judge:
     return judge._replace(models=[replace(each, shifts=np.zeros_like(each.shifts)) for each in judge.models])
 
 
 def with_answers(judge: Judge, answers: Answers, proposer: Proposer, links: Links) -> Judge:
     """`links` are those that the judge has led to."""
-    graph, pairs = proposer.graph, distinct(*answers)
-    is_used = (graph.degree[pairs >> 32] > 0) & (graph.degree[pairs & LOW] > 0)
-    is_used &= is_drawn(graph.digest[pairs >> 32], thinning_for(len(pairs)))
-    is_used[is_used] = ~judge.schema.bars(pairs[is_used])
-    pairs, is_yes = pairs[is_used], contains(answers.accepted, pairs[is_used])
-    judge = without_answers(judge)
+    pairs, judge = examples(proposer.graph, judge, distinct(*answers)), without_answers(judge)
     if not len(pairs):
         return judge
-    weighed = judge.weigh(pairs)
+    weighed, is_yes = judge.weigh(pairs), contains(answers.accepted, pairs)
     merits = judge.merits(weighed)
     chance, doubt = judge.chances(weighed, merits)
     lead, weights = _leads(judge, proposer, links, pairs, merits), _weights(judge, pairs)

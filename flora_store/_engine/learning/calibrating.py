@@ -50,7 +50,13 @@ def lead_to_copies(judge: Judge, weighed: list[Weighed], pairs: Array, partner: 
 
 
 def with_odds(
-    judge: Judge, weighed: list[Weighed], contest: Contest, sample: Sample, entities: Array, is_first: bool
+    judge: Judge,
+    weighed: list[Weighed],
+    contest: Contest,
+    sample: Sample,
+    entities: Array,
+    accepted: Array,
+    is_first: bool,
 ) -> Judge:
     """Learn how often links of each merit are strangers or namesakes, where they are one to one.
 
@@ -80,7 +86,7 @@ def with_odds(
         by_chance, boldness = (by_chance, 1) if is_first else (with_a_tail(by_chance), _BOLDNESS)
         return learn_odds(population, merits, leads[places], Decoys(by_chance, ceiling, 1, boldness), usual)
 
-    models = []
+    models, known = [], judge.weigh(accepted)
     for realm, (model, each) in enumerate(zip(judge.models, weighed, strict=True)):
         links, odds = each.pick(leads[each.places] > 0), []
         bands = np.where(homes % 2 == realm, homes // 2, -1)
@@ -91,21 +97,20 @@ def with_odds(
             odds += [common, learnt(links.places[links.bands == band], bands == band, usual)]
         model = replace(model, odds=odds)
         beliefs = model.chances(contest.merit[links.places], links.bands) * leads[links.places]
-        models.append(with_conflicts(model, links.measures, beliefs))
+        models.append(with_conflicts(model, links.measures, beliefs, known[realm].measures))
     return judge._replace(models=models)
 
 
-def with_conflicts(model: Model, links: Measures, beliefs: Array) -> Model:
-    """Learn where true pairs may differ, from links that are each believed in so far."""
+def with_conflicts(model: Model, links: Measures, beliefs: Array, accepted: Measures) -> Model:
+    """Learn where true pairs may differ, from links that are each believed in so far, and accepted ones."""
     is_believed = beliefs > 0.5
-    model = replace(
-        model, tolerated=np.array([*map(_tolerated, model.likeness(links.degrees[:, is_believed]))])
-    )
+    degrees = np.hstack([links.degrees[:, is_believed], accepted.degrees])
+    model = replace(model, tolerated=np.array([*map(_tolerated, model.likeness(degrees))]))
     by_chance = np.array([*(each.by_chance for each in model.comparisons), 0.5])
-    return replace(
-        model,
-        namesakes=learn_namesakes(model.verdicts(links), beliefs * is_believed, by_chance, model.uniqueness),
+    namesakes = learn_namesakes(
+        model.verdicts(links), beliefs * is_believed, model.verdicts(accepted), by_chance, model.uniqueness
     )
+    return replace(model, namesakes=namesakes)
 
 
 def _tolerated(degrees: Array) -> float:

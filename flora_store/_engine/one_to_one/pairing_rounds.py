@@ -16,6 +16,7 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.similarity import GivenRelations
 from flora_store._engine.evidence.measuring import Measurer
+from flora_store._engine.learning.answers import examples
 from flora_store._engine.learning.calibrating import lead_to_copies, with_odds
 from flora_store._engine.learning.crowding import drop_proposals, is_crowded_out
 from flora_store._engine.learning.fitting import with_curves
@@ -76,7 +77,8 @@ class PairingEngine(LearningEngine):
             wrong *= ~lead_to_copies(judge, weighed, pairs, before.links.partner, wrong > 0)
             judge = with_curves(judge, weighed, right, wrong, models)
             contest = Contest.of(pairs, judge.levelled(pairs, weighed))
-            judge = with_odds(judge, weighed, contest, sample, described, number == 1)
+            accepted = examples(graph, judge, self.answers.accepted)
+            judge = with_odds(judge, weighed, contest, sample, described, accepted, number == 1)
             result = Result(pairs, contest, judge.judgement(weighed, contest), judge.weights(weighed))
             self._write(number, entities, result)
             models = self._keep(number, judge, given)

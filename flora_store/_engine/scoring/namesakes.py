@@ -72,9 +72,15 @@ class Namesakes(NamedTuple):
         return self._replace(excess=excess * names[:, None] * (_MOST_FAULTS > 0))
 
 
-def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array, uniqueness: Array) -> Namesakes:
-    """Fit the mixture to links, each believed in so far. `by_chance` is how often strangers agree."""
-    counts = _counts(verdicts, beliefs)
+def learn_namesakes(
+    verdicts: Array, beliefs: Array, of_accepted: Array, by_chance: Array, uniqueness: Array
+) -> Namesakes:
+    """Fit the mixture to links, each believed in so far. `by_chance` is how often strangers agree.
+
+    The verdicts `of_accepted` pairs are known to be those of true ones.
+    """
+    known = _counts(of_accepted, np.ones(of_accepted.shape[1]))
+    counts = known + _counts(verdicts, beliefs)
     compared = counts[:, AGREES:].sum(axis=1)
     # Where nearly all values are written in two ways, it is the few equal ones that are out of line.
     slips = counts[:, [AGREES, NEARLY]].min(axis=1) + counts[:, VARIES]
@@ -85,7 +91,7 @@ def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array, uniquenes
     theirs[:, AGREES:VARIES] = np.clip(by_chance, 0.01, 0.9)[:, None] ** [_NEARNESS, _NEARNESS / 2]
     theirs[:, VARIES:] = _IN_NAMESAKES
 
-    true, doubted = 0 * counts, 0.0
+    true, doubted = known, 0.0
     for _ in range(_PASSES):
         rates = np.ones(counts.shape)
         rates[:, VARIES:] = (true[:, VARIES:] + 1) / (true[:, AGREES:].sum(axis=1, keepdims=True) + 1 / usual)
@@ -95,7 +101,7 @@ def learn_namesakes(verdicts: Array, beliefs: Array, by_chance: Array, uniquenes
         share = (doubted + _NAMESAKES) / (2 * beliefs.sum() + _LINKS)
         namesakes = Namesakes(float(np.log(share / (1 - share))), telling, rates, 0 * rates)
         doubts = namesakes.doubts(verdicts, uniqueness)
-        true, doubted = _counts(verdicts, beliefs * (1 - doubts)), exact(beliefs * doubts).sum()
+        true, doubted = known + _counts(verdicts, beliefs * (1 - doubts)), exact(beliefs * doubts).sum()
     return namesakes
 
 
