@@ -28,6 +28,8 @@ def estimate(session: Session, name: str | None) -> Estimate:
         warnings.append(
             "The scores of --method paper are not chances, so only a sample tells how good links are."
         )
+    if record.is_within_one_graph:
+        warnings.append("These figures count links. One wrong link can join two whole clusters.")
     if sample and sample.answered < sample.drawn:
         warnings.append(
             f"The sample lacks {sample.drawn - sample.answered:,} of its {sample.drawn:,} answers. "

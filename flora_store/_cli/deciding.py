@@ -2,12 +2,14 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from flora_store import FloraStore
+from flora_store._api.arguments import readable
 from flora_store._cli import options
 from flora_store._cli.summary import show_report
 from flora_store._cli.terminal import (
@@ -97,10 +99,11 @@ def decisions(
     json: options.JsonOption = False,
 ) -> None:
     """List the decisions, import a filled-in queue, or move them to and from SSSOM."""
-    with options.existing_store(store) as opened:
-        if file:
+    # Standard input is read first, since the command that fills it may need the store.
+    with readable(file) if file else nullcontext() as path, options.existing_store(store) as opened:
+        if path:
             with showing_progress() as progress:
-                result = opened.import_decisions(file, name=name, sync=sync, progress=progress)
+                result = opened.import_decisions(path, name=name, sync=sync, progress=progress)
             warn(result.skipped)
             say_json(result) if json else _show_import(result)
             if not sync:

@@ -31,6 +31,8 @@ def side_by_side(
     reader = _Reader(db)
     ones, others = ([reader.cells(*each[side]) for each in pairs] for side in (0, 1))
     of_a, of_b = (_columns(cells, reader.naming) for cells in (ones, others))
+    if len({graph for ends in pairs for graph, _ in ends}) == 1:
+        of_a = of_b = _columns(ones + others, reader.naming)
     partners = [(heading, heading) for heading in of_a]
     for predicates in corresponding:
         one, other = map(reader.headings.get, predicates)
