@@ -76,6 +76,16 @@ def is_own_graph(iri: str) -> bool:
     return iri.startswith("urn:flora:") and not iri.startswith(GRAPH_PREFIX)
 
 
+LINK_KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
+
+CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
+PROPERTY_TYPES = (
+    f"{RDF}Property",
+    *(f"{OWL}{kind}Property" for kind in ("Object", "Datatype", "Annotation", "Functional", "Transitive")),
+    *(f"{OWL}{kind}Property" for kind in ("InverseFunctional", "Symmetric", "Asymmetric")),
+    *(f"{OWL}{kind}Property" for kind in ("Reflexive", "Irreflexive")),
+)
+
 OF_ANYTHING = (f"{OWL}Thing", f"{OWL}NamedIndividual", f"{RDFS}Resource")
 """Classes that say nothing of their instances."""
 

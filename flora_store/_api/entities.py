@@ -3,9 +3,10 @@
 from flora_store._api import row_ids
 from flora_store._api.session import Session
 from flora_store._clusters.network import describes
+from flora_store._formats.tabular.names import qualified_id
 from flora_store._lookup.describing import Describer, Entity
 from flora_store._store import graphs
-from flora_store._store.names import graph_iri
+from flora_store._store.names import graph_iri, short_name
 from flora_store.errors import NotFoundError
 
 
@@ -22,7 +23,7 @@ def entity(session: Session, text: str, graph: str | None, name: str | None) -> 
     if not found:
         raise NotFoundError(f"No source has {text}. Check its spelling.")
     if len(found) > 1:
-        choices = (row_ids.qualified_id(source, iri) for iri, source in found.items())
+        choices = (qualified_id(short_name(source), iri) for iri, source in found.items())
         raise NotFoundError(f"Several sources have {text}. Write one of {', '.join(choices)}.")
     [iri] = found
     source = next((each for each in sources if describes(db, each, iri)), found[iri])

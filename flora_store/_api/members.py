@@ -6,8 +6,10 @@ from typing import NamedTuple
 from flora_store._api import row_ids
 from flora_store._formats.id_pairs import Side
 from flora_store._formats.tables import iri_in
+from flora_store._formats.tabular.names import qualified_id
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
+from flora_store._store.names import short_name
 from flora_store.errors import NotFoundError
 
 
@@ -34,7 +36,7 @@ def entity(db: Database, record: AlignmentRecord, text: str) -> str:
     if not found:
         raise NotFoundError(f"No source of {record.name} has {text}. Check its spelling.")
     if len(found) > 1:
-        choices = (row_ids.qualified_id(graph, iri) for iri, graph in found.items())
+        choices = (qualified_id(short_name(graph), iri) for iri, graph in found.items())
         raise NotFoundError(
             f"Several sources of {record.name} have {text}. Write one of {', '.join(choices)}."
         )

@@ -12,6 +12,7 @@ from flora_store._api import members, row_ids
 from flora_store._api.members import Meaning
 from flora_store._api.session import Session
 from flora_store._closure import reachable
+from flora_store._formats.tabular.names import qualified_id
 from flora_store._literals.folding import fold
 from flora_store._store import catalog, prefixes
 from flora_store._store.catalog import AlignmentRecord
@@ -154,7 +155,7 @@ class _Finder:
         lines = []
         for graph, iri in found[:_MOST_CHOICES]:
             lines += [
-                f"  {row_ids.qualified_id(graph, iri)}",
+                f"  {qualified_id(short_name(graph), iri)}",
                 f"      in {short_name(graph)}: {self._labels[graph].portrait(NamedNode(iri))}",
             ]
         lines += [f"  and {len(found) - _MOST_CHOICES:,} more"] * (len(found) > _MOST_CHOICES)

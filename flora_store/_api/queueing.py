@@ -1,6 +1,8 @@
 """The queue, and samples of links, as rows for a person to answer."""
 
+import sys
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, BinaryIO
 
 from flora_store._api.keywords import StrPath
@@ -9,7 +11,7 @@ from flora_store._api.rows import Row, rows_of
 from flora_store._api.runner import operation
 from flora_store._api.session import Session
 from flora_store._formats.tabular.names import COLUMN_PREFIX, TABLE_PREFIX, own_id
-from flora_store._results.links import ONE_TO_ONE, Link, strongest_first
+from flora_store._results.links import OF_RELATIONS, ONE_TO_ONE, Link, strongest_first
 from flora_store._results.questions import Question
 from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
@@ -67,30 +69,21 @@ def _drawn(session: Session, record: AlignmentRecord, size: int, seed: int | Non
 
 
 def _doubtful(session: Session, graphs: "AlignedGraphs", limit: int) -> list[Link]:
-    """Leave out pairs of columns or tables, and the answers that no sync has taken in yet."""
-    from flora_store._clusters.joining import pair
-    from flora_store._clusters.network import decided
-    from flora_store._review.queue_view import queue_page
+    """Leave out pairs of columns or tables."""
+    from flora_store._review.queue_view import waiting
 
-    db, name = session.db, graphs.record.name
-    answered, size = decided(db, name, "accept") | decided(db, name, "reject"), limit
-    while True:
-        page = queue_page(graphs, session.aligner, 0, size)
-        found = [
-            each.link or Link(each.left.value, "sameAs", each.right.value, each.score)
-            for each in page
-            if not each.left.value.startswith((COLUMN_PREFIX, TABLE_PREFIX))
-            and (each.link or pair(each.left.value, each.right.value) not in answered)
-        ]
-        if len(found) >= limit or len(page) < size:
-            return found[:limit]
-        size *= 2
+    found = (
+        each.link or Link(each.left.value, "sameAs", each.right.value, each.score)
+        for each in waiting(graphs, session.aligner, limit)
+        if not each.left.value.startswith((COLUMN_PREFIX, TABLE_PREFIX))
+    )
+    return list(islice(found, min(limit, sys.maxsize)))
 
 
 def _questions(graphs: "AlignedGraphs", asked: list[Link], *, is_sample: bool) -> list[Question]:
     from flora_store._review.answer_sheets import tag
-    from flora_store._review.claims import OF_RELATIONS, Claim
-    from flora_store._review.side_by_side import side_by_side
+    from flora_store._review.claims import Claim
+    from flora_store._review.sheet_cells import cells_of_pairs
 
     db, record = graphs.db, graphs.record
     homes = [_homes(graphs, link) for link in asked]
@@ -100,7 +93,7 @@ def _questions(graphs: "AlignedGraphs", asked: list[Link], *, is_sample: bool) -
     corresponding = sorted(
         of_properties, key=lambda link: (link.kind != "equivalentProperty", strongest_first(link))
     )
-    values = side_by_side(
+    values = cells_of_pairs(
         db,
         [
             ((one, link.subject), (other, link.object))

@@ -92,11 +92,6 @@ def sides(db: Database, record: AlignmentRecord, *, with_columns: bool = False) 
     )
 
 
-def qualified_id(graph: str, iri: str) -> str:
-    """Return `GRAPH:ID` for a row, and the IRI for anything else."""
-    return iri if own_id(iri) == iri else f"{short_name(graph)}:{own_id(iri)}"
-
-
 def as_iri(db: Database, record: AlignmentRecord, text: str) -> str:
     """Return the IRI that an id or a column's name stands for, in the left table if both have it.
 

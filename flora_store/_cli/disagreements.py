@@ -19,7 +19,7 @@ from flora_store._cli.terminal import (
     tell,
 )
 from flora_store._formats.result_tables import write_table
-from flora_store._formats.tabular.names import own_id
+from flora_store._formats.tabular.names import own_id, qualified_id
 from flora_store._results.clusters import Settlement, Statement
 from flora_store.errors import SettingsError
 
@@ -129,7 +129,7 @@ def _who(statement: Statement, shows_iris: bool) -> str:
     """A row is spelled as `--settle` takes it."""
     iri = statement.entity.value
     if own_id(iri) != iri:
-        return f"{statement.source}:{own_id(iri)}"
+        return qualified_id(statement.source, iri)
     return f"{statement.source} {iri}" if shows_iris else statement.source
 
 

@@ -76,7 +76,7 @@ def usual_key(text: str, plain_key: Callable[[str], bytes]) -> bytes | None:
         return place_key(float(found[1] or found[3]), float(found[2] or found[4]))
     if found := _DOI.fullmatch(text):
         return b"c" + unquote(found[1]).encode()
-    if (found := _ISBN.fullmatch(text)) and (isbn := _isbn10(found[1])):
+    if isbn := isbn_in(text):
         return plain_key(isbn)
     if (found := _PHONE.fullmatch(text)) and (national := _national(found[1], found[2])):
         return plain_key(national)
@@ -114,9 +114,11 @@ def _amount(text: str) -> float:
     return float(text.replace(",", "." if is_decimal_comma else ""))
 
 
-def _isbn10(text: str) -> str | None:
+def isbn_in(text: str) -> str | None:
     """The shorter form is the key, since a tenth of all numbers of ten digits pass for one."""
-    digits = re.sub("[- ]", "", text)
+    if not (found := _ISBN.fullmatch(text)):
+        return None
+    digits = re.sub("[- ]", "", found[1])
     if len(digits) == 10 or not digits.startswith("978"):
         return digits
     from stdnum import isbn

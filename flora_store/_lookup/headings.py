@@ -19,7 +19,7 @@ from flora_store._lookup.property_names import is_called
 from flora_store._lookup.register import Register
 from flora_store._results.lookups import Record
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI, steps
-from flora_store._sync.terms.labels import Naming, naming_of
+from flora_store._sync.terms.labels import WHOLE_NAMES, Naming, naming_of
 from flora_store._sync.terms.terms import local_name
 
 _SYNONYMS = (
@@ -33,8 +33,8 @@ _SYNONYMS = (
     r"lat(itude)?",
     r"lon|lng|long(itude)?",
 )
+"""Headings that can stand for each other. A role is wider: a town and a postcode are both places."""
 _NEARLY_THE_SAME = 0.85
-_WHOLE_NAMES = Naming.LABEL, Naming.NAME, Naming.TITLE
 _PARTS = Naming.GIVEN_NAME, Naming.FAMILY_NAME
 
 _OTHERWISE_NAMELESS = 0.3
@@ -81,7 +81,7 @@ class Headings:
             naming = naming_of(heading if "/" in heading else own.predicate)
             if predicates := self._find(heading):
                 found += [Value(each, self._spelled(text, each)) for each in predicates]
-            elif naming in _WHOLE_NAMES or (len(record.values) == 1 and not names):
+            elif naming in WHOLE_NAMES or (len(record.values) == 1 and not names):
                 names.append(text)
             elif naming in _PARTS and naming not in parts and self._names[0]:
                 parts[naming] = own

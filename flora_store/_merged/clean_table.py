@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from flora_store._clusters.parts import sources_of
-from flora_store._formats.tabular.names import own_id, own_name, table_within
+from flora_store._formats.tabular.names import own_id, own_name, qualified_id, table_within
 from flora_store._merged.columns import Column, Sheet
 from flora_store._merged.settling import Settlements
 from flora_store._merged.sorts import by_sort, for_a_table
@@ -59,10 +59,11 @@ def _name_from_parts(row: dict[str, list[str]], names: dict[Column, str]) -> lis
 
 
 def _ids(thing: Thing, *, with_sources: bool) -> list[str]:
-    def spelled(graph: str, iri: str) -> str:
-        return f"{short_name(graph)}:{own_id(iri)}" if with_sources and own_id(iri) != iri else own_id(iri)
-
-    return list(dict.fromkeys(spelled(each.graph, each.iri) for each in thing.records))
+    ids = (
+        qualified_id(short_name(each.graph), each.iri) if with_sources else own_id(each.iri)
+        for each in thing.records
+    )
+    return list(dict.fromkeys(ids))
 
 
 def _source_of(things: Things, iri: str) -> str:

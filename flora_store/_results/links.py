@@ -11,6 +11,7 @@ from flora_store._results.display import Displayed, Table, counted
 LinkKind = Literal["sameAs", "equivalentClass", "subClassOf", "subPropertyOf", "equivalentProperty"]
 ONE_TO_ONE: tuple[LinkKind, ...] = ("sameAs", "equivalentClass")
 """The kinds of which an entity has one link at most."""
+OF_RELATIONS: tuple[LinkKind, ...] = ("subPropertyOf", "equivalentProperty")
 ExportFormat = Literal["tsv", "csv", "xlsx", "json", "ttl", "nt", "sssom", "alignment"]
 Mode = Literal["cold", "warm", "unchanged"]
 

@@ -5,14 +5,13 @@ from typing import NamedTuple, get_args
 
 from flora_store._aligner import Aligner
 from flora_store._results.decisions import Decision
-from flora_store._results.links import Link, LinkKind
-from flora_store._review.graphs import AlignedGraphs, Presence, Role
+from flora_store._results.links import OF_RELATIONS, Link, LinkKind
+from flora_store._review.graphs import AlignedGraphs, Presence, TermKind
 from flora_store._store import decisions
 from flora_store.errors import NotFoundError, SettingsError
 
 DIRECTED = ("subClassOf", "subPropertyOf")
-OF_RELATIONS: tuple[LinkKind, ...] = ("subPropertyOf", "equivalentProperty")
-EQUIVALENCE: dict[Role, LinkKind] = {
+EQUIVALENCE: dict[TermKind, LinkKind] = {
     "entity": "sameAs",
     "class": "equivalentClass",
     "relation": "equivalentProperty",
@@ -58,23 +57,23 @@ def find(
         raise SettingsError(
             f"<{a}> was given twice. A term is never linked to itself: name one of each graph."
         )
-    left, right, role = _orient(graphs, aligner, a, b)
-    if inverse and role != "relation":
+    left, right, of_terms = _orient(graphs, aligner, a, b)
+    if inverse and of_terms != "relation":
         raise SettingsError(f"Only a relation has an inverse, and <{a}> and <{b}> are not relations.")
-    if kind is None and role != "entity":
+    if kind is None and of_terms != "entity":
         for claim in known:
             if claim.inverse or not inverse:
                 return claim
     if kind is not None and (
-        (kind in OF_RELATIONS) != (role == "relation") or (kind, role) == ("subClassOf", "entity")
+        (kind in OF_RELATIONS) != (of_terms == "relation") or (kind, of_terms) == ("subClassOf", "entity")
     ):
-        what = {"entity": "entities", "class": "classes", "relation": "relations"}[role]
+        what = {"entity": "entities", "class": "classes", "relation": "relations"}[of_terms]
         raise SettingsError(
             f"<{a}> and <{b}> are {what}, so their link cannot be {kind}. Leave the kind out."
         )
     if kind in DIRECTED:
         return Claim(a, kind, b, inverse)
-    return Claim(left, EQUIVALENCE[role], right, inverse)
+    return Claim(left, EQUIVALENCE[of_terms], right, inverse)
 
 
 def check_publishable(graphs: AlignedGraphs, claim: Claim) -> None:
@@ -109,7 +108,7 @@ def likely(graphs: AlignedGraphs, a: str, b: str) -> list[Claim]:
     return [*found, *map(Claim.of, decisions.between(graphs.db, graphs.record.name, a, b))]
 
 
-def _orient(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str) -> tuple[str, str, Role]:
+def _orient(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str) -> tuple[str, str, TermKind]:
     """Return the left term, the right term, and what they are."""
     record = graphs.record
     if record.settings.left_query or record.settings.right_query:
@@ -141,10 +140,10 @@ def _orient(graphs: AlignedGraphs, aligner: Aligner, a: str, b: str) -> tuple[st
         raise NotFoundError(
             f"<{a}> and <{b}> are both in the {side} graph of {record.name}. Name one of each graph."
         )
-    roles = {left: graphs.role(left, graphs.left), right: graphs.role(right, graphs.right)}
-    if roles[left] == roles[right]:
-        return left, right, roles[left]
-    for iri, role in roles.items():
-        if role == "relation":
+    kinds = {left: graphs.kind_of(left, graphs.left), right: graphs.kind_of(right, graphs.right)}
+    if kinds[left] == kinds[right]:
+        return left, right, kinds[left]
+    for iri, kind in kinds.items():
+        if kind == "relation":
             raise SettingsError(f"<{iri}> is a relation, and can be linked only to a relation.")
     return left, right, "entity"

@@ -16,7 +16,7 @@ import pyoxigraph as ox
 from flora_store._formats.tabular.names import COLUMN_PREFIX, ROW_PREFIX, TABLE_PREFIX
 from flora_store._results.decisions import Decision
 from flora_store._results.display import counted
-from flora_store._review import likeness
+from flora_store._review import recognising
 from flora_store._sources import registry
 from flora_store._store import catalog, decided_rows, decisions, graphs, journal, references, table_graphs
 from flora_store._store.database import Database
@@ -127,7 +127,7 @@ class _Following:
             old, now = decided_rows.portrait(db, self._name, row), self._read(graph, [row]).get(row)
             if old is None:
                 self._meet(graph, row)
-            elif now and likeness.is_unchanged(old, now):
+            elif now and recognising.is_unchanged(old, now):
                 self._lost.discard(row)
             else:
                 doubtful[row] = old
@@ -149,18 +149,18 @@ class _Following:
     ) -> dict[str, str]:
         """Return the row that each has become. `present` are the changed rows that the table has now."""
         has_column = cache(partial(table_graphs.has_column, self._db, graph))
-        written = likeness.Rows(present, has_column)
+        written = recognising.Rows(present, has_column)
         whole = cache(
-            lambda: written if changed is None else likeness.Rows(self._read(graph, None), has_column)
+            lambda: written if changed is None else recognising.Rows(self._read(graph, None), has_column)
         )
         found = written.successors(doubtful, taken=decided - doubtful.keys())
         is_rewritten, has_same_ids = self._is_rewritten(graph, changed), self._has_same_ids(graph)
         for row in (doubtful.keys() & present.keys()) - found.keys() - set(found.values()):
             old, was_there = doubtful[row], row not in self._lost
             is_alone = was_there and not (
-                is_rewritten or likeness.may_be_renumbered(row, changed or (), present)
+                is_rewritten or recognising.may_be_renumbered(row, changed or (), present)
             )
-            if (is_alone and likeness.is_small_edit(old, present[row])) or whole().is_edit_of(
+            if (is_alone and recognising.is_small_edit(old, present[row])) or whole().is_edit_of(
                 old, row, trusts_ids=is_alone or (was_there and has_same_ids)
             ):
                 found[row] = row
@@ -215,7 +215,7 @@ class _Following:
                 if isinstance(row, ox.NamedNode) and isinstance(value, ox.Literal | ox.NamedNode):
                     text = value.value if isinstance(value, ox.Literal) else self._content(graph, value.value)
                     if not text.startswith(TABLE_PREFIX):
-                        cells[row.value][column.value].add(likeness.digest(text))
+                        cells[row.value][column.value].add(recognising.digest(text))
         return {
             row: Portrait(
                 table_graphs.heading(row), {column: sorted(values) for column, values in own.items()}

@@ -12,29 +12,24 @@ from flora_store._results.links import LinkKind
 from flora_store._store import catalog
 from flora_store._store.database import Database
 from flora_store._store.names import graph_node
-from flora_store._vocabulary import LINK_PREDICATES, OWL, RDF, RDFS, SAYING_SAME, XSD, links_graph
+from flora_store._vocabulary import (
+    CLASS_TYPES,
+    LINK_KINDS,
+    OWL,
+    PROPERTY_TYPES,
+    RDF,
+    RDFS,
+    SAYING_SAME,
+    XSD,
+    links_graph,
+)
 from flora_store.errors import NotFoundError, SettingsError
 
-Role = Literal["entity", "class", "relation"]
+TermKind = Literal["entity", "class", "relation"]
 Graph = ox.NamedNode | ox.DefaultGraph
 
-_KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
 _TYPE, _SUBCLASS_OF = ox.NamedNode(f"{RDF}type"), ox.NamedNode(f"{RDFS}subClassOf")
 _SAME_AS = ox.NamedNode(f"{OWL}sameAs")
-_CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
-_CHARACTERISTICS = (
-    "Functional",
-    "InverseFunctional",
-    "Transitive",
-    "Symmetric",
-    "Asymmetric",
-    "Reflexive",
-    "Irreflexive",
-)
-_RELATION_TYPES = (
-    f"{RDF}Property",
-    *(f"{OWL}{each}Property" for each in ("Object", "Datatype", "Annotation", *_CHARACTERISTICS)),
-)
 
 
 class Presence(IntEnum):
@@ -92,20 +87,20 @@ class AlignedGraphs:
         mentioned = self._has(None, None, term, graph) or self._has(term, None, None, graph)
         return Presence.MENTIONED if mentioned else Presence.ABSENT
 
-    def role(self, iri: str, graph: Graph) -> Role:
+    def kind_of(self, iri: str, graph: Graph) -> TermKind:
         term = node(iri)
 
         def has_type(types: tuple[str, ...]) -> bool:
             return any(self._has(term, _TYPE, ox.NamedNode(each), graph) for each in types)
 
-        if self._has(None, term, None, graph) or has_type(_RELATION_TYPES):
+        if self._has(None, term, None, graph) or has_type(PROPERTY_TYPES):
             return "relation"
         has_members = any(self._has(None, each, term, graph) for each in (_TYPE, _SUBCLASS_OF))
-        is_class = has_members or self._has(term, _SUBCLASS_OF, None, graph) or has_type(_CLASS_TYPES)
+        is_class = has_members or self._has(term, _SUBCLASS_OF, None, graph) or has_type(CLASS_TYPES)
         return "class" if is_class else "entity"
 
     def declared_relations(self) -> set[str]:
-        patterns = product(_RELATION_TYPES, (self.left, self.right))
+        patterns = product(PROPERTY_TYPES, (self.left, self.right))
         found = (
             self.db.oxigraph.quads_for_pattern(None, _TYPE, node(each), graph) for each, graph in patterns
         )
@@ -123,7 +118,7 @@ class AlignedGraphs:
         for graph in (self.left, self.right):
             if self._has(node(iri), _TYPE, ox.NamedNode(f"{OWL}Ontology"), graph):
                 return "an ontology's header"
-            if self.role(iri, graph) == "relation":
+            if self.kind_of(iri, graph) == "relation":
                 return "a relation in one of the graphs"
         return None
 
@@ -139,7 +134,7 @@ class AlignedGraphs:
         """Yield the kind, object and inversion of each published link with this subject."""
         store = self.db.oxigraph
         for quad in list(store.quads_for_pattern(node(subject), None, None, self._links)):
-            kind = _KINDS.get(quad.predicate.value)
+            kind = LINK_KINDS.get(quad.predicate.value)
             if isinstance(quad.object, ox.BlankNode):
                 inverted = list(store.quads_for_pattern(quad.object, None, None, self._links))
                 targets = [(each.object, True) for each in inverted]

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 
 from flora_store._aligner import Aligner
 from flora_store._results.explanations import Term
-from flora_store._results.links import Link
-from flora_store._review.claims import OF_RELATIONS, Claim
+from flora_store._results.links import OF_RELATIONS, Link
+from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs, node
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._store import decisions

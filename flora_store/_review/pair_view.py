@@ -9,9 +9,9 @@ from flora_store._review import claims
 from flora_store._review.claims import Claim
 from flora_store._review.cluster_views import MOST_DRAWN, ShownCluster, cluster_of, shown_cluster
 from flora_store._review.company import Company, company_of
+from flora_store._review.decided_pairs import DecidedPairs
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.records import Facts, Records, facts_of, side_by_side
-from flora_store._review.settled import Settled
 from flora_store._review.shown import Presenter, ShownLink
 from flora_store._review.ties import Choice, choice_for
 from flora_store._store.names import short_name
@@ -43,7 +43,7 @@ def pair_view(
     presenter, left, right = Presenter(graphs), explanation.left, explanation.right
     homes = _homes(graphs, explanation)
     ends = [(home, end) for home, end in zip(homes, (left, right), strict=True) if end]
-    if choice := choice_for(graphs, explanation, Settled(graphs)):
+    if choice := choice_for(graphs, explanation, DecidedPairs(graphs)):
         own, others = homes if choice.anchor == left else homes[::-1]
         ends = [(own, choice.anchor), *((others, each) for each in choice.partners)]
     between = [*filter(None, [asked]), *_links_between(graphs, explanation, equivalence)]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from flora_store._results.explanations import Candidate, Explanation, Term
+from flora_store._review.decided_pairs import DecidedPairs
 from flora_store._review.graphs import AlignedGraphs
-from flora_store._review.settled import Settled
 
 MOST_OPTIONS = 4
 
@@ -25,16 +25,16 @@ class Choice:
         return [each.right if each.left == self.anchor else each.left for each in self.options]
 
 
-def choice_for(graphs: AlignedGraphs, found: Explanation, settled: Settled) -> Choice | None:
+def choice_for(graphs: AlignedGraphs, found: Explanation, decided: DecidedPairs) -> Choice | None:
     """Where a source holds duplicates, several of its entities may be right, and so they are no rivals."""
     left, right = found.left, found.right
-    if not (left and right and found.kind == "entity" and _is_open(left, right, settled)):
+    if not (left and right and found.kind == "entity" and _is_open(left, right, decided)):
         return None
     asked = Candidate(left=left, right=right, score=found.score, linked=found.linked, reason=found.reason)
     close = [
         each
         for each in found.rivals
-        if _are_close(each.score, asked.score) and _is_open(each.left, each.right, settled)
+        if _are_close(each.score, asked.score) and _is_open(each.left, each.right, decided)
     ]
     homes, duplicates = graphs.homes(left.value, right.value), graphs.record.settings.duplicates
     choices = [
@@ -47,8 +47,8 @@ def choice_for(graphs: AlignedGraphs, found: Explanation, settled: Settled) -> C
     )
 
 
-def _is_open(left: Term, right: Term, settled: Settled) -> bool:
-    return left.kind == right.kind == "iri" and not settled.holds(left.value, right.value)
+def _is_open(left: Term, right: Term, decided: DecidedPairs) -> bool:
+    return left.kind == right.kind == "iri" and not decided.holds(left.value, right.value)
 
 
 def _are_close(one: float, other: float) -> bool:

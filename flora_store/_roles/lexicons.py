@@ -106,7 +106,10 @@ def legal_forms() -> frozenset[str]:
 
 
 def _first_words(provider: str, *parts: str) -> frozenset[str]:
-    return frozenset(word for text in set(_listed(provider, parts)) for word in words_of(fold(text))[:1])
+    texts = set(_listed(provider, parts))
+    # Half are one plain word, and folding is slow.
+    plain = {text for text in texts if text.isascii() and text.isalpha()}
+    return frozenset(map(str.lower, plain)).union(*(words_of(fold(text))[:1] for text in texts - plain))
 
 
 def _listed(provider: str, parts: tuple[str, ...]) -> Iterator[str]:

@@ -37,6 +37,7 @@ _SYNC_PATIENCE = 5
 _LONGEST_HEAD = 2**20
 _STACK_BYTES = 2**23
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+"""A command seldom collects garbage, since it soon ends. A service must."""
 
 
 def serve(store: Path, access: Access, limits: Limits, schedule: Schedule) -> None:

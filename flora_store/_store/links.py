@@ -21,9 +21,17 @@ from flora_store._store.lines import as_quads
 from flora_store._store.names import stored_node
 from flora_store._store.selecting import select
 from flora_store._store.transaction import Transaction, statement
-from flora_store._vocabulary import FLORA, LINK_PREDICATES, OWL, XSD, links_graph, scores_graph, whole_of
+from flora_store._vocabulary import (
+    FLORA,
+    LINK_KINDS,
+    LINK_PREDICATES,
+    OWL,
+    XSD,
+    links_graph,
+    scores_graph,
+    whole_of,
+)
 
-_KINDS = {iri: kind for kind, iri in LINK_PREDICATES.items()}
 _SAME_AS, _INVERSE_OF = ox.NamedNode(LINK_PREDICATES["sameAs"]), ox.NamedNode(f"{OWL}inverseOf")
 _SCORE, _SUPPORT = ox.NamedNode(f"{FLORA}score"), ox.NamedNode(f"{FLORA}support")
 
@@ -43,7 +51,7 @@ def read(db: Database, name: str) -> list[Link]:
                 scores[subject.value] = float(score.value)
             elif support is not None:
                 supports[subject.value] = int(support.value)
-            elif kind := _KINDS.get(predicate.value):
+            elif kind := LINK_KINDS.get(predicate.value):
                 found.append((subject.value, kind, target.value, inverse is not None))
     links = []
     for subject, kind, target, inverse in sorted(found):

@@ -128,8 +128,10 @@ class _Column:
         self._table, self._table_words, self._words = table, table_words, tuple(words_of(heading))
         self._values, self._is_own_id = table.distinct((place,)), table.key == (place,)
         self._is_named_id = wording.sure_mark(heading) == Mark.ID
-        self._is_role = self._has_any(wording.ROLES) and (
-            self._is_named_id or {*self._words} <= wording.ROLES or self._words[-1] in wording.PREPOSITIONS
+        self._names_a_part = self._has_any(wording.PARTS_PLAYED) and (
+            self._is_named_id
+            or {*self._words} <= wording.PARTS_PLAYED
+            or self._words[-1] in wording.PREPOSITIONS
         )
         is_used = bool(self._values - NO_REFERENCE)
         self._targets = [each for each in targets if is_used and (each.table, each.place) != (table, place)]
@@ -153,7 +155,7 @@ class _Column:
         ]
         own = [each for each in claims if each.target.table is self._table and each.target.is_id]
         is_among_people = _are_people(self._table_words) and self._has_any(wording.BETWEEN_PEOPLE)
-        if own and self._is_role and (is_among_people or self._has_any(wording.TO_ITS_OWN_KIND)):
+        if own and self._names_a_part and (is_among_people or self._has_any(wording.TO_ITS_OWN_KIND)):
             return self._key(own[0], "found")
         if codes := list(filter(self._are_codes, claims)):
             return self._key(min(codes, key=lambda claim: (-claim.share, claim.surprise)), "found")
@@ -162,9 +164,9 @@ class _Column:
     def _guess(self, claims: list[_Claim], others: Sequence[ForeignKey]) -> _Claim | None:
         """Of tables that small numbers fit, return the one that explains them far better than any other."""
         people = [each for each in claims if _are_people(each.target.words)]
-        if self._is_role and self._has_any(wording.TO_PEOPLE) and people:
+        if self._names_a_part and self._has_any(wording.TO_PEOPLE) and people:
             claims = people
-        elif self._is_role or (self._is_named_id and not self.name.stem):
+        elif self._names_a_part or (self._is_named_id and not self.name.stem):
             claims = [each for each in claims if each.covers(_FEWEST_UNDER_A_VAGUE_NAME)]
         elif self._is_named_id and not (self._is_unique or self._has_any(wording.OF_OTHER_SYSTEMS)):
             # Beside `team_id`, `venue_id` is not another name for the teams.
@@ -208,7 +210,7 @@ class _Column:
 
     def _are_codes(self, claim: _Claim) -> bool:
         """Whether the values would not fit by chance, as small numbers, letters and dates might."""
-        fewest = 1 if self._is_named_id or self._is_role else _FEWEST_UNDER_A_VAGUE_NAME
+        fewest = 1 if self._is_named_id or self._names_a_part else _FEWEST_UNDER_A_VAGUE_NAME
         return claim.target.holds_codes and len(claim.fitting) >= fewest and min(map(len, claim.fitting)) > 1
 
     def _extends(self, target: _Target, match: Match) -> bool:
@@ -220,7 +222,9 @@ class _Column:
         """Of two unique columns, only one refers to the other. A copy of a row's id refers to nothing."""
         if target.table is self._table:
             own, ids = (self._table.cells((each,), is_loose=True) for each in (self.place, target.place))
-            return 2 * sum(map(str.__eq__, own, ids)) < len(own) and (self._is_role or not self._is_unique)
+            return 2 * sum(map(str.__eq__, own, ids)) < len(own) and (
+                self._names_a_part or not self._is_unique
+            )
         is_smaller = (len(self._table), target.table.name) < (len(target.table), self._table.name)
         return is_smaller or (target.is_id and not self._is_own_id) or not self._is_unique
 

@@ -76,7 +76,7 @@ TO_PEOPLE = BETWEEN_PEOPLE | _any_of(
     "recipient rep head lead captain coach director follower followee friend "
     "player scorer referee athlete actor student patient"
 )
-ROLES = (
+PARTS_PLAYED = (
     TO_ITS_OWN_KIND
     | TO_PEOPLE
     | _any_of("winner loser opponent home away visitor host origin destination source target from to via")

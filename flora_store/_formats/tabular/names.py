@@ -30,6 +30,11 @@ def own_id(iri: str) -> str:
     return unquote(iri.split(":", 4)[-1]) if iri.startswith(ROW_PREFIX) else iri
 
 
+def qualified_id(source: str, iri: str) -> str:
+    """Return `SOURCE:ID` for a row, and the IRI for anything else."""
+    return iri if own_id(iri) == iri else f"{source}:{own_id(iri)}"
+
+
 def own_name(column: str) -> str:
     """Return a column's heading, or `TABLE.COLUMN` in a database."""
     return ".".join(map(unquote, column.split(":")[4:]))

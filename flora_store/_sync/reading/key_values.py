@@ -9,12 +9,11 @@ import pyoxigraph as ox
 
 from flora_store._literals.dates import canonical_date
 from flora_store._literals.folding import fold
-from flora_store._literals.forms import PLACE, is_stand_in, serial_in, usual_key
+from flora_store._literals.forms import PLACE, is_stand_in, isbn_in, serial_in, usual_key
 from flora_store._sync.reading.extraction import Extraction, Subject
 
 _NUMBER = re.compile(r"\+?(-?)0*(\d+?)(?:\.0|(\.\d+))?", re.ASCII)
 _PHONE = re.compile(r"(?:tel:)?(?:\+|00(?=.*\D))([1-9][\d ()./-]{7,20})")
-_ISBN = re.compile(r"(?:urn:)?(?:isbn(?:-1[03])?:? ?)?((?:\d[- ]?){9}(?:(?:\d[- ]?){3})?[\dx])")
 _URL = re.compile(r"(?:https?://(?:www\.)?|www\.)(\S+?)/?")
 _EMAIL = re.compile(r"(?:mailto:)?(\S+@\S+)")
 
@@ -72,8 +71,8 @@ def _forms(text: str) -> tuple[str, str]:
         return (f"{found[1].partition('/')[0]}/{serial}", _code(serial)) if serial else (found[1], "")
     if found := _EMAIL.fullmatch(text):
         return found[1], ""
-    if found := _ISBN.fullmatch(text):
-        return _code(_isbn10(found[1])), ""
+    if isbn := isbn_in(text):
+        return _code(isbn.lower()), ""
     if not _NUMBER.fullmatch(text) and (date := canonical_date(text, declared=False)):
         return "" if is_stand_in(b"d" + date.encode()) else _code(date), ""
     return _code(text.removeprefix("tel:")), ""
@@ -98,11 +97,3 @@ def _phone(digits: str) -> tuple[str, str] | None:
         return None
     national = phonenumbers.national_significant_number(number)
     return f"{number.country_code}{national}", national.lstrip("0")
-
-
-def _isbn10(text: str) -> str:
-    from stdnum import isbn
-
-    digits = re.sub("[- ]", "", text)
-    is_long = len(digits) == 13 and digits.startswith("978") and isbn.is_valid(digits)
-    return str(isbn.to_isbn10(digits)).lower() if is_long else digits

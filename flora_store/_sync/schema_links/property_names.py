@@ -18,10 +18,10 @@ from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.declarations import Declarations
 from flora_store._sync.terms.numbering import SIDES, iri_texts
 from flora_store._sync.terms.predicates import Use
-from flora_store._sync.terms.roles import BUILT_IN, PROPERTY_TYPES, TYPE
+from flora_store._sync.terms.roles import BUILT_IN, TYPE
 from flora_store._sync.terms.term_names import property_words
 from flora_store._sync.terms.terms import local_name
-from flora_store._vocabulary import OWL, RDFS
+from flora_store._vocabulary import OWL, PROPERTY_TYPES, RDFS
 
 SAME_NAME, _PART_OF_A_NAME, _BY_INVERSES, _BY_SIGNATURE = 0.7, 0.6, 0.6, 0.35
 _ALIKE, _APART = 0.1, -0.25

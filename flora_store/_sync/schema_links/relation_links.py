@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from flora_store._results.decisions import Decision
-from flora_store._results.links import Link
+from flora_store._results.links import OF_RELATIONS, Link
 from flora_store._sync.schema_links.appraisals import Appraisal
-from flora_store._sync.snapshot.knowledge import RELATION_KINDS
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.derived_predicates import is_derived
 from flora_store._sync.terms.numbering import LEFT
@@ -75,7 +74,7 @@ def _direction(link: Link) -> Direction:
 def _verdicts(decisions: Sequence[Decision]) -> dict[Direction, str]:
     """Return the verdict on each direction. A decision on one direction outranks one on both."""
     verdicts = {}
-    for kind in reversed(RELATION_KINDS):
+    for kind in reversed(OF_RELATIONS):
         for each in (each for each in decisions if each.kind == kind):
             verdicts[each.subject, each.object, each.inverse] = str(each.verdict)
             if kind == "equivalentProperty":

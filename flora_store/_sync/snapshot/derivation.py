@@ -32,6 +32,7 @@ from flora_store._sync.terms.roles import Roles
 from flora_store._sync.terms.term_names import exact_name, loose_name
 
 _PLAIN, _PART, _CELL, _REFERENCE, _SETTING = range(5)
+"""The standing of a node: what it hands on to those that refer to it."""
 _MOST_FACTS_OF_A_PART = 32
 _MOST_FACTS_OF_A_SETTING = 12
 """A wider row hands on its dates alone, since each value is copied to every row that refers to it."""
@@ -55,7 +56,7 @@ class Derivation:
         return self._by_node("authorities", np.uint32)
 
     def is_part(self, nodes: Array) -> Array:
-        return self._role_of(nodes) == _PART
+        return self._standing_of(nodes) == _PART
 
     def is_leaf(self, nodes: Array) -> Array:
         found = self._by_node("citations", np.int32)[nodes] == 1
@@ -71,9 +72,9 @@ class Derivation:
 
     def outdated(self, subjects: Array, touched: Array, is_labelled: Array) -> Array:
         """Return the entities whose derived facts may differ, after facts of these subjects changed."""
-        stored, touched = self._by_node("roles", np.uint8), self._graph.only_entities(touched)
-        roles = self._roles_of(touched, is_labelled[self._graph.side[touched]])
-        recast, stored[touched] = touched[stored[touched] != roles], roles
+        stored, touched = self._by_node("standings", np.uint8), self._graph.only_entities(touched)
+        standings = self._standings_of(touched, is_labelled[self._graph.side[touched]])
+        recast, stored[touched] = touched[stored[touched] != standings], standings
         found = frontier = distinct(subjects, self._citing(recast).tail)
         while len(frontier):
             owners = distinct(
@@ -86,11 +87,11 @@ class Derivation:
     def facts(self, entities: Array, terms: Array) -> Facts:
         """`terms` are the classes and concepts among the entities."""
         stated = self._stated(entities)
-        to_parts = stated.pick(self._role_of(stated.tail) == _PART)
+        to_parts = stated.pick(self._standing_of(stated.tail) == _PART)
         of_parts = self._stated(distinct(to_parts.tail))
         of_parts = Facts.joined(of_parts, self._direct(of_parts))
         of_parts = of_parts.pick(
-            ~self._predicates.are(Use.TYPE, of_parts.relation) & (self._role_of(of_parts.tail) != _CELL)
+            ~self._predicates.are(Use.TYPE, of_parts.relation) & (self._standing_of(of_parts.tail) != _CELL)
         )
         of_parts = of_parts.pick(np.argsort(of_parts.head))
         step, step2 = join(to_parts.tail, of_parts.head)
@@ -103,7 +104,7 @@ class Derivation:
         return Facts.joined(self._direct(stated), lifted, self._of_settings(stated), self._names(terms))
 
     def _of_settings(self, stated: Facts) -> Facts:
-        references = stated.pick(self._role_of(stated.tail) == _SETTING)
+        references = stated.pick(self._standing_of(stated.tail) == _SETTING)
         references = references.pick(~contains(self._named_in(stated), references.head))
         values = self._setting_values(distinct(references.tail))
         step, step2 = join(references.tail, values.head)
@@ -123,17 +124,17 @@ class Derivation:
         return distinct(facts.head[is_name])
 
     def _direct(self, stated: Facts) -> Facts:
-        roles = self._role_of(stated.tail) * ~self._predicates.are(Use.SCHEMA, stated.relation)
+        standings = self._standing_of(stated.tail) * ~self._predicates.are(Use.SCHEMA, stated.relation)
         return Facts.joined(
-            self._referred_to(stated.pick(roles == _REFERENCE)),
-            self._members(stated.pick(roles == _CELL)),
+            self._referred_to(stated.pick(standings == _REFERENCE)),
+            self._members(stated.pick(standings == _CELL)),
             self._positions(stated),
         )
 
-    def _roles_of(self, nodes: Array, is_labelled: Array) -> Array:
+    def _standings_of(self, nodes: Array, is_labelled: Array) -> Array:
         graph, is_iri = self._graph, self._numbering.is_iri(nodes)
         statements, citations = self.statements[nodes], self._by_node("citations", np.int32)[nodes]
-        roles = np.full(len(nodes), _PLAIN, np.uint8)
+        standings = np.full(len(nodes), _PLAIN, np.uint8)
         self.authorities[nodes] = 0
 
         bare = np.flatnonzero(is_iri & (statements == 0) & (citations > 0))
@@ -145,11 +146,11 @@ class Derivation:
         places = np.searchsorted(nodes[bare], citing.head)
         is_foreign[places[self._sites(citing.tail) == sites[places]]] = False
         self.authorities[nodes[bare]] = sites * (is_foreign & few)
-        roles[bare[(is_foreign & few) | is_labelled[bare]]] = _REFERENCE
+        standings[bare[(is_foreign & few) | is_labelled[bare]]] = _REFERENCE
 
         cited = nodes[is_iri & (citations > 0)]
         rows = cited[self._numbering.nodes.texts(cited).starts_with(f"<{ROW_PREFIX}".encode())]
-        roles[contains(distinct(self._setting_values(rows).head), nodes)] = _SETTING
+        standings[contains(distinct(self._setting_values(rows).head), nodes)] = _SETTING
 
         single = np.flatnonzero((citations == 1) & (statements > 0) & (statements <= _MOST_FACTS_OF_A_PART))
         facts = graph.facts_of(nodes[single])
@@ -169,9 +170,9 @@ class Derivation:
         is_part = (
             (~is_iri[single] | (has_values & ~is_named)) & ~is_schema & ~self._roles.is_class(nodes[single])
         )
-        roles[single[is_part]] = _PART
-        roles[single[have(is_forward & self._predicates.are(Use.FIRST, facts.relation))]] = _CELL
-        return roles
+        standings[single[is_part]] = _PART
+        standings[single[have(is_forward & self._predicates.are(Use.FIRST, facts.relation))]] = _CELL
+        return standings
 
     def _sites(self, nodes: Array) -> Array:
         unique, inverse = np.unique(nodes, return_inverse=True)
@@ -200,7 +201,9 @@ class Derivation:
             holder, place = join(facts.tail, of_cells.head)
             facts, step = facts.pick(holder)._replace(tail=of_cells.tail[place]), of_cells.relation[place]
             found.append(facts.pick(self._predicates.are(Use.FIRST, step)))
-            facts = facts.pick(self._predicates.are(Use.REST, step) & (self._role_of(facts.tail) == _CELL))
+            facts = facts.pick(
+                self._predicates.are(Use.REST, step) & (self._standing_of(facts.tail) == _CELL)
+            )
         return Facts.joined(*found)
 
     def _positions(self, stated: Facts) -> Facts:
@@ -288,8 +291,8 @@ class Derivation:
         facts = self._graph.facts_of(nodes)
         return facts.pick((facts.relation & 1 == 1) & ~self._predicates.are(Use.DERIVED, facts.relation))
 
-    def _role_of(self, nodes: Array) -> Array:
-        return self._by_node("roles", np.uint8)[nodes]
+    def _standing_of(self, nodes: Array) -> Array:
+        return self._by_node("standings", np.uint8)[nodes]
 
     def _by_node(self, name: str, dtype: type) -> Array:
         return self._arrays.reserve(name, self._graph.node_count, dtype)

@@ -7,7 +7,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.dictionary import Dictionary, Texts
-from flora_store._arrays.rows import LOW, distinct
+from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.core.graph import Graph
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.evidence import words
@@ -40,7 +40,7 @@ class Firms(NamedTuple):
         places = np.flatnonzero(self._is_firm[owners] | self._is_firm[matches >> 32])
         is_kept = np.ones(len(owners), np.bool_)
         if spelling is not None and len(places):
-            pairs = self.graph.ordered(owners[places] << 32 | matches[places] >> 32)
+            pairs = self.graph.ordered(pack(owners[places], matches[places] >> 32))
             wording = words.differences(spelling, pairs >> 32, pairs & LOW)
             is_kept[places] = (wording >= words.MORE_WORDS) | (matches[places] & LOW == FULL)
         counts = np.bincount(

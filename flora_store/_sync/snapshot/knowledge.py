@@ -12,13 +12,11 @@ from flora_store._engine.core.graph import NOTHING
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.similarity import GivenRelations
 from flora_store._results.decisions import Decision
-from flora_store._results.links import ONE_TO_ONE
+from flora_store._results.links import OF_RELATIONS, ONE_TO_ONE
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.snapshot.stated import is_mention, is_used, restated, saying_same
 from flora_store._sync.terms.numbering import LEFT, RIGHT, SIDES, iri_texts
 from flora_store._sync.terms.predicates import DIFFERENT_FROM
-
-RELATION_KINDS = ("subPropertyOf", "equivalentProperty")
 
 
 class Knowledge(NamedTuple):
@@ -70,10 +68,10 @@ def given(snapshot: Snapshot, knowledge: Knowledge) -> tuple[Given, list[str]]:
     refixed = distinct(touched, changed >> 32, changed & LOW)
     refixed = graph.only_entities(distinct(refixed, snapshot.numbering.twins[refixed]))
     relations = _given_relations(snapshot, knowledge.decisions)
-    for origin, pairs in (("accepted", accepted), ("rejected", rejected)):
-        arrays.overwrite(origin, pairs)
-    for origin, pairs in zip(("accepted_relations", "rejected_relations"), relations[:2], strict=True):
-        arrays.overwrite(origin, pairs)
+    arrays.overwrite("accepted", accepted)
+    arrays.overwrite("rejected", rejected)
+    arrays.overwrite("accepted_relations", relations.accepted)
+    arrays.overwrite("rejected_relations", relations.rejected)
     if not snapshot.method.has_copies:
         partners, joined = _fixed_partners(snapshot, refixed, seeds), NOTHING
     else:
@@ -116,7 +114,7 @@ def pairs_known_from(snapshot: Snapshot, origin: str) -> Array:
 def _decided_relations(snapshot: Snapshot, decisions: Sequence[Decision], verdict: str) -> Array:
     """Return `sub << 32 | super` for the decisions on relations. An equivalence stands for both
     directions."""
-    chosen = [each for each in decisions if each.kind in RELATION_KINDS and each.verdict == verdict]
+    chosen = [each for each in decisions if each.kind in OF_RELATIONS and each.verdict == verdict]
     inverse = np.array([each.inverse for each in chosen], np.int64)
     both_ways = np.array([each.kind == "equivalentProperty" for each in chosen], np.bool_)
     pairs = [NOTHING]

@@ -67,7 +67,7 @@ class Naming(IntEnum):
     NONE = 6
 
 
-_OWN_NAMES = Naming.LABEL, Naming.NAME, Naming.TITLE
+WHOLE_NAMES = Naming.LABEL, Naming.NAME, Naming.TITLE
 _OF_ROLES = {"given-name": Naming.GIVEN_NAME, "family-name": Naming.FAMILY_NAME} | dict.fromkeys(
     ("name", "person-name", "organisation-name", "description"), Naming.NAME
 )
@@ -161,7 +161,7 @@ class Labels:
         stated = (
             value.value
             for each, value in self._values(node)
-            if (self._by_role.get(each.value) or naming_of(each.value)) in _OWN_NAMES
+            if (self._by_role.get(each.value) or naming_of(each.value)) in WHOLE_NAMES
         )
         is_readable = not self._is_opaque(node)
         return {self.term(node).label, *stated, *[local_name(node.value)] * is_readable}

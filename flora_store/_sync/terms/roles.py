@@ -6,7 +6,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import contains, distinct, pack
 from flora_store._engine.core.graph import Facts, Graph
 from flora_store._sync.terms.numbering import SIDES, Numbering
-from flora_store._vocabulary import OWL, RDF, RDFS, SKOS, XSD
+from flora_store._vocabulary import CLASS_TYPES, OWL, PROPERTY_TYPES, RDF, RDFS, SKOS, XSD
 
 BUILT_IN = (RDF, RDFS, OWL, XSD)
 
@@ -20,13 +20,6 @@ TO_A_NAME_NODE = (
 """The predicates of `sparql/extract/synonyms.rq`."""
 
 _STATEMENT_TYPES = ("http://wikiba.se/ontology#Statement", f"{RDF}Statement", f"{OWL}Axiom")
-_CLASS_TYPES = (f"{OWL}Class", f"{RDFS}Class")
-PROPERTY_TYPES = (
-    f"{RDF}Property",
-    *(f"{OWL}{kind}Property" for kind in ("Object", "Datatype", "Annotation", "Functional", "Transitive")),
-    *(f"{OWL}{kind}Property" for kind in ("InverseFunctional", "Symmetric", "Asymmetric")),
-    *(f"{OWL}{kind}Property" for kind in ("Reflexive", "Irreflexive")),
-)
 _SCHEMA_TYPES = (f"{OWL}Ontology", f"{SKOS}ConceptScheme", *PROPERTY_TYPES)
 
 
@@ -38,7 +31,7 @@ class Roles:
 
     def is_class(self, nodes: Array) -> Array:
         in_hierarchy = self._has(nodes, (SUBCLASS_OF,), 0) | self._has(nodes, (SUBCLASS_OF, TYPE), 1)
-        return in_hierarchy | self._has_type(nodes, _CLASS_TYPES)
+        return in_hierarchy | self._has_type(nodes, CLASS_TYPES)
 
     def is_property(self, nodes: Array) -> Array:
         """It is declared to be one, or has a domain or a range."""

@@ -7,7 +7,7 @@ from flora_store._review.graphs import AlignedGraphs
 from flora_store._store import decisions
 
 
-class Settled:
+class DecidedPairs:
     def __init__(self, graphs: AlignedGraphs) -> None:
         self._graphs = graphs
         made = [each for each in decisions.read(graphs.db, graphs.record.name) if each.kind in ONE_TO_ONE]

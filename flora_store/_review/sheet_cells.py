@@ -1,4 +1,7 @@
-"""The values of pairs as the columns of a table, with those that correspond next to each other."""
+"""The values of pairs as cells of the queue's sheet, where all rows have the same columns.
+
+The page arranges each pair by itself, in `records.py`.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -24,7 +27,7 @@ _LONGEST_CELL = 1000
 _LABEL, _OTHER = "label", "…"
 
 
-def side_by_side(
+def cells_of_pairs(
     db: Database, pairs: Sequence[tuple[End, End]], corresponding: Iterable[tuple[str, str]]
 ) -> list[Cells]:
     """Return a row for each pair, all with the same headings. `corresponding` predicates come best first."""
