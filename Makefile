@@ -1,5 +1,7 @@
 # `make demo` and `make test` set up what they need in .venv. They need Python 3.11 or later.
 PYTHON ?= python3
+# `make test TESTS=all` also runs the slow tests, which tests/slow.py lists.
+TESTS = quick
 BIN := .venv/bin
 DEMO := $(BIN)/flora-store --store build/demo
 
@@ -19,7 +21,8 @@ demo: .venv/installed
 	$(DEMO) query --merged --file examples/question.rq
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(if $(filter quick all,$(TESTS)),,$(error TESTS is quick or all, and not '$(TESTS)'))
+	$(BIN)/python -m pytest $(if $(filter quick,$(TESTS)),-m 'not slow')
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

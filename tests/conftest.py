@@ -10,11 +10,17 @@ from pathlib import Path
 import pytest
 
 import flora_store
+from tests.slow import mark_slow
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
 # No test may reach for a model hub. The library reads this once, when it is imported.
 os.environ["HF_HUB_OFFLINE"] = "1"
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    mark_slow(items)
 
 
 @pytest.fixture(autouse=True)
