@@ -1,6 +1,8 @@
 """Keeps each entity's profile, and the spelling of firms' names, in step with the roles of the predicates."""
 
+import hashlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,18 @@ _MOST_VALUES = 8
 """Of one entity under one relation."""
 
 _VOCABULARIES = np.array([trait.vocabulary for trait in Trait])
+
+
+class _Cut(NamedTuple):
+    """The tokens of some values, one after the other."""
+
+    sizes: Array
+    """By value."""
+    traits: Array
+    tokens: Array
+
+
+_Cuts = dict[tuple[Part, bytes], _Cut]
 
 
 class Profiler:
@@ -77,9 +91,10 @@ class Profiler:
     def update(self, entities: Array, texts: Spellings) -> None:
         """Profile these sorted entities, whose facts have changed."""
         self._subjects[entities], found = 0, [(NOTHING, NOTHING)]
+        cuts: _Cuts = {}
         for part, members in self._members(entities):
             self._subjects[members] = part.subject
-            found.append(self._entries(part, self._values(part, members)))
+            found.append(self._entries(part, self._values(part, members), cuts))
         owners, entries = map(np.concatenate, zip(*found, strict=True))
         order = order_of(owners << 8 | entries >> TRAIT_SHIFT)
         self._rows.replace(
@@ -107,11 +122,22 @@ class Profiler:
         facts = facts.pick(graph.slot[facts.tail] == 0)
         return facts.pick(order_of(graph.digest[facts.tail].astype(np.int64)))
 
-    def _entries(self, part: Part, facts: Facts) -> tuple[Array, Array]:
+    def _entries(self, part: Part, facts: Facts, cuts: _Cuts) -> tuple[Array, Array]:
         """Return them after their owners. Each value is cut once, however many have it."""
         literals, places = numbered(facts.tail)
-        keys = (key.decode(errors="ignore") for key in self._casting.numbering.texts(literals))
-        cut = [[token for token in part.tokens(key) if token[1]] for key in keys]
+        keys = self._casting.numbering.texts(literals)
+        # A graph that is aligned with itself has each column on both sides.
+        column = part._replace(side=0, kind=0, relation=0), hashlib.blake2b(repr(keys).encode()).digest()
+        if column not in cuts:
+            cuts[column] = self._cut(part, keys)
+        sizes, traits, tokens = cuts[column]
+        entries = entries_of(traits, np.full(len(traits), part.relation), tokens)
+        return np.repeat(facts.head, sizes[places]), entries[
+            spans((np.cumsum(sizes) - sizes)[places], sizes[places])
+        ]
+
+    def _cut(self, part: Part, keys: list[bytes]) -> _Cut:
+        cut = [[token for token in part.tokens(key.decode(errors="ignore")) if token[1]] for key in keys]
         sizes = np.fromiter(map(len, cut), np.int64, len(cut))
         traits = np.array([trait for each in cut for trait, _ in each], np.int64)
         texts = Texts.of([text.encode()[:LONGEST_TOKEN] for each in cut for _, text in each])
@@ -120,10 +146,7 @@ class Profiler:
             tokens[vocabularies == vocabulary] = self._tokens.add(
                 vocabulary, texts.pick(vocabularies == vocabulary)
             )
-        entries = entries_of(traits, np.full(len(traits), part.relation), tokens)
-        return np.repeat(facts.head, sizes[places]), entries[
-            spans((np.cumsum(sizes) - sizes)[places], sizes[places])
-        ]
+        return _Cut(sizes, traits, tokens)
 
     @property
     def _references(self) -> Array:
