@@ -1,5 +1,7 @@
 """The order of the queue for review: first what teaches most."""
 
+import heapq
+
 import numpy as np
 
 from flora_store._arrays.bag import Array
@@ -67,13 +69,18 @@ def _varied(engine: LearningEngine, pairs: DoubtfulPairs, worth: Array, length: 
     ends, taken = np.array([pairs.left, pairs.right], np.int64), list[int]()
     things, lexicon = engine.things(engine.final)[ends], engine.judge(engine.last_round).material.lexicon
     between = pack(*np.sort(things, axis=0))
-    while len(taken) < length and worth.any():
-        taken.append(best := int(np.argmax(worth)))
-        likeness = likeness_of(lexicon, np.full(len(worth), ends[0, best]), ends[0], WORDS).words
-        is_alike = np.isin(things, things[:, best]).any(axis=0) | (np.nan_to_num(likeness) > _OF_A_FAMILY)
+    # A pair's worth only falls, so it is brought up to date only when it comes out on top.
+    waiting = sorted((-each, place, 0) for place, each in enumerate(worth.tolist()))
+    while waiting and len(taken) < length:
+        priority, place, known = heapq.heappop(waiting)
+        if not (news := taken[known:]):
+            taken.append(place)
+            continue
+        likeness = likeness_of(lexicon, ends[0, news], np.full(len(news), ends[0, place]), WORDS).words
+        is_alike = (things[:, news, None] == things[:, place]).any(axis=(0, 2)) | (likeness > _OF_A_FAMILY)
         # Another pair of the same two clusters is nearly the same question.
-        worth = worth / 2 ** (is_alike + 3 * (between == between[best]))
-        worth[best] = 0
+        halvings = int((is_alike + 3 * (between[news] == between[place])).sum())
+        heapq.heappush(waiting, (priority * 0.5**halvings, place, len(taken)))
     return np.array(taken, np.int64)
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.evidence import words
-from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison, compare
-from flora_store._engine.evidence.curves import MISSING, MOST, NAT, knot_of
-from flora_store._engine.evidence.magnitudes import gaps
+from flora_store._engine.evidence.comparisons import MODES, compare
+from flora_store._engine.evidence.curves import MISSING, NAT
+from flora_store._engine.evidence.material import Comparison, Outcomes
+from flora_store._engine.evidence.modes.by_text import percent
 from flora_store._engine.evidence.premises import GENERAL
 from flora_store._engine.evidence.traits import DESCRIBED
 from flora_store._engine.learning.answers import without_answers
@@ -54,7 +54,7 @@ def findings(
     vetoes = _vetoes(model, verdicts) * (not goes_by_roles)
     general["kinds"] -= vetoes[-1]
 
-    likeness = _percent(degrees[0])
+    likeness = percent(degrees[0])
     found = [
         (names[0], sum(general[name] for name in names), text.format(likeness=likeness))
         for names, _, text in TOPICS
@@ -108,33 +108,10 @@ def _of_comparisons(
         yield Evidence(finding=finding, odds=odds_of(weight), left=one, right=other)
 
 
-def _relation_of(judge: Judge, comparison: Comparison, outcome: tuple[Array, ...], weight: float) -> str:
-    degree, wording, ones, others = outcome[0][0], outcome[1][0], *outcome[2:]
-    caveat = ", which says little in these graphs" * (weight < 0)
-    if comparison.mode == "link":
-        return f"are the same thing{caveat}" if knot_of(degree) >= 1 else "are two different things"
-    if comparison.mode == "table":
-        return "always go together in these graphs" if degree == MOST else "each go with another value"
-    spelling = judge.material.readings.spelling
-    written = (bytes(spelling.data[spelling.start[x] : spelling.end[x]]) for x in (ones[0], others[0]))
-    if comparison.mode in ("text", "number") and (slip := slip_between(*written)):
+def _relation_of(judge: Judge, comparison: Comparison, outcome: Outcomes, weight: float) -> str:
+    mode, spelling = MODES[comparison.mode], judge.material.readings.spelling
+    ends = (outcome.left[0], outcome.right[0])
+    written = (bytes(spelling.data[spelling.start[x] : spelling.end[x]]) for x in ends)
+    if mode.shows_slips and (slip := slip_between(*written)):
         return f"differ in {slip}"
-    if degree == MOST:
-        return f"are the same{caveat}"
-    if comparison.mode == "text":
-        if wording == words.ACRONYM:
-            return "are a name and its acronym"
-        if wording in (words.OTHER_MARK, words.OTHER_WORD) and knot_of(degree) >= 2:
-            part = "word" if wording == words.OTHER_WORD else "number or letter"
-            return (
-                f"are {_percent(degree)} alike, {'but' if weight < 0 else 'though they'} differ in a {part}"
-            )
-        return "differ" if knot_of(degree) < 1 else f"are {'only ' * (weight < 0)}{_percent(degree)} alike"
-    if comparison.mode == "place":
-        kilometres = gaps(judge.material.readings, "place", comparison.scale, ones, others)[0]
-        return f"are {kilometres:,.{0 if kilometres >= 10 else 2}f} km apart"
-    return "are close" if weight > 0 else "differ"
-
-
-def _percent(degree: Array) -> str:
-    return f"{np.interp(knot_of(degree), range(len(TEXT_KNOTS)), TEXT_KNOTS):.0%}"
+    return mode.finding(judge.material, comparison, outcome, weight)

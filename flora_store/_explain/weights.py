@@ -8,7 +8,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.evidence.agreeing import ALL_OTHER, NEAR, OTHER, SAME
-from flora_store._engine.evidence.comparisons import Comparison
+from flora_store._engine.evidence.comparisons import MODES
 from flora_store._engine.evidence.curves import KNOTS, MISSING
 from flora_store._engine.evidence.facets import Facet
 from flora_store._engine.evidence.measuring import Measures
@@ -25,13 +25,6 @@ from flora_store._explain.wording import Wording
 from flora_store._results.explanations import Weight
 from flora_store._sync.snapshot.snapshot import Snapshot
 
-_MODES = {
-    "text": "as text",
-    "place": "by distance",
-    "link": "as entities",
-    "name": "as names",
-    "table": "as values that go together",
-}
 _SAMPLE = 1000
 
 
@@ -111,7 +104,8 @@ def _rows(model: Model, group: int, is_known: Array, scope: str, wording: Wordin
             scope=scope,
             left=wording.relation(comparison.left),
             right=wording.relation(comparison.right),
-            compared=_how(comparison) + ", loosely" * (comparison.mode == "name" and named > 1),
+            compared=MODES[comparison.mode].described(comparison)
+            + ", loosely" * (comparison.mode == "name" and named > 1),
             odds=_odds(curve),
             conflicts=round(float(rates[CONFLICTS:].sum()), 3),
             share=round(float(known.mean()), 3),
@@ -130,17 +124,6 @@ def _rows(model: Model, group: int, is_known: Array, scope: str, wording: Wordin
 
 def _odds(heights: Array) -> tuple[float, ...]:
     return tuple(map(odds_of, heights.tolist()))
-
-
-def _how(comparison: Comparison) -> str:
-    scale = comparison.scale
-    if comparison.mode == "number":
-        factor = f", the left times {scale.factor:g}" * (scale.factor != 1)
-        return f"by {'ratio' if scale.is_relative else 'difference'}{factor}"
-    if comparison.mode == "date":
-        sides = [side for side, holds in zip(("left", "right"), scale.is_month_first, strict=True) if holds]
-        return "as dates" + f", month first on the {' and '.join(sides)}" * bool(sides)
-    return _MODES[comparison.mode] + ", incoming" * (comparison.left & 1)
 
 
 def _classes_of(snapshot: Snapshot, wording: Wording, model: Model, group: int) -> str:

@@ -12,11 +12,17 @@ from flora_store._arrays.executor import Executor
 from flora_store._arrays.rows import LOW, distinct, pack
 from flora_store._engine.core.graph import Graph
 from flora_store._engine.core.subrelations import SOME, Tally
-from flora_store._engine.evidence.comparisons import Comparison, Material, Mode, Role, compare, held_by
+from flora_store._engine.evidence.comparisons import MODES, compare
 from flora_store._engine.evidence.curves import MISSING, MOST, knot_of
-from flora_store._engine.evidence.equivalents import equivalence, learn_equivalents
-from flora_store._engine.evidence.magnitudes import learn_scale
-from flora_store._engine.evidence.values import CODE, DATE, ENTITY, NUMBER, PLACE
+from flora_store._engine.evidence.material import (
+    Comparison,
+    Field,
+    Material,
+    Role,
+    held_by,
+)
+from flora_store._engine.evidence.modes.by_equivalents import equivalence, learn_equivalents
+from flora_store._engine.evidence.values import CODE, ENTITY, NUMBER
 
 _MOST_LINKS, _LINKS_A_TRIAL = 4000, 300
 _MOST_FIELDS = 32
@@ -27,16 +33,6 @@ _FEW = 8
 _LEAST_SHARE = 0.01
 _NEARLY_SINGLE = 1.5
 _SHORTEST_CODE, _LARGEST_AMOUNT = 1000, 1e14
-
-
-class _Field(NamedTuple):
-    relation: int
-    kind: int
-    """That of most of its values."""
-    is_code: bool
-    """Its numbers are whole and long, and so may be misspelled as words are."""
-    holders: Array
-    """Marks the links whose end has it."""
 
 
 class _Trial(NamedTuple):
@@ -105,12 +101,12 @@ def _share_that_agrees(degrees: Array) -> float:
     return round(int((knot_of(degrees) > 4.8).sum()) / max(int((degrees != MISSING).sum()), 1), 2)
 
 
-def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:
+def _fields(material: Material, graph: Graph, entities: Array) -> list[Field]:
     facts = graph.facts_of(entities[graph.degree[entities] <= 1024])
     relations, counts = np.unique(distinct(pack(facts.relation, facts.head)) >> 32, return_counts=True)
     is_common = (relations & 1 == 0) & (counts >= _LEAST_SHARE * len(entities))
     relations, counts = relations[is_common], counts[is_common]
-    fields: list[_Field] = []
+    fields: list[Field] = []
     has_literals = set(distinct(facts.relation[graph.slot[facts.tail] == 0]).tolist())
     for relation in relations[np.lexsort((graph.view.relation_digest[relations], -counts))].tolist():
         if relation not in has_literals and sum(each.kind == ENTITY for each in fields) >= _MOST_FIELDS // 4:
@@ -124,58 +120,38 @@ def _fields(material: Material, graph: Graph, entities: Array) -> list[_Field]:
         if kind == NUMBER and (sizes > _LARGEST_AMOUNT).mean() > 0.2:
             kind = CODE
         is_code = kind == NUMBER and ((sizes >= _SHORTEST_CODE) & (sizes == np.floor(sizes))).mean() > 0.8
-        fields.append(_Field(relation, kind, bool(is_code), held.sizes > 0))
+        fields.append(Field(relation, kind, bool(is_code), held.sizes > 0))
     with_values = [field for field in fields if field.kind != ENTITY][:_MOST_FIELDS]
     return with_values + [field for field in fields if field.kind == ENTITY][: _MOST_FIELDS // 4]
 
 
-def _trials(ones: list[_Field], others: list[_Field], lefts: Array, rights: Array) -> Iterator[_Trial]:
+def _trials(ones: list[Field], others: list[Field], lefts: Array, rights: Array) -> Iterator[_Trial]:
     for one in ones:
         for other in others:
             both = np.flatnonzero(one.holders & other.holders)
             if len(both) > _LEAST_SHARE * len(lefts):
-                for mode in _modes(one, other):
+                for mode in (name for name, each in MODES.items() if each.suits(one, other)):
                     tried = both[:_LINKS_A_TRIAL]
                     yield _Trial(
                         Comparison(one.relation, other.relation, mode), lefts[tried], rights[tried], len(both)
                     )
 
 
-def _modes(one: _Field, other: _Field) -> list[Mode]:
-    kinds = {one.kind, other.kind}
-    if PLACE in kinds:
-        return ["place"] * (len(kinds) == 1)
-    if DATE in kinds:
-        return ["date"] * (kinds <= {DATE, NUMBER})
-    if kinds == {NUMBER}:
-        return ["number", "text"] if one.is_code and other.is_code else ["number"]
-    is_amount = any(field.kind == NUMBER and not field.is_code for field in (one, other))
-    return [] if kinds == {ENTITY} or is_amount else ["text"]
-
-
 def _try(material: Material, trials: list[_Trial]) -> list[tuple[float, Comparison]]:
     """Return the comparisons that beat chance, each with its gain in likeness over all the links."""
     found = []
     for comparison, lefts, rights, count in trials:
-        if comparison.mode != "text":
-            held = (
-                held_by(material.facts, *each)
-                for each in ((lefts, comparison.left), (rights, comparison.right))
-            )
-            (ones, single), (others, single2) = (
-                (each.values[each.starts] & LOW, each.sizes == 1) for each in held
-            )
-            scale = learn_scale(
-                material.readings, comparison.mode, ones[single & single2], others[single & single2]
-            )
-            comparison = comparison._replace(scale=scale)
+        ends = ((lefts, comparison.left), (rights, comparison.right))
+        held = [held_by(material.facts, *end) for end in ends]
+        is_single = (held[0].sizes == 1) & (held[1].sizes == 1)
+        values = (each.pick(is_single).listed() for each in held)
+        comparison = comparison._replace(scale=MODES[comparison.mode].scale(material.readings, *values))
         ones, others = map(np.append, (lefts, rights), _shuffled(lefts, rights))
         degrees = compare(material, comparison, ones, others).degree
         along, by_chance = (knot_of(half[half != MISSING]) / 6 for half in np.split(degrees, [len(lefts)]))
         if not len(along):
             continue
-        ends = ((lefts, comparison.left), (rights, comparison.right))
-        by_name = any(material.heads.slot[held_by(material.facts, *end).listed()].all() for end in ends)
+        by_name = any(material.heads.slot[each.listed()].all() for each in held)
         if by_name and along.mean() < 0.6:
             continue
         if min(len(along), len(by_chance)) < _FEW:
@@ -189,7 +165,7 @@ def _try(material: Material, trials: list[_Trial]) -> list[tuple[float, Comparis
 
 
 def _tables(
-    material: Material, fields: tuple[list[_Field], list[_Field]], links: Array, known: list[Comparison]
+    material: Material, fields: tuple[list[Field], list[Field]], links: Array, known: list[Comparison]
 ) -> list[Comparison]:
     """Return the relations whose values recur, and stand for each other without being written alike."""
     found, taken = [], {relation for each in known for relation in each[:2]}
@@ -213,7 +189,7 @@ def _tables(
     return [table for _, table in sorted(found, key=lambda each: -each[0])[:_MOST_BY_LINK]]
 
 
-def _recurring(material: Material, fields: list[_Field], entities: Array) -> dict[int, Array]:
+def _recurring(material: Material, fields: list[Field], entities: Array) -> dict[int, Array]:
     """By relation whose values recur, each entity's one value, or 0."""
     found = {}
     for field in fields:

@@ -10,9 +10,10 @@ from flora_store._arrays.executor import Executor, parts_by_work
 from flora_store._arrays.rows import LOW, find_runs, look_up, numbered
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import FULL, UNIT
-from flora_store._engine.evidence.comparisons import Comparison, Material, compare
+from flora_store._engine.evidence.comparisons import compare
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
 from flora_store._engine.evidence.facets import Facet, facets_of, subjects_of, with_pen_names
+from flora_store._engine.evidence.material import Comparison, Material
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
 from flora_store._engine.evidence.references import by_references
 from flora_store._engine.evidence.text import Lexicon, likeness_of, matched_shares

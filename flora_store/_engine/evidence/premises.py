@@ -7,8 +7,10 @@ by hand on short lists. They are all that a short list has to go by.
 import math
 from typing import NamedTuple
 
-from flora_store._engine.evidence.comparisons import TEXT_KNOTS, Comparison
+from flora_store._engine.evidence.comparisons import MODES
 from flora_store._engine.evidence.curves import Shape
+from flora_store._engine.evidence.material import Comparison
+from flora_store._engine.evidence.modes.by_text import TEXT_KNOTS
 
 
 class Premise(NamedTuple):
@@ -38,7 +40,7 @@ GENERAL = {
 """The premises of any pair, whatever its relations."""
 
 _LIKENESS = {"value": Shape(1, against=0.5), "name": Shape(3, against=1.5), "made up": Shape(1)}
-_SAME_TERM, _WORDING = Shape(2), Shape(-0.7)
+_WORDING = Shape(-0.7)
 
 
 def place_of(premise: str) -> int:
@@ -54,6 +56,6 @@ def shapes_for(comparisons: list[Comparison]) -> list[Shape]:
     """After the general premises, each comparison has its likeness, and then some have their wording."""
     return (
         [premise.shape for premise in GENERAL.values()]
-        + [_SAME_TERM if each.mode == "name" else _LIKENESS[each.role] for each in comparisons]
+        + [MODES[each.mode].prior or _LIKENESS[each.role] for each in comparisons]
         + [_WORDING for each in comparisons if each.has_wording]
     )

@@ -4,8 +4,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, spans
-from flora_store._engine.evidence.comparisons import Material, by_link, held_by
 from flora_store._engine.evidence.curves import LEAST, MOST
+from flora_store._engine.evidence.material import Material, held_by
+from flora_store._engine.evidence.modes.by_link import by_link
 
 OF_THEIR_OWN, UNMATCHED, MATCHED, DETERMINED = range(4)
 """A pair has a name or a code of its own. Or else its references do not all lead to the same things; or they

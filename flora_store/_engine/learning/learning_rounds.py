@@ -19,8 +19,8 @@ from flora_store._engine.core.graph import NOTHING, Facts, Graph
 from flora_store._engine.core.parameters import FULL, LARGEST_CLASS, Parameters
 from flora_store._engine.core.similarity import GivenRelations, Similarities, recurrences, update_similarities
 from flora_store._engine.core.trace import Layer
-from flora_store._engine.evidence.comparisons import Comparison, Material
 from flora_store._engine.evidence.discovery import discover, with_names, with_roles
+from flora_store._engine.evidence.material import Comparison, Material
 from flora_store._engine.evidence.measuring import Measurer
 from flora_store._engine.evidence.premises import prior_bias
 from flora_store._engine.evidence.text import Lexicon, count_tokens, rarities, table_size

@@ -6,10 +6,10 @@ Nothing can be learnt there from a link's rivals, since most of them are further
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.evidence.comparisons import TEXT_KNOTS
 from flora_store._engine.evidence.curves import KNOTS, knot_of
 from flora_store._engine.evidence.facets import Facet
 from flora_store._engine.evidence.measuring import Measures
+from flora_store._engine.evidence.modes.by_text import TEXT_KNOTS
 from flora_store._engine.evidence.premises import place_of
 
 _HALF_THE_WORDS, _NATS_A_LIKENESS = 0.45, 8

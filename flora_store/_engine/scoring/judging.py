@@ -14,8 +14,8 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import UNIT
-from flora_store._engine.evidence.comparisons import Material
 from flora_store._engine.evidence.curves import MISSING, NAT, chances_of, exact
+from flora_store._engine.evidence.material import Material
 from flora_store._engine.evidence.measuring import Measurer, Measures
 from flora_store._engine.evidence.premises import place_of
 from flora_store._engine.evidence.references import UNMATCHED

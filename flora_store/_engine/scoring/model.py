@@ -9,10 +9,10 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._engine.evidence import words
 from flora_store._engine.evidence.agreeing import OTHER
-from flora_store._engine.evidence.comparisons import Comparison
+from flora_store._engine.evidence.comparisons import MODES
 from flora_store._engine.evidence.curves import MISSING, MOST, NAT, Curves, Shape, exact, knot_of
 from flora_store._engine.evidence.facets import Facet
-from flora_store._engine.evidence.magnitudes import Scale
+from flora_store._engine.evidence.material import Comparison, Scale
 from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
 from flora_store._engine.evidence.references import DETERMINED
@@ -97,7 +97,7 @@ class Model:
     def beside_facets(self) -> Array:
         """Mark the premises that no role covers."""
         found = [name in ("neighbours", "share of neighbours", "unmet", "kinds") for name in GENERAL]
-        found += [each.mode in ("table", "place") for each in self.comparisons]
+        found += [MODES[each.mode].is_beside_roles for each in self.comparisons]
         return np.array(found + [False] * (len(self.shapes) - len(found)))
 
     def names(self, labels: list[tuple[int, int]]) -> Array:
@@ -194,7 +194,7 @@ class Model:
                 # Shared neighbours outweigh a differing name: one author may write under a pen name.
                 verdict[(verdict == CONFLICTS) & measures.is_singled_out] = VARIES
             else:
-                least = 1 if comparison.mode in ("link", "table") else self.tolerated[place]
+                least = MODES[comparison.mode].conflicts_under or self.tolerated[place]
                 verdict = np.where(knots < least, CONFLICTS, AGREES)
             verdict[(verdict == AGREES) & (likeness[place] < MOST) & (comparison.mode != "link")] = NEARLY
             rows.append(verdict * (can_tell & (likeness[place] != MISSING)))

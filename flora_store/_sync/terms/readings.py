@@ -5,7 +5,7 @@ import re
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Dictionary
 from flora_store._engine.evidence import values
-from flora_store._engine.evidence.magnitudes import day_number
+from flora_store._engine.evidence.modes.by_date import day_number
 from flora_store._engine.evidence.values import Readings
 from flora_store._literals.folding import fold, romanise
 from flora_store._literals.forms import PLACE

@@ -1,16 +1,32 @@
-"""Learns the values that always go together along the links, such as `Spain` and `ESP`."""
+"""Values that always go together along the links, such as `Spain` and `ESP`."""
 
 import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, pack
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST
+from flora_store._engine.evidence.material import Comparison, Material, Outcomes
+from flora_store._engine.evidence.modes.mode import Mode
 
 _FEWEST_LINKS = 3
 """Fewer links bring two values together by accident."""
 
 _NEARLY_ALWAYS = 0.8
 """Of each value's links. The rest may be faulty values, or false links."""
+
+
+class ByEquivalents(Mode):
+    title, conflicts_under, is_beside_roles = "as values that go together", 1, True
+
+    def degrees(self, material: Material, comparison: Comparison, ones: Array, others: Array) -> Array:
+        return equivalence(np.array(comparison.equivalents), ones, others)
+
+    def finding(self, material: Material, comparison: Comparison, outcome: Outcomes, weight: float) -> str:
+        return (
+            "always go together in these graphs"
+            if outcome.degree[0] == MOST
+            else "each go with another value"
+        )
 
 
 def learn_equivalents(ones: Array, others: Array) -> Array:

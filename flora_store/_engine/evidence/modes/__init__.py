@@ -1,0 +1,1 @@
+"""The ways of comparing two values, each with its measure, its prior and its wording."""
