@@ -33,15 +33,22 @@ SLOW = (
 """Folders, files, or single tests as `FILE::NAME`."""
 
 SLOW_BUT_FOR_ONE_CASE = (
-    "clusters/test_by_difference.py",
+    "api",
+    "cli",
+    "clusters",
+    "databases/test_combinations.py",
+    "databases/test_decisions.py",
+    "databases/test_syncing.py",
     "engine/test_against_oracle.py",
     "engine/test_warm_runs.py",
     "laws",
-    "roles/test_people.py",
-    "sync/test_census.py",
-    "sync/test_warm_sync.py",
+    "lookup",
+    "review",
+    "roles",
+    "sync",
+    "tables",
 )
-"""Here a test runs with many seeds and sizes. Its first case is quick."""
+"""Here each case of a test takes a sync of its own, so only its first case counts as quick."""
 
 SLOW_FIXTURES = {"browser"}
 
