@@ -65,4 +65,4 @@ def near_misses(snapshot: Snapshot, appraiser: Appraiser) -> DoubtfulPairs:
 
 
 def is_publishable(snapshot: Snapshot, pairs: DoubtfulPairs) -> Array:
-    return snapshot.roles.is_publishable(pairs.left) & snapshot.roles.is_publishable(pairs.right)
+    return snapshot.node_types.is_publishable(pairs.left) & snapshot.node_types.is_publishable(pairs.right)

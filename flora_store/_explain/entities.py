@@ -41,7 +41,7 @@ class EntityExplainer:
         term = self._wording.entity(entity)
         return Explanation(
             name=self._name,
-            kind="class" if self._snapshot.roles.is_class(np.array([entity]))[0] else "entity",
+            kind="class" if self._snapshot.node_types.is_class(np.array([entity]))[0] else "entity",
             left=None if side else term,
             right=term if side else None,
             linked=False,
@@ -60,7 +60,7 @@ class EntityExplainer:
         is_given = self._links.rank[self._owner_of(left, right)] == CERTAIN
         return Explanation(
             name=self._name,
-            kind="class" if self._snapshot.roles.is_class(np.array([left, right])).all() else "entity",
+            kind="class" if self._snapshot.node_types.is_class(np.array([left, right])).all() else "entity",
             left=verdict.left,
             right=verdict.right,
             linked=verdict.linked,
@@ -131,7 +131,7 @@ class EntityExplainer:
 
     def _subclass_links(self, entities: list[int]) -> tuple[Link, ...]:
         nodes = np.array(entities)
-        if not self._snapshot.roles.is_class(nodes).any():
+        if not self._snapshot.node_types.is_class(nodes).any():
             return ()
         iris = set(self._snapshot.numbering.iris(nodes))
         return tuple(

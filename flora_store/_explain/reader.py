@@ -27,8 +27,8 @@ from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._sync.publishing.publication import KINDS, Publication
 from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.node_types import TYPE
 from flora_store._sync.terms.numbering import LEFT, RIGHT, SIDES
-from flora_store._sync.terms.roles import TYPE
 from flora_store.errors import NotFoundError
 
 
@@ -115,7 +115,7 @@ class Reader:
                 found[snapshot.graph.side[found] == LEFT],
                 distinct(linked, snapshot.numbering.twins[linked]),
             )
-        found = found[~contains(linked, found) & snapshot.roles.is_publishable(found)]
+        found = found[~contains(linked, found) & snapshot.node_types.is_publishable(found)]
         return self._in_graphs(
             with_sides(snapshot, found[self._of_class(found, of_class)] if of_class else found)
         )
@@ -198,10 +198,10 @@ class Reader:
         )
 
     def _of_class(self, entities: Array, iri: str) -> Array:
-        roles, marks = self._snapshot.roles, np.zeros(len(entities), np.bool_)
+        node_types, marks = self._snapshot.node_types, np.zeros(len(entities), np.bool_)
         for side in SIDES:
             if node := self._snapshot.numbering.entities(side, [iri])[0]:
-                facts = pack(roles.relation(entities, TYPE), node)
+                facts = pack(node_types.relation(entities, TYPE), node)
                 marks |= self._snapshot.graph.by_relation.holds(entities, facts)
         return marks
 
@@ -217,7 +217,9 @@ class Reader:
         entities = [entity if graph.degree[entity] else 0 for entity in entities]
         relations = [
             relation
-            * bool(graph.fact_counts[relation] or self._snapshot.roles.is_property(np.array([entity]))[0])
+            * bool(
+                graph.fact_counts[relation] or self._snapshot.node_types.is_property(np.array([entity]))[0]
+            )
             for relation, entity in zip(relations, entities, strict=True)
         ]
         if not any(entities + relations):

@@ -63,7 +63,7 @@ class Verdicts:
         snapshot = self._snapshot
         if snapshot.numbering.twins[left] == right:
             return "Both graphs use this IRI. It helps to link its neighbours, and needs no link itself."
-        if not snapshot.roles.is_publishable(np.array([left, right])).all():
+        if not snapshot.node_types.is_publishable(np.array([left, right])).all():
             return "They match, but blank nodes, properties and built-in terms get no entity link."
         if objection := self._publication.objection_to(left, right):
             return objection

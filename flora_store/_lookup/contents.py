@@ -15,7 +15,7 @@ from flora_store._store import prefixes
 from flora_store._store.names import short_name
 from flora_store._sync.terms.derived_predicates import is_derived, steps
 from flora_store._sync.terms.labels import Labels
-from flora_store._sync.terms.roles import TYPE
+from flora_store._sync.terms.node_types import TYPE
 from flora_store._vocabulary import OF_ANYTHING
 from flora_store.errors import NotFoundError
 
@@ -71,9 +71,9 @@ class Contents:
         """Return the instances of these classes, and of those below them. Raises `NotFoundError`."""
 
         def find() -> Array:
-            roles = self._snapshot.roles
-            nodes = roles.with_subclasses(distinct(*map(self._classes_called, classes)))
-            return distinct(roles.follow(nodes, TYPE, inverse=True).tail)
+            node_types = self._snapshot.node_types
+            nodes = node_types.with_subclasses(distinct(*map(self._classes_called, classes)))
+            return distinct(node_types.follow(nodes, TYPE, inverse=True).tail)
 
         return self._register.derived(("members", classes), find)
 
@@ -84,11 +84,11 @@ class Contents:
         """By node, 1 for the things that may be found. The last is for a record, which is the next node."""
 
         def mark() -> Array:
-            graph, roles = self._snapshot.graph, self._snapshot.roles
+            graph, node_types = self._snapshot.graph, self._snapshot.node_types
             nodes = self.members(classes) if classes else graph.entities()
             nodes = nodes[(graph.side[nodes] == self._side) & self._snapshot.schema.is_described(nodes)]
             marks = np.zeros(graph.node_count + 1, np.int64)
-            marks[nodes[roles.is_publishable(nodes) & ~roles.is_auxiliary(nodes)]] = 1
+            marks[nodes[node_types.is_publishable(nodes) & ~node_types.is_auxiliary(nodes)]] = 1
             return marks
 
         return self._register.derived(("marks", classes), mark)
@@ -100,7 +100,7 @@ class Contents:
     def _classes_called(self, name: str) -> Array:
         iris = (iri.encode(errors="replace").decode() for iri in self.iris_meant_by(name))
         nodes = self._snapshot.numbering.entities(self._side, iris)
-        nodes = nodes[self._snapshot.roles.is_class(nodes)]
+        nodes = nodes[self._snapshot.node_types.is_class(nodes)]
         if found := nodes.tolist() or [
             each.number for each in self.classes if is_called(each.iri, each.label, plain_name(name))
         ]:

@@ -20,7 +20,7 @@ from flora_store._store.database import Database
 from flora_store._store.names import graph_node, short_name, stored_node
 from flora_store._store.table_graphs import sample
 from flora_store._sync.terms.labels import Labels
-from flora_store._sync.terms.roles import TYPE
+from flora_store._sync.terms.node_types import TYPE
 from flora_store._vocabulary import OF_ANYTHING
 
 MOST_FACTS = 1000

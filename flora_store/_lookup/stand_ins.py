@@ -21,8 +21,8 @@ from flora_store._store.names import graph_node, stored_node
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.iri_names import name_in
 from flora_store._sync.terms.labels import TRIPLES_LOOKED_AT, Labels, Naming, Node, naming_of
+from flora_store._sync.terms.node_types import TYPE
 from flora_store._sync.terms.numbering import RIGHT
-from flora_store._sync.terms.roles import TYPE
 from flora_store._vocabulary import RDFS
 
 Values = list[tuple[str, str]]
@@ -104,9 +104,9 @@ class StandIns:
 
 def _sample(snapshot: Snapshot) -> list[str]:
     """The kinds of entity take turns, so that a small class is among them too."""
-    graph, roles, entities = snapshot.graph, snapshot.roles, snapshot.graph.entities()
+    graph, node_types, entities = snapshot.graph, snapshot.node_types, snapshot.graph.entities()
     entities = entities[(graph.side[entities] == RIGHT) & snapshot.schema.is_described(entities)]
-    entities = entities[roles.is_publishable(entities) & ~roles.is_auxiliary(entities)]
+    entities = entities[node_types.is_publishable(entities) & ~node_types.is_auxiliary(entities)]
     entities = entities[np.lexsort((graph.digest[entities], snapshot.schema.kinds[entities]))]
     turns = places_in_runs(snapshot.schema.kinds[entities])
     return snapshot.numbering.iris(entities[np.lexsort((graph.digest[entities], turns))[:_STAND_INS]])

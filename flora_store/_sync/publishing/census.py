@@ -16,8 +16,8 @@ from flora_store._sync.publishing.assumptions import column_roles
 from flora_store._sync.publishing.publication import LinkDifference, Publication
 from flora_store._sync.snapshot.snapshot import Snapshot, subject_of
 from flora_store._sync.terms.labels import Labels
+from flora_store._sync.terms.node_types import TYPE
 from flora_store._sync.terms.numbering import LEFT, SIDES
-from flora_store._sync.terms.roles import TYPE
 from flora_store._vocabulary import OF_ANYTHING, OWL
 
 MOST_CLASSES, _MOST_PARTNERS = 20, 3
@@ -129,18 +129,18 @@ class Census:
         return np.where(self._graph.side[nodes] == LEFT, nodes, self._snapshot.numbering.twins[nodes])
 
     def _kinds_of(self, entities: Array) -> Array:
-        roles, graph, numbering = self._snapshot.roles, self._graph, self._snapshot.numbering
+        node_types, graph, numbering = self._snapshot.node_types, self._graph, self._snapshot.numbering
         kinds, places = np.zeros(len(entities), np.int64), np.flatnonzero(self._at_home(entities) == entities)
         nodes, is_linked = entities[places], self.links_of[entities[places]] > 0
-        is_class = roles.is_class(nodes)
-        types = roles.follow(nodes[~is_class], TYPE)
+        is_class = node_types.is_class(nodes)
+        types = node_types.follow(nodes[~is_class], TYPE)
         is_described = is_class | contains(distinct(types.head), nodes)
         facts = graph.facts_of(nodes[~is_described & ~is_linked])
         is_described |= contains(distinct(facts.head[facts.relation & 1 == 0]), nodes)
         # A class that both graphs use is one class, and wants no link.
         is_shared = is_class & (numbering.twins[nodes] > 0)
         counts = is_linked | (
-            is_described & ~is_shared & roles.is_publishable(nodes) & ~roles.is_auxiliary(nodes)
+            is_described & ~is_shared & node_types.is_publishable(nodes) & ~node_types.is_auxiliary(nodes)
         )
 
         idle = distinct(*(numbering.entities(side, OF_ANYTHING) for side in SIDES))

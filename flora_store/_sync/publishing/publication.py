@@ -72,11 +72,11 @@ class Publication:
         return None
 
     def thresholds(self, ones: Array, others: Array) -> Array:
-        method, roles = self._snapshot.method, self._snapshot.roles
+        method, node_types = self._snapshot.method, self._snapshot.node_types
         if method.class_threshold == method.threshold:
             return np.full(len(ones), method.threshold)
         return np.where(
-            roles.is_class(ones) & roles.is_class(others), method.class_threshold, method.threshold
+            node_types.is_class(ones) & node_types.is_class(others), method.class_threshold, method.threshold
         )
 
     def holds(self, left: int, right: int) -> bool:
@@ -101,7 +101,7 @@ class Publication:
         """Publish anew the links of these entities, or of all."""
         graph, method, afresh = self._snapshot.graph, self._snapshot.method, affected is None
         threshold = [method.threshold, min(method.class_threshold, 2)]
-        wanted = self._snapshot.roles.with_subclasses(self._only_classes())
+        wanted = self._snapshot.node_types.with_subclasses(self._only_classes())
         is_reset = threshold != self._arrays.value("threshold")
         if affected is None or is_reset or not np.array_equal(wanted, self._arrays.get("wanted")):
             affected = graph.entities()
@@ -127,17 +127,17 @@ class Publication:
         )
 
     def _update_entities(self, owners: Array) -> LinkDifference:
-        roles = self._snapshot.roles
+        node_types = self._snapshot.node_types
         partners, scores = (
             column * ~contains(self.refuted_classes, owners) for column in self._passing(owners)
         )
         shown = np.flatnonzero((partners > 0) & (self._snapshot.numbering.twins[owners] != partners))
-        shown = shown[roles.is_publishable(owners[shown]) & roles.is_publishable(partners[shown])]
+        shown = shown[node_types.is_publishable(owners[shown]) & node_types.is_publishable(partners[shown])]
         shown = shown[self._is_wanted(owners[shown], partners[shown])]
         kinds = np.full(len(owners), UNPUBLISHED)
         of_classes = UNPUBLISHED if self._snapshot.method.class_threshold > 1 else EQUIVALENT_CLASS
         kinds[shown] = np.where(
-            roles.is_class(owners[shown]) & roles.is_class(partners[shown]), of_classes, SAME_AS
+            node_types.is_class(owners[shown]) & node_types.is_class(partners[shown]), of_classes, SAME_AS
         )
 
         old, new = self._stored(owners), (partners, scores, kinds)
@@ -164,12 +164,12 @@ class Publication:
 
     def _class_links(self, owners: Array, refuted: Array) -> tuple[Array, Array, Array]:
         """Return the owner, partner and score of every equivalence of classes that is good enough."""
-        roles, known = self._snapshot.roles, self._arrays.get("classes")
-        classes = distinct(known[~contains(owners, known)], owners[roles.is_class(owners)])
+        node_types, known = self._snapshot.node_types, self._arrays.get("classes")
+        classes = distinct(known[~contains(owners, known)], owners[node_types.is_class(owners)])
         self._arrays.overwrite("classes", classes)
         partners, scores = self._passing(classes)
         chosen = np.flatnonzero((partners > 0) & ~contains(refuted, classes))
-        chosen = chosen[roles.is_class(partners[chosen])]
+        chosen = chosen[node_types.is_class(partners[chosen])]
         return classes[chosen], partners[chosen], scores[chosen]
 
     def _passing(self, owners: Array) -> tuple[Array, Array]:
@@ -208,8 +208,8 @@ class Publication:
     def _is_wanted(self, ones: Array, others: Array) -> Array:
         if not self._snapshot.method.only_classes:
             return np.ones(len(ones), np.bool_)
-        roles, classes = self._snapshot.roles, self._only_classes()
-        return roles.is_instance(ones, classes) | roles.is_instance(others, classes)
+        node_types, classes = self._snapshot.node_types, self._only_classes()
+        return node_types.is_instance(ones, classes) | node_types.is_instance(others, classes)
 
     def _predicates_that_are_entities(self) -> Array:
         """A first or last use as a predicate changes whether an entity may be linked."""

@@ -13,8 +13,8 @@ from flora_store._results.decisions import Decision
 from flora_store._results.links import Link
 from flora_store._sync.schema_links.appraisals import Appraisal
 from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.node_types import SUBCLASS_OF, TYPE
 from flora_store._sync.terms.numbering import LEFT
-from flora_store._sync.terms.roles import SUBCLASS_OF, TYPE
 from flora_store._sync.terms.terms import local_name
 
 CONTAINED = 0.9
@@ -59,7 +59,7 @@ class Typings:
         """Count these entities' links anew. A partner of 0 stands for none."""
         snapshot, places, typed = self._snapshot, np.flatnonzero(partners), NOTHING
         for ends in (owners[places], partners[places]):
-            types = snapshot.roles.follow(distinct(ends), TYPE)
+            types = snapshot.node_types.follow(distinct(ends), TYPE)
             links, stated = join(ends, types.head)
             typed = distinct(typed, pack(places[links], types.tail[stated]))
         first = np.flatnonzero(run_starts(typed >> 32))
@@ -84,7 +84,7 @@ class Typings:
             self._snapshot, pack(np.repeat(typings, (texts.end - texts.start) // 4), classes)
         )
         names = distinct(members & LOW)
-        members = members[contains(names[self._snapshot.roles.is_publishable(names)], members & LOW)]
+        members = members[contains(names[self._snapshot.node_types.is_publishable(names)], members & LOW)]
         left, right = members[graph.side[members & LOW] == LEFT], members[graph.side[members & LOW] != LEFT]
         left, right = left[contains(right >> 32, left >> 32)], right[contains(left >> 32, right >> 32)]
         ones, others = join(left >> 32, right >> 32)
@@ -125,13 +125,13 @@ def subclass_links(snapshot: Snapshot, overlaps: Overlaps, decisions: Sequence[D
 
 def _own_word(snapshot: Snapshot, subs: Array, supers: Array) -> list[str]:
     """Say, of each pair, whether a graph that has instances of both shows the one not to be in the other."""
-    roles, twins, found = snapshot.roles, snapshot.numbering.twins, [""] * len(subs)
+    node_types, twins, found = snapshot.node_types, snapshot.numbering.twins, [""] * len(subs)
     for own in np.array([[subs, twins[supers]], [twins[subs], supers]]) if snapshot.method.learns else ():
         for place in np.flatnonzero((own > 0).all(axis=0)):
             sub, sup = own[:, place : place + 1]
-            instances = roles.follow(sub, TYPE, inverse=True).tail
-            others = snapshot.graph.group_sizes(sup, roles.relation(sup, TYPE) + 1)[0]
-            within = roles.is_instance(instances, sup).sum()
+            instances = node_types.follow(sub, TYPE, inverse=True).tail
+            others = snapshot.graph.group_sizes(sup, node_types.relation(sup, TYPE) + 1)[0]
+            within = node_types.is_instance(instances, sup).sum()
             if min(len(instances), others) >= LEAST_INSTANCES and 2 * within < len(instances):
                 found[place] = (
                     "one graph uses both, and most of its instances of the one are not of the other"
@@ -150,7 +150,7 @@ def with_superclasses(snapshot: Snapshot, pairs: Array) -> Array:
 
 
 def _step_up(snapshot: Snapshot, pairs: Array) -> Array:
-    parents = snapshot.roles.follow(distinct(pairs & LOW), SUBCLASS_OF)
+    parents = snapshot.node_types.follow(distinct(pairs & LOW), SUBCLASS_OF)
     parents = parents.pick(parents.head != parents.tail)
     ones, others = join(pairs & LOW, parents.head)
     return distinct(pack(pairs[ones] >> 32, parents.tail[others]))

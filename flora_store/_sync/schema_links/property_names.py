@@ -16,9 +16,9 @@ from flora_store._literals.values import STRING
 from flora_store._sync.schema_links.hierarchy import Hierarchy
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.declarations import Declarations
+from flora_store._sync.terms.node_types import BUILT_IN, TYPE
 from flora_store._sync.terms.numbering import SIDES, iri_texts
 from flora_store._sync.terms.predicates import Use
-from flora_store._sync.terms.roles import BUILT_IN, TYPE
 from flora_store._sync.terms.term_names import property_words
 from flora_store._sync.terms.terms import local_name
 from flora_store._vocabulary import OWL, PROPERTY_TYPES, RDFS
@@ -226,7 +226,7 @@ class Properties:
         holding: dict[str, str] = {}
         for kind, node in zip(PROPERTY_TYPES, numbering.entities(side, PROPERTY_TYPES), strict=True):
             for iri in self._declarations.names(
-                snapshot.roles.follow(np.array([node]), TYPE, inverse=True).tail
+                snapshot.node_types.follow(np.array([node]), TYPE, inverse=True).tail
             ):
                 holding[iri] = holding.get(iri) or _HOLDS.get(kind, "")
         relations = np.arange(2, graph.relation_count, 2)

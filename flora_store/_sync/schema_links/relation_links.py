@@ -8,8 +8,8 @@ from flora_store._results.links import OF_RELATIONS, Link
 from flora_store._sync.schema_links.appraisals import Appraisal
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.derived_predicates import is_derived
+from flora_store._sync.terms.node_types import BUILT_IN, TO_A_NAME_NODE
 from flora_store._sync.terms.numbering import LEFT
-from flora_store._sync.terms.roles import BUILT_IN, TO_A_NAME_NODE
 from flora_store._vocabulary import RDFS
 
 _ANNOTATIONS = tuple(f"{RDFS}{name}" for name in ("label", "comment", "seeAlso", "isDefinedBy"))

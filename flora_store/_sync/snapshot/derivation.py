@@ -25,10 +25,10 @@ from flora_store._literals.forms import place_key, serial_in
 from flora_store._literals.values import DECIMAL, INTEGER, STRING
 from flora_store._sync.terms import derived_predicates
 from flora_store._sync.terms.iri_names import name_in
+from flora_store._sync.terms.node_types import NodeTypes
 from flora_store._sync.terms.numbering import SIDES, Numbering, iri_texts
 from flora_store._sync.terms.predicates import Predicates, Use
 from flora_store._sync.terms.readings import TERM_NAME
-from flora_store._sync.terms.roles import Roles
 from flora_store._sync.terms.term_names import exact_name, loose_name
 
 _PLAIN, _PART, _CELL, _REFERENCE, _SETTING = range(5)
@@ -43,7 +43,7 @@ _AUTHORITY = re.compile(r"[a-z][a-z0-9+.-]*://(?:www\.|dx\.)?([^/#?]*)|(urn:[^:]
 class Derivation:
     def __init__(self, arrays: Arrays, graph: Graph, numbering: Numbering, predicates: Predicates) -> None:
         self._arrays, self._graph, self._numbering, self._predicates = arrays, graph, numbering, predicates
-        self._roles = Roles(numbering, graph)
+        self._node_types = NodeTypes(numbering, graph)
 
     @property
     def statements(self) -> Array:
@@ -138,7 +138,7 @@ class Derivation:
         self.authorities[nodes] = 0
 
         bare = np.flatnonzero(is_iri & (statements == 0) & (citations > 0))
-        bare = bare[~self._roles.is_class(nodes[bare]) & self._roles.is_publishable(nodes[bare])]
+        bare = bare[~self._node_types.is_class(nodes[bare]) & self._node_types.is_publishable(nodes[bare])]
         sites = self._sites(nodes[bare])
         is_foreign = np.ones(len(bare), np.bool_)
         few = citations[bare] <= _MOST_FACTS_OF_A_PART
@@ -168,7 +168,9 @@ class Derivation:
             ~is_forward & self._predicates.are(Use.SCHEMA | Use.NAME | Use.CROSS_REFERENCE, facts.relation)
         )
         is_part = (
-            (~is_iri[single] | (has_values & ~is_named)) & ~is_schema & ~self._roles.is_class(nodes[single])
+            (~is_iri[single] | (has_values & ~is_named))
+            & ~is_schema
+            & ~self._node_types.is_class(nodes[single])
         )
         standings[single[is_part]] = _PART
         standings[single[have(is_forward & self._predicates.are(Use.FIRST, facts.relation))]] = _CELL

@@ -21,9 +21,9 @@ from flora_store._sync.reading.extraction import Extraction
 from flora_store._sync.reading.key_values import KeyValues, predicates_of, stated_values
 from flora_store._sync.terms import derived_predicates
 from flora_store._sync.terms.declarations import Declarations
+from flora_store._sync.terms.node_types import TYPE, NodeTypes
 from flora_store._sync.terms.numbering import LEFT, SIDES, Numbering, iri_texts
 from flora_store._sync.terms.readings import TERM_NAME
-from flora_store._sync.terms.roles import TYPE, Roles
 from flora_store._vocabulary import OWL
 
 _MOST_VALUES = 16
@@ -44,7 +44,7 @@ class Key(NamedTuple):
 class Keys:
     def __init__(self, arrays: Arrays, graph: Graph, numbering: Numbering, named: Sequence[str]) -> None:
         self._arrays, self._graph, self._numbering = arrays, graph, numbering
-        self._roles = Roles(numbering, graph)
+        self._node_types = NodeTypes(numbering, graph)
         self._named = [Key([predicates_of(text)], is_named=True) for text in named]
 
     def redefined(self) -> Array:
@@ -138,7 +138,7 @@ class Keys:
     def _instances(self, entities: Array, of_class: str, side: int) -> Array:
         """A graph that does not use the class is taken to hold its instances."""
         scope = self._scope(of_class, side)
-        return entities[self._roles.is_instance(entities, scope)] if len(scope) else entities
+        return entities[self._node_types.is_instance(entities, scope)] if len(scope) else entities
 
     def _scope(self, of_class: str, side: int) -> Array:
         """Return a class with those below it, or nothing where the graph does not use it."""
@@ -147,7 +147,7 @@ class Keys:
             for find, iri in ((self._numbering.entities, of_class), (self._numbering.relations, TYPE))
         )
         is_used = self._graph.group_sizes(node, relation + 1)[0]
-        return self._roles.with_subclasses(node) if is_used else NOTHING
+        return self._node_types.with_subclasses(node) if is_used else NOTHING
 
     def _rows(
         self, holders: Array, key: Key, side: int, source: Extraction
@@ -170,9 +170,9 @@ class Keys:
                 yield from ((holder, False, "\t".join(each)) for each in islice(parts, _MOST_VALUES))
 
     def _declared(self) -> Iterator[Key]:
-        graph, numbering, roles = self._graph, self._numbering, self._roles
+        graph, numbering, node_types = self._graph, self._numbering, self._node_types
         classes = distinct(*(numbering.entities(side, [f"{OWL}InverseFunctionalProperty"]) for side in SIDES))
-        properties = roles.follow(classes, TYPE, inverse=True).tail
+        properties = node_types.follow(classes, TYPE, inverse=True).tail
         identifying = sorted(set(numbering.iris(properties[numbering.is_iri(properties)])))
         yield from (Key([[iri]]) for iri in identifying)
         if len(identifying) > 1:

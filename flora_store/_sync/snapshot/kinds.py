@@ -10,8 +10,8 @@ from flora_store._arrays.rows import LOW, distinct, look_up, pack, run_starts, s
 from flora_store._closure import closure
 from flora_store._engine.core.graph import Graph
 from flora_store._sync.terms.declarations import Declarations
+from flora_store._sync.terms.node_types import TYPE, NodeTypes
 from flora_store._sync.terms.numbering import SIDES, Numbering
-from flora_store._sync.terms.roles import TYPE, Roles
 from flora_store._vocabulary import OF_ANYTHING, SKOS
 
 COMPATIBLE, DISJOINT, TOLD_APART, AT_ODDS = range(4)
@@ -24,7 +24,7 @@ _TERM = 1 << 31
 class Kinds:
     def __init__(self, arrays: Arrays, graph: Graph, numbering: Numbering) -> None:
         self._arrays, self._graph, self._numbering = arrays, graph, numbering
-        self._roles, self._sets = Roles(numbering, graph), Dictionary(arrays.scope("sets"))
+        self._node_types, self._sets = NodeTypes(numbering, graph), Dictionary(arrays.scope("sets"))
         self._of_terms = self._sets.add(0, Texts.of([np.uint32(_TERM + side).tobytes() for side in SIDES]))
 
     @property
@@ -39,7 +39,7 @@ class Kinds:
 
     def update(self, entities: Array) -> Array:
         """Work out the kinds of these entities, and return those whose kind changed."""
-        typed, numbering = self._roles.follow(entities, TYPE), self._numbering
+        typed, numbering = self._node_types.follow(entities, TYPE), self._numbering
         idle, concepts = (
             distinct(*(numbering.entities(side, iris) for side in SIDES))
             for iris in (OF_ANYTHING, [f"{SKOS}Concept"])
@@ -51,7 +51,7 @@ class Kinds:
         )
         kinds = np.zeros(len(entities), np.int64)
         kinds[np.searchsorted(entities, typed.head[first])] = self._sets.add(0, sets)
-        is_term = self._roles.is_class(entities) | np.isin(
+        is_term = self._node_types.is_class(entities) | np.isin(
             entities, typed.head[np.isin(typed.tail, concepts)]
         )
         kinds[is_term] = self._of_terms[self._graph.side[entities[is_term]]]
@@ -91,7 +91,9 @@ class Kinds:
         implied = {kind: closure(names, parents).difference(OF_ANYTHING) for kind, names in stated.items()}
         excluded = {kind: set().union(*(disjoint[name] for name in names)) for kind, names in implied.items()}
         twins = self._numbering.twins[nodes]
-        is_shared = (twins > 0) & (self._graph.group_sizes(twins, self._roles.relation(twins, TYPE) + 1) > 0)
+        is_shared = (twins > 0) & (
+            self._graph.group_sizes(twins, self._node_types.relation(twins, TYPE) + 1) > 0
+        )
         shared = set(declarations.names(nodes[is_shared]))
 
         def verdict(one: int, other: int) -> int:

@@ -163,7 +163,7 @@ def _fixed_partners(snapshot: Snapshot, entities: Array, seeds: Array) -> Array:
     partners = np.zeros(len(entities), np.int64)
     if snapshot.method.learns:
         is_idle, twin_is_idle = is_mention(snapshot, entities), is_mention(snapshot, twins)
-        partners[snapshot.roles.is_auxiliary(entities)] = UNLINKED
+        partners[snapshot.node_types.is_auxiliary(entities)] = UNLINKED
         _match_mentions(snapshot, entities, twins * (is_idle | twin_is_idle))
     is_anchor = is_shared & ~twin_is_idle
     partners[is_anchor] = np.where(contains(seeded, twins) | is_idle, UNLINKED, twins)[is_anchor]
@@ -174,12 +174,12 @@ def _fixed_partners(snapshot: Snapshot, entities: Array, seeds: Array) -> Array:
 
 def _set_aside(snapshot: Snapshot, entities: Array) -> Array:
     """Where a graph holds duplicates, the only fixed partner is none."""
-    twins, roles = snapshot.numbering.twins[entities].astype(np.int64), snapshot.roles
-    is_idle = roles.is_auxiliary(entities)
+    twins, node_types = snapshot.numbering.twins[entities].astype(np.int64), snapshot.node_types
+    is_idle = node_types.is_auxiliary(entities)
     if snapshot.method.parameters.is_reflexive:
         _match_mentions(snapshot, entities, twins)
-        is_idle |= roles.is_class(entities) | (snapshot.derivation.statements[entities] == 0)
-        is_idle |= snapshot.numbering.is_iri(entities) & ~roles.is_publishable(entities)
+        is_idle |= node_types.is_class(entities) | (snapshot.derivation.statements[entities] == 0)
+        is_idle |= snapshot.numbering.is_iri(entities) & ~node_types.is_publishable(entities)
     else:
         is_mentioned = is_mention(snapshot, entities)
         is_idle |= is_mentioned

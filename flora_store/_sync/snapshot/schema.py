@@ -16,9 +16,9 @@ from flora_store._sync.snapshot.keys import Keys
 from flora_store._sync.snapshot.kinds import AT_ODDS, COMPATIBLE, Kinds
 from flora_store._sync.snapshot.profiling import Profiler
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI, TERM_NAMES
+from flora_store._sync.terms.node_types import TYPE, NodeTypes
 from flora_store._sync.terms.numbering import LEFT, RIGHT, SIDES, Numbering
 from flora_store._sync.terms.predicates import Predicates, Use
-from flora_store._sync.terms.roles import TYPE, Roles
 
 
 class Schema(NamedTuple):
@@ -135,7 +135,7 @@ class Schema(NamedTuple):
     def _is_instance_for_class(self, ones: Array, others: Array) -> Array:
         """A class that has instances is not one of the other graph's instances, whatever its name."""
         found = self.is_term(self.kinds[ones]) & (self.kinds[others] > 0) & ~self.is_term(self.kinds[others])
-        types = Roles(self.numbering, self.graph).relation(ones[found], TYPE)
+        types = NodeTypes(self.numbering, self.graph).relation(ones[found], TYPE)
         found[found] = self.graph.group_sizes(ones[found], types + 1) > 0
         return found
 

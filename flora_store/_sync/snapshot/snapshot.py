@@ -34,10 +34,10 @@ from flora_store._sync.snapshot.profiling import Profiler
 from flora_store._sync.snapshot.schema import Schema
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI
 from flora_store._sync.terms.iri_names import name_in
+from flora_store._sync.terms.node_types import NodeTypes
 from flora_store._sync.terms.numbering import LEFT, SIDES, Numbering, iri_texts
 from flora_store._sync.terms.predicates import Predicates, Use
 from flora_store._sync.terms.readings import read_literals
-from flora_store._sync.terms.roles import Roles
 from flora_store._vocabulary import OWL
 
 _LABELLED_SHARE = 0.1
@@ -62,7 +62,7 @@ class Snapshot:
         )
         self.graph = Graph(arrays.scope("engine").scope("graph"))
         self.numbering = Numbering(arrays.scope("terms"), self.graph, matcher, parameters)
-        self.roles = Roles(self.numbering, self.graph)
+        self.node_types = NodeTypes(self.numbering, self.graph)
         self.predicates = Predicates(arrays.scope("predicates"), self.numbering)
         self.derivation = Derivation(arrays.scope("derivation"), self.graph, self.numbering, self.predicates)
         self.kinds = Kinds(arrays.scope("kinds"), self.graph, self.numbering)
@@ -138,7 +138,7 @@ class Snapshot:
             return reading
         restricting = [each for each in reading.subjects if reading.extraction.states(each, _ON_PROPERTY)]
         nodes = (self._subjects(side, each) for each in (reading, reading._replace(subjects=restricting)))
-        owners = self.roles.owners(side, *nodes)
+        owners = self.node_types.owners(side, *nodes)
         more = [subject_of(text) for text in self.numbering.texts(owners)]
         return reading._replace(subjects=list({*reading.subjects, *more}))
 
@@ -197,7 +197,7 @@ class Snapshot:
             engine.staleness.insist()
         is_schema &= ~self.predicates.are(Use.TYPE, changed.relation) & (graph.slot[changed.tail] > 0)
         self.schema_has_changed |= bool(engine.rounds) and bool(
-            is_schema.any() or self.roles.bears_on_properties(changed)
+            is_schema.any() or self.node_types.bears_on_properties(changed)
         )
         literals = self.touched[graph.slot[self.touched] == 0]
         read_literals(literals, self.numbering.nodes, engine.readings, are_folded=self._matcher.folds)
@@ -225,7 +225,7 @@ class Snapshot:
         if is_labelled:
             # What is only pointed to is a reference, and hands its name to whoever points to it.
             is_described = self.method.learns and self.derivation.statements[entities] > 0
-            wanting = entities[self.roles.is_class(entities) | is_described]
+            wanting = entities[self.node_types.is_class(entities) | is_described]
         wanting = wanting[
             numbering.is_iri(wanting) & (graph.degree[wanting] > graph.group_sizes(wanting, naming))
         ]

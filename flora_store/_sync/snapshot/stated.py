@@ -6,8 +6,8 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, distinct, pack
 from flora_store._engine.core.graph import NOTHING
 from flora_store._sync.snapshot.snapshot import Snapshot
+from flora_store._sync.terms.node_types import SAME_AS
 from flora_store._sync.terms.predicates import Use
-from flora_store._sync.terms.roles import SAME_AS
 from flora_store._vocabulary import SAYING_SAME
 
 
@@ -19,7 +19,7 @@ def restated(snapshot: Snapshot, predicates: Sequence[str], stated: Array, touch
     """Return the pairs that these predicates join across the graphs, working out those of these nodes."""
     twins, found = snapshot.numbering.twins, [NOTHING]
     for predicate, inverse in ((predicate, inverse) for predicate in predicates for inverse in (False, True)):
-        facts = snapshot.roles.follow(touched, predicate, inverse=inverse)
+        facts = snapshot.node_types.follow(touched, predicate, inverse=inverse)
         if not len(facts.head):
             continue
         for own, mention in ((facts.head, facts.tail), (facts.tail, facts.head)):
@@ -42,7 +42,7 @@ def is_used(snapshot: Snapshot, nodes: Array) -> Array:
     """The node's graph has more to say of it than that it is the same as something."""
     graph = snapshot.graph
     idle = graph.group_sizes(nodes, snapshot.naming[graph.side[nodes]])
-    for relation in (snapshot.roles.relation(nodes, predicate) for predicate in saying_same(snapshot)):
+    for relation in (snapshot.node_types.relation(nodes, predicate) for predicate in saying_same(snapshot)):
         idle += graph.group_sizes(nodes, relation) + graph.group_sizes(nodes, relation + 1)
     return graph.degree[nodes] > idle
 
@@ -52,7 +52,9 @@ def is_described(snapshot: Snapshot, nodes: Array) -> Array:
     if snapshot.method.learns:
         return snapshot.derivation.statements[nodes] > 0
     facts = snapshot.graph.facts_of(distinct(nodes))
-    telling = (facts.relation & 1 == 0) & (facts.relation != snapshot.roles.relation(facts.head, SAME_AS))
+    telling = (facts.relation & 1 == 0) & (
+        facts.relation != snapshot.node_types.relation(facts.head, SAME_AS)
+    )
     return contains(
         distinct(facts.head[telling & ~snapshot.predicates.are(Use.DERIVED, facts.relation)]), nodes
     )
@@ -63,5 +65,5 @@ def is_mention(snapshot: Snapshot, nodes: Array) -> Array:
     twins, graph = snapshot.numbering.twins[nodes], snapshot.graph
     found = (graph.degree[nodes] > 0) & ~is_described(snapshot, nodes) & is_described(snapshot, twins)
     # A class that one graph defines and both use is one class.
-    found[found] = ~snapshot.roles.is_class(nodes[found])
+    found[found] = ~snapshot.node_types.is_class(nodes[found])
     return found

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from flora_store._arrays.bag import Array
 from flora_store._closure import closure
 from flora_store._engine.core.graph import Graph
+from flora_store._sync.terms.node_types import SUBCLASS_OF
 from flora_store._sync.terms.numbering import SIDES, Numbering
-from flora_store._sync.terms.roles import SUBCLASS_OF
 from flora_store._vocabulary import OWL, RDF
 
 _DISJOINT_WITH, _DISJOINT_LISTS = f"{OWL}disjointWith", (f"{OWL}members", f"{OWL}disjointUnionOf")

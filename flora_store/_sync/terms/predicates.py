@@ -8,8 +8,8 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._sync.terms.derived_predicates import NAME_IN_IRI, UNQUALIFIED_NAME, is_derived
 from flora_store._sync.terms.labels import Naming, naming_of
+from flora_store._sync.terms.node_types import SAME_AS, TO_A_NAME_NODE, TYPE
 from flora_store._sync.terms.numbering import Numbering
-from flora_store._sync.terms.roles import SAME_AS, TO_A_NAME_NODE, TYPE
 from flora_store._sync.terms.terms import local_name
 from flora_store._vocabulary import OWL, RDF, RDFS, SAYING_SAME
 

@@ -23,7 +23,7 @@ _STATEMENT_TYPES = ("http://wikiba.se/ontology#Statement", f"{RDF}Statement", f"
 _SCHEMA_TYPES = (f"{OWL}Ontology", f"{SKOS}ConceptScheme", *PROPERTY_TYPES)
 
 
-class Roles:
+class NodeTypes:
     """Answers for many nodes at once, of either side, at a cost that ignores their degree."""
 
     def __init__(self, numbering: Numbering, graph: Graph) -> None:
