@@ -6,6 +6,7 @@ from pathlib import Path
 from flora_store import FloraStore, SyncReport
 from flora_store._cli.coverage import show_coverage
 from flora_store._cli.terminal import counted, say, say_json, say_listing, say_prose, say_table, warn
+from flora_store._formats.tabular.names import ROW_PREFIX
 from flora_store._results.coverage import assumed
 from flora_store._results.links import ONE_TO_ONE, link_counts
 
@@ -59,7 +60,8 @@ def _show_roles(tables: list[list[str]]) -> None:
 def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> None:
     """Print commands that can be pasted as they are."""
     added = (change.link for change in opened.changes(name=report.name, limit=_MOST_LOOKED_AT).changes)
-    example = next((link.subject for link in added if link.kind in ONE_TO_ONE), "IRI")
+    ends = [(link.subject, link.object) for link in added if link.kind in ONE_TO_ONE]
+    of_tables = any(left.startswith(ROW_PREFIX) and right.startswith(ROW_PREFIX) for left, right in ends)
     where = ["--store", str(store)] if store else []
     which = ["--name", report.name] if len(opened.alignments()) > 1 else []
     say()
@@ -68,8 +70,10 @@ def suggest_next(opened: FloraStore, report: SyncReport, store: Path | None) -> 
         ("see the links", ["query", "--ready", "links"])
         if report.clusters is None
         else ("see the clusters", ["clusters"]),
-        ("see why one holds", ["explain", example]),
-        ("save them", ["export", "--output", "links.tsv"]),
+        ("see why one holds", ["explain", ends[0][0] if ends else "IRI"]),
+        ("save a clean table", ["export", "--clean", "-o", "clean.csv"])
+        if of_tables
+        else ("save them", ["export", "--output", "links.tsv"]),
     ):
         say(f"  {purpose:<19}  {shlex.join(['flora-store', *command, *where, *which])}")
     say(f"  {'review in a browser':<19}  {shlex.join(['flora-store', 'serve', *where])}")
