@@ -31,6 +31,14 @@ def test_sync_ends_with_what_it_found_and_commands_that_work(run):
         run(*arguments)
 
 
+@pytest.mark.parametrize(("sources", "things"), [(["customers.csv"], 4), (["shop.csv", "supplier.csv"], 11)])
+def test_a_sync_of_tables_offers_the_clean_table(run, examples, sources, things):
+    [offer] = [line for line in run("sync", *sources).stdout.splitlines() if "flora-store export" in line]
+    run(*shlex.split(offer.partition("flora-store ")[2]))
+    header, *rows = (examples / "clean.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert header.startswith("cluster,ids,") and len(rows) == things
+
+
 def test_sync_says_why_it_found_nothing(run, examples):
     (examples / "other.nt").write_text('<a:x1> <a:p1> "zzzz" .\n')
     report = json.loads(run("sync", "library.ttl", "other.nt", "--json").stdout)

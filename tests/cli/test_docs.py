@@ -10,6 +10,7 @@ import typer
 import flora_store
 from flora_store._api.ready import unfilled
 from flora_store._cli.app import make_app
+from tests.cli.test_recipes import STEP, is_shown
 
 DOCS = Path(__file__).parents[2] / "docs"
 COMMANDS = typer.main.get_command(make_app()).commands
@@ -55,6 +56,10 @@ def test_the_python_examples_run(examples, monkeypatch):
 
 def test_the_commands_of_the_readme_run(run, examples, monkeypatch):
     monkeypatch.chdir(examples.parent)
+    for command, shown in STEP.findall(blocks("../README.md", "console")[0]):
+        program, *arguments = shlex.split(command)
+        printed = Path(*arguments).read_text() if program == "cat" else run(*arguments).stdout
+        assert is_shown(printed, shown), printed
     lines = [shlex.split(line, comments=True) for line in blocks("../README.md", "sh")[0].splitlines()]
     # The recipes run the service.
     commands = [line[1:] for line in lines if line[0] == "flora-store" and line[1] != "serve"]
