@@ -1,5 +1,6 @@
 """Operations that give the sources back as one table, and those on the values that people chose for it."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from flora_store._api import known_names, members, naming
@@ -8,6 +9,7 @@ from flora_store._api.session import Session
 from flora_store._formats.containers import source_stem
 from flora_store._formats.result_tables import check_format, write_table
 from flora_store._results.clusters import Settlement
+from flora_store._sources import registry
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.names import short_name, slug
 from flora_store.errors import SettingsError
@@ -38,6 +40,17 @@ def joined_table(
 ) -> None:
     check_format(format, "The joined table")
     _write(_joined(session, name, of_class), format, output)
+
+
+@operation
+def check_is_no_source(session: Session, name: str | None, path: str) -> None:
+    """A table that took its source's place would lose the rows that it was made of."""
+    for graph in session.resolve(name).graphs:
+        source = registry.get(session.db, graph)
+        if source and source.location and Path(source.location).resolve() == Path(path):
+            raise SettingsError(
+                f"{path} is the source of {short_name(graph)}. Write the table to another file."
+            )
 
 
 @operation

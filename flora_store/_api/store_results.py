@@ -1,5 +1,7 @@
 """The methods of `FloraStore` that give links and clusters as files and tables."""
 
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from flora_store._api import (
@@ -53,6 +55,10 @@ class ResultMethods(Running):
         default = "nt" if merged else "csv" if clean or joined else None
         chosen = format or (format_by_name(output, default) if default else export_format(output))
         kind = _class(of_class)
+        if (clean or joined) and isinstance(output, str | PathLike):
+            self._run(
+                result_tables.check_is_no_source, name=name, path=str(Path(output).expanduser().resolve())
+            )
         with writable(output) as stream:
             if clean:
                 self._run(

@@ -61,7 +61,7 @@ def _show_estimate(result: Estimate) -> None:
     say_prose(
         f"{result.name}: of {counted(result.links, 'link')}, about {_are(result.wrong)} wrong, and about "
         f"{_are(result.missed)} missed. "
-        f"That makes precision {result.precision:.2f} and recall {result.recall:.2f}."
+        f"It expects precision {result.precision:.2f} and recall {result.recall:.2f}."
     )
     say_prose(
         "This is the model's own view, from its scores. It knows nothing of the mistakes that it is sure of, "

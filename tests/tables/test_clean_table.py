@@ -177,3 +177,14 @@ def test_the_order_of_the_columns_outlasts_a_sync_that_reads_nothing(store, exam
     store.sync(examples / "customers.csv")
     store.sync()
     assert list(written(store, clean=True)[0])[2:] == ["name", "born", "street", "town", "phone"]
+
+
+@pytest.mark.parametrize("kind", ["clean", "joined"])
+def test_a_table_never_takes_the_place_of_its_source(store, tmp_path, kind):
+    _, rows = population(20, 1)
+    source, other = write_csv(tmp_path / "people.csv", rows), write_csv(tmp_path / "more.csv", rows[:9])
+    store.sync(source, other)
+    before = source.read_bytes()
+    with pytest.raises(SettingsError, match="is the source of people"):
+        store.export(source, **{kind: True})
+    assert source.read_bytes() == before
