@@ -103,6 +103,22 @@ def warm(pair: Path, store: Path, cold_seconds: float, repeats: int) -> None:
         row(name, statistics.median(times), f"1/{cold_seconds / statistics.median(times):.0f}")
 
 
+def steady(pair: Path, store: Path, cold_seconds: float, count: int) -> None:
+    """A median would hide the syncs that learn anew."""
+    seconds = []
+    with flora_store.open(store) as opened:
+        for batch in batches(pair, store.parent, count // 2):
+            for remove in (True, False):
+                for side, file in batch.items():
+                    opened.load(side, file, remove=remove)
+                started = time.perf_counter()
+                opened.sync()
+                seconds.append(time.perf_counter() - started)
+    row(f"{len(seconds)} changes of {CHANGE} triples, running process", "seconds", "of the cold sync")
+    for name, measure in (("median", statistics.median), ("mean", statistics.mean), ("longest", max)):
+        row(name, measure(seconds), f"1/{cold_seconds / measure(seconds):.0f}")
+
+
 def cores(store: Path) -> None:
     seconds = []
     for threads in ("1", "2"):
@@ -125,6 +141,7 @@ def main() -> None:
     parser.add_argument("--times", type=int, nargs="+", default=[1], help="sizes, as copies of the pair")
     parser.add_argument("--method", default="default")
     parser.add_argument("--warm", type=int, default=0, metavar="REPEATS", help="time warm syncs too")
+    parser.add_argument("--steady", type=int, default=0, metavar="CHANGES", help="and so many in a row")
     parser.add_argument("--cold", type=int, metavar="REPEATS", help="only time cold syncs, so many of them")
     parser.add_argument("--duplicates", choices=harness.SIDES, help="with --cold")
     parser.add_argument("--cores", action="store_true", help="time the rounds on one core and on two")
@@ -145,6 +162,8 @@ def main() -> None:
                     sync = cold(sized, work / "store", arguments.method)
                     if arguments.warm:
                         warm(sized, work / "store", sync.seconds, arguments.warm)
+                    if arguments.steady:
+                        steady(sized, work / "store", sync.seconds, arguments.steady)
                     if arguments.cores:
                         cores(work / "store")
 
