@@ -29,6 +29,12 @@ SLOW = (
     "api/test_warm_like_cold.py",
     "laws/test_answers.py",
     "laws/test_steadiness.py",
+    "sync/test_warm_sync.py",
+    # Many syncs in each test.
+    "clusters/test_merged.py",
+    "databases/test_decisions.py",
+    "review/test_answering.py",
+    "review/test_following.py",
 )
 """Folders, files, or single tests as `FILE::NAME`."""
 
@@ -37,7 +43,6 @@ SLOW_BUT_FOR_ONE_CASE = (
     "cli",
     "clusters",
     "databases/test_combinations.py",
-    "databases/test_decisions.py",
     "databases/test_syncing.py",
     "engine/test_against_oracle.py",
     "engine/test_warm_runs.py",
