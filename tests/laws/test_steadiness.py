@@ -1,7 +1,10 @@
 """Law 7: a small change has a small effect, and the names of graphs and the order of sides have none."""
 
+import pandas
+import pyoxigraph as ox
 import pytest
 
+import flora_store
 from tests.laws.population import draw, films, names, people
 from tests.laws.syncing import Synced
 
@@ -24,6 +27,23 @@ def test_the_names_of_the_graphs_have_no_effect(drawn):
     assert first.links
     for graphs in (("zebra", "aardvark"), ("crm-2024", "b")):
         assert Synced(drawn, graphs).scores == first.scores
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_nor_have_those_of_tables_though_their_iris_hold_them(count):
+    drawn = draw(people, 5, 150, noise=0.5, copies=0.6)
+    tables = [
+        pandas.DataFrame({"id": row.id} | row.values for row in side).astype("string")
+        for side in (drawn.right, drawn.left)
+    ]
+
+    def links(*graphs):
+        with flora_store.attach(ox.Store()) as store:
+            store.sync(*zip(graphs, tables[:count], strict=False))
+            frame = store.links().to_frame().query("kind == 'sameAs'")
+            return set(zip(frame.subject_id, frame.object_id, frame.score, strict=True))
+
+    assert links("customers", "leads") == links("zebra", "crm-2024") != set()
 
 
 def test_the_order_of_the_sides_has_no_effect(drawn):

@@ -1,5 +1,7 @@
 """Turns RDF terms into the engine's integers, and back."""
 
+import hashlib
+import re
 import threading
 from collections.abc import Iterable, Sequence
 
@@ -16,6 +18,8 @@ from flora_store._literals.values import value_keys
 LEFT, RIGHT = SIDES = (0, 1)
 
 _TAB, _NEWLINE, _IRI, _BLANK = b"\t\n<_"
+_GRAPH_OF_A_TABLE = re.compile(rb"(?<=urn:flora:)(?:row|column|table):[^:]*|column%3A.*?(?=%3A)")
+"""In an IRI, or in a step of a path."""
 
 
 class Numbering:
@@ -77,7 +81,7 @@ class Numbering:
         numbers, new = _add(self.nodes, side, texts)
         named = self.is_iri(new)
         # A blank node's label is arbitrary, so it must not break ties.
-        self._graph.add_nodes(new, side, entities=True, digests=self.nodes.digests[new] * named)
+        self._graph.add_nodes(new, side, entities=True, digests=_digests(self.nodes, new) * named)
         new = new[named | self._is_reflexive]
         twins = self.nodes.find(1 - side, self.nodes.texts(new))
         self.twins[new], self.twins[twins[twins > 0]] = twins, new[twins > 0]
@@ -93,7 +97,7 @@ class Numbering:
 
     def add_relations(self, side: int, texts: Texts) -> Array:
         numbers, new = _add(self.predicates, side, texts)
-        self._graph.add_predicates(new, self.predicates.digests[new])
+        self._graph.add_predicates(new, _digests(self.predicates, new))
         return 2 * numbers
 
     def entities(self, side: int, iris: Iterable[str]) -> Array:
@@ -136,6 +140,16 @@ def iri_texts(iris: Iterable[str]) -> Texts:
 
 def _bare(texts: Texts) -> list[str]:
     return [text.decode() for text in Texts(texts.data, texts.start + 1, texts.end - 1).as_bytes()]
+
+
+def _digests(dictionary: Dictionary, numbers: Array) -> Array:
+    """They break ties and draw samples. A table's IRIs hold its graph's name, which must not sway those."""
+    digests, texts = dictionary.digests[numbers], dictionary.texts(numbers)
+    is_ours = texts.starts_with(b"<urn:flora:")
+    nameless = (_GRAPH_OF_A_TABLE.sub(b"", text) for text in texts.pick(is_ours).as_bytes())
+    hashes = b"".join(hashlib.blake2b(text, digest_size=4).digest() for text in nameless)
+    digests[is_ours] = np.frombuffer(hashes, "<u4")
+    return digests
 
 
 def _add(dictionary: Dictionary, side: int, texts: Texts) -> tuple[Array, Array]:
