@@ -54,7 +54,8 @@ def of_facets(
     judge: Judge, model: Model, measures: Measures, pair: Array, wording: Wording
 ) -> Iterator[Finding]:
     """`measures` holds this one pair, of a left and a right entity."""
-    for _, _, log_ratios in model.identified(measures):
+    for identity, _, outcomes in model.identified(measures):
+        log_ratios = identity.log_ratios(outcomes)
         for facet, nats in zip(SUBJECTS[measures.subjects[0]].rates, log_ratios[:, 0].tolist(), strict=True):
             level, surprise = divmod(int(measures.facets[facet, 0]), 256)
             if level != UNKNOWN:
@@ -88,8 +89,8 @@ def relatives_of(model: Model, measures: Measures) -> str | None:
     """Return the likeliest way in which this one pair is two related things."""
     if len(measures.facets) and measures.facets[Facet.DISTINCT, 0] >> 8 == OTHER:
         return _DISTINCT
-    for identity, _, log_ratios in model.identified(measures):
-        return SUBJECTS[measures.subjects[0]].relatives[identity.relatives(log_ratios).argmax()].wording
+    for identity, _, outcomes in model.identified(measures):
+        return SUBJECTS[measures.subjects[0]].relatives[identity.relatives(outcomes).argmax()].wording
     return None
 
 

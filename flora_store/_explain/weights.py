@@ -59,9 +59,11 @@ def _of_facets(
     judge: Judge, model: Model, measures: Measures, pairs: Array, wording: Wording
 ) -> Iterator[Weight]:
     """An agreement weighs by the value's own frequency, so these are the odds of a usual one."""
-    for identity, is_meant, log_ratios in model.identified(measures):
+    for identity, is_meant, outcomes in model.identified(measures):
         subject = SUBJECTS[measures.subjects[is_meant][0]]
-        for facet, rates, nats in zip(subject.rates, identity.rates, log_ratios, strict=True):
+        for facet, rates, nats in zip(
+            subject.rates, identity.rates, identity.log_ratios(outcomes), strict=True
+        ):
             levels = measures.facets[facet, is_meant] >> 8
             if (levels == SAME).any():
                 least = math.log(rates[OTHER]) if facet != Facet.CIRCUMSTANCES else 0

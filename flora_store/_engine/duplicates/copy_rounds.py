@@ -21,6 +21,7 @@ from flora_store._engine.core.trace import RIVALS, Layer
 from flora_store._engine.duplicates.gathering import GIVEN
 from flora_store._engine.duplicates.members import Members
 from flora_store._engine.duplicates.ranking import best_first
+from flora_store._engine.duplicates.screening import screened
 from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.measuring import Measurer
 from flora_store._engine.learning.answers import examples
@@ -42,9 +43,14 @@ class Field(NamedTuple):
     pairs: Array
     weighed: list[Weighed]
     is_given: Array
+    is_spared: Array
+    """Only its facets were measured, so it teaches nothing of other premises."""
 
     def pick(self, is_kept: Array) -> "Field":
-        return Field(self.judge, self.pairs[is_kept], narrowed(self.weighed, is_kept), self.is_given[is_kept])
+        if is_kept.all():
+            return self
+        marks = self.is_given[is_kept], self.is_spared[is_kept]
+        return Field(self.judge, self.pairs[is_kept], narrowed(self.weighed, is_kept), *marks)
 
     def merits(self) -> Array:
         return self.judge.merits(self.weighed)
@@ -145,7 +151,13 @@ class CopyEngine(LearningEngine):
         by_text = self._by_text(self.judge(1, measurer, []), choosers)
         for number in range(1, self.last_revision + 1):
             before, judge = self.layer(number - 1), self._unfitted(number, measurer, models, given)
-            field = self._field(number, judge, choosers, by_text)
+            trust, digests = np.zeros(graph.node_count), graph.digest[choosers]
+            trust[choosers] = before.standings.trust[graph.slot[choosers]] / FULL
+            trust *= trust > 0.5
+            trust[choosers] *= is_drawn(digests, thinning_for(np.count_nonzero(trust)))
+            is_studied = trust > 0
+            is_studied[choosers] |= is_drawn(digests, thinning_for(len(choosers)))
+            field = self._field(number, judge, choosers, by_text, is_studied)
             judge = self._with_identities(judge, field.weighed, field.pairs)
             field = field._replace(judge=judge)
             if number == 1 and not all(self.parameters.has_copies):
@@ -153,11 +165,8 @@ class CopyEngine(LearningEngine):
                 is_out = is_crowded_out(field.pairs, field.merits(), favourites=2) & ~field.is_given
                 by_text = drop_proposals(by_text, field.pairs[is_out], graph)
                 field = field.pick(~is_out)
-            trust = np.zeros(graph.node_count)
-            trust[choosers] = before.standings.trust[graph.slot[choosers]] / FULL
-            trust *= trust > 0.5
-            trust[choosers] *= is_drawn(graph.digest[choosers], thinning_for(np.count_nonzero(trust)))
-            judge = with_curves(judge, field.weighed, *self._lessons(before, field, trust), models)
+            right, wrong = (each * ~field.is_spared for each in self._lessons(before, field, trust))
+            judge = with_curves(judge, field.weighed, right, wrong, models)
             field = self._with_odds(number, field._replace(judge=judge))
             self._decide(number, field, choosers)
             models = self._keep(number, field.judge, given)
@@ -166,6 +175,7 @@ class CopyEngine(LearningEngine):
                     self._decide(number, field._replace(judge=taught), choosers)
                     self._keep(number, taught, given)
                 break
+            del field, right, wrong
 
     def _follow(self, news: News, measurer: Measurer) -> list[Array]:
         graph, affected, moved = self.graph, [], news.refixed
@@ -183,7 +193,15 @@ class CopyEngine(LearningEngine):
     def _by_text(self, judge: Judge, choosers: Array) -> Array:
         return self.proposer.by_text(judge, choosers)
 
-    def _field(self, number: int, judge: Judge, choosers: Array, by_text: Array | None = None) -> Field:
+    def _field(
+        self,
+        number: int,
+        judge: Judge,
+        choosers: Array,
+        by_text: Array | None = None,
+        is_studied: Array | None = None,
+    ) -> Field:
+        """`is_studied` is by node: the round learns from its pairs."""
         graph, members, proposer, before = self.graph, self.members, self.proposer, self.layer(number - 1)
         joined = self.arrays["joined"]
         joined = joined[contains(choosers, members.ends(joined)).any(axis=0)]
@@ -198,14 +216,19 @@ class CopyEngine(LearningEngine):
         )
         pairs = proposer.pairs(judge, members.canonical(np.concatenate(proposals)))
         pairs = distinct(pairs[~members.are_related(pairs)], joined)
-        weighed, is_given = judge.weigh(pairs), contains(joined, pairs)
-        if members.is_reflexive:
-            # Siblings share their neighbours too, so some text must be alike.
-            is_kept = is_given.copy()
-            for each in weighed:
-                is_kept[each.places] |= each.measures.degrees[0] > MISSING + 1
-            return Field(judge, pairs, weighed, is_given).pick(is_kept)
-        return Field(judge, pairs, weighed, is_given)
+        del proposals
+        in_full = contains(joined, pairs)
+        if is_studied is not None:
+            in_full |= is_studied[members.ends(pairs)].any(axis=0)
+        pairs, weighed, is_spared = screened(judge, pairs, in_full)
+        field = Field(judge, pairs, weighed, contains(joined, pairs), is_spared)
+        if not members.is_reflexive:
+            return field
+        # Siblings share their neighbours too, so some text must be alike.
+        is_kept = field.is_given | judge.goes_by_facets(pairs)
+        for each in weighed:
+            is_kept[each.places] |= each.measures.degrees[0] > MISSING + 1
+        return field.pick(is_kept)
 
     def _with_odds(self, number: int, field: Field) -> Field:
         merits, models = field.merits(), []
@@ -224,10 +247,8 @@ class CopyEngine(LearningEngine):
                 odds[2 * group] = odds[2 * group + 1] = learn_odds(
                     population, best, np.ones(len(best)), decoys
                 )
-            model, links = (
-                replace(model, odds=odds),
-                each.pick(np.searchsorted(each.places, distinct(lesson.places))),
-            )
+            measured = distinct(lesson.places[~field.is_spared[lesson.places]])
+            model, links = replace(model, odds=odds), each.pick(np.searchsorted(each.places, measured))
             beliefs = model.chances(merits[links.places], links.bands)
             model = with_conflicts(model, links.measures, beliefs, known.measures)
             if self.parameters.is_reflexive:

@@ -28,7 +28,8 @@ def as_wholes(field: Field, merits: Array, probes: Probes) -> Array:
     def mean(by_pair: Array) -> Array:
         return np.bincount(probes.owners, by_pair[probes.places]) / np.bincount(probes.owners)
 
-    weighed, is_barred = judge.weigh(probes.pairs), judge.schema.bars(probes.pairs)
+    weighed = judge.weigh(probes.pairs, judge.goes_by_facets(probes.pairs))
+    is_barred = judge.schema.bars(probes.pairs)
     of_probes = judge.merits(weighed)
     means = np.floor(mean(np.where(is_barred, _FARTHEST, np.maximum(of_probes, _FARTHEST)))).astype(np.int64)
     fair = (merits[probes.links] + means) // 2

@@ -7,16 +7,16 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.executor import Executor, parts_by_work
-from flora_store._arrays.rows import LOW, find_runs, look_up, numbered
+from flora_store._arrays.rows import LOW, find_runs, look_up, numbered, pack
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import FULL, UNIT
-from flora_store._engine.evidence.comparisons import compare
+from flora_store._engine.evidence.comparisons import MODES, compare
 from flora_store._engine.evidence.curves import LEAST, MISSING, MOST, degrees_of, knot_of
 from flora_store._engine.evidence.facets import Facet, facets_of, subjects_of, with_pen_names
 from flora_store._engine.evidence.material import Comparison, Material
 from flora_store._engine.evidence.premises import GENERAL, place_of, shapes_for
 from flora_store._engine.evidence.references import by_references
-from flora_store._engine.evidence.text import Lexicon, likeness_of, matched_shares
+from flora_store._engine.evidence.text import Lexicon, are_copies, likeness_of, matched_shares
 from flora_store._engine.facts.neighbourhood import expected_weights, profiles
 from flora_store._engine.facts.rating import rate
 
@@ -40,6 +40,11 @@ class Measures(NamedTuple):
     facets: Array
     """A row for each facet. There is none where no entity has a profile."""
     references: Array
+
+    def pick(self, which: Array) -> "Measures":
+        """`which` are marks or places. Rows stay contiguous, as they would not with an index."""
+        places = np.flatnonzero(which) if which.dtype == np.bool_ else which
+        return Measures(*(each.take(places, axis=-1) for each in self))
 
     @property
     def have_unlike_text(self) -> Array:
@@ -80,7 +85,7 @@ class _Memory:
 
 class Measurer:
     def __init__(self, executor: Executor) -> None:
-        self._executor, self._memory = executor, _Memory()
+        self._executor, self._memory, self._copies = executor, _Memory(), _Memory()
 
     def measure(
         self,
@@ -89,13 +94,50 @@ class Measurer:
         comparisons: list[Comparison],
         pairs: Array,
         strangeness: Array,
+        facets: Array,
+        is_spared: Array,
     ) -> Measures:
-        subjects, facets = subjects_of(material.profiles, pairs), self._facets(material, pairs)
-        if not len(pairs):
-            degrees, wording = (
-                np.zeros((len(each), 0), np.uint8) for each in (shapes_for(comparisons), comparisons)
+        """Of a pair that `is_spared`, only what counts beside its facets is measured."""
+        degrees, wording = (
+            np.zeros((len(each), len(pairs)), np.uint8) for each in (shapes_for(comparisons), comparisons)
+        )
+        weight, is_singled_out = np.zeros(len(pairs), np.int64), np.zeros(len(pairs), np.bool_)
+        if not is_spared.all():
+            which = np.flatnonzero(~is_spared) if is_spared.any() else slice(None)
+            degrees[:, which], wording[:, which], weight[which], is_singled_out[which] = self._in_full(
+                context, material, comparisons, pairs[which]
             )
-            return Measures(degrees, wording, pairs, pairs > 0, subjects, facets, subjects)
+        for place, each in enumerate(comparisons if is_spared.any() else []):
+            if MODES[each.mode].is_beside_roles:
+                found = self._in_parts(_compared, (material, each), pairs[is_spared])
+                degrees[len(GENERAL) + place, is_spared] = found[0]
+        degrees[place_of("kinds")] = degrees_of(strangeness, GENERAL["kinds"].knots)
+        subjects, facets = subjects_of(material.profiles, pairs), with_pen_names(facets, is_singled_out)
+        references = by_references(material, pairs) if len(pairs) else subjects
+        return Measures(degrees, wording, weight, is_singled_out, subjects, facets, references)
+
+    def facets(self, material: Material, pairs: Array) -> Array:
+        has_profiles, sizes = len(material.profiles.vocabularies) > 1, material.profiles.rows.size
+        found = np.zeros((len(Facet) * has_profiles, len(pairs)), np.uint16)
+        if (have_it := (sizes[pairs >> 32] > 0) & (sizes[pairs & LOW] > 0)).any():
+            found[:, have_it] = self._in_parts(
+                facets_of, (material.profiles, material.shares), pairs[have_it]
+            )
+        return found
+
+    def are_copies(self, lexicon: Lexicon, ones: Array, others: Array) -> Array:
+        """Mark the entities of one graph that read like one thing."""
+        pairs, inverse = numbered(pack(ones, others))
+        places = self._copies.places_of(pairs)
+        found = self._copies.recall(
+            None, 1, places, lambda which: self._in_parts(_are_copies, lexicon, pairs[which])
+        )
+        return found[0, inverse] > 0
+
+    def _in_full(
+        self, context: Context, material: Material, comparisons: list[Comparison], pairs: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        """Return the first four measures. The row of the kinds is left empty."""
         places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
 
         def outcomes(comparison: Comparison, which: Array | slice) -> Array:
@@ -130,27 +172,14 @@ class Measurer:
             len(comparisons), 2, len(pairs)
         )
         is_text = np.array([each.has_wording for each in comparisons], np.bool_)
-        kinds = degrees_of(strangeness, GENERAL["kinds"].knots)
         of_text = self._memory.recall(
             None, len(_OF_TEXT), places, lambda which: self._in_parts(_of_text, material, pairs[which])
         )
+        kinds = np.zeros(len(pairs), np.uint8)
         degrees = np.vstack(
             [of_text, np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
         )
-        singled_out = np.concatenate(is_singled_out)
-        facets, references = with_pen_names(facets, singled_out), by_references(material, pairs)
-        return Measures(
-            degrees, compared[:, 1], np.concatenate(weight), singled_out, subjects, facets, references
-        )
-
-    def _facets(self, material: Material, pairs: Array) -> Array:
-        has_profiles, sizes = len(material.profiles.vocabularies) > 1, material.profiles.rows.size
-        found = np.zeros((len(Facet) * has_profiles, len(pairs)), np.uint16)
-        if (have_it := (sizes[pairs >> 32] > 0) & (sizes[pairs & LOW] > 0)).any():
-            found[:, have_it] = self._in_parts(
-                facets_of, (material.profiles, material.shares), pairs[have_it]
-            )
-        return found
+        return degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out)
 
     def _in_parts(self, measure: Callable[[Any, Array], Array], shared: object, pairs: Array) -> Array:
         parts = [pairs[span] for span in parts_by_work(np.ones(len(pairs)), self._executor.workers)]
@@ -159,6 +188,10 @@ class Measurer:
 
 def _compared(shared: tuple[Material, Comparison], pairs: Array) -> Array:
     return np.array(compare(*shared, pairs >> 32, pairs & LOW)[:2])
+
+
+def _are_copies(lexicon: Lexicon, pairs: Array) -> Array:
+    return are_copies(lexicon, pairs >> 32, pairs & LOW)
 
 
 def _of_text(material: Material, pairs: Array) -> Array:

@@ -33,11 +33,28 @@ def expected_weights(context: Context, entities: Array) -> Array:
     return weights
 
 
+def has_neighbours(context: Context, entities: Array) -> Array:
+    """Mark those that have a fact with another entity."""
+    found = np.zeros(len(entities), np.bool_)
+    _find_neighbours(context.graph.by_relation, context.heads.slot, entities, found)
+    return found
+
+
 def profiles(context: Context, pairs: Array) -> Array:
     """Return a row of each pair's resemblance, and one of how much its single neighbours conflict."""
     found = np.zeros((2, len(pairs)))
     _profiles(context, pairs, np.zeros((2, _WIDEST_PROFILE), _RUN), found)
     return found
+
+
+@kernel
+def _find_neighbours(facts: RowsView, slot: Array, entities: Array, found: Array) -> None:
+    for index in range(len(entities)):
+        start = facts.start[entities[index]]
+        for position in range(start, start + facts.size[entities[index]]):
+            if slot[facts.values[position] & LOW]:
+                found[index] = True
+                break
 
 
 @kernel

@@ -9,7 +9,6 @@ from flora_store._arrays.rows import LOW, contains, pack
 from flora_store._engine.evidence.curves import MISSING, NAT, knot_of
 from flora_store._engine.evidence.measuring import Measures
 from flora_store._engine.evidence.premises import place_of
-from flora_store._engine.evidence.text import are_copies
 from flora_store._engine.learning.sampling import Sample
 from flora_store._engine.scoring.contest import UNHELD, Contest
 from flora_store._engine.scoring.judging import Judge, Weighed
@@ -43,7 +42,7 @@ def lead_to_copies(judge: Judge, weighed: list[Weighed], pairs: Array, partner: 
     found &= partner[pairs >> 32] != pairs & LOW
     for own, other in ((pairs >> 32, pairs & LOW), (pairs & LOW, pairs >> 32)):
         places = np.flatnonzero(which & (partner[own] > 0) & (partner[own] != other))
-        found[places] |= are_copies(
+        found[places] |= judge.measurer.are_copies(
             judge.material.lexicon, partner[own[places]].astype(np.int64), other[places]
         )
     return found

@@ -37,8 +37,12 @@ _REWORDED = 0.15
 """Where this share of the descriptions recurs with words added, wording is no sign of another thing."""
 
 
-def with_identities(judge: Judge, weighed: list[Weighed], pairs: Array, sizes: Array) -> Judge:
+def prior_identities(sizes: Array) -> dict[int, Identity]:
     """`sizes` counts the entities, by subject and side."""
+    return {key: Identity.prior(each, sizes[key].max()) for key, each in SUBJECTS.items() if sizes[key].all()}
+
+
+def with_identities(judge: Judge, weighed: list[Weighed], pairs: Array, sizes: Array) -> Judge:
     model, each = judge.models[INDIVIDUALS], weighed[INDIVIDUALS]
     subjects, identities = each.measures.subjects, dict(model.identities)
     for number, subject in SUBJECTS.items():

@@ -5,6 +5,7 @@ they learn again.
 """
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,13 +30,13 @@ from flora_store._engine.evidence.tokens import Corpus
 from flora_store._engine.evidence.traits import SUBJECTS
 from flora_store._engine.evidence.values import Readings
 from flora_store._engine.learning.answers import Answers, with_answers
-from flora_store._engine.learning.identifying import with_identities
+from flora_store._engine.learning.identifying import prior_identities, with_identities
 from flora_store._engine.learning.proposals import Proposer
 from flora_store._engine.learning.staleness import Staleness
 from flora_store._engine.learning.standings import SURE
 from flora_store._engine.scoring.judging import Judge, Schema, Weighed
 from flora_store._engine.scoring.kinds import Affinities
-from flora_store._engine.scoring.model import REALMS, TERMS, Model
+from flora_store._engine.scoring.model import INDIVIDUALS, REALMS, TERMS, Model
 
 DISCOVERING = (2, 4)
 """The rounds that look for relations to compare."""
@@ -256,7 +257,9 @@ class LearningEngine(Engine):
             shares = self.schema.profiles.shares(entities, self.things(self.layer(number - 1))[entities])
             self._shares_at(number)["shares"] = shares
         judge = self.judge(number, measurer, [])
-        return judge._replace(models=self._priors(number, judge, earlier, given))
+        model, *others = self._priors(number, judge, earlier, given)
+        identities = earlier[INDIVIDUALS].identities if earlier else prior_identities(self._subject_sizes())
+        return judge._replace(models=[replace(model, identities=identities), *others])
 
     def things(self, layer: Layer) -> Array:
         """By node, a number that it shares with its known copies."""
@@ -268,11 +271,13 @@ class LearningEngine(Engine):
         return self.arrays.scope(f"tokens{min(number, self.last_revision) if is_recounted else 1}")
 
     def _with_identities(self, judge: Judge, weighed: list[Weighed], pairs: Array) -> Judge:
+        return with_identities(judge, weighed, pairs, self._subject_sizes())
+
+    def _subject_sizes(self) -> Array:
+        """Count the entities, by subject and side."""
         entities = self.graph.entities()
         groups = 2 * self.schema.profiles.subjects[entities] + self.graph.side[entities]
-        return with_identities(
-            judge, weighed, pairs, np.bincount(groups, minlength=2 * len(SUBJECTS)).reshape(-1, 2)
-        )
+        return np.bincount(groups, minlength=2 * len(SUBJECTS)).reshape(-1, 2)
 
     def _keep(self, number: int, judge: Judge, given: GivenRelations) -> list[Model]:
         """Store what a round has learnt."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._engine.evidence.agreeing import SAME, STEPS, UNKNOWN
+from flora_store._engine.evidence.agreeing import LEVELS, SAME, STEPS, UNKNOWN
 from flora_store._engine.evidence.facets import Facet
 from flora_store._engine.evidence.traits import PERSON, PREMISES
 
@@ -111,9 +111,23 @@ class Identity(NamedTuple):
         found = logs[np.arange(len(logs))[:, None], levels] + (outcomes & 255) / STEPS
         return np.where(levels == SAME, np.maximum(found, 0), found) * (levels != UNKNOWN)
 
-    def relatives(self, log_ratios: Array) -> Array:
-        """Return a row for each kind of relatives: their odds against one thing."""
-        return self.numbers[:, None] * self.factors(log_ratios).prod(axis=1)
+    def evidence(self, outcomes: Array) -> Array:
+        """Return each pair's log odds of being one thing, against strangers."""
+        found = np.full(outcomes.shape[1], self.log_odds)
+        for table, row in zip(self._tables(), outcomes, strict=True):
+            found += table[row]
+        return found
+
+    def relatives(self, outcomes: Array) -> Array:
+        """Return a column for each kind of relatives: their odds against one thing."""
+        found = np.tile(self.numbers, (outcomes.shape[1], 1))
+        for table, row in zip(self.factors(self._tables()).transpose(1, 2, 0).copy(), outcomes, strict=True):
+            found *= table.take(row, axis=0)
+        return found
+
+    def _tables(self) -> Array:
+        """Return each facet's log ratio for every outcome that there can be."""
+        return self.log_ratios(np.arange(len(LEVELS) << 8)[None])
 
     def factors(self, log_ratios: Array) -> Array:
         """Return, by kind of relatives, facet and pair, what the facet makes of their odds."""

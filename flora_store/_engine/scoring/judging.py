@@ -11,18 +11,20 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, contains
+from flora_store._arrays.rows import LOW, contains, numbered
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import UNIT
 from flora_store._engine.evidence.curves import MISSING, NAT, chances_of, exact
+from flora_store._engine.evidence.facets import subjects_of
 from flora_store._engine.evidence.material import Material
 from flora_store._engine.evidence.measuring import Measurer, Measures
 from flora_store._engine.evidence.premises import place_of
 from flora_store._engine.evidence.references import UNMATCHED
 from flora_store._engine.evidence.traits import Profiles
 from flora_store._engine.evidence.values import Spellings
+from flora_store._engine.facts.neighbourhood import has_neighbours
 from flora_store._engine.scoring.contest import Contest
-from flora_store._engine.scoring.model import REALMS, Model
+from flora_store._engine.scoring.model import INDIVIDUALS, REALMS, Model
 from flora_store._engine.scoring.odds import scaled
 from flora_store._engine.scoring.ties import level, signatures
 
@@ -100,12 +102,13 @@ class Weighed(NamedTuple):
     @property
     def bands(self) -> Array:
         """Merits that rest on neighbours alone have a scale of their own, as between two scripts."""
-        has_neighbours = self.measures.degrees[place_of("neighbours")] != MISSING
-        return 2 * self.groups + (self.measures.have_unlike_text & has_neighbours)
+        share_neighbours = self.measures.degrees[place_of("neighbours")] != MISSING
+        return 2 * self.groups + (self.measures.have_unlike_text & share_neighbours)
 
     def pick(self, which: Array) -> "Weighed":
-        measures = Measures(*(each[..., which] for each in self.measures))
-        return Weighed(self.places[which], self.groups[which], measures, self.is_hanging[which])
+        return Weighed(
+            self.places[which], self.groups[which], self.measures.pick(which), self.is_hanging[which]
+        )
 
     def joined(self, other: "Weighed") -> "Weighed":
         def both(*columns: Array) -> Array:
@@ -162,20 +165,40 @@ class Judge(NamedTuple):
             np.int64
         )
 
-    def weigh(self, pairs: Array) -> list[Weighed]:
-        """`pairs` are sorted."""
+    def weigh(
+        self, pairs: Array, is_spared: Array | None = None, facets: Array | None = None
+    ) -> list[Weighed]:
+        """`pairs` are sorted. One that `goes_by_facets` may be spared the rest, and scores the same."""
         realms, found = self.realms(pairs), []
+        is_spared = np.zeros(len(pairs), np.bool_) if is_spared is None else is_spared
+        facets = self.measurer.facets(self.material, pairs) if facets is None else facets
         for realm, model in zip(REALMS, self.models, strict=True):
             places = np.flatnonzero(realms == realm)
             kinds = self.schema.kinds[pairs[places] >> 32], self.schema.kinds[pairs[places] & LOW]
             strangeness = model.affinities.strangeness(*kinds)
             measures = self.measurer.measure(
-                self.context, self.material, model.comparisons, pairs[places], strangeness
+                self.context,
+                self.material,
+                model.comparisons,
+                pairs[places],
+                strangeness,
+                facets[:, places],
+                is_spared[places],
             )
             is_hanging = measures.have_unlike_text
             if len(unlike := pairs[places[is_hanging]]):
                 is_hanging[is_hanging] = self.schema.is_leaf(unlike >> 32) | self.schema.is_leaf(unlike & LOW)
             found.append(Weighed(places, model.affinities.group_of(*kinds), measures, is_hanging))
+        return found
+
+    def goes_by_facets(self, pairs: Array) -> Array:
+        """Mark the pairs of people or addresses that have no neighbours to compare."""
+        subjects = subjects_of(self.material.profiles, pairs)
+        found = np.isin(subjects, list(self.models[INDIVIDUALS].identities))
+        if found.any():
+            ends, places = numbered(np.array([pairs[found] >> 32, pairs[found] & LOW]))
+            is_alone = ~has_neighbours(self.context, ends)
+            found[found] = is_alone[places].any(axis=0) & (self.realms(pairs[found]) == INDIVIDUALS)
         return found
 
     def weigh_more(self, pairs: Array, known: Array, weighed: list[Weighed]) -> list[Weighed]:
@@ -210,13 +233,13 @@ class Judge(NamedTuple):
                 # Such a pair has no rivals to measure chance by, so its one fact's weight caps it.
                 by_merit[is_hanging] = np.minimum(by_merit, measures.weight / UNIT)[is_hanging]
                 chance[places] = np.maximum(by_merit, model.vouched(measures))
-                if self.context.parameters.is_reflexive:
+                by_roles = model.goes_by_roles(measures)
+                if self.context.parameters.is_reflexive and not by_roles.all():
                     # The words of a thing that is held thousands of times are common, and give it no merit.
                     chance[places] = np.maximum(
                         chance[places], _SAME_RECORD * model.differ_in_spelling_only(measures)
                     )
-                by_roles = places[model.goes_by_roles(measures)]
-                chance[by_roles] = exact(chances_of(merits[by_roles] / NAT))
+                chance[places[by_roles]] = exact(chances_of(merits[places[by_roles]] / NAT))
                 doubt[places] = model.doubts(measures)
                 if model.shifts.any():
                     of_strangers, of_namesakes = model.shifts[each.bands].T

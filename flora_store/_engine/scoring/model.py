@@ -117,11 +117,12 @@ class Model:
 
     def merits(self, measures: Measures, groups: Array) -> Array:
         degrees = measures.degrees
-        merits = self.curves[0].merits(degrees)
-        for group in range(1, len(self.curves)):
-            merits[groups == group] = self.curves[group].merits(degrees[:, groups == group])
-        for identity, is_meant, log_ratios in self.identified(measures):
-            merits[is_meant] = np.rint(NAT * (identity.log_odds + log_ratios.sum(axis=0)))
+        merits, by_curves = np.zeros(len(groups), np.int32), ~self.goes_by_roles(measures)
+        for group, curves in enumerate(self.curves):
+            if (is_meant := by_curves & (groups == group)).any():
+                merits[is_meant] = curves.merits(degrees if is_meant.all() else degrees.compress(is_meant, 1))
+        for identity, is_meant, outcomes in self.identified(measures):
+            merits[is_meant] = np.rint(NAT * identity.evidence(outcomes))
             rows = np.flatnonzero(self.beside_facets)
             merits[is_meant] += self.curves[0].table()[rows[:, None], degrees[rows][:, is_meant]].sum(axis=0)
         if self.is_reworded:
@@ -130,11 +131,10 @@ class Model:
         return merits
 
     def identified(self, measures: Measures) -> Iterator[tuple[Identity, Array, Array]]:
-        """For each subject: what was learnt of it, the marks of its pairs, and their facets' log ratios."""
+        """For each subject: what was learnt of it, the marks of its pairs, and their facets' outcomes."""
         for subject, identity in self.identities.items():
             if (is_meant := measures.subjects == subject).any():
-                outcomes = measures.facets[SUBJECTS[subject].facets][:, is_meant]
-                yield identity, is_meant, identity.log_ratios(outcomes)
+                yield identity, is_meant, measures.facets[SUBJECTS[subject].facets].compress(is_meant, 1)
 
     def goes_by_roles(self, measures: Measures) -> Array:
         """Mark the pairs whose merit is their log odds as it stands, and needs no decoys."""
@@ -158,10 +158,11 @@ class Model:
 
     def doubts(self, measures: Measures) -> Array:
         """Return each pair's chance of being two related things, and not one."""
-        doubts = self.namesakes.doubts(self.verdicts(measures), self.uniqueness)
-        doubts[self.goes_by_roles(measures) | (measures.references == DETERMINED)] = 0
-        for identity, is_meant, log_ratios in self.identified(measures):
-            odds = identity.relatives(log_ratios).sum(axis=0)
+        doubts = np.zeros(len(measures.weight))
+        if (is_open := ~self.goes_by_roles(measures) & (measures.references != DETERMINED)).any():
+            doubts[is_open] = self.namesakes.doubts(self.verdicts(measures.pick(is_open)), self.uniqueness)
+        for identity, is_meant, outcomes in self.identified(measures):
+            odds = identity.relatives(outcomes).sum(axis=1)
             # Relatives do not write the same books, so one author may go by a pen name.
             doubts[is_meant] = exact(odds / (1 + odds)) * ~measures.is_singled_out[is_meant]
         if len(measures.facets):
