@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import inlined, kernel, subkernel
-from flora_store._arrays.rows import LOW
+from flora_store._arrays.rows import LOW, RowsView
 from flora_store._engine.evidence.spellings import ZERO, respell
 from flora_store._engine.evidence.traits import TRAIT_SHIFT, Profiles, Trait
 from flora_store._engine.evidence.words import is_variant
@@ -52,7 +53,10 @@ _VOWELS = tuple(b"aeiouy")
 
 
 class _Desk(NamedTuple):
-    profiles: Profiles
+    """Only what the kernels read, since each call copies it."""
+
+    entries: Array
+    tokens: Texts
     shares: Array
     bounds: Array
     """By end and trait, where its entries start."""
@@ -64,19 +68,23 @@ def agreements(profiles: Profiles, shares: Array, pairs: Array) -> tuple[Array, 
     """Return the levels and the surprises, each with a row for a trait and a column for a pair."""
     found = np.zeros((len(pairs), len(Trait)), np.uint16)
     bounds, letters = np.zeros((2, len(Trait) + 1), np.int64), np.zeros(4 * LONGEST_TOKEN, np.uint8)
-    _agree(_Desk(profiles, shares, bounds, letters, np.zeros((3, len(letters)), np.int64)), pairs, found)
+    distances = np.zeros((3, len(letters)), np.int64)
+    desk = _Desk(profiles.rows.values, profiles.tokens, shares, bounds, letters, distances)
+    _agree(desk, profiles.rows, pairs, found)
     return (found.T >> 8).astype(np.uint8), found.T.astype(np.uint8)
 
 
 @kernel
-def _agree(desk: _Desk, pairs: Array, found: Array) -> None:
+def _agree(desk: _Desk, rows: RowsView, pairs: Array, found: Array) -> None:
     """An outcome is `level << 8 | surprise`, so the greater of two is the better."""
     for index in range(len(pairs)):
-        _find_traits(desk, 0, pairs[index] >> 32)
-        _find_traits(desk, 1, pairs[index] & LOW)
+        _find_traits(desk, rows, 0, pairs[index] >> 32)
+        _find_traits(desk, rows, 1, pairs[index] & LOW)
         found[index, _GIVEN], found[index, _FAMILY] = _names(desk)
         found[index, _MIDDLE] = _best(desk, _MIDDLE, _MIDDLE, _GIVEN)
         for trait in range(_BIRTH, _DISTINCT):
+            if desk.bounds[0, trait] == desk.bounds[0, trait + 1]:
+                continue
             if trait in (_NUMBER, _STREET, _PLACE):
                 found[index, trait] = _part_by_part(desk, trait)
             else:
@@ -85,8 +93,7 @@ def _agree(desk: _Desk, pairs: Array, found: Array) -> None:
 
 
 @inlined
-def _find_traits(desk: _Desk, end: int, entity: int) -> None:
-    rows = desk.profiles.rows
+def _find_traits(desk: _Desk, rows: RowsView, end: int, entity: int) -> None:
     position, last = np.int64(rows.start[entity]), rows.start[entity] + rows.size[entity]
     for trait in range(_TRAITS + 1):
         while position < last and rows.values[position] >> TRAIT_SHIFT < trait:
@@ -115,10 +122,10 @@ def _names(desk: _Desk) -> tuple[int, int]:
     return given, family
 
 
-@subkernel
+@inlined
 def _best(desk: _Desk, trait: int, trait2: int, compared_as: int) -> int:
     """Return the outcome of the two tokens that agree best."""
-    values, best = desk.profiles.rows.values, 0
+    values, best = desk.entries, 0
     for position in range(desk.bounds[0, trait], desk.bounds[0, trait + 1]):
         for position2 in range(desk.bounds[1, trait2], desk.bounds[1, trait2 + 1]):
             best = max(best, _compared(desk, compared_as, values[position] & LOW, values[position2] & LOW))
@@ -129,7 +136,7 @@ def _best(desk: _Desk, trait: int, trait2: int, compared_as: int) -> int:
 def _part_by_part(desk: _Desk, trait: int) -> int:
     """Pair off the parts of two addresses. They differ where each has a part that the other lacks."""
     values, (first, last), (first2, last2) = (
-        desk.profiles.rows.values,
+        desk.entries,
         (desk.bounds[0, trait], min(desk.bounds[0, trait + 1], desk.bounds[0, trait] + 32)),
         (desk.bounds[1, trait], min(desk.bounds[1, trait + 1], desk.bounds[1, trait] + 32)),
     )
@@ -155,7 +162,7 @@ def _part_by_part(desk: _Desk, trait: int) -> int:
 
 @subkernel
 def _in_each_respect(desk: _Desk) -> int:
-    values, tokens, found = desk.profiles.rows.values, desk.profiles.tokens, UNKNOWN
+    values, tokens, found = desk.entries, desk.tokens, UNKNOWN
     for position in range(desk.bounds[0, _DISTINCT], desk.bounds[0, _DISTINCT + 1]):
         respect, level = tokens.data[tokens.start[values[position] & LOW]], UNKNOWN
         for position2 in range(desk.bounds[1, _DISTINCT], desk.bounds[1, _DISTINCT + 1]):
@@ -171,7 +178,7 @@ def _in_each_respect(desk: _Desk) -> int:
 
 @subkernel
 def _compared(desk: _Desk, trait: int, one: int, other: int) -> int:
-    tokens = desk.profiles.tokens
+    tokens = desk.tokens
     if tokens.end[one] - tokens.start[one] > tokens.end[other] - tokens.start[other]:
         one, other = other, one
     start, start2, data = tokens.start[one], tokens.start[other], tokens.data
@@ -240,7 +247,7 @@ def _whole(data: Array, start: int, size: int) -> int:
 
 @subkernel
 def _sound_alike(desk: _Desk, one: int, other: int) -> bool:
-    tokens, letters = desk.profiles.tokens, desk.letters
+    tokens, letters = desk.tokens, desk.letters
     start, start2 = tokens.start[one], tokens.start[other]
     size, size2 = tokens.end[one] - start, tokens.end[other] - start2
     most = int(size2 / _LETTERS_A_SLIP)
@@ -269,6 +276,17 @@ def _drop_vowels(letters: Array, start: int, end: int) -> int:
 def _slips(data: Array, start: int, size: int, start2: int, size2: int, most: int, rows: Array) -> int:
     """Count the characters that were added, dropped, changed or exchanged, up to `most + 1`."""
     if abs(size - size2) > most:
+        return most + 1
+    # Most strangers are told apart at a glance: each slip explains one character that the other lacks.
+    letters = letters2 = lacking = lacking2 = 0
+    for offset in range(size):
+        letters |= 1 << (data[start + offset] & 63)
+    for offset in range(size2):
+        letters2 |= 1 << (data[start2 + offset] & 63)
+        lacking2 += ~letters >> (data[start2 + offset] & 63) & 1
+    for offset in range(size):
+        lacking += ~letters2 >> (data[start + offset] & 63) & 1
+    if max(lacking, lacking2) > most:
         return most + 1
     for column in range(size2 + 1):
         rows[0, column] = column
