@@ -23,6 +23,9 @@ LONGEST_TEXT = 2400
 _LONGEST_LIST = 48
 """A relation with more values than this adds nothing to the entity's text."""
 
+_OPENING = 80
+"""Only so many bytes of a literal give phrases. They help to find names, and prose has words enough."""
+
 _MOST_TOKENS = 12 * LONGEST_TEXT
 _SLOTS = 1 << 15
 _MIX = 0x2545F4914F6CDD1D
@@ -137,7 +140,7 @@ def _cut(text: Array, start: int, end: int, wanted: int, into: TokenSet, count: 
         if wanted & WORDS:
             tokens[count] = _token(word, 1)
             count += 1
-        if wanted & PHRASES and last_size:
+        if wanted & PHRASES and last_size and start < _OPENING:
             tokens[count] = _token(phrase, 1)
             count += 1
         start, last_size, had_digit = stop + 1, size, has_digit

@@ -37,6 +37,8 @@ def _differ(
         if index == 0 or ones[index] != ones[index - 1]:
             size = _append(spelling, ones[index], by_sound, data, 0)
             count = _split(data, 0, size, words, 0)
+        if count > _MOST_WORDS:
+            continue
         end = _append(spelling, others[index], by_sound, data, size)
         count2 = _split(data, size, end, words, 1)
         if min(count, count2) == 0 or max(count, count2) > _MOST_WORDS:
