@@ -86,21 +86,21 @@ class LearningEngine(Engine):
         """By node. The caller fills in those of new literals before a run."""
         return Readings.stored(self.arrays.scope("values"), self.graph.node_count, self.schema.text)
 
+    @property
+    def lexicon(self) -> Lexicon:
+        corpus = self._corpus._replace(is_silent=self.counters)
+        return Lexicon(corpus, self.arrays["rarity"], self.arrays.value("rarest"))
+
     def judge(
         self, number: int, measurer: Measurer | None = None, models: list[Model] | None = None
     ) -> Judge:
         """Return the means to weigh pairs as a round does."""
-        context, readings = self.context(number), self.readings
-        lexicon = Lexicon(
-            self._corpus._replace(is_silent=self._counters),
-            self.arrays["rarity"],
-            self.arrays.value("rarest"),
-        )
+        context = self.context(number)
         by_spelling, by_matcher = self.parameters.by_spelling, self.parameters.by_matcher
         shares = self._shares_at(number).get("shares").astype(np.float32, copy=False)
         material = Material(
-            lexicon,
-            readings,
+            self.lexicon,
+            self.readings,
             context.heads,
             self.schema.made_up,
             self.schema.naming,
@@ -156,7 +156,7 @@ class LearningEngine(Engine):
         has_news = self._note_answers(given)
         is_afresh = not self.rounds or self.staleness.is_too_great()
         if is_afresh:
-            self.schema.cast(self)
+            self._cast()
         rewritten, disturbed = distinct(*self._rewritten), distinct(*self._disturbed)
         self._rewritten, self._disturbed = [NOTHING], [NOTHING]
         if self.parameters.by_spelling:
@@ -166,9 +166,14 @@ class LearningEngine(Engine):
             affected = self._follow(news, Measurer(self.executor))
             if not has_news or not self._answered(self.judge(self.last_revision)):
                 return distinct(news.changed, self.graph.only_entities(disturbed), *affected)
-            self.schema.cast(self)
+            self._cast()
         self._start_afresh(given.relations, Measurer(self.executor))
         return None
+
+    def _cast(self) -> None:
+        counters = self.schema.cast(self)
+        self.counters[:] = False
+        self.counters[counters] = True
 
     @property
     def answers(self) -> Answers:
@@ -205,7 +210,7 @@ class LearningEngine(Engine):
         )
 
     @property
-    def _counters(self) -> Array:
+    def counters(self) -> Array:
         """By relation: its values only number its subjects, as of when the method last learnt."""
         return self.arrays.reserve("counters", self.graph.relation_count, np.bool_)
 
@@ -238,8 +243,6 @@ class LearningEngine(Engine):
         self.arrays.set_value("last_revision", self.most_revisions)
         give_back_memory(self.graph.node_count)
         self.arrays.set_value("entities", (1 + np.bincount(self.graph.side[entities], minlength=2)).tolist())
-        self._counters[:] = False
-        self._counters[self.schema.counters()] = True
         self._learn_rarities(entities)
         self._learn_relations(self.layer(0), given)
         self._learn(entities, given, measurer)
@@ -318,7 +321,7 @@ class LearningEngine(Engine):
         pairs, scores = update_similarities(unknown, layer.tally, given, self.graph, self.parameters, False)
         # The normal forms of names have premises of their own, and would count twice as values.
         names = np.array(self.schema.term_names, np.int64).reshape(-1, 2)
-        is_muted = self._counters[: self.graph.relation_count : 2]
+        is_muted = self.counters[: self.graph.relation_count : 2]
         scores *= ~np.isin(pairs >> 32, names) & ~is_muted[pairs >> 33] & ~is_muted[(pairs & LOW) >> 1]
         layer.similarities = Similarities(pairs, scores)
         layer.recurrence[:] = 0

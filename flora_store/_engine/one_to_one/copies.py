@@ -68,7 +68,7 @@ def prospects_of(engine: LearningEngine, entities: Array) -> Prospects:
     is_crowded = rivals > 0
     # Where both ends have rivals, they may only be hard to tell apart, as people of one house are.
     if (is_unclear := is_crowded & is_torn).any():
-        lexicon = engine.judge(engine.last_revision).material.lexicon
+        lexicon = engine.lexicon
         is_crowded[is_unclear] = are_copies(lexicon, best.own[is_unclear], rivals[is_unclear])
     return Prospects(
         *(contains(best.own[marks], entities) for marks in (is_in_conflict, is_crowded, is_torn))

@@ -12,6 +12,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.rows import LOW, contains, numbered
+from flora_store._arrays.sorting import order_of
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import UNIT
 from flora_store._engine.evidence.curves import MISSING, NAT, chances_of, exact
@@ -53,11 +54,11 @@ class Schema(Protocol):
     def made_up(self) -> Array:
         """By side, the relation of the names that were read from IRIs."""
 
-    def counters(self) -> Array:
-        """Return the relations whose values run in sequence, so that any two graphs have the same ones."""
+    def cast(self, texts: Spellings) -> Array:
+        """Work out the roles of the predicates anew, and with them the profiles.
 
-    def cast(self, texts: Spellings) -> None:
-        """Work out the roles of the predicates anew, and with them the profiles."""
+        Return the counters: their values run in sequence, so that any two graphs have the same ones.
+        """
 
     @property
     def profiles(self) -> Profiles: ...
@@ -119,7 +120,7 @@ class Weighed(NamedTuple):
             Measures(*map(both, self.measures, other.measures)),
         )
         groups, is_hanging = both(self.groups, other.groups), both(self.is_hanging, other.is_hanging)
-        return Weighed(places, groups, measures, is_hanging).pick(np.argsort(places))
+        return Weighed(places, groups, measures, is_hanging).pick(order_of(places))
 
 
 def narrowed(weighed: list[Weighed], is_kept: Array) -> list[Weighed]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import numbered
 from flora_store._engine.evidence.curves import NAT, chances_of, exact
 
 NOT_COMPARED, AGREES, NEARLY, VARIES, CONFLICTS, CONFLICTS_IN_A_MARK = VERDICTS = range(6)
@@ -91,6 +92,7 @@ def learn_namesakes(
     theirs[:, AGREES:VARIES] = np.clip(by_chance, 0.01, 0.9)[:, None] ** [_NEARNESS, _NEARNESS / 2]
     theirs[:, VARIES:] = _IN_NAMESAKES
 
+    kinds, examples = _kinds_of(verdicts)
     true, doubted = known, 0.0
     for _ in range(_PASSES):
         rates = np.ones(counts.shape)
@@ -100,9 +102,19 @@ def learn_namesakes(
         # Half of the namesakes are taken to differ in nothing that is compared.
         share = (doubted + _NAMESAKES) / (2 * beliefs.sum() + _LINKS)
         namesakes = Namesakes(float(np.log(share / (1 - share))), telling, rates, 0 * rates)
-        doubts = namesakes.doubts(verdicts, uniqueness)
+        doubts = namesakes.doubts(verdicts[:, examples], uniqueness)[kinds]
         true, doubted = known + _counts(verdicts, beliefs * (1 - doubts)), exact(beliefs * doubts).sum()
     return namesakes
+
+
+def _kinds_of(verdicts: Array) -> tuple[Array, Array]:
+    """Number the links by their verdicts, of which there are few combinations. Also return one of each."""
+    kinds = np.zeros(verdicts.shape[1], np.int64)
+    for row in verdicts:
+        kinds = numbered(kinds * len(VERDICTS) + row)[1]
+    examples = np.zeros(kinds.max(initial=-1) + 1, np.int64)
+    examples[kinds] = np.arange(len(kinds))
+    return kinds, examples
 
 
 def _counts(verdicts: Array, weights: Array) -> Array:

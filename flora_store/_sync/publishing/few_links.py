@@ -151,7 +151,7 @@ def _causes(snapshot: Snapshot, entities: Array) -> tuple[list[tuple[Array, str]
     if isinstance(engine, LearningEngine):
         # Numbers and dates match in any two languages.
         is_text = engine.readings.kind[matched.tail] == TEXT
-        is_counter = engine.judge(engine.last_revision).material.lexicon.corpus.is_silent
+        is_counter = engine.counters
         telling = matched.pick(~is_counter[matched.relation])
     else:
         telling = matched

@@ -53,14 +53,12 @@ class Schema(NamedTuple):
     def made_up(self) -> Array:
         return self.numbering.on_each_side(NAME_IN_IRI)
 
-    def counters(self) -> Array:
-        """Bookkeeping says no more than they do. Births fill the calendar too, and count nothing."""
+    def cast(self, texts: Spellings) -> Array:
+        """Bookkeeping says no more than a counter. Births fill the calendar too, and count nothing."""
         found = counters(self.graph, self.numbering)
+        self.profiler.cast(found, texts)
         found = found[~np.isin(found, self.profiler.relations_with(catalogue.BIRTH_DATE))]
         return distinct(found, self.profiler.relations_with(catalogue.BOOKKEEPING))
-
-    def cast(self, texts: Spellings) -> None:
-        self.profiler.cast(counters(self.graph, self.numbering), texts)
 
     @property
     def profiles(self) -> Profiles:
