@@ -17,6 +17,7 @@ from flora_store._review.answer_sheets import Answer
 from flora_store._review.claims import Claim
 from flora_store._review.graphs import AlignedGraphs
 from flora_store._review.ledger import Ledger
+from flora_store._store import decisions
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.database import Database
 from flora_store._store.names import short_name
@@ -64,6 +65,18 @@ def import_answers(session: Session, record: AlignmentRecord, answers: list[Answ
         added = ledger.commit()
         _note_sample(db, record, rows, answers)
     return DecisionImport(added=added, unchanged=len(made) - added)
+
+
+def count_unimported(db: Database, record: AlignmentRecord, answers: list[Answer]) -> int:
+    """Count the answers whose pair has no decision."""
+    rows, count = _Rows(db, record), 0
+    decided = {pair(each.subject, each.object) for each in decisions.read(db, record.name)}
+    for answer in answers:
+        try:
+            count += bool(answer.verdict) and pair(*rows.of(answer)) not in decided
+        except NotFoundError:
+            count += 1
+    return count
 
 
 def _note_sample(db: Database, record: AlignmentRecord, rows: "_Rows", answers: list[Answer]) -> None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from flora_store._api.keywords import StrPath
@@ -16,7 +17,7 @@ from flora_store._results.questions import Question
 from flora_store._store import links
 from flora_store._store.catalog import AlignmentRecord
 from flora_store._store.names import graph_node, short_name
-from flora_store.errors import SettingsError
+from flora_store.errors import InputError, SettingsError
 
 if TYPE_CHECKING:
     from flora_store._review.graphs import AlignedGraphs
@@ -43,6 +44,23 @@ def write_sheet(questions: Sequence[Question], format: str) -> bytes:
     rows = [each.row() for each in questions]
     header = list(rows[0]) if rows else ["a", "b", "score", "decision"]
     return write_table(format, header, [list(row.values()) for row in rows])
+
+
+@operation
+def check_is_spent(session: Session, name: str | None, path: str) -> None:
+    """A new queue must not take the place of answers that somebody has yet to hand in."""
+    from flora_store._api.answers import count_unimported
+    from flora_store._review import answer_sheets
+
+    try:
+        answers = answer_sheets.read(Path(path)) or []
+    except InputError as error:
+        raise SettingsError(f"{error} So the file stays as it is. Write the queue to another.") from None
+    if count_unimported(session.db, session.resolve(name), answers):
+        raise SettingsError(
+            f"{path} holds answers that are not imported. Run `decisions --import` on it first, "
+            "or write the queue to another file."
+        )
 
 
 @operation

@@ -1,13 +1,16 @@
 """The methods of `FloraStore` by which people judge the links, and correct them."""
 
 import io
-from typing import BinaryIO, overload
+from os import PathLike
+from pathlib import Path
+from typing import BinaryIO, Literal, overload
 
 from flora_store._api import (
     arguments,
     estimating,
     evaluating,
     queueing,
+    result_tables,
     reviewing,
 )
 from flora_store._api.arguments import Frame, Iri, Pairs
@@ -60,20 +63,24 @@ class ReviewMethods(Running):
         sample: bool = False,
         seed: int | None = None,
         output: StrPath | BinaryIO | None = None,
+        format: Literal["csv", "xlsx"] | None = None,
         name: str | None = None,
     ) -> Results[Question]:
         """Return the 20 pairs whose answers teach most, or a `sample` of 100 links, which is remembered.
 
-        `output` gets them too, as CSV or by its name as .xlsx. `seed` makes a sample repeatable.
+        `output` gets them too, in the `format`, or else by its name. `seed` makes a sample repeatable.
 
         Raises:
-            SettingsError: no such format, or the file cannot be written.
+            SettingsError: no such format, or the file cannot be written, or holds answers not yet imported.
         """
         target = io.BytesIO() if output is None else output
-        format = queueing.sheet_format(target, None)
+        chosen = queueing.sheet_format(target, format)
+        if isinstance(target, str | PathLike) and (file := Path(target).expanduser().resolve()).is_file():
+            for check in (result_tables.check_is_no_source, queueing.check_is_spent):
+                self._run(check, name=name, path=str(file))
         with writable(target) as stream:
             questions = self._run(queueing.queue, name=name, limit=limit, sample=sample, seed=seed)
-            stream.write(queueing.write_sheet(questions, format))
+            stream.write(queueing.write_sheet(questions, chosen))
         return Results(questions, Question)
 
     def accept(

@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from flora_store._api.output import writable
-from flora_store._api.queueing import USUAL_QUEUE, USUAL_SAMPLE, sheet_format, write_sheet
+from flora_store._api.queueing import USUAL_QUEUE, USUAL_SAMPLE
 from flora_store._cli import options
 from flora_store._cli.terminal import counted, say, say_json, say_table, tell
 from flora_store._results.display import shortened
@@ -34,16 +33,16 @@ def queue(
     if json and (format or output):
         raise SettingsError("The queue is written as csv or xlsx, or else printed with --json.")
     target = sys.stdout.buffer if output is None or str(output) == "-" else output
-    chosen = sheet_format(target, format)
-    with writable(target) as stream, options.existing_store(store) as opened:
-        questions = opened.queue(limit, sample=sample, name=name)
-        if json:
-            for question in questions:
-                say_json(question)
-        elif sys.stdout.isatty() and not (format or output):
-            _show(questions)
-        else:
-            stream.write(write_sheet(questions, chosen))
+    is_printed = json or (sys.stdout.isatty() and not (format or output))
+    with options.existing_store(store) as opened:
+        questions = opened.queue(
+            limit, sample=sample, output=None if is_printed else target, format=format, name=name
+        )
+    if json:
+        for question in questions:
+            say_json(question)
+    elif is_printed:
+        _show(questions)
     sys.stdout.flush()
     if not questions:
         tell("No link is left to draw." if sample else "No pair is in doubt.")

@@ -53,6 +53,26 @@ def test_an_answer_settles_a_doubt_and_the_other_links_that_follow_are_counted(s
     assert (again.added, again.unchanged, again.others_added) == (0, 1, 0)
 
 
+@pytest.mark.parametrize("word", ["yes", "perhaps"])
+def test_a_new_queue_does_not_replace_answers_that_are_not_imported(crossed, ask, word):
+    crossed.queue(3, sample=True, output=ask)
+    crossed.queue(3, sample=True, output=ask)
+    fill(ask, word)
+    filled = ask.read_bytes()
+    with pytest.raises(SettingsError, match="another"):
+        crossed.queue(3, sample=True, output=ask)
+    assert ask.read_bytes() == filled
+    fill(ask, "yes")
+    crossed.import_decisions(ask)
+    crossed.queue(3, sample=True, output=ask)
+    assert [row["decision"] for row in rows_in(ask)] == [""] * 3
+
+
+def test_nor_does_it_replace_a_source(crossed, tmp_path):
+    with pytest.raises(SettingsError, match="is the source of one"):
+        crossed.queue(output=tmp_path / "one.csv")
+
+
 def test_graphs_are_asked_about_by_iri_and_label(aligned, ask):
     aligned.queue(1, output=ask)
     [row] = fill(ask, "yes")
