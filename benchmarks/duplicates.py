@@ -119,7 +119,7 @@ def with_one_held(rows: Rows, times: int) -> Rows:
 
 def main() -> None:
     parser = harness.parser(__doc__)
-    parser.add_argument("data", type=Path, help="the folder with febrl3 and febrl4")
+    parser.add_argument("data", type=Path, help="the folder with febrl3, febrl4 and historical")
     parser.add_argument(
         "--splink", type=Path, metavar="PYTHON", help="an interpreter that has Splink and pandas"
     )
@@ -138,6 +138,7 @@ def main() -> None:
         for name, tables, right in (
             ("febrl3", one, gold),
             ("febrl4", two, groups_in(data / "febrl4/gold.tsv")),
+            ("historical", [data / "historical/records.csv"], groups_in(data / "historical/clusters.tsv")),
         ):
             runs = [
                 partial(ours, *tables),
