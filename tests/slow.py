@@ -35,6 +35,7 @@ SLOW = (
     "databases/test_decisions.py",
     "review/test_answering.py",
     "review/test_following.py",
+    "roles/test_people.py::test_sparing_the_pairs_of_a_large_list_changes_no_score",
 )
 """Folders, files, or single tests as `FILE::NAME`."""
 

@@ -6,6 +6,8 @@ import pyoxigraph as ox
 import pytest
 
 import flora_store
+from flora_store._engine.duplicates import copy_rounds
+from flora_store._engine.duplicates.screening import screened
 from tests.roles.customers import customers, gathered, pairs_in
 
 
@@ -18,6 +20,25 @@ def test_couples_movers_and_batches_are_right_at_any_size(size, tmp_path):
     assert known.couples
     assert not found & known.couples
     assert len(found - known.copies - known.movers) <= 0.002 * len(found)
+
+
+def test_sparing_the_pairs_of_a_large_list_changes_no_score(tmp_path, monkeypatch):
+    table, spared = customers(6000, seed=4).write(tmp_path / "customers.csv"), []
+
+    def scores(may_spare):
+        def screening(judge, pairs, is_studied):
+            kept, weighed, is_spared = screened(judge, pairs, is_studied | (not may_spare))
+            spared.append((len(pairs) - len(kept), is_spared.sum()))
+            return kept, weighed, is_spared
+
+        monkeypatch.setattr(copy_rounds, "screened", screening)
+        with flora_store.attach(ox.Store()) as store:
+            store.sync(table)
+            return {(link.subject, link.object): link.score for link in store.links()}
+
+    in_full, quick = scores(may_spare=False), scores(may_spare=True)
+    assert min(spared[-1]) > 0
+    assert quick == pytest.approx(in_full, abs=0.011)
 
 
 def test_couples_do_not_teach_that_a_given_name_may_differ(tmp_path):
