@@ -19,6 +19,7 @@ SLOW = (
     "cli/test_quality.py",
     "cli/test_recipes.py",
     "server/test_flushing.py",
+    "server/test_guards.py",
     "server/test_operation.py",
     "server/test_sharing.py",
     "store/test_crashes.py",
@@ -31,11 +32,23 @@ SLOW = (
     "laws/test_steadiness.py",
     "sync/test_warm_sync.py",
     # Many syncs in each test.
+    "api/test_sources.py",
+    "clusters/test_many_sources.py",
     "clusters/test_merged.py",
     "databases/test_decisions.py",
+    "lookup/test_json_api.py",
     "review/test_answering.py",
+    "review/test_decisions.py",
     "review/test_following.py",
-    "roles/test_people.py::test_sparing_the_pairs_of_a_large_list_changes_no_score",
+    "review/test_queue.py",
+    "review/test_routes.py",
+    "roles/test_people.py",
+    "sync/test_hard_cases.py",
+    "sync/test_hints.py",
+    "sync/test_known.py",
+    "sync/test_learning.py",
+    "sync/test_schema_links.py",
+    "tables/test_disagreements.py",
 )
 """Folders, files, or single tests as `FILE::NAME`."""
 
