@@ -22,6 +22,17 @@ def test_couples_movers_and_batches_are_right_at_any_size(size, tmp_path):
     assert len(found - known.copies - known.movers) <= 0.002 * len(found)
 
 
+def test_someone_who_fills_half_of_the_list_is_one_cluster(tmp_path):
+    known = customers(400, seed=5)
+    copies = [known.rows[0] | {"id": f"copy{number}"} for number in range(400)]
+    known.rows += copies
+    with flora_store.attach(ox.Store()) as store:
+        store.sync(known.write(tmp_path / "customers.csv"))
+        largest = max(({member.id for member in cluster.members} for cluster in store.clusters()), key=len)
+    assert largest >= {row["id"] for row in copies}
+    assert len(largest) <= len(copies) + 2
+
+
 def test_sparing_the_pairs_of_a_large_list_changes_no_score(tmp_path, monkeypatch):
     table, spared = customers(6000, seed=4).write(tmp_path / "customers.csv"), []
 

@@ -46,6 +46,8 @@ class Trait(IntEnum):
 
 
 TRAIT_SHIFT = 58
+_TRAITS_OF_A_FULL_PROFILE = 4
+_MIX = 0x2545F4914F6CDD1D
 
 
 def entries_of(traits: Array, relations: Array, tokens: Array) -> Array:
@@ -84,6 +86,18 @@ class Profiles(NamedTuple):
             distinct(pack(self.vocabularies[held >> 32], held & LOW)) >> 32, minlength=len(Trait)
         )
         return (np.maximum(holders - 2, 0) / (totals[self.vocabularies] + 1)).astype(np.float32)
+
+    def folded(self, entities: Array, things: Array) -> Array:
+        """Number as one thing the entities whose profiles are equal, and too full to be so by chance."""
+        owners, entries = self.entries(entities)
+        mixed = (entries >> TRAIT_SHIFT << 32 | entries & LOW) * _MIX
+        signatures = np.zeros(len(entities), np.int64)
+        np.add.at(signatures, owners, (mixed ^ mixed >> 32) * _MIX)
+        traits = np.bincount(distinct(pack(owners, entries >> TRAIT_SHIFT)) >> 32, minlength=len(entities))
+        full, found = np.flatnonzero(traits >= _TRAITS_OF_A_FULL_PROFILE), things.copy()
+        _, firsts, groups = np.unique(signatures[full], return_index=True, return_inverse=True)
+        found[full] = things[full[firsts]][groups]
+        return found
 
     def respects(self, entities: Array) -> Array:
         """Return a row for each entity, with its token in each respect in which things are distinct."""

@@ -256,9 +256,12 @@ class LearningEngine(Engine):
         """Return the judge of a round, with models that are not fitted yet."""
         give_back_memory(self.graph.node_count)
         if number == 1 or all(self.parameters.has_copies):
-            entities = self.graph.entities()
-            shares = self.schema.profiles.shares(entities, self.things(self.layer(number - 1))[entities])
-            self._shares_at(number)["shares"] = shares
+            entities, profiles = self.graph.entities(), self.schema.profiles
+            things = self.things(self.layer(number - 1))[entities]
+            if number == 1 and all(self.parameters.has_copies):
+                # Or someone who fills a third of the table would have values too common to start from.
+                things = profiles.folded(entities, things)
+            self._shares_at(number)["shares"] = profiles.shares(entities, things)
         judge = self.judge(number, measurer, [])
         model, *others = self._priors(number, judge, earlier, given)
         identities = earlier[INDIVIDUALS].identities if earlier else prior_identities(self._subject_sizes())
