@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -40,7 +41,8 @@ def as_reader(store: Path, *arguments: object) -> str:
 
 def set_writable(store: Path, writable: bool) -> None:
     for path in (store, *store.rglob("*")):
-        path.chmod(path.stat().st_mode | 0o200 if writable else path.stat().st_mode & ~0o222)
+        with suppress(FileNotFoundError):  # An open store may compact a file away meanwhile.
+            path.chmod(path.stat().st_mode | 0o200 if writable else path.stat().st_mode & ~0o222)
 
 
 @pytest.fixture
