@@ -46,8 +46,12 @@ class Trait(IntEnum):
 
 
 TRAIT_SHIFT = 58
+
 _TRAITS_OF_A_FULL_PROFILE = 4
+"""Strangers are often equal in a name and a town, and folding them would make that name look rare."""
+
 _MIX = 0x2545F4914F6CDD1D
+"""It scatters the tokens, so that two profiles do not add up to one signature."""
 
 
 def entries_of(traits: Array, relations: Array, tokens: Array) -> Array:
