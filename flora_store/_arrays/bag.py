@@ -69,6 +69,11 @@ class Arrays:
         self.outgrown.add(self._prefix + name)
         return new
 
+    def trim(self, name: str, length: int) -> None:
+        """Give up the room that an array in memory has beyond the usual headroom."""
+        if self[name].flags.owndata:
+            self[name] = self[name][: with_headroom(length)]
+
     def overwrite(self, name: str, array: Array) -> None:
         """Assign, in place where the shape allows."""
         if name in self and self[name].shape == array.shape:

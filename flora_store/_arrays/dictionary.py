@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel, subkernel
 
-_BATCH = 1 << 18
-_ONLY_FIND = -1
+_BATCH = 1 << 14
+_COLUMNS = {"start": np.int64, "end": np.int64, "tag": np.uint8, "digest": np.uint32}
 
 
 class Texts(NamedTuple):
@@ -24,6 +24,11 @@ class Texts(NamedTuple):
         sizes = np.fromiter(map(len, texts), np.int64, len(texts))
         end = np.cumsum(sizes)
         return cls(np.frombuffer(bytearray().join(texts), np.uint8), end - sizes, end)
+
+    @classmethod
+    def stored(cls, arrays: Arrays, count: int, data: Array) -> "Texts":
+        """Return so many strings within `data`, whose bounds the arrays keep. New ones are empty."""
+        return cls(data, *(arrays.reserve(bound, count, np.int64) for bound in ("start", "end")))
 
     def pick(self, which: Array | slice) -> "Texts":
         return Texts(self.data, self.start[which], self.end[which])
@@ -82,7 +87,7 @@ class Dictionary:
             part = slice(first, first + _BATCH)
             batch = texts.pick(part)
             self._reserve(len(batch.start), int((batch.end - batch.start).sum()))
-            count, used = _number(self._table, tag, batch, len(self), self._used, numbers[part])
+            count, used = _add(self._table, tag, batch, len(self), self._used, numbers[part])
             self._arrays.set_value("count", count)
             self._arrays.set_value("used", used)
         return numbers
@@ -90,8 +95,13 @@ class Dictionary:
     def find(self, tag: int, texts: Texts) -> Array:
         """Return the number of each text, or 0."""
         numbers = np.zeros(len(texts.start), np.int64)
-        _number(self._table, tag, texts, len(self), _ONLY_FIND, numbers)
+        _find(self._table, tag, texts, numbers)
         return numbers
+
+    def trim(self) -> None:
+        """Give up the room that was taken ahead of need, while it was filled."""
+        for name, length in self._lengths(0, 0).items():
+            self._arrays.trim(name, length)
 
     def texts(self, numbers: Array | slice) -> Texts:
         return Texts(self.data, self._arrays["start"][numbers], self._arrays["end"][numbers])
@@ -129,13 +139,15 @@ class Dictionary:
     def _table(self) -> _Table:
         return _Table(*(self._arrays[name] for name in _Table._fields))
 
+    def _lengths(self, more_texts: int, more_bytes: int) -> dict[str, int]:
+        return dict.fromkeys(_COLUMNS, len(self) + more_texts) | {"data": self._used + more_bytes}
+
     def _reserve(self, more_texts: int, more_bytes: int) -> None:
+        """An array in memory doubles. Growing by an eighth, it would be copied ten times over."""
+        for name, length in self._lengths(more_texts, more_bytes).items():
+            is_filling = 0 < len(held := self._arrays.get(name)) < length and held.flags.owndata
+            self._arrays.reserve(name, length * (1 + is_filling), _COLUMNS.get(name, np.uint8))
         count = len(self) + more_texts
-        self._arrays.reserve("start", count, np.int64)
-        self._arrays.reserve("end", count, np.int64)
-        self._arrays.reserve("data", self._used + more_bytes, np.uint8)
-        self._arrays.reserve("tag", count, np.uint8)
-        self._arrays.reserve("digest", count, np.uint32)
         if "slots" not in self._arrays or 3 * count > 2 * len(self._arrays["slots"]):
             self._arrays["slots"] = np.zeros(1 << (2 * count).bit_length(), np.int32)
             if len(self) > 1:
@@ -162,23 +174,39 @@ def _holds(table: _Table, number: int, data: Array, start: int, end: int) -> boo
     return offset == end - start
 
 
-@kernel
-def _number(table: _Table, tag: int, texts: Texts, count: int, used: int, numbers: Array) -> tuple[int, int]:
-    """Return the number of texts, and of bytes, in the table afterwards."""
+@inlined
+def _slot_of(table: _Table, tag: int, digest: int, data: Array, start: int, end: int) -> int:
+    """Return the slot of a text, or the empty one where it belongs."""
     mask = len(table.slots) - 1
+    slot = digest & mask
+    while table.slots[slot]:
+        number = table.slots[slot]
+        alike = table.digest[number] == digest and table.tag[number] == tag
+        if alike and _holds(table, number, data, start, end):
+            break
+        slot = (slot + 1) & mask
+    return slot
+
+
+@kernel
+def _find(table: _Table, tag: int, texts: Texts, numbers: Array) -> None:
+    for index in range(len(numbers)):
+        start, end = texts.start[index], texts.end[index]
+        numbers[index] = table.slots[
+            _slot_of(table, tag, _digest(texts.data, start, end), texts.data, start, end)
+        ]
+
+
+@kernel
+def _add(table: _Table, tag: int, texts: Texts, count: int, used: int, numbers: Array) -> tuple[int, int]:
+    """Return the number of texts, and of bytes, in the table afterwards."""
     for index in range(len(numbers)):
         start, end = texts.start[index], texts.end[index]
         digest = _digest(texts.data, start, end)
-        slot = digest & mask
-        while table.slots[slot]:
-            number = table.slots[slot]
-            alike = table.digest[number] == digest and table.tag[number] == tag
-            if alike and _holds(table, number, texts.data, start, end):
-                break
-            slot = (slot + 1) & mask
-        if used != _ONLY_FIND and not table.slots[slot]:
+        slot = _slot_of(table, tag, digest, texts.data, start, end)
+        if not table.slots[slot]:
             for offset in range(end - start):
-                table.data[used + offset] = texts.data[start + offset]
+                table.data[np.uint64(used + offset)] = texts.data[np.uint64(start + offset)]
             table.start[count], table.end[count] = used, used + end - start
             table.tag[count], table.digest[count], table.slots[slot] = tag, digest, count
             count, used = count + 1, used + end - start

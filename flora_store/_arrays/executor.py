@@ -65,12 +65,13 @@ class ThreadExecutor:
         self._pool.shutdown()
 
 
-def parts_by_work(work: Array, workers: int) -> list[slice]:
+def parts_by_work(work: Array, workers: int, *, most_for_each: int = 6) -> list[slice]:
     """Split items into one or more parts of about equal work, which is counted in facts."""
     done = np.cumsum(work, dtype=np.int64)
     total = int(done[-1]) if len(done) else 0
-    for_each = min(total // (workers * _USUAL_WORK) + 1, 6)
-    count = max(min(total // _LEAST_WORK, for_each * workers), total // _MOST_WORK, 1)
+    for_each = min(total // (workers * _USUAL_WORK) + 1, most_for_each)
+    for_each = max(for_each, -(-total // (workers * _MOST_WORK)))
+    count = max(min(total // _LEAST_WORK, for_each * workers), 1)
     cuts = np.searchsorted(done, np.arange(1, count) * total // count).tolist()
     return [slice(start, end) for start, end in pairwise([0, *cuts, len(done)])]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.rows import numbered
 from flora_store._literals.postings import KeyedSearch, Keys
 from flora_store._literals.search import EQUAL, ValueMatches, parts_of
 from flora_store._literals.values import DECIMAL, TOLERANCE
@@ -17,10 +18,7 @@ class NumberSearch(KeyedSearch):
     """Two close numbers share a cell in one of two staggered grids."""
 
     def keys(self, nodes: Array) -> Keys:
-        values = self.workspace.arrays.reserve("values", len(self.workspace.dictionary), np.float64)
-        fresh = nodes[values[nodes] == 0]
-        values[fresh] = [float(text) for text in self.workspace.texts(fresh).as_bytes()]
-        bits = values[nodes].view(np.uint64)
+        bits = self._values(nodes).view(np.uint64)
         staggered = bits + np.uint64(1 << _CELL_BITS - 1)
         # The value itself is a key too, so that 1e12 finds its integer among any number of close ones.
         cells = np.concatenate([bits, bits >> _CELL_BITS, ~(staggered >> _CELL_BITS)])
@@ -32,9 +30,12 @@ class NumberSearch(KeyedSearch):
             [self._close(self.candidates(part)) for part in parts_of(nodes, 1, _BATCH, _BATCH)]
         )
 
+    def _values(self, nodes: Array) -> Array:
+        return np.array([float(text) for text in self.workspace.texts(nodes).as_bytes()], np.float64)
+
     def _close(self, pairs: ValueMatches) -> ValueMatches:
-        values, kinds = self.workspace.arrays["values"], self.workspace.kinds
-        own, other = values[pairs.node], values[pairs.other]
+        kinds, (nodes, places) = self.workspace.kinds, numbered(np.array([pairs.node, pairs.other]))
+        own, other = self._values(nodes)[places]
         decimals = (kinds(pairs.node) == DECIMAL).astype(np.int8) + (kinds(pairs.other) == DECIMAL)
         with np.errstate(invalid="ignore", over="ignore"):
             close = np.abs(own - other) <= TOLERANCE * np.maximum(np.abs(own), np.abs(other))

@@ -7,12 +7,9 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._literals.folding import has_ideographs, romanise
-from flora_store._literals.grams import IGNORED_BITS, gram_keys, similarities
+from flora_store._literals.grams import HEAD, IGNORED_BITS, TAIL, gram_keys, similarities
 from flora_store._literals.postings import Buckets, KeyedSearch, Keys, meetings, postings_for
 from flora_store._literals.search import ValueMatches, parts_of
-
-_HEAD, _TAIL = 300, 100
-"""A longer string is compared by so many bytes of its start and its end."""
 
 _BATCH = 1 << 16
 
@@ -22,8 +19,8 @@ class _Corpus(NamedTuple):
 
     buckets: Buckets
     spellings: Texts
-    originals: Texts
-    """Empty but for strings with ideographs."""
+    originals: Texts | None
+    """Empty but for strings with ideographs, and `None` while there are none."""
     sides: Array
     floor: int
     limit: int | None
@@ -49,32 +46,37 @@ class LexicalSearch(KeyedSearch):
 
     def similar(self, nodes: Array, limit: int | None) -> ValueMatches:
         _, dictionary, executor, _, floor = self.workspace
-        texts = self._forms("spelling"), self._forms("original")
-        corpus = _Corpus(self.buckets, *texts, dictionary.tags, floor, limit)
+        originals = self._forms("original") if "original.end" in self.workspace.arrays else None
+        corpus = _Corpus(self.buckets, self._forms("spelling"), originals, dictionary.tags, floor, limit)
         parts = parts_of(nodes, executor.workers, 128, 2048)
         return ValueMatches.join(executor.map(_similar, corpus, parts))
 
     def _forms(self, name: str) -> Texts:
-        arrays, dictionary = self.workspace.arrays.scope(name), self.workspace.dictionary
-        bounds = (arrays.reserve(bound, len(dictionary), np.int64) for bound in ("start", "end"))
-        return Texts(dictionary.data, *bounds)
+        dictionary = self.workspace.dictionary
+        return Texts.stored(self.workspace.arrays.scope(name), len(dictionary), dictionary.data)
 
     def _spell(self, nodes: Array) -> None:
-        texts = list(map(_shortened, self.workspace.texts(nodes).as_bytes()))
-        spellings = [text if text.isascii() else _shortened(romanise(text)) for text in texts]
-        self._keep("spelling", nodes, spellings)
-        places = [place for place, text in enumerate(texts) if not text.isascii() and has_ideographs(text)]
-        self._keep("original", nodes[places], [texts[place] for place in places])
+        """A string in ASCII is its own spelling."""
+        texts, (_, start, end) = self.workspace.texts(nodes), self._forms("spelling")
+        start[nodes], end[nodes] = texts.start, texts.end
+        others = {
+            node: _shortened(text)
+            for node, text in zip(nodes.tolist(), texts.as_bytes(), strict=True)
+            if not text.isascii()
+        }
+        self._keep("spelling", {node: _shortened(romanise(text)) for node, text in others.items()})
+        self._keep("original", {node: text for node, text in others.items() if has_ideographs(text)})
 
-    def _keep(self, name: str, nodes: Array, forms: list[bytes]) -> None:
-        _, start, end = self._forms(name)
-        start[nodes], end[nodes] = self.workspace.dictionary.keep_forms(nodes, forms)
+    def _keep(self, name: str, forms: dict[int, bytes]) -> None:
+        if forms:
+            (_, start, end), nodes = self._forms(name), np.array(list(forms))
+            start[nodes], end[nodes] = self.workspace.dictionary.keep_forms(nodes, list(forms.values()))
 
 
 def _shortened(text: bytes) -> bytes:
-    if len(text) <= _HEAD + _TAIL:
+    if len(text) <= HEAD + TAIL:
         return text
-    return (text[:_HEAD] + text[-_TAIL:]).decode(errors="ignore").encode()
+    return (text[:HEAD] + text[-TAIL:]).decode(errors="ignore").encode()
 
 
 def _list_postings(shared: tuple[Texts, Array], nodes: Array) -> Array:
@@ -98,7 +100,7 @@ def _similar_to_few(corpus: _Corpus, nodes: Array) -> ValueMatches:
     pairs = meetings(corpus.buckets, nodes, corpus.sides[nodes], keys, _least_votes(spellings, nodes))
     pairs = pairs.pick(np.flatnonzero(pairs.score >= _least_votes(spellings, pairs.other)))
     pairs = pairs._replace(score=similarities(spellings, pairs))
-    if (originals.end[nodes] > originals.start[nodes]).any():
+    if originals and (originals.end[nodes] > originals.start[nodes]).any():
         # Many ideographs sound alike, so where both strings have them, they count for more than their sound.
         both = np.logical_and(*(originals.end[ends] > originals.start[ends] for ends in pairs[:2]))
         pairs.score[both] = (pairs.score[both] + 2 * similarities(originals, pairs.pick(both))) // 3

@@ -11,16 +11,24 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import kernel, subkernel
+from flora_store._arrays.kernels import inlined, kernel
 from flora_store._arrays.rows import LOW, distinct, pack, run_starts
-from flora_store._arrays.sorted_set import SetView, SortedSet, locate
+from flora_store._arrays.sorted_set import (
+    LOW_BITS,
+    SetView,
+    SortedSet,
+    Sought,
+    locate_all,
+    prefetch_around,
+    value_near,
+)
 from flora_store._arrays.sorting import sort
 from flora_store._literals.search import NO_NODES, ValueMatches, Workspace, parts_of
 
 CROWD = 64
 """The most postings, of both sides together, in a bucket that is still searched."""
 
-_SIDE_BIT, _KEY_SHIFT = 30, 31
+_SIDE_BIT, _KEY_SHIFT = LOW_BITS, LOW_BITS + 1
 _NODE = (1 << _SIDE_BIT) - 1
 _BATCH, _LISTED = 1 << 14, 1 << 11
 
@@ -96,7 +104,7 @@ class KeyedSearch(ABC):
 
     def _widths(self, postings: Array) -> Array:
         widths = np.zeros(len(postings), np.int64)
-        _measure(self.buckets, postings, np.zeros(2 * CROWD + 2, np.int64), widths)
+        _measure(self.buckets, Sought.of(postings), np.zeros(2 * CROWD + 2, np.int64), widths)
         return widths
 
 
@@ -119,7 +127,8 @@ def meetings(buckets: Buckets, nodes: Array, sides: Array, keys: Keys, least_vot
         np.zeros(2 * CROWD + 2, np.int64), np.zeros(4 * most + 4, np.int64), np.zeros(most + 1, np.int64)
     )
     found = ValueMatches(*(np.empty(len(owned) * CROWD, np.int32) for _ in ValueMatches._fields))
-    queries = _Queries(nodes, sides.astype(np.int64), least_votes, bounds, (owned & LOW) << _KEY_SHIFT)
+    sought = Sought.of((owned & LOW) << _KEY_SHIFT)
+    queries = _Queries(nodes, sides.astype(np.int64), least_votes, bounds, sought)
     count = _meet(buckets, queries, ballot, found)
     return ValueMatches(*(column[:count] for column in found))
 
@@ -129,87 +138,75 @@ class _Queries(NamedTuple):
     side: Array
     least_votes: Array
     bounds: Array
-    postings: Array
+    sought: Sought
 
 
 class _Ballot(NamedTuple):
-    window: Array
+    members: Array
     slots: Array
     """A hash table of `node << 32 | votes`."""
     used: Array
 
 
-@subkernel
-def _bucket(buckets: Buckets, posting: int, window: Array) -> tuple[int, int, int]:
-    """Copy a posting's surroundings. Return how many depths are not crowded, and where the widest lies."""
-    view, middle = buckets.postings, CROWD + 1
-    home, at = locate(view, view.leaves, posting)
-    leaf, position, low = home, at, middle
-    while low > 0:
-        count = min(low, position - view.start[leaf])
-        low -= count
-        for offset in range(count):
-            window[np.uint64(low + offset)] = view.values[np.uint64(position - count + offset)]
-        if leaf == 0:
-            break
-        leaf -= 1
-        position = view.start[leaf] + view.size[leaf]
-    leaf, position, high = home, at, middle
-    while high < len(window):
-        count = min(len(window) - high, view.start[leaf] + view.size[leaf] - position)
-        for offset in range(count):
-            window[np.uint64(high + offset)] = view.values[np.uint64(position + offset)]
-        high += count
-        leaf += 1
-        if leaf == view.leaves:
-            break
-        position = view.start[leaf]
-    first = last = middle
-    for width in range(len(buckets.shifts)):
-        shift, begin, end = buckets.shifts[width], first, last
-        while begin > low and not (window[begin - 1] ^ posting) >> shift:
-            begin -= 1
-        while end < high and not (window[end] ^ posting) >> shift:
-            end += 1
-        if end - begin > CROWD:
-            return width, first, last
-        first, last = begin, end
-    return len(buckets.shifts), first, last
+@inlined
+def _bucket(buckets: Buckets, sought: Sought, index: int, side: int, members: Array) -> tuple[int, int]:
+    """Return how many of a posting's buckets are not crowded, and how many of `side` the widest of them has.
+
+    Those are listed, as `node << 32 | votes`.
+    """
+    view, posting, depths = buckets.postings, sought.values[index], len(buckets.shifts)
+    leaf, first, last, kept = sought.leaves[index], sought.places[index], sought.places[index], 0
+    far_below, far_above = value_near(view, leaf, first - CROWD - 1), value_near(view, leaf, last + CROWD)
+    below, above = value_near(view, leaf, first - 1), value_near(view, leaf, last)
+    for width in range(depths):
+        shift, count = buckets.shifts[width], kept
+        if not (far_below ^ posting) >> shift or not (far_above ^ posting) >> shift:
+            return width, kept
+        while not (below ^ posting) >> shift:
+            members[np.uint64(count)] = (below & _NODE) << 32 | depths - width
+            count, first = count + (below >> _SIDE_BIT & 1 == side), first - 1
+            below = value_near(view, leaf, first - 1)
+        while not (above ^ posting) >> shift:
+            members[np.uint64(count)] = (above & _NODE) << 32 | depths - width
+            count, last = count + (above >> _SIDE_BIT & 1 == side), last + 1
+            above = value_near(view, leaf, last)
+        if last - first > CROWD:
+            return width, kept
+        kept = count
+    return depths, kept
 
 
 @kernel
-def _measure(buckets: Buckets, postings: Array, window: Array, widths: Array) -> None:
-    for index in range(len(postings)):
-        widths[index] = _bucket(buckets, postings[index], window)[0]
+def _measure(buckets: Buckets, sought: Sought, members: Array, widths: Array) -> None:
+    for first in range(0, len(widths), CROWD):
+        end = min(first + CROWD, len(widths))
+        locate_all(buckets.postings, sought, first, end)
+        for index in range(first, end):
+            widths[index] = _bucket(buckets, sought, index, 0, members)[0]
 
 
 @kernel
 def _meet(buckets: Buckets, queries: _Queries, ballot: _Ballot, found: ValueMatches) -> int:
-    window, slots, used = ballot
+    members, slots, used = ballot
     count = 0
     for query in range(len(queries.node)):
         met, mask = 0, 1
         while mask < 2 * CROWD * (queries.bounds[query + 1] - queries.bounds[query]):
             mask = 2 * mask + 1
-        for index in range(queries.bounds[query], queries.bounds[query + 1]):
-            posting = queries.postings[index]
-            _, first, last = _bucket(buckets, posting, window)
-            for position in range(first, last):
-                if (window[position] >> _SIDE_BIT) & 1 == queries.side[query]:
-                    continue
-                other = window[position] & _NODE
-                slot = (other * 0x9E3779B1 >> 16) & mask
-                while slots[slot] and slots[slot] >> 32 != other:
-                    slot = (slot + 1) & mask
-                used[met] = slot
-                met += slots[slot] == 0
-                votes = 0
-                for depth in range(len(buckets.shifts)):
-                    votes += (window[position] ^ posting) >> buckets.shifts[depth] == 0
-                slots[slot] = (slots[slot] | other << 32) + votes
+        first, end = queries.bounds[query], queries.bounds[query + 1]
+        locate_all(buckets.postings, queries.sought, first, end)
+        for index in range(first, end):
+            prefetch_around(buckets.postings, queries.sought, min(index + 2, end - 1), CROWD)
+            for place in range(_bucket(buckets, queries.sought, index, 1 - queries.side[query], members)[1]):
+                other = members[place] >> 32
+                slot = np.uint64(other * 0x9E3779B1 >> 16 & mask)
+                # The slot is neither empty nor this node's: one test, so that the branch is foreseen.
+                while min(slots[slot] >> 32, slots[slot] >> 32 ^ other):
+                    slot = np.uint64(np.int64(slot) + 1 & mask)
+                used[np.uint64(met)], met = slot, met + (slots[slot] == 0)
+                slots[slot] = (slots[slot] & LOW) + members[place]
         for index in range(met):
-            tally = slots[used[index]]
-            slots[used[index]] = 0
+            tally, slots[np.uint64(used[index])] = slots[np.uint64(used[index])], 0
             if tally & LOW >= queries.least_votes[query]:
                 found.node[count], found.other[count] = queries.node[query], tally >> 32
                 found.score[count] = tally & LOW

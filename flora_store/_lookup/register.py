@@ -13,7 +13,6 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays, with_headroom
 from flora_store._arrays.executor import ThreadExecutor
-from flora_store._arrays.sorted_set import LEAF
 from flora_store._engine.evidence.few_pairs import OneOffMeasurer, TabledCurves
 from flora_store._engine.learning.learning_rounds import LearningEngine
 from flora_store._engine.scoring.judging import Judge
@@ -182,8 +181,7 @@ class Register(ABC):
         self._keeper.release()
         for name in scratch.outgrown:
             old, new = self._arrays.arrays.get(name, scratch[name][:0]), scratch[name]
-            length = -(-with_headroom(len(new), len(old)) // LEAF) * LEAF
-            self._arrays[name] = np.zeros((length, *new.shape[1:]), new.dtype)
+            self._arrays[name] = np.zeros((with_headroom(len(new), len(old)), *new.shape[1:]), new.dtype)
             self._arrays[name][: len(old)] = old
         self._keep(self._arrays, self._token, self._arrays.value("position"))
 

@@ -13,6 +13,7 @@ import numpy as np
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.rows import (
     LOW,
+    MIX,
     Rows,
     RowsView,
     distinct,
@@ -27,7 +28,6 @@ from flora_store._arrays.sorting import sort
 NOTHING = np.zeros(0, np.int64)
 
 _STEPS_THAT_NAME = 3
-_MIX = 0x2545F4914F6CDD1D
 
 
 class Facts(NamedTuple):
@@ -163,9 +163,9 @@ class Graph:
         for _ in range(_STEPS_THAT_NAME):
             mixed = (
                 digest[facts.tail].astype(np.int64) << 16 ^ self.view.relation_digest[facts.relation]
-            ) * _MIX
+            ) * MIX
             sums = np.zeros(len(blanks), np.int64)
-            np.add.at(sums, owners, (mixed ^ mixed >> 29) * _MIX)
+            np.add.at(sums, owners, (mixed ^ mixed >> 29) * MIX)
             digest[blanks] = sums >> 32 & LOW
 
     def entities(self) -> Array:

@@ -16,6 +16,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
+from flora_store._arrays.rows import MIX
 from flora_store._arrays.sorting import order_of
 
 KNOTS = 7
@@ -146,7 +147,7 @@ def _in_canonical_order(examples: Examples) -> Examples:
         np.int64
     )
     for column in examples.degrees.T:
-        keys = keys * 0x2545F4914F6CDD1D + column
+        keys = keys * MIX + column
     order = order_of(keys)
     return Examples(*(np.ascontiguousarray(column[order]) for column in examples))
 

@@ -182,8 +182,9 @@ class Measurer:
         return degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out)
 
     def _in_parts(self, measure: Callable[[Any, Array], Array], shared: object, pairs: Array) -> Array:
-        parts = [pairs[span] for span in parts_by_work(np.ones(len(pairs)), self._executor.workers)]
-        return np.hstack(self._executor.map(measure, shared, parts))
+        """One part for each worker, since the pairs of a part share the work of cutting their texts."""
+        spans = parts_by_work(np.ones(len(pairs)), self._executor.workers, most_for_each=1)
+        return np.hstack(self._executor.map(measure, shared, [pairs[span] for span in spans]))
 
 
 def _compared(shared: tuple[Material, Comparison], pairs: Array) -> Array:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.hardware import prefetch
 from flora_store._arrays.kernels import inlined, kernel
-from flora_store._arrays.rows import LOW, RowsView
+from flora_store._arrays.rows import LOW, RowsView, numbered
 from flora_store._engine.core.parameters import FULL
 from flora_store._engine.core.search import find_run
 from flora_store._engine.evidence.tokens import (
     LONG_GRAMS,
+    MOST_TOKENS,
     SHORT_GRAMS,
     WORDS,
     Corpus,
@@ -32,6 +34,9 @@ _SHORT_TEXT, _ONE_IN_A_THOUSAND = 200, 7 * _STEPS
 
 _COPY = (0.85, 1.5)
 """A copy is so far contained in its original, and shares so many times the words that single one out."""
+
+_SHELVED = 1 << 25
+"""The tokens that one thread keeps at a time: 128 MiB at most."""
 
 
 class Lexicon(NamedTuple):
@@ -80,10 +85,26 @@ class Likeness(NamedTuple):
     """Of the two together, where 1 is that of a short text."""
 
 
+class _Shelf(NamedTuple):
+    """The tokens of several texts, so that each is cut once, however many pairs it is in."""
+
+    tokens: Array
+    ends: Array
+    """By text, after a 0: where its tokens end."""
+    squares: Array
+    """By text: the summed squares of the rarities of its grams, and of its words."""
+
+
 def likeness_of(lexicon: Lexicon, ones: Array, others: Array, wanted: int = LONG_GRAMS | WORDS) -> Likeness:
-    """Pairs are quickest grouped by their first node."""
-    found, sums = np.empty((len(ones), len(Likeness._fields))), np.zeros((3, 2), np.int64)
-    _compare(lexicon, ones, others, wanted, TokenSet.empty(), TokenSet.empty(), sums, found)
+    """Pairs are quickest grouped by their first node, and many at a time."""
+    found, (nodes, places) = np.empty((len(ones), len(Likeness._fields))), numbered(others)
+    tokens = np.empty(min(len(nodes) * MOST_TOKENS, _SHELVED), np.uint32)
+    shelf = _Shelf(tokens, np.zeros(len(nodes) + 1, np.int64), np.empty((len(nodes), 2), np.int64))
+    while len(nodes):
+        count = _shelve(lexicon, nodes, wanted, TokenSet.empty(), shelf)
+        pairs = np.flatnonzero((places >= 0) & (places < count))
+        _compare(lexicon, pairs, ones, places, wanted, TokenSet.empty(), shelf, found)
+        nodes, places = nodes[count:], places - count
     return Likeness(*found.T)
 
 
@@ -103,7 +124,7 @@ def matched_shares(corpus: Corpus, matches: RowsView, pairs: Array) -> Array:
 
 @inlined
 def rarity_of(rarity: Array, token: int) -> int:
-    return np.int64(rarity[token * len(rarity) >> 32])  # type: ignore[return-value]
+    return np.int64(rarity[np.uint64(token * len(rarity) >> 32)])  # type: ignore[return-value]
 
 
 @kernel
@@ -115,41 +136,67 @@ def _count(corpus: Corpus, entities: Array, found: TokenSet, counts: Array) -> N
             counts[found.tokens[place] * len(counts) >> 32] += 1
 
 
+@inlined
+def _squares(rarity: Array, tokens: Array, count: int) -> tuple[int, int]:
+    """Return the summed squares of the rarities of the grams, and of the words."""
+    total = of_words = 0
+    for place in range(count):
+        square = rarity_of(rarity, tokens[place]) ** 2
+        total, of_words = total + square, of_words + square * (tokens[place] & 1)
+    return total - of_words, of_words
+
+
+@kernel
+def _shelve(lexicon: Lexicon, nodes: Array, wanted: int, text: TokenSet, shelf: _Shelf) -> int:
+    """Return how many of the nodes found room."""
+    for index in range(len(nodes)):
+        size, start = read_tokens(lexicon.corpus, nodes[index], wanted, text, index + 1), shelf.ends[index]
+        if start + size > len(shelf.tokens):
+            return index
+        for place in range(size):
+            shelf.tokens[np.uint64(start + place)] = text.tokens[place]
+        shelf.ends[index + 1] = start + size
+        shelf.squares[index, 0], shelf.squares[index, 1] = _squares(lexicon.rarity, text.tokens, size)
+    return len(nodes)
+
+
 @kernel
 def _compare(
     lexicon: Lexicon,
+    pairs: Array,
     ones: Array,
-    others: Array,
+    shelved: Array,
     wanted: int,
     own: TokenSet,
-    other: TokenSet,
-    sums: Array,
+    shelf: _Shelf,
     found: Array,
 ) -> None:
+    """`pairs` are places in `ones`, `shelved` and `found`."""
     corpus, rarity, rarest = lexicon
-    stamp, size, telling = 0, 0, max(rarest - _STEPS, 1)
-    for index in range(len(ones)):
-        if index == 0 or ones[index] != ones[index - 1]:
-            stamp, sums[0, 0], sums[0, 1] = index + 1, 0, 0
-            size = read_tokens(corpus, ones[index], wanted, own, stamp)
-            for place in range(size):
-                sums[0, own.tokens[place] & 1] += rarity_of(rarity, own.tokens[place]) ** 2
-        sums[1, 0] = sums[1, 1] = sums[2, 0] = sums[2, 1] = surprise = alone = 0
-        size2 = read_tokens(corpus, others[index], wanted, other, index + 1)
-        for place in range(size2):
-            token = other.tokens[place]
-            weight = rarity_of(rarity, token)
-            sums[1, token & 1] += weight**2
-            if holds_token(own, token, stamp):
-                sums[2, token & 1] += weight**2
-                surprise += (token & 1) * max(weight - _STEPS, 0)
-                alone += min(max(weight - telling, 0), _OWN)
-        found[index, 2] = sums[2, 0] / min(sums[0, 0], sums[1, 0])
-        found[index, 5] = (size * size2) ** 0.5 / _SHORT_TEXT
+    node, stamp, size, squares, telling = -1, 0, 0, (0, 0), max(rarest - _STEPS, 1)
+    for turn in range(len(pairs)):
+        index = pairs[turn]
+        prefetch(shelf.tokens, shelf.ends[shelved[pairs[min(turn + 2, len(pairs) - 1)]]])
+        if ones[index] != node:
+            node, stamp = ones[index], index + 1
+            size = read_tokens(corpus, node, wanted, own, stamp)
+            squares = _squares(rarity, own.tokens, size)
+        other, shared, count, surprise, alone = shelved[index], own.tokens, 0, 0, 0
+        for place in range(shelf.ends[other], shelf.ends[other + 1]):
+            token = shared[np.uint64(count)] = np.int64(shelf.tokens[np.uint64(place)])
+            count += holds_token(own, token, stamp)  # type: ignore[arg-type]
+        for place in range(count):
+            weight = rarity_of(rarity, shared[place])
+            surprise += (shared[place] & 1) * max(weight - _STEPS, 0)
+            alone += min(max(weight - telling, 0), _OWN)
+        in_common = _squares(rarity, shared, count)
+        found[index, 2] = in_common[0] / min(squares[0], shelf.squares[other, 0])
+        found[index, 5] = (size * (shelf.ends[other + 1] - shelf.ends[other])) ** 0.5 / _SHORT_TEXT
         by_chance = max(found[index, 5], 1) * _ONE_IN_A_THOUSAND / telling
         found[index, 3], found[index, 4] = alone / _OWN / by_chance, surprise
         for is_word in range(2):
-            found[index, is_word] = sums[2, is_word] / (float(sums[0, is_word]) * sums[1, is_word]) ** 0.5
+            lengths = float(squares[is_word]) * shelf.squares[other, is_word]
+            found[index, is_word] = in_common[is_word] / lengths**0.5
 
 
 @kernel

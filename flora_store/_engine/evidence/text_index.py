@@ -8,11 +8,11 @@ from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor, parts_by_work
 from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import distinct, join, pack, places_in_runs
-from flora_store._arrays.sorted_set import SetView, SortedSet, locate
+from flora_store._arrays.sorted_set import LOW_BITS, SetView, SortedSet, Sought, locate_all, value_near
 from flora_store._arrays.sorting import sort
 from flora_store._engine.core.graph import NOTHING, Graph
 from flora_store._engine.evidence.text import Lexicon, rarity_when_held_by
-from flora_store._engine.evidence.tokens import PHRASES, WORDS, Corpus, TokenSet, read_tokens
+from flora_store._engine.evidence.tokens import MOST_TOKENS, PHRASES, WORDS, Corpus, TokenSet, read_tokens
 from flora_store._engine.facts.shortlists import Ballot, ballot_for, collect, pick_leaders
 
 _CROWD = 100
@@ -22,7 +22,7 @@ _GLANCE = 6
 """After this many postings of a word, it pays to check whether it is too common."""
 
 _LEADERS, _FEW_LEADERS, _SPOKESMEN = 6, 3, 2
-_SIDE_BIT, _KEY_SHIFT = 30, 31
+_SIDE_BIT, _KEY_SHIFT = LOW_BITS, LOW_BITS + 1
 _NODE = (1 << _SIDE_BIT) - 1
 
 
@@ -104,9 +104,9 @@ def _list_postings(shared: tuple[Corpus, Array], entities: Array) -> Array:
 
 
 def _propose(search: _Search, entities: Array) -> Array:
-    ballot = ballot_for(len(search.side))
+    ballot, sought = ballot_for(len(search.side)), Sought.of(np.empty(MOST_TOKENS, np.int64))
     return collect(
-        lambda found: _search(search, entities, TokenSet.empty(), ballot, found), 12 * len(entities)
+        lambda found: _search(search, entities, TokenSet.empty(), sought, ballot, found), 12 * len(entities)
     )
 
 
@@ -125,13 +125,19 @@ def _postings(corpus: Corpus, side: Array, entities: Array, words: TokenSet, fou
 
 
 @kernel
-def _search(search: _Search, entities: Array, words: TokenSet, ballot: Ballot, found: Array) -> int:
+def _search(
+    search: _Search, entities: Array, words: TokenSet, sought: Sought, ballot: Ballot, found: Array
+) -> int:
     count = 0
     for index in range(len(entities)):
         entity, met = entities[index], 0
-        for place in range(read_tokens(search.lexicon.corpus, entity, WORDS | PHRASES, words, index + 1)):
-            first = words.tokens[place] << _KEY_SHIFT | np.int64(1 - search.side[entity]) << _SIDE_BIT
-            met = _vote(search.postings, first, ballot, met)
+        size = read_tokens(search.lexicon.corpus, entity, WORDS | PHRASES, words, index + 1)
+        other_side = np.int64(1 - search.side[entity]) << _SIDE_BIT
+        for place in range(size):
+            sought.values[place] = words.tokens[place] << _KEY_SHIFT | other_side
+        locate_all(search.postings, sought, 0, size)
+        for place in range(size):
+            met = _vote(search.postings, sought, place, ballot, met)
         for place in range(met):
             candidate = ballot.candidates[place]
             ballot.evidence[candidate] = (
@@ -155,39 +161,19 @@ def _stands_out(ballot: Ballot, met: int) -> bool:
     return close < _FEW_LEADERS
 
 
-@subkernel
-def _vote(postings: SetView, first: int, ballot: Ballot, met: int) -> int:
+@inlined
+def _vote(postings: SetView, sought: Sought, index: int, ballot: Ballot, met: int) -> int:
     """Add one word's weight to each entity that has it, and return how many entities have been met."""
-    leaf, position = locate(postings, postings.leaves, first)
-    size = 0
-    while leaf < postings.leaves:
-        if position == postings.start[leaf] + postings.size[leaf]:
-            leaf += 1
-            position = postings.start[min(leaf, postings.leaves - 1)]
-        elif postings.values[position] >> _SIDE_BIT == first >> _SIDE_BIT:
-            ballot.spare[size] = postings.values[position] & _NODE
-            size, position = size + 1, position + 1
-            if (
-                size == _GLANCE
-                and _ahead(postings, leaf, position, _CROWD - size) >> _SIDE_BIT == first >> _SIDE_BIT
-            ):
-                return met
-        else:
-            break
+    word, leaf, first = sought.values[index] >> _SIDE_BIT, sought.leaves[index], sought.places[index]
+    size, posting = 0, value_near(postings, leaf, first)
+    while posting >> _SIDE_BIT == word:
+        if size == _GLANCE and value_near(postings, leaf, first + _CROWD) >> _SIDE_BIT == word:
+            return met
+        ballot.spare[size], size = posting & _NODE, size + 1
+        posting = value_near(postings, leaf, first + size)
     weight = int(256 * np.log(20.0 * _CROWD / size) ** 2) if size else 0
     for place in range(size):
         candidate = ballot.spare[place]
-        if ballot.evidence[candidate] == 0:
-            ballot.candidates[met] = candidate
-            met += 1
+        ballot.candidates[met], met = candidate, met + (ballot.evidence[candidate] == 0)
         ballot.evidence[candidate] += weight
     return met
-
-
-@inlined
-def _ahead(postings: SetView, leaf: int, position: int, steps: int) -> int:
-    """Return the posting so many steps further on, or -1."""
-    steps += position - postings.start[leaf]
-    while leaf < postings.leaves and steps >= postings.size[leaf]:
-        steps, leaf = steps - postings.size[leaf], leaf + 1
-    return postings.values[postings.start[leaf] + steps] if leaf < postings.leaves else -1

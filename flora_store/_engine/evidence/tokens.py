@@ -10,7 +10,7 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import inlined, subkernel
-from flora_store._arrays.rows import LOW, RowsView
+from flora_store._arrays.rows import LOW, MIX, RowsView
 from flora_store._engine.core.search import run_end
 from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
 
@@ -26,9 +26,8 @@ _LONGEST_LIST = 48
 _OPENING = 80
 """Only so many bytes of a literal give phrases. They help to find names, and prose has words enough."""
 
-_MOST_TOKENS = 12 * LONGEST_TEXT
+MOST_TOKENS = 12 * LONGEST_TEXT
 _SLOTS = 1 << 15
-_MIX = 0x2545F4914F6CDD1D
 
 
 class Corpus(NamedTuple):
@@ -52,7 +51,7 @@ class TokenSet(NamedTuple):
     @classmethod
     def empty(cls) -> "TokenSet":
         return cls(
-            np.empty(_MOST_TOKENS, np.int64), np.zeros(_SLOTS, np.int64), np.empty(2 * LONGEST_TEXT, np.uint8)
+            np.empty(MOST_TOKENS, np.int64), np.zeros(_SLOTS, np.int64), np.empty(2 * LONGEST_TEXT, np.uint8)
         )
 
 
@@ -84,9 +83,9 @@ def read_tokens(corpus: Corpus, node: int, wanted: int, into: TokenSet, stamp: i
     for index in range(count):
         token = into.tokens[index]
         place = _place(into.slots, token, stamp)
-        if into.slots[place] >> 32 != stamp:
-            into.slots[place], into.tokens[kept] = stamp << 32 | token, token
-            kept += 1
+        is_new = into.slots[place] >> 32 != stamp
+        into.slots[place], into.tokens[np.uint64(kept)] = stamp << 32 | token, token
+        kept += is_new
     return kept
 
 
@@ -96,16 +95,17 @@ def holds_token(within: TokenSet, token: int, stamp: int) -> bool:
 
 
 @inlined
-def _place(slots: Array, token: int, stamp: int) -> int:
+def _place(slots: Array, token: int, stamp: int) -> np.uint64:
+    """One test tells that another token has the slot. That is rare, so the branch is foreseen."""
     place = (token >> 1) & (_SLOTS - 1)
-    while slots[place] >> 32 == stamp and slots[place] & LOW != token:
+    while np.uint64((slots[np.uint64(place)] ^ (stamp << 32 | token)) - 1) < np.uint64(LOW):
         place = (place + 1) & (_SLOTS - 1)
-    return place
+    return np.uint64(place)
 
 
 @inlined
 def _token(state: int, is_word: int) -> int:
-    return (state * _MIX >> 32) & 0xFFFFFFFE | is_word
+    return (state * MIX >> 32) & 0xFFFFFFFE | is_word
 
 
 @subkernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
-from flora_store._arrays.rows import LOW, RowsView, distinct, pack, spans
+from flora_store._arrays.rows import LOW, MIX, RowsView, distinct, pack, spans
 
 THING, PERSON, PREMISES, DESCRIBED = SUBJECTS = range(4)
 """A described thing has no name, but a text that anyone words in their own way, such as an offer's title."""
@@ -49,9 +49,6 @@ TRAIT_SHIFT = 58
 
 _TRAITS_OF_A_FULL_PROFILE = 4
 """Strangers are often equal in a name and a town, and folding them would make that name look rare."""
-
-_MIX = 0x2545F4914F6CDD1D
-"""It scatters the tokens, so that two profiles do not add up to one signature."""
 
 
 def entries_of(traits: Array, relations: Array, tokens: Array) -> Array:
@@ -94,9 +91,10 @@ class Profiles(NamedTuple):
     def folded(self, entities: Array, things: Array) -> Array:
         """Number as one thing the entities whose profiles are equal, and too full to be so by chance."""
         owners, entries = self.entries(entities)
-        mixed = (entries >> TRAIT_SHIFT << 32 | entries & LOW) * _MIX
+        # Tokens are scattered, so that two profiles do not add up to one signature.
+        mixed = (entries >> TRAIT_SHIFT << 32 | entries & LOW) * MIX
         signatures = np.zeros(len(entities), np.int64)
-        np.add.at(signatures, owners, (mixed ^ mixed >> 32) * _MIX)
+        np.add.at(signatures, owners, (mixed ^ mixed >> 32) * MIX)
         traits = np.bincount(distinct(pack(owners, entries >> TRAIT_SHIFT)) >> 32, minlength=len(entities))
         full, found = np.flatnonzero(traits >= _TRAITS_OF_A_FULL_PROFILE), things.copy()
         _, firsts, groups = np.unique(signatures[full], return_index=True, return_inverse=True)

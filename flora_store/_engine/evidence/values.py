@@ -26,8 +26,7 @@ class Readings(NamedTuple):
         """Return those of all nodes. `text` holds the bytes of the spellings."""
         columns = (("kind", np.uint8), ("x", np.float64), ("y", np.float64))
         kind, x, y = (arrays.reserve(name, node_count, dtype) for name, dtype in columns)
-        start, end = (arrays.reserve(name, node_count, np.int64) for name in ("start", "end"))
-        return cls(kind, x, y, Texts(text, start, end))
+        return cls(kind, x, y, Texts.stored(arrays, node_count, text))
 
 
 class Spellings(Protocol):

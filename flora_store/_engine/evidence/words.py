@@ -4,6 +4,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
+from flora_store._arrays.hardware import prefetch
 from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
 from flora_store._engine.evidence.tokens import LONGEST_TEXT
@@ -39,6 +40,7 @@ def _differ(
             count = _split(data, 0, size, words, 0)
         if count > _MOST_WORDS:
             continue
+        prefetch(spelling.data, spelling.start[others[min(index + 2, len(ones) - 1)]])
         end = _append(spelling, others[index], by_sound, data, size)
         count2 = _split(data, size, end, words, 1)
         if min(count, count2) == 0 or max(count, count2) > _MOST_WORDS:
@@ -46,8 +48,8 @@ def _differ(
         if min(count, count2) == 1 and _is_acronym(data, words, int(count > 1), max(count, count2)):
             found[index] = ACRONYM
             continue
-        left, marks = _left_over(data, words, 0, count, count2)
-        left2, marks2 = _left_over(data, words, 1, count2, count)
+        left, marks = _left_over(data, words, 0, count, count2, 2, True)
+        left2, marks2 = _left_over(data, words, 1, count2, count, 1 if left else 2, marks > 0)
         if left + left2 == 0:
             found[index] = SAME_PHRASE if min(count, count2) > 1 else SAME_WORDS
         elif (marks and marks2) or (
@@ -122,11 +124,19 @@ def _number(data: Array, start: int, end: int) -> int:
 
 
 @subkernel
-def _left_over(data: Array, words: Array, side: int, count: int, count2: int) -> tuple[int, int]:
-    """Return how many of one text's words the other has in no form, and how many of those are marks."""
+def _left_over(
+    data: Array, words: Array, side: int, count: int, count2: int, enough: int, wants_mark: bool
+) -> tuple[int, int]:
+    """Return how many of one text's words the other has in no form, and how many of those are marks.
+
+    Once there are `enough` of them, it only goes on to find a first mark, if that is wanted.
+    """
     left = marks = 0
     for index in range(count):
         start, end, number = words[side, index, _START], words[side, index, _END], words[side, index, _NUMBER]
+        is_mark = number > -2 or end - start == 1
+        if left >= enough and not (is_mark and wants_mark and marks == 0):
+            continue
         is_found, initials = False, 0
         for near in range(max(index - 2, 0), index + 1):
             initials |= 1 << (words[side, near, _INITIAL] & 63)
@@ -152,7 +162,7 @@ def _left_over(data: Array, words: Array, side: int, count: int, count2: int) ->
             if is_found:
                 break
         left += not is_found
-        marks += not is_found and (number > -2 or end - start == 1)
+        marks += not is_found and is_mark
     return left, marks
 
 

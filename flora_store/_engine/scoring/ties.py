@@ -7,7 +7,7 @@ nothing, so where both match in just the same things, they tie.
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, run_starts
+from flora_store._arrays.rows import LOW, MIX, run_starts
 from flora_store._arrays.sorting import order_of
 from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.premises import place_of
@@ -16,14 +16,13 @@ from flora_store._engine.evidence.tokens import WORDS
 
 _BY_SIZE = [place_of(name) for name in ("spelling", "words", "contained", "profile")]
 _BEST_VALUE = place_of("best value")
-_MIX = 0x2545F4914F6CDD1D
 
 
 def signatures(degrees: Array) -> Array:
     """Hash what each pair matches in. It is 0 where that is no value."""
     hashes = np.zeros(degrees.shape[1], np.int64)
     for row in np.delete(degrees, _BY_SIZE, axis=0):
-        hashes = (hashes + row) * _MIX
+        hashes = (hashes + row) * MIX
     return hashes * (degrees[_BEST_VALUE] != MISSING)
 
 
@@ -32,7 +31,7 @@ def level(lexicon: Lexicon, pairs: Array, merits: Array, hashes: Array) -> Array
     levelled = merits.copy()
     for ends in (pairs >> 32, pairs & LOW):
         places = np.flatnonzero(hashes)
-        places, keys = _repeated(places, (hashes[places] + ends[places]) * _MIX)
+        places, keys = _repeated(places, (hashes[places] + ends[places]) * MIX)
         if len(places):
             shared = likeness_of(lexicon, pairs[places] >> 32, pairs[places] & LOW, WORDS).surprise.astype(
                 np.int64

@@ -1,16 +1,17 @@
 """Reads one side's facts from the store, with SPARQL."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import pyoxigraph as ox
 
 from flora_store._queries import query_text
 from flora_store._store.selecting import select
+from flora_store._sync.reading.row_stream import stream_rows
 
 Subject = ox.NamedNode | ox.BlankNode
 
-_CHUNK_BYTES = 1 << 22
 _SUBJECTS_IN_A_QUERY = 5000
 _SUBJECT_FUNCTION = ox.NamedNode("urn:flora:function:subject")
 
@@ -44,34 +45,5 @@ class Extraction:
         self._run(query.replace("  #SUBJECTS\n", binding), receive, functions)
 
     def _run(self, query: str, receive: Callable[[bytearray], None], functions: dict[Any, Any]) -> None:
-        sink, graph = _RowSink(receive), self.graph
-        select(self.store, query, default_graph=graph, named_graphs=[], custom_functions=functions).serialize(
-            sink,  # type: ignore[arg-type]
-            ox.QueryResultsFormat.TSV,
-        )
-        sink.pass_on()
-
-
-class _RowSink:
-    """A file that passes on whole rows, without the header, so that no result is held at once."""
-
-    def __init__(self, receive: Callable[[bytearray], None]) -> None:
-        self._receive = receive
-        self._buffer = bytearray()
-        self._in_header = True
-
-    def write(self, data: bytes) -> int:
-        self._buffer += data
-        if len(self._buffer) >= _CHUNK_BYTES:
-            self.pass_on()
-        return len(data)
-
-    def flush(self) -> None:
-        """Rows are passed on by size."""
-
-    def pass_on(self) -> None:
-        start = self._buffer.find(b"\n") + 1 if self._in_header else 0
-        end = self._buffer.rfind(b"\n") + 1
-        rows, self._buffer, self._in_header = self._buffer[start:end], self._buffer[end:], False
-        if rows:
-            self._receive(rows)
+        options = {"default_graph": self.graph, "named_graphs": [], "custom_functions": functions}
+        stream_rows(partial(select, self.store, query, **options), receive, is_large=not functions)

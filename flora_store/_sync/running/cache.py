@@ -16,7 +16,7 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 
-_LAYOUT = 13
+_LAYOUT = 14
 """Raise it with any change to the arrays or to the links that they lead to."""
 
 _CHECKSUM_LIMIT = 1 << 27

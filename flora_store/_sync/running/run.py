@@ -36,6 +36,7 @@ def align(snapshot: Snapshot, readings: list[Reading], knowledge: Knowledge, sta
         give_back_memory(len(snapshot.touched))
     with stages("matching literals"):
         snapshot.match_literals()
+        snapshot.numbering.nodes.trim()
         give_back_memory(len(snapshot.touched))
     with stages("applying the rules"):
         known, warnings = given(snapshot, knowledge)
