@@ -7,7 +7,8 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.executor import Executor, parts_by_work
-from flora_store._arrays.rows import LOW, find_runs, look_up, numbered, pack
+from flora_store._arrays.rows import LOW, find_runs, look_up, numbered, pack, run_starts
+from flora_store._arrays.sorting import order_of, sort
 from flora_store._engine.core.context import Context
 from flora_store._engine.core.parameters import FULL, UNIT
 from flora_store._engine.evidence.comparisons import MODES, compare
@@ -182,9 +183,19 @@ class Measurer:
         return degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out)
 
     def _in_parts(self, measure: Callable[[Any, Array], Array], shared: object, pairs: Array) -> Array:
-        """One part for each worker, since the pairs of a part share the work of cutting their texts."""
-        spans = parts_by_work(np.ones(len(pairs)), self._executor.workers, most_for_each=1)
-        return np.hstack(self._executor.map(measure, shared, [pairs[span] for span in spans]))
+        """The pairs of a part share the work of cutting their texts.
+
+        So each worker gets one part, and the side with more entities is divided among them.
+        """
+        spans = parts_by_work(np.ones(len(pairs), np.uint8), self._executor.workers, most_for_each=1)
+        if len(spans) == 1 or len(numbered(pairs & LOW)[0]) <= run_starts(pairs >> 32).sum():
+            return np.hstack(self._executor.map(measure, shared, [pairs[span] for span in spans]))
+        by_right = order_of(pairs & LOW)
+        parts = [sort(by_right[span]) for span in spans]
+        found = np.hstack(self._executor.map(measure, shared, [pairs[part] for part in parts]))
+        in_order = np.empty_like(found)
+        in_order[..., np.concatenate(parts)] = found
+        return in_order
 
 
 def _compared(shared: tuple[Material, Comparison], pairs: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.kernels import subkernel
+from flora_store._arrays.kernels import inlined, subkernel
 
 SPACE, ZERO, NINE = b" 09"
 _SHORTEST = 5
@@ -17,17 +17,28 @@ def respell(text: Array, start: int, end: int, into: Array, size: int) -> int:
     """Append a text, which may grow to twice its length, and return the new size. Codes stay as they are."""
     while start < end:
         stop, is_code = start, False
-        while stop < end and text[stop] != SPACE:
-            is_code |= text[stop] <= NINE
-            stop += 1
-        is_code, last = is_code or stop - start < _SHORTEST, 0
-        for position in range(start, min(stop + 1, end)):
-            letter = text[position] if is_code else _SOUNDS[text[position]]
-            if not is_code and letter == _X:
-                into[size], size, letter, last = _K, size + (last != _K), _S, _K
-            if not is_code and letter == _H and last == _P:
-                into[size - 1] = last = _F
-            elif is_code or not (letter == last or (letter == _H and (last == _K) | (last == _T))):
-                into[size], size, last = letter, size + 1, letter
+        while stop < end and text[np.uint64(stop)] != SPACE:
+            into[np.uint64(size + stop - start)] = character = text[np.uint64(stop)]
+            is_code, stop = is_code | (character <= NINE), stop + 1
+        if is_code | (stop - start < _SHORTEST):
+            size += stop - start
+        else:
+            size = _by_sound(text, start, stop, into, size)
+        if stop < end:
+            into[np.uint64(size)], size = SPACE, size + 1
         start = stop + 1
+    return size
+
+
+@inlined
+def _by_sound(text: Array, start: int, end: int, into: Array, size: int) -> int:
+    last = 0
+    for position in range(start, end):
+        letter = _SOUNDS[text[np.uint64(position)]]
+        if letter == _X:
+            into[size], size, letter, last = _K, size + (last != _K), _S, _K
+        if letter == _H and last == _P:
+            into[size - 1] = last = _F
+        elif letter != _H or (last != _K and last != _T):
+            into[np.uint64(size)], size, last = letter, size + (letter != last), letter
     return size
