@@ -15,6 +15,8 @@ def main() -> NoReturn:
     """Run a command. A failure ends in one message and a non-zero status, never a traceback."""
     # Numba alone makes half a million lasting objects, which each collection would go through.
     gc.set_threshold(500_000)
+    # After each product of matrices, OpenBLAS's threads would spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     try:
         status = _run()
         sys.stdout.flush()

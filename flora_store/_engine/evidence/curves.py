@@ -120,7 +120,7 @@ def fit(prior: Curves, shapes: Sequence[Shape], examples: Examples, firmness: fl
 
     def assess(steps: Array) -> tuple[float, Array, Array]:
         slope, bend = np.zeros(knots), np.zeros((knots, knots))
-        scratch = np.zeros(2 * len(shapes) + 1, np.int64), np.zeros(2 * len(shapes) + 1)
+        scratch = np.zeros(2 * len(shapes) + 1, np.uint64), np.zeros(2 * len(shapes) + 1)
         loss = _assess(examples, steps @ ramps, slope, bend, *scratch)
         bend = ramps @ (bend + np.triu(bend, 1).T) @ ramps.T + np.diag(stiffness)
         change = steps - centre
@@ -191,8 +191,9 @@ def _assess(
         curvature = total * chance * (1 - chance)
         for one in range(count + 1):
             slope[knots[one]] += (total * chance - right) * shares[one]
+            first, bent = knots[one], curvature * shares[one]
             for other in range(one, (count + 1) * (curvature > 5e-4)):
-                bend[knots[one], knots[other]] += curvature * shares[one] * shares[other]
+                bend[first, knots[np.uint64(other)]] += bent * shares[np.uint64(other)]
     return loss
 
 

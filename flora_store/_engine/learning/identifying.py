@@ -71,22 +71,19 @@ def _learnt(subject: Subject, outcomes: Array, sizes: Array, has_copies: tuple[b
     step = 1 + outcomes.shape[1] // _MOST_PAIRS
     outcomes = outcomes[:, np.lexsort(outcomes)[::step]]
     learnt = prior = Identity.prior(subject, sizes.max())
-    levels, most = (
-        outcomes >> 8,
-        np.array([each.most for each in subject.relatives]) * (sizes.min() + _OF_RELATIVES),
-    )
+    most = np.array([each.most for each in subject.relatives]) * (sizes.min() + _OF_RELATIVES)
     for _ in range(_PASSES):
-        log_ratios = learnt.log_ratios(outcomes)
-        factors = learnt.factors(log_ratios)
-        against = learnt.numbers[:, None] * factors.prod(axis=1)
-        true = 1 / (1 + np.exp(-learnt.log_odds - log_ratios.sum(axis=0)) + against.sum(axis=0))
+        against = learnt.relatives(outcomes).T
+        true = 1 / (1 + np.exp(-learnt.evidence(outcomes)) + against.sum(axis=0))
         related, true = step * exact(against * true), step * exact(true)
 
-        examples = true * _may_teach(factors[np.isinf(most)], prior.shares[np.isinf(most)])
-        seen = np.array([np.bincount(*each, len(LEVELS)) for each in zip(levels, examples, strict=True)])
-        seen += _FIRMNESS * prior.rates
-        shared = exact(learnt.shares[:, :, None] / factors)
-        compared = related[:, None] * (levels > 0)
+        of_true, of_related = outcomes[:, true > 0], outcomes[:, related.any(axis=0)]
+        true, related = true[true > 0], related[:, related.any(axis=0)]
+        examples = true * _may_teach(learnt.factors(of_true, np.isinf(most)), prior.shares[np.isinf(most)])
+        seen = np.array([np.bincount(*each, len(LEVELS)) for each in zip(of_true >> 8, examples, strict=True)])
+        seen = seen + _FIRMNESS * prior.rates
+        shared = exact(learnt.shares[:, :, None] / learnt.factors(of_related))
+        compared = related[:, None] * (of_related >> 8 > 0)
         learnt = Identity(
             _log_odds(true.sum(), sizes, has_copies),
             seen / seen[:, 1:].sum(axis=1, keepdims=True),

@@ -81,6 +81,9 @@ SUBJECTS = {
 
 _USUAL_OVERLAP = 0.2
 
+_EVERY_OUTCOME = np.arange(len(LEVELS) << 8)[None]
+"""There are few, so many pairs are quicker looked up in a table of them."""
+
 
 class Identity(NamedTuple):
     """What was learnt of one subject."""
@@ -114,24 +117,21 @@ class Identity(NamedTuple):
     def evidence(self, outcomes: Array) -> Array:
         """Return each pair's log odds of being one thing, against strangers."""
         found = np.full(outcomes.shape[1], self.log_odds)
-        for table, row in zip(self._tables(), outcomes, strict=True):
+        for table, row in zip(self.log_ratios(_EVERY_OUTCOME), outcomes, strict=True):
             found += table[row]
         return found
 
     def relatives(self, outcomes: Array) -> Array:
         """Return a column for each kind of relatives: their odds against one thing."""
         found = np.tile(self.numbers, (outcomes.shape[1], 1))
-        for table, row in zip(self.factors(self._tables()).transpose(1, 2, 0).copy(), outcomes, strict=True):
+        for table, row in zip(self.factors(_EVERY_OUTCOME).transpose(1, 2, 0).copy(), outcomes, strict=True):
             found *= table.take(row, axis=0)
         return found
 
-    def _tables(self) -> Array:
-        """Return each facet's log ratio for every outcome that there can be."""
-        return self.log_ratios(np.arange(len(LEVELS) << 8)[None])
-
-    def factors(self, log_ratios: Array) -> Array:
+    def factors(self, outcomes: Array, kinds: Array | slice = slice(None)) -> Array:
         """Return, by kind of relatives, facet and pair, what the facet makes of their odds."""
-        return self.shares[:, :, None] + (1 - self.shares[:, :, None]) * np.exp(-log_ratios)
+        shares = self.shares[kinds, :, None]
+        return shares + (1 - shares) * np.exp(-self.log_ratios(outcomes))
 
     def as_lists(self) -> list[object]:
         return [self.log_odds, self.rates.tolist(), self.numbers.tolist(), self.shares.tolist()]
