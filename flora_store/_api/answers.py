@@ -67,16 +67,14 @@ def import_answers(session: Session, record: AlignmentRecord, answers: list[Answ
     return DecisionImport(added=added, unchanged=len(made) - added)
 
 
-def count_unimported(db: Database, record: AlignmentRecord, answers: list[Answer]) -> int:
-    """Count the answers whose pair has no decision."""
-    rows, count = _Rows(db, record), 0
+def has_unimported(db: Database, record: AlignmentRecord, answers: list[Answer]) -> bool:
+    """Whether an answered pair has no decision."""
+    rows = _Rows(db, record)
     decided = {pair(each.subject, each.object) for each in decisions.read(db, record.name)}
-    for answer in answers:
-        try:
-            count += bool(answer.verdict) and pair(*rows.of(answer)) not in decided
-        except NotFoundError:
-            count += 1
-    return count
+    try:
+        return any(answer.verdict and pair(*rows.of(answer)) not in decided for answer in answers)
+    except NotFoundError:
+        return True
 
 
 def _note_sample(db: Database, record: AlignmentRecord, rows: "_Rows", answers: list[Answer]) -> None:

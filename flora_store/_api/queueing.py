@@ -39,24 +39,27 @@ def sheet_format(target: StrPath | BinaryIO, format: str | None) -> str:
 
 
 def write_sheet(questions: Sequence[Question], format: str) -> bytes:
-    from flora_store._formats.result_tables import write_table
+    from flora_store._formats.result_tables import write_table, write_workbook
 
     rows = [each.row() for each in questions]
     header = list(rows[0]) if rows else ["a", "b", "score", "decision"]
-    return write_table(format, header, [list(row.values()) for row in rows])
+    cells = [list(row.values()) for row in rows]
+    if format == "xlsx":
+        return write_workbook(header, cells, choices={"decision": ("yes", "no")})
+    return write_table(format, header, cells)
 
 
 @operation
 def check_is_spent(session: Session, name: str | None, path: str) -> None:
     """A new queue must not take the place of answers that somebody has yet to hand in."""
-    from flora_store._api.answers import count_unimported
+    from flora_store._api.answers import has_unimported
     from flora_store._review import answer_sheets
 
     try:
         answers = answer_sheets.read(Path(path)) or []
     except InputError as error:
         raise SettingsError(f"{error} So the file stays as it is. Write the queue to another.") from None
-    if count_unimported(session.db, session.resolve(name), answers):
+    if has_unimported(session.db, session.resolve(name), answers):
         raise SettingsError(
             f"{path} holds answers that are not imported. Run `decisions --import` on it first, "
             "or write the queue to another file."

@@ -130,7 +130,7 @@ def locate_all(view: SetView, sought: Sought, first: int, end: int) -> None:
 
 @inlined
 def prefetch_around(view: SetView, sought: Sought, index: int, reach: int) -> None:
-    """Start to fetch so many values on either side of a located one. The next page is mostly the next leaf."""
+    """Start to fetch so many values on either side of a located one. Leaves mostly lie in their order."""
     layout = view.layout[sought.leaves[index]]
     page, width, place = (layout >> 32) * _WORDS, layout >> 8 & 63, sought.places[index]
     for word in range((place - reach) * width >> 6, ((place + reach) * width >> 6) + _LINE, _LINE):
@@ -150,7 +150,7 @@ def value_near(view: SetView, leaf: int, place: int) -> int:
 
 @inlined
 def _size(view: SetView, leaf: int) -> int:
-    return view.layout[np.uint64(leaf)] >> 16 & 0xFFFF  # type: ignore[no-any-return]
+    return view.layout[np.uint64(leaf)] >> 16 & 0xFFFF
 
 
 @inlined
@@ -162,7 +162,7 @@ def _value(view: SetView, leaf: int, place: int) -> int:
     head = np.int64(np.uint64(view.pages[page, np.uint64(word)]) >> np.uint64(shift))
     code = (head | view.pages[page, np.uint64(word + 1)] << 1 << 63 - shift) & (1 << width) - 1
     high = (view.least[np.uint64(leaf)] >> LOW_BITS) + (code >> low_bits)
-    return high << LOW_BITS | code & (1 << low_bits) - 1  # type: ignore[no-any-return]
+    return high << LOW_BITS | code & (1 << low_bits) - 1
 
 
 @inlined

@@ -8,7 +8,7 @@ import pyoxigraph as ox
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.rows import distinct
-from flora_store._explain.slips import words_like
+from flora_store._explain.typed_words import words_like
 from flora_store._literals.folding import fold
 from flora_store._sync.snapshot.snapshot import Snapshot
 from flora_store._sync.terms.derived_predicates import is_derived

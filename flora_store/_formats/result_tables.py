@@ -5,7 +5,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from flora_store._formats.terminal import printable
@@ -55,15 +55,27 @@ def _write_delimited(delimiter: str, header: Sequence[str], rows: Iterable[Seque
     return content if content.isascii() else codecs.BOM_UTF8 + content
 
 
-def _write_workbook(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
-    """Return an .xlsx file in which all text is typed as text, so that `007` and `=1+1` stay as they are."""
+def write_workbook(
+    header: Sequence[str], rows: Sequence[Sequence[Cell]], choices: Mapping[str, Sequence[str]] | None = None
+) -> bytes:
+    """Return an .xlsx file in which all text is typed as text, so that `007` and `=1+1` stay as they are.
+
+    A column with `choices` offers them in a list, and takes any other word too.
+    """
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
 
     if len(rows) >= _MOST_ROWS_IN_A_SHEET:
         raise SettingsError(f"{len(rows):,} rows are more than a sheet holds. Write CSV.")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
+    sheet.freeze_panes = "A2"
+    for heading, words in (choices or {}).items():
+        column = get_column_letter(header.index(heading) + 1)
+        cells = f"{column}2:{column}{max(len(rows), 1) + 1}"
+        sheet.data_validations.append(DataValidation("list", f'"{",".join(words)}"', sqref=cells))
 
     def typed(value: Cell) -> object:
         if not isinstance(value, str):
@@ -93,6 +105,6 @@ def _write_json(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> bytes:
 _WRITERS: dict[str, Callable[[Sequence[str], Sequence[Sequence[Cell]]], bytes]] = {
     "csv": partial(_write_delimited, ","),
     "tsv": partial(_write_delimited, "\t"),
-    "xlsx": _write_workbook,
+    "xlsx": write_workbook,
     "json": _write_json,
 }

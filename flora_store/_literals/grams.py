@@ -66,7 +66,7 @@ def _mixed(state: int, value: int) -> int:
 
 @inlined
 def _size(texts: Texts, index: int) -> int:
-    return min(texts.end[index] - texts.start[index], HEAD + TAIL)  # type: ignore[no-any-return]
+    return min(texts.end[index] - texts.start[index], HEAD + TAIL)
 
 
 @inlined

@@ -14,6 +14,7 @@ from operator import eq
 import pyoxigraph as ox
 
 from flora_store._literals.matchers import LexicalMatcher
+from flora_store._literals.slips import the_slip
 from flora_store._literals.values import value_keys
 from flora_store._merged.things import Value
 from flora_store._roles import catalogue as roles
@@ -124,7 +125,7 @@ class Spellings:
             return Likeness.SHORTER if len(a) < len(b) else Likeness.FULLER
         if (days := days_of(a)) and set(days) & set(days_of(b)):
             return Likeness.SAME
-        is_slip = not self._is_quantity(a) and min(len(a), len(b)) > 6 and _is_one_edit(a, b)
+        is_slip = not self._is_quantity(a) and min(len(a), len(b)) > 6 and the_slip(a, b)
         return Likeness.SLIP if is_slip else Likeness.DIFFERENT
 
     def distance(self, one: Value, other: Value) -> float:
@@ -195,7 +196,7 @@ class Spellings:
             or len(a) > _LONGEST_COMPARED
         ):
             return False
-        if not (_is_one_edit(a, b) or (len(a) > 5 and _are_much_alike(a, b))):
+        if not (the_slip(a, b) or (len(a) > 5 and _are_much_alike(a, b))):
             return False
         rarer, commoner = sorted(map(self._word_counts.__getitem__, (a, b)))
         return rarer <= max(_RARE, commoner / _RARER)
@@ -263,13 +264,6 @@ def _all_paired(ones: Counter[str], others: Counter[str], fits: Callable[[str, s
             return False
         left.remove(partner)
     return True
-
-
-def _is_one_edit(a: str, b: str) -> bool:
-    """A letter more, another letter, or two the other way round."""
-    start = next((at for at, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
-    a, b = a[start:], b[start:]
-    return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
 
 
 def _are_much_alike(a: str, b: str) -> bool:

@@ -1,4 +1,4 @@
-"""The radix sort, against NumPy's."""
+"""Sorting, against NumPy's."""
 
 import numpy as np
 import pytest

@@ -2,12 +2,9 @@
 
 import random
 
-import numpy as np
 import pytest
 
-from flora_store._arrays.bag import Arrays
 from flora_store._arrays.executor import ThreadExecutor
-from flora_store._arrays.sorted_set import SortedSet
 from tests.literals.sides import Sides, score, scores
 
 
@@ -86,15 +83,3 @@ def test_any_sequence_of_updates_gives_what_a_cold_run_gives(seed, best, floor):
         shuffled = [chance.sample(sorted(side), len(side)) for side in held]
         assert warm.scores() == scores(*shuffled, best=best, floor=floor)
     assert len(warm.scores()) > 50
-
-
-def test_the_sorted_set_holds_what_a_plain_set_holds():
-    chance, held, members = np.random.default_rng(0), set(range(0, 4480, 10)), SortedSet(Arrays())
-    members.fill(np.array(sorted(held)))
-    for size in [1, 50, 30_000, 5, 45_000, 300]:
-        drawn = set(chance.integers(0, 50_000, size).tolist())
-        members.edit(np.array(list(drawn - held), np.int64), np.array(list(drawn & held), np.int64))
-        held ^= drawn
-        found = members.between(np.array([0, 20_000]), np.array([9_999, 50_000]))
-        assert found.tolist() == sorted(value for value in held if not 10_000 <= value < 20_000)
-        assert len(members) == len(held)

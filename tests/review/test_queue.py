@@ -68,6 +68,14 @@ def test_a_new_queue_does_not_replace_answers_that_are_not_imported(crossed, ask
     assert [row["decision"] for row in rows_in(ask)] == [""] * 3
 
 
+def test_a_workbook_keeps_its_headings_in_view_and_offers_yes_and_no(crossed, tmp_path):
+    crossed.queue(3, sample=True, output=tmp_path / "ask.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "ask.xlsx").active
+    [offer] = sheet.data_validations.dataValidation
+    assert (sheet.freeze_panes, sheet["D1"].value) == ("A2", "decision")
+    assert (str(offer.sqref), offer.formula1, offer.showErrorMessage) == ("D2:D4", '"yes,no"', False)
+
+
 def test_nor_does_it_replace_a_source(crossed, tmp_path):
     with pytest.raises(SettingsError, match="is the source of one"):
         crossed.queue(output=tmp_path / "one.csv")

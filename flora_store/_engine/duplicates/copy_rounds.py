@@ -220,12 +220,14 @@ class CopyEngine(LearningEngine):
         in_full = contains(joined, pairs)
         if is_studied is not None:
             in_full |= is_studied[members.ends(pairs)].any(axis=0)
-        pairs, weighed, is_spared = screened(judge, pairs, in_full)
-        field = Field(judge, pairs, weighed, contains(joined, pairs), is_spared)
+        by_facets = judge.goes_by_facets(pairs)
+        is_kept, weighed = screened(judge, pairs, is_spared := by_facets & ~in_full)
+        pairs, by_facets = pairs[is_kept], by_facets[is_kept]
+        field = Field(judge, pairs, weighed, contains(joined, pairs), is_spared[is_kept])
         if not members.is_reflexive:
             return field
         # Siblings share their neighbours too, so some text must be alike.
-        is_kept = field.is_given | judge.goes_by_facets(pairs)
+        is_kept = field.is_given | by_facets
         for each in weighed:
             is_kept[each.places] |= each.measures.degrees[0] > MISSING + 1
         return field.pick(is_kept)

@@ -17,16 +17,16 @@ _HOPELESS = -12
 """In nats. So far below strangers, a pair is neither one thing nor relatives, whatever this round learns."""
 
 
-def screened(judge: Judge, pairs: Array, is_studied: Array) -> tuple[Array, list[Weighed], Array]:
-    """Return the pairs that are worth weighing, their weights, and the marks of those that were spared."""
-    is_spared, kept = judge.goes_by_facets(pairs) & ~is_studied, []
+def screened(judge: Judge, pairs: Array, is_spared: Array) -> tuple[Array, list[Weighed]]:
+    """Return the marks of the pairs that are worth weighing, and their weights."""
+    is_kept, facets = np.ones(len(pairs), np.bool_), []
     for span in parts_by_work(np.ones(len(pairs), np.uint8), 1) if is_spared.any() else [slice(None)]:
-        facets = judge.measurer.facets(judge.material, pairs[span])
-        is_kept = ~_is_hopeless(judge, pairs[span], facets, is_spared[span])
-        kept.append((pairs[span][is_kept], is_spared[span][is_kept], facets.compress(is_kept, 1)))
-    pairs, is_spared, facets = map(np.hstack, zip(*kept, strict=True))
-    del kept
-    return pairs, judge.weigh(pairs, is_spared, facets), is_spared
+        found = judge.measurer.facets(judge.material, pairs[span])
+        is_kept[span] = ~_is_hopeless(judge, pairs[span], found, is_spared[span])
+        facets.append(found.compress(is_kept[span], 1))
+    joined = np.hstack(facets)
+    del facets
+    return is_kept, judge.weigh(pairs[is_kept], is_spared[is_kept], joined)
 
 
 def _is_hopeless(judge: Judge, pairs: Array, facets: Array, among: Array) -> Array:

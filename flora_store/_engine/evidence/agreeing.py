@@ -9,6 +9,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import LOW, RowsView
+from flora_store._engine.evidence.slips import count_slips, is_one_slip
 from flora_store._engine.evidence.spellings import ZERO, respell
 from flora_store._engine.evidence.traits import TRAIT_SHIFT, Profiles, Trait
 from flora_store._engine.evidence.words import is_variant
@@ -206,14 +207,12 @@ def _compared(desk: _Desk, trait: int, one: int, other: int) -> int:
         is_word = data[start] > ZERO + 9 and data[start + size - 1] > ZERO + 9
         is_near = is_word and (trait == _STREET or size > 3)
         is_near = is_near and is_variant(data, start, start + size, start2, start2 + size2)
-        is_near |= (
-            trait == _PLACE and size > 4 and _slips(data, start, size, start2, size2, 1, desk.distances) <= 1
-        )
+        is_near |= trait == _PLACE and size > 4 and is_one_slip(data, start, size, start2, size2)
     elif trait == _AGE:
         is_near = abs(_whole(data, start, size) - _whole(data, start2, size2)) <= _YEARS_BETWEEN_RECORDS
     elif trait in (_BIRTH, _CODE, _PHONE):
         is_near = (is_prefix and trait == _BIRTH) or (
-            size > 4 and _slips(data, start, size, start2, size2, 1, desk.distances) <= 1
+            size > 4 and is_one_slip(data, start, size, start2, size2)
         )
     else:
         is_near = False
@@ -251,15 +250,15 @@ def _sound_alike(desk: _Desk, one: int, other: int) -> bool:
     start, start2 = tokens.start[one], tokens.start[other]
     size, size2 = tokens.end[one] - start, tokens.end[other] - start2
     most = int(size2 / _LETTERS_A_SLIP)
-    if _slips(tokens.data, start, size, start2, size2, most, desk.distances) <= most:
+    if count_slips(tokens.data, start, size, start2, size2, most, desk.distances) <= most:
         return True
     middle = respell(tokens.data, start, start + size, letters, 0)
     end = respell(tokens.data, start2, start2 + size2, letters, middle)
-    if _slips(letters, 0, middle, middle, end - middle, most, desk.distances) <= most:
+    if count_slips(letters, 0, middle, middle, end - middle, most, desk.distances) <= most:
         return True
     # Romanisations differ most in their vowels: Petr, Pjotr and Pyotr.
     size, size2 = _drop_vowels(letters, 0, middle), _drop_vowels(letters, middle, end)
-    return size > 2 and _slips(letters, 0, size, middle, size2, 0, desk.distances) == 0
+    return size > 2 and count_slips(letters, 0, size, middle, size2, 0, desk.distances) == 0
 
 
 @inlined
@@ -270,36 +269,3 @@ def _drop_vowels(letters: Array, start: int, end: int) -> int:
         if letters[position] not in _VOWELS:
             letters[start + size], size = letters[position], size + 1
     return size
-
-
-@subkernel
-def _slips(data: Array, start: int, size: int, start2: int, size2: int, most: int, rows: Array) -> int:
-    """Count the characters that were added, dropped, changed or exchanged, up to `most + 1`."""
-    if abs(size - size2) > most:
-        return most + 1
-    # Most strangers are told apart at a glance: each slip explains one character that the other lacks.
-    letters = letters2 = lacking = lacking2 = 0
-    for offset in range(size):
-        letters |= 1 << (data[start + offset] & 63)
-    for offset in range(size2):
-        letters2 |= 1 << (data[start2 + offset] & 63)
-        lacking2 += ~letters >> (data[start2 + offset] & 63) & 1
-    for offset in range(size):
-        lacking += ~letters2 >> (data[start + offset] & 63) & 1
-    if max(lacking, lacking2) > most:
-        return most + 1
-    for column in range(size2 + 1):
-        rows[0, column] = column
-    for row in range(1, size + 1):
-        now, last, least = row % 3, (row - 1) % 3, row
-        rows[now, 0] = row
-        for column in range(1, size2 + 1):
-            one, other = start + row - 1, start2 + column - 1
-            slips = rows[last, column - 1] + (data[one] != data[other])
-            slips = min(slips, rows[last, column] + 1, rows[now, column - 1] + 1)
-            if min(row, column) > 1 and data[one] == data[other - 1] and data[one - 1] == data[other]:
-                slips = min(slips, rows[(row - 2) % 3, column - 2] + 1)
-            rows[now, column], least = slips, min(least, slips)
-        if least > most:
-            return most + 1
-    return rows[size % 3, size2]

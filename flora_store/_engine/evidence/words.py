@@ -6,6 +6,7 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.hardware import prefetch
 from flora_store._arrays.kernels import inlined, kernel, subkernel
+from flora_store._engine.evidence.slips import is_one_slip
 from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
 from flora_store._engine.evidence.tokens import LONGEST_TEXT
 
@@ -216,13 +217,4 @@ def is_variant(data: Array, start: int, end: int, start2: int, end2: int) -> boo
             spelled == size and size <= 5 and size2 >= size + 2
         ):
             return True
-    if size2 - size > 1 or size2 < 4:
-        return False
-    head = tail = 0
-    while head < size and data[start + head] == data[start2 + head]:
-        head += 1
-    while head + tail < size and data[end - 1 - tail] == data[end2 - 1 - tail]:
-        tail += 1
-    rest = size2 - head - tail
-    is_swap = rest == 2 and size == size2 and data[start + head] == data[start2 + head + 1]
-    return rest <= 1 or (is_swap and data[start + head + 1] == data[start2 + head])
+    return size2 - size <= 1 and size2 >= 4 and is_one_slip(data, start, size, start2, size2)

@@ -80,13 +80,13 @@ def _learnt(subject: Subject, outcomes: Array, sizes: Array, has_copies: tuple[b
         of_true, of_related = outcomes[:, true > 0], outcomes[:, related.any(axis=0)]
         true, related = true[true > 0], related[:, related.any(axis=0)]
         examples = true * _may_teach(learnt.factors(of_true, np.isinf(most)), prior.shares[np.isinf(most)])
-        seen = np.array([np.bincount(*each, len(LEVELS)) for each in zip(of_true >> 8, examples, strict=True)])
-        seen = seen + _FIRMNESS * prior.rates
+        seen = [np.bincount(*each, len(LEVELS)) for each in zip(of_true >> 8, examples, strict=True)]
+        rates = np.array(seen) + _FIRMNESS * prior.rates
         shared = exact(learnt.shares[:, :, None] / learnt.factors(of_related))
         compared = related[:, None] * (of_related >> 8 > 0)
         learnt = Identity(
             _log_odds(true.sum(), sizes, has_copies),
-            seen / seen[:, 1:].sum(axis=1, keepdims=True),
+            rates / rates[:, 1:].sum(axis=1, keepdims=True),
             (np.minimum(related.sum(axis=1), most) + _OF_RELATIVES * prior.numbers)
             / (true.sum() + _OF_RELATIVES),
             ((compared * shared).sum(axis=2) + _OF_RELATIVES * prior.shares)

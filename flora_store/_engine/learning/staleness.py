@@ -2,7 +2,8 @@
 
 What is learnt moves a little with every triple, and the less so the larger the graphs are. Changes are
 added up, however small the batches, and past a share of either graph everything is learnt anew. So the
-drift is bounded, and the cost of learning is spread over changes in proportion to their size.
+drift is bounded, and the cost of learning is spread over changes in proportion to their size. A change
+that undoes another counts too, since retracing it does not quite restore the links.
 """
 
 import numpy as np

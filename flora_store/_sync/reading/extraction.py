@@ -45,5 +45,7 @@ class Extraction:
         self._run(query.replace("  #SUBJECTS\n", binding), receive, functions)
 
     def _run(self, query: str, receive: Callable[[bytearray], None], functions: dict[Any, Any]) -> None:
-        options = {"default_graph": self.graph, "named_graphs": [], "custom_functions": functions}
-        stream_rows(partial(select, self.store, query, **options), receive, is_large=not functions)
+        run = partial(
+            select, self.store, query, default_graph=self.graph, named_graphs=[], custom_functions=functions
+        )
+        stream_rows(run, receive, is_large=not functions)
