@@ -129,11 +129,11 @@ def locate_all(view: SetView, sought: Sought, first: int, end: int) -> None:
 
 
 @inlined
-def prefetch_around(view: SetView, sought: Sought, index: int, reach: int) -> None:
-    """Start to fetch so many values on either side of a located one. Leaves mostly lie in their order."""
+def prefetch_around(view: SetView, sought: Sought, index: int, before: int, after: int) -> None:
+    """Start to fetch so many values before and after a located one. Leaves mostly lie in their order."""
     layout = view.layout[sought.leaves[index]]
     page, width, place = (layout >> 32) * _WORDS, layout >> 8 & 63, sought.places[index]
-    for word in range((place - reach) * width >> 6, ((place + reach) * width >> 6) + _LINE, _LINE):
+    for word in range((place - before) * width >> 6, ((place + after) * width >> 6) + _LINE, _LINE):
         prefetch(view.pages, page + word)
 
 

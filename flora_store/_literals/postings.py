@@ -196,7 +196,7 @@ def _meet(buckets: Buckets, queries: _Queries, ballot: _Ballot, found: ValueMatc
         first, end = queries.bounds[query], queries.bounds[query + 1]
         locate_all(buckets.postings, queries.sought, first, end)
         for index in range(first, end):
-            prefetch_around(buckets.postings, queries.sought, min(index + 2, end - 1), CROWD)
+            prefetch_around(buckets.postings, queries.sought, min(index + 2, end - 1), CROWD, CROWD)
             for place in range(_bucket(buckets, queries.sought, index, 1 - queries.side[query], members)[1]):
                 other = members[place] >> 32
                 slot = np.uint64(other * 0x9E3779B1 >> 16 & mask)

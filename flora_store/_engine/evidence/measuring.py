@@ -1,6 +1,6 @@
 """Measures the premises of pairs. What does not depend on the links is measured once in a run."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,9 @@ from flora_store._engine.evidence.references import by_references
 from flora_store._engine.evidence.text import Lexicon, are_copies, likeness_of, matched_shares
 from flora_store._engine.facts.neighbourhood import expected_weights, profiles
 from flora_store._engine.facts.rating import rate
+
+_BLOCK_BITS = 15
+"""Pairs are taken by blocks of right entities, whose facts then stay in the processor's cache."""
 
 _UNKNOWN = 255
 _OF_TEXT = list(GENERAL)[: place_of("values")]
@@ -139,7 +142,7 @@ class Measurer:
         self, context: Context, material: Material, comparisons: list[Comparison], pairs: Array
     ) -> tuple[Array, Array, Array, Array]:
         """Return the first four measures. The row of the kinds is left empty."""
-        places, degree = self._memory.places_of(pairs), context.graph.by_tail.size
+        places = self._memory.places_of(pairs)
 
         def outcomes(comparison: Comparison, which: Array | slice) -> Array:
             chosen = pairs[which]
@@ -161,14 +164,7 @@ class Measurer:
             )
 
         ends, end_places = numbered(np.array([pairs >> 32, pairs & LOW]))
-        parts = [ends[span] for span in parts_by_work(degree[ends], self._executor.workers)]
-        expected = np.concatenate(self._executor.map(expected_weights, context, parts))
-        columns = np.array([pairs, *expected[end_places]])
-        spans = parts_by_work(np.minimum(degree[pairs >> 32], degree[pairs & LOW]), self._executor.workers)
-        of_facts, weight, is_singled_out = zip(
-            *self._executor.map(_of_facts, context, [columns[:, span].copy() for span in spans]), strict=True
-        )
-
+        of_facts, weight, is_singled_out = self._by_facts(context, pairs, ends, end_places)
         compared = np.array([recalled(each) for each in comparisons], np.uint8).reshape(
             len(comparisons), 2, len(pairs)
         )
@@ -177,10 +173,18 @@ class Measurer:
             None, len(_OF_TEXT), places, lambda which: self._in_parts(_of_text, material, pairs[which])
         )
         kinds = np.zeros(len(pairs), np.uint8)
-        degrees = np.vstack(
-            [of_text, np.hstack(of_facts), kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]]
-        )
-        return degrees, compared[:, 1], np.concatenate(weight), np.concatenate(is_singled_out)
+        degrees = np.vstack([of_text, of_facts, kinds, compared[:, 0], _BY_WORDING[compared[is_text, 1]]])
+        return degrees, compared[:, 1], weight, is_singled_out
+
+    def _by_facts(self, context: Context, pairs: Array, ends: Array, end_places: Array) -> list[Array]:
+        degree, executor = context.graph.by_tail.size, self._executor
+        parts = [ends[span] for span in parts_by_work(degree[ends], executor.workers)]
+        expected = np.concatenate(executor.map(expected_weights, context, parts))
+        order = order_of((pairs & LOW) >> _BLOCK_BITS)
+        columns = np.array([pairs, *expected[end_places]]).take(order, axis=1)
+        spans = parts_by_work(np.minimum(degree[pairs >> 32], degree[pairs & LOW])[order], executor.workers)
+        found = executor.map(_of_facts, context, [columns[:, span].copy() for span in spans])
+        return [_put_back(each, order) for each in zip(*found, strict=True)]
 
     def _in_parts(self, measure: Callable[[Any, Array], Array], shared: object, pairs: Array) -> Array:
         """The pairs of a part share the work of cutting their texts.
@@ -192,10 +196,15 @@ class Measurer:
             return np.hstack(self._executor.map(measure, shared, [pairs[span] for span in spans]))
         by_right = order_of(pairs & LOW)
         parts = [sort(by_right[span]) for span in spans]
-        found = np.hstack(self._executor.map(measure, shared, [pairs[part] for part in parts]))
-        in_order = np.empty_like(found)
-        in_order[..., np.concatenate(parts)] = found
-        return in_order
+        found = self._executor.map(measure, shared, [pairs[part] for part in parts])
+        return _put_back(found, np.concatenate(parts))
+
+
+def _put_back(parts: Sequence[Array], places: Array) -> Array:
+    """Join the results of pairs that were taken from these places, and restore their order."""
+    found = np.empty_like(joined := np.hstack(parts))
+    found[..., places] = joined
+    return found
 
 
 def _compared(shared: tuple[Material, Comparison], pairs: Array) -> Array:

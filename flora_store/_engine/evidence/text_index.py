@@ -6,9 +6,18 @@ import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
 from flora_store._arrays.executor import Executor, parts_by_work
+from flora_store._arrays.hardware import prefetch
 from flora_store._arrays.kernels import inlined, kernel, subkernel
 from flora_store._arrays.rows import distinct, join, pack, places_in_runs
-from flora_store._arrays.sorted_set import LOW_BITS, SetView, SortedSet, Sought, locate_all, value_near
+from flora_store._arrays.sorted_set import (
+    LOW_BITS,
+    SetView,
+    SortedSet,
+    Sought,
+    locate_all,
+    prefetch_around,
+    value_near,
+)
 from flora_store._arrays.sorting import sort
 from flora_store._engine.core.graph import NOTHING, Graph
 from flora_store._engine.evidence.text import Lexicon, rarity_when_held_by
@@ -137,7 +146,8 @@ def _search(
             sought.values[place] = words.tokens[place] << _KEY_SHIFT | other_side
         locate_all(search.postings, sought, 0, size)
         for place in range(size):
-            met = _vote(search.postings, sought, place, ballot, met)
+            prefetch_around(search.postings, sought, min(place + 3, size - 1), 0, _CROWD)
+            met = _vote(search, sought, place, ballot, met)
         for place in range(met):
             candidate = ballot.candidates[place]
             ballot.evidence[candidate] = (
@@ -162,13 +172,16 @@ def _stands_out(ballot: Ballot, met: int) -> bool:
 
 
 @inlined
-def _vote(postings: SetView, sought: Sought, index: int, ballot: Ballot, met: int) -> int:
+def _vote(search: _Search, sought: Sought, index: int, ballot: Ballot, met: int) -> int:
     """Add one word's weight to each entity that has it, and return how many entities have been met."""
     word, leaf, first = sought.values[index] >> _SIDE_BIT, sought.leaves[index], sought.places[index]
+    postings = search.postings
     size, posting = 0, value_near(postings, leaf, first)
     while posting >> _SIDE_BIT == word:
         if size == _GLANCE and value_near(postings, leaf, first + _CROWD) >> _SIDE_BIT == word:
             return met
+        prefetch(ballot.evidence, posting & _NODE)
+        prefetch(search.lengths, posting & _NODE)
         ballot.spare[size], size = posting & _NODE, size + 1
         posting = value_near(postings, leaf, first + size)
     weight = int(256 * np.log(20.0 * _CROWD / size) ** 2) if size else 0

@@ -54,11 +54,10 @@ def pick_leaders(
     longest, size = places + MOST_TIED, 0
     for index in range(met):
         candidate = candidates[index]
-        key = np.int64(evidence[candidate]) << 32 | digest[candidate]
-        evidence[candidate] = 0
-        if key >> 32 == 0 or (size >= places and key >> 32 < leading[places - 1] >> 32):
+        weight, evidence[candidate] = np.int64(evidence[candidate]), 0
+        if weight == 0 or (size >= places and weight < leading[places - 1] >> 32):
             continue
-        place = size
+        key, place = weight << 32 | digest[candidate], size
         while place > 0 and leading[place - 1] < key:
             leading[place], leading[128 + place] = leading[place - 1], leading[127 + place]
             place -= 1
