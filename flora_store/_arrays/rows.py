@@ -9,8 +9,6 @@ from flora_store._arrays.kernels import inlined, kernel
 from flora_store._arrays.sorting import order_of, sort
 
 LOW = 0xFFFFFFFF
-MIX = 0x2545F4914F6CDD1D
-"""The multiplier of hashes: odd, and with its bits well spread."""
 
 
 def pack(high: Array, low: Array) -> Array:

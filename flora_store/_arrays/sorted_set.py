@@ -160,7 +160,7 @@ def _value(view: SetView, leaf: int, place: int) -> int:
     page, width, low_bits = np.uint64(layout >> 32), layout >> 8 & 63, layout & 63
     word, shift = place * width >> 6, place * width & 63
     head = np.int64(np.uint64(view.pages[page, np.uint64(word)]) >> np.uint64(shift))
-    code = (head | view.pages[page, np.uint64(word + 1)] << 1 << 63 - shift) & (1 << width) - 1
+    code = (head | view.pages[page, np.uint64(word + 1)] << 1 << 63 - shift) & ~(-1 << width)
     high = (view.least[np.uint64(leaf)] >> LOW_BITS) + (code >> low_bits)
     return high << LOW_BITS | code & (1 << low_bits) - 1
 

@@ -8,8 +8,8 @@ import numpy as np
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
 from flora_store._arrays.hardware import prefetch
+from flora_store._arrays.hashing import MIX, wrapped
 from flora_store._arrays.kernels import inlined, kernel, subkernel
-from flora_store._arrays.rows import MIX
 from flora_store._literals.postings import Keys
 from flora_store._literals.search import EQUAL, ValueMatches
 
@@ -60,8 +60,13 @@ class _Scratch(NamedTuple):
 
 @inlined
 def _mixed(state: int, value: int) -> int:
-    state = (state + value) * MIX
+    state = wrapped(wrapped(state, 1, value), MIX, 0)
     return state ^ ((state >> 32) & 0xFFFFFFFF)
+
+
+@inlined
+def _slot(feature: int) -> int:
+    return wrapped(feature, MIX, 0) >> 64 - _SLOT_BITS & (1 << _SLOT_BITS) - 1
 
 
 @inlined
@@ -90,14 +95,16 @@ def _write_keys(texts: Texts, padded: Array, keys: Keys) -> int:
             )
         for first in range(size):
             character, key, state = padded[first + 1], 0, 0
-            words, word = (words + word, 0) if character == _SPACE else (words, _mixed(word, character))
+            words, word = (
+                (wrapped(words, 1, word), 0) if character == _SPACE else (words, _mixed(word, character))
+            )
             for offset in range(len(_BITS_AT_LENGTH)):
                 state, bits = _mixed(state, padded[np.uint64(first + offset)]), _BITS_AT_LENGTH[offset]
                 key = key << bits | (state >> 40) & ((1 << bits) - 1)
             # Sampling by content picks the same places in two strings.
             keys.owner[np.uint64(count)], keys.key[np.uint64(count)] = owner, key
             count += (key >> IGNORED_BITS[-1] & 255) * size < 256 * _KEYS_OF_A_LONG_STRING
-        keys.owner[count], keys.key[count] = owner, (words + word) & 0xFFFFFFFF
+        keys.owner[count], keys.key[count] = owner, wrapped(words, 1, word) & 0xFFFFFFFF
         count += 1
     return count
 
@@ -106,23 +113,22 @@ def _write_keys(texts: Texts, padded: Array, keys: Keys) -> int:
 def _features(texts: Texts, index: int, length: int, features: Array) -> int:
     """List a string's grams of `length` and one more, stems and numerals, each as often as it weighs."""
     shorter, longer = (1 << 8 * length) - 1, (1 << 8 * length + 8) - 1
-    shift, slots = 64 - _SLOT_BITS, (1 << _SLOT_BITS) - 1
     window, word, letters, count, is_numeral = _SPACE, 0, 0, 0, False
     start, end, size = texts.start[index], texts.end[index], _size(texts, index)
     for place in range(size + 1):
         character = _character(texts.data, start, end, place) if place < size else _SPACE
         window = window << 8 | character
-        features[np.uint64(count)] = (window & shorter) * MIX >> shift & slots
-        features[np.uint64(count + 1)] = (window & longer) * MIX >> shift & slots
+        features[np.uint64(count)] = _slot(window & shorter)
+        features[np.uint64(count + 1)] = _slot(window & longer)
         count += 2
         if character == _SPACE:
             for _ in range(_NUMERAL_WEIGHT if is_numeral else _STEM_WEIGHT):
-                features[np.uint64(count)] = word * MIX >> shift & slots
+                features[np.uint64(count)] = _slot(word)
                 count += 1
             window, word, letters, is_numeral = _SPACE if length == 2 else window, 0, 0, False
         else:
             is_numeral |= _ZERO <= character <= _NINE
-            word = word * 31 + character + 256 if is_numeral or letters < _STEM else word
+            word = wrapped(word, 31, character + 256) if is_numeral or letters < _STEM else word
             letters += 1
     return count
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array, Arrays
+from flora_store._arrays.hashing import MIX
 from flora_store._arrays.rows import (
     LOW,
-    MIX,
     Rows,
     RowsView,
     distinct,

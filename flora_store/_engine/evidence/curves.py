@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.hashing import MIX
 from flora_store._arrays.kernels import kernel
-from flora_store._arrays.rows import MIX
 from flora_store._arrays.sorting import order_of
 
 KNOTS = 7

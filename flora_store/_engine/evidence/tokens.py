@@ -9,8 +9,9 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
+from flora_store._arrays.hashing import MIX, wrapped
 from flora_store._arrays.kernels import inlined, subkernel
-from flora_store._arrays.rows import LOW, MIX, RowsView
+from flora_store._arrays.rows import LOW, RowsView
 from flora_store._engine.core.search import run_end
 from flora_store._engine.evidence.spellings import NINE, SPACE, ZERO, respell
 
@@ -28,6 +29,7 @@ _OPENING = 80
 
 MOST_TOKENS = 12 * LONGEST_TEXT
 _SLOTS = 1 << 15
+_PRIME = 0x01000193
 
 
 class Corpus(NamedTuple):
@@ -105,7 +107,7 @@ def _place(slots: Array, token: int, stamp: int) -> np.uint64:
 
 @inlined
 def _token(state: int, is_word: int) -> int:
-    return (state * MIX >> 32) & 0xFFFFFFFE | is_word
+    return wrapped(state, MIX, 0) >> 32 & 0xFFFFFFFE | is_word
 
 
 @subkernel
@@ -132,7 +134,7 @@ def _cut(text: Array, start: int, end: int, wanted: int, into: TokenSet, count: 
                 tokens[count] = _token(window & 0xFFFFFF, 0)
                 count += 1
             if offset < size:
-                word, phrase = word * 0x01000193 + character, phrase * 0x01000193 + character
+                word, phrase = wrapped(word, _PRIME, character), wrapped(phrase, _PRIME, character)
                 tail = tail << 8 | character
                 if wanted & LONG_GRAMS and is_joined and 3 - last_size <= offset < 3:
                     tokens[count] = _token(tail & LOW, 0)

@@ -11,7 +11,8 @@ import numpy as np
 
 from flora_store._arrays.bag import Array
 from flora_store._arrays.dictionary import Texts
-from flora_store._arrays.rows import LOW, MIX, RowsView, distinct, pack, spans
+from flora_store._arrays.hashing import MIX
+from flora_store._arrays.rows import LOW, RowsView, distinct, pack, spans
 
 THING, PERSON, PREMISES, DESCRIBED = SUBJECTS = range(4)
 """A described thing has no name, but a text that anyone words in their own way, such as an offer's title."""

@@ -7,7 +7,8 @@ nothing, so where both match in just the same things, they tie.
 import numpy as np
 
 from flora_store._arrays.bag import Array
-from flora_store._arrays.rows import LOW, MIX, run_starts
+from flora_store._arrays.hashing import MIX
+from flora_store._arrays.rows import LOW, run_starts
 from flora_store._arrays.sorting import order_of
 from flora_store._engine.evidence.curves import MISSING
 from flora_store._engine.evidence.premises import place_of
