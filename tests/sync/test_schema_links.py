@@ -144,6 +144,17 @@ def test_facts_that_differ_outweigh_a_name(store):
     assert ("l:near", "r:near") not in pair.links("subPropertyOf")
 
 
+@pytest.mark.parametrize(("values", "is_linked"), [([], False), (["other"], False), (["same"] * 3, True)])
+def test_terms_of_well_known_vocabularies_link_by_name_only_where_their_values_agree(
+    store, values, is_linked
+):
+    ends = "http://purl.org/dc/elements/1.1/rights", "http://purl.org/dc/terms/rights"
+    left = "".join(f'l:e{n} <{ends[0]}> "same" .' for n in range(5))
+    right = "".join(f'r:e{n} <{ends[1]}> "{value}" .' for n, value in [*enumerate(values), (9, "last")])
+    pair = Pair(store, NAMES[0] + left, NAMES[1] + right)
+    assert (ends in pair.links("equivalentProperty")) == is_linked
+
+
 def test_no_class_link_makes_the_schemas_incoherent(store):
     left, right = "@:Ferry rdfs:subClassOf @:Ship .", "@:Ferry rdfs:subClassOf @:Port ."
     pair = Pair(store, ontology("l", left), ontology("r", right))

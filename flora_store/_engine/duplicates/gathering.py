@@ -22,7 +22,10 @@ from flora_store._engine.learning.standings import SURE
 GIVEN = FULL + 1
 """The belief in a seed."""
 
-_WITNESSES, _MOST_PASSES = 3, 48
+_WITNESSES = 8
+"""Of each cluster. With fewer, which of its equally full members are drawn decides whether two are joined."""
+
+_MOST_PASSES = 48
 
 
 class Probes(NamedTuple):

@@ -24,6 +24,9 @@ _WELL_KNOWN = tuple(PREFIXES.values())
 _WITHIN_A_VOCABULARY, _FACTS_WITHIN_ONE = 0.9, 25
 """Two terms of one vocabulary are meant to differ, so linking them takes more evidence."""
 
+_UNPROVEN = 0.4
+"""The most for a name that something speaks against. Only facts that agree can make a link of it."""
+
 _DOMINANT, _AGREEING, _LEAST_SHARE = 0.7, 0.7, 0.35
 
 
@@ -101,7 +104,6 @@ def _by_name(
     studies: Studies,
     objections: list[str],
 ) -> list[Appraisal]:
-    """The name counts as a few subjects, beside those on which the facts agree or differ."""
     places = look_up(studies.pairs, np.arange(len(studies.pairs)), named.ravel(), -1).reshape(named.shape)
     compared, agreeing = (
         np.append(each, 0)[places].max(axis=0) for each in (studies.compared, studies.agreeing)
@@ -113,21 +115,33 @@ def _by_name(
     for place, (match, both, same) in enumerate(
         zip(matches, compared.tolist(), agreeing.tolist(), strict=True)
     ):
-        score, reason = min(round((3 * match.score + same) / (3 + both), 2), 0.99), match.reason
+        by_name, reason = match.score, match.reason
+        if match.left.startswith(_WELL_KNOWN) and match.right.startswith(_WELL_KNOWN):
+            by_name, reason = (
+                min(by_name, _UNPROVEN),
+                f"{reason}, though in two vocabularies that others define",
+            )
+        elif are_apart and named[0, place]:
+            by_name, reason = (
+                min(by_name, _UNPROVEN),
+                f"{reason}, though the graphs have nothing else in common",
+            )
+        score = _with_facts(by_name, same, both)
         if both:
             reason += f", and they agree on {same:,} of the {both:,} linked entities that have both"
-        elif match.left.startswith(_WELL_KNOWN) and match.right.startswith(_WELL_KNOWN):
-            score, reason = min(score, 0.4), f"{reason}, though in two vocabularies that others define"
-        elif are_apart and named[0, place]:
-            score, reason = min(score, 0.4), f"{reason}, though the graphs have nothing else in common"
         for way, ends in enumerate((match[:2], match[1::-1])):
             objection = match.objection or (objections[places[way, place]] if named[way, place] else "")
             link = Link(ends[0], "subPropertyOf", ends[1], score, match.inverse, int(supports[way, place]))
-            if match.is_wider[way] and not both:
-                link = replace(link, score=min(score, 0.4))
+            if match.is_wider[way]:
+                link = replace(link, score=_with_facts(min(by_name, _UNPROVEN), same, both))
             wider = ", though the one is declared for a wider class" * (link.score < score)
             appraisals += [Appraisal(link, reason + wider, objection)] * (score > DOUBTFUL)
     return appraisals
+
+
+def _with_facts(by_name: float, agreeing: int, compared: int) -> float:
+    """The name counts as a few subjects, beside those on which the facts agree or differ."""
+    return min(round((_FEWEST_FACTS * by_name + agreeing) / (_FEWEST_FACTS + compared), 2), 0.99)
 
 
 def _directions(snapshot: Snapshot, matches: Sequence[NameMatch]) -> Array:
