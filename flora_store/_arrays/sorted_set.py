@@ -70,7 +70,6 @@ class SortedSet:
 
     def fill(self, ordered: Array) -> None:
         """Replace the content."""
-        self._arrays.clear()
         leaves = _fill(self._reserve(1, len(ordered) // (_FILLED // _WIDEST) + 1), ordered)
         for name in SetView._fields[:3]:
             self._arrays.trim(name, leaves)

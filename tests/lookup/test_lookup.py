@@ -189,6 +189,17 @@ def test_its_cache_outlives_the_process_and_may_be_lost(loaded, tmp_path):
         assert not cache.exists()
 
 
+def test_its_cache_does_not_grow_with_records_of_a_kind_that_the_register_lacks(store, tmp_path):
+    store.load(
+        "people", table(tmp_path / "people.csv", [{"id": row["id"], "name": row["name"]} for row in REGISTER])
+    )
+    sizes = []
+    for number in range(12):
+        store.lookup("people", [{"name": "Jet Colgate"}, {"name": f"{number}.5"}])
+        sizes.append(sum(file.stat().st_size for file in tmp_path.rglob("arrays.bin")))
+    assert sizes[-1] == sizes[3] > 0
+
+
 def test_a_register_may_start_empty_and_grow(loaded, tmp_path):
     loaded.update("CLEAR GRAPH <urn:flora:graph:people>")
     assert loaded.lookup("people", "Jet Colgate") == []

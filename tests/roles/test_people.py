@@ -37,10 +37,11 @@ def test_sparing_the_pairs_of_a_large_list_changes_no_score(tmp_path, monkeypatc
     table, spared = customers(6000, seed=4).write(tmp_path / "customers.csv"), []
 
     def scores(may_spare):
-        def screening(judge, pairs, is_studied):
-            kept, weighed, is_spared = screened(judge, pairs, is_studied | (not may_spare))
-            spared.append((len(pairs) - len(kept), is_spared.sum()))
-            return kept, weighed, is_spared
+        def screening(judge, pairs, is_spared):
+            is_spared &= may_spare
+            is_kept, weighed = screened(judge, pairs, is_spared)
+            spared.append(((~is_kept).sum(), is_spared[is_kept].sum()))
+            return is_kept, weighed
 
         monkeypatch.setattr(copy_rounds, "screened", screening)
         with flora_store.attach(ox.Store()) as store:
