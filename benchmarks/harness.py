@@ -91,7 +91,8 @@ def ids(link: flora_store.Link) -> tuple[str, str]:
 
 
 def command(store: Path, *arguments: object) -> Measured:
-    return measure("-m", "flora_store", *arguments, "--store", store)
+    """With `-P`, a checkout in the current folder cannot stand in for the installed package."""
+    return measure("-P", "-m", "flora_store", *arguments, "--store", store)
 
 
 def measure(*arguments: object, python: str | Path = sys.executable) -> Measured:
