@@ -1,35 +1,59 @@
-"""Sorts 64-bit integers. NumPy sorts values several times as fast as it finds their order."""
+"""Sorts 64-bit integers by radix. Packed numbers leave many bits alike, and those cost nothing here.
+
+NumPy's sort is about as quick with AVX2, but takes four times as long on AMD's Zen 4, where it uses AVX-512.
+"""
 
 import numpy as np
 
 from flora_store._arrays.bag import Array
+from flora_store._arrays.kernels import kernel
 
 _FEW = 1000
+_BITS = 11
+_DIGITS = 1 << _BITS
 
 
 def sort(values: Array) -> Array:
-    """Return the array that is given, now in order."""
-    values.sort()
-    return values
+    """Return the values in order. The array that is given may be overwritten."""
+    if len(values) < _FEW:
+        values.sort()
+        return values
+    return _sorted_with(values, np.zeros(0, np.int64))[0]
 
 
 def order_of(keys: Array) -> Array:
-    """Return the places of the keys in order. Equal ones keep theirs.
-
-    Each pass sorts as many bits of the keys as fit into one number with their place.
-    """
+    """Return the places of the keys in order. Equal ones keep theirs."""
     if len(keys) < _FEW:
         return np.argsort(keys, kind="stable")
-    order = places = np.arange(len(keys))
+    return _sorted_with(keys.astype(np.int64), np.arange(len(keys)))[1]
+
+
+def _sorted_with(keys: Array, places: Array) -> tuple[Array, Array]:
     if (keys[1:] >= keys[:-1]).all():
-        return order
-    keys = keys.astype(np.int64) - min(int(keys.min()), 0)
+        return keys, places
+    least = min(int(keys.min()), 0)
+    keys -= least
     varying = int(np.bitwise_or.reduce(keys) ^ np.bitwise_and.reduce(keys)) % (1 << 64)
-    place_bits = len(keys).bit_length()
-    bits = 63 - place_bits
+    source, target = (keys, places), (np.empty_like(keys), np.empty_like(places))
     while varying:
-        shift = min((varying & -varying).bit_length() - 1, 64 - bits)
-        digits = (keys if order is places else keys[order]) >> shift & (1 << bits) - 1
-        moves = sort(digits << place_bits | places) & (1 << place_bits) - 1
-        order, varying = moves if order is places else order[moves], varying >> shift + bits << shift + bits
-    return order
+        shift = min((varying & -varying).bit_length() - 1, 64 - _BITS)
+        _distribute(*source, shift, np.zeros(_DIGITS, np.int64), *target)
+        source, target, varying = target, source, varying >> shift + _BITS << shift + _BITS
+    return np.add(source[0], least, out=source[0]), source[1]
+
+
+@kernel
+def _distribute(keys: Array, places: Array, shift: int, ends: Array, keys2: Array, places2: Array) -> None:
+    """Order by one digit. Unsigned indexes spare Numba its test for negative ones."""
+    for key in keys:
+        ends[np.uint64(key >> shift & _DIGITS - 1)] += 1
+    total = 0
+    for value in range(_DIGITS):
+        ends[value], total = total, total + ends[value]
+    for index in range(len(keys)):
+        digit = np.uint64(keys[index] >> shift & _DIGITS - 1)
+        place = np.uint64(ends[digit])
+        ends[digit] += 1
+        keys2[place] = keys[index]
+        if len(places):
+            places2[place] = places[index]

@@ -20,6 +20,8 @@ LEFT, RIGHT = SIDES = (0, 1)
 _TAB, _NEWLINE, _IRI, _BLANK = b"\t\n<_"
 _GRAPH_OF_A_TABLE = re.compile(rb"(?<=urn:flora:)(?:row|column|table):[^:]*|column%3A.*?(?=%3A)")
 """In an IRI, or in a step of a path."""
+_SHORT, _MOST_KEPT = 64, 100_000
+"""Short literals come again and again, so the keys of the first are kept: in about 20 MB."""
 
 
 class Numbering:
@@ -34,6 +36,7 @@ class Numbering:
         self.nodes = Dictionary(arrays.scope("nodes"))
         self.predicates = Dictionary(arrays.scope("predicates"))
         self._lock = threading.Lock()
+        self._short_keys: dict[bytes, bytes] = {}
         self._relations_by_iri: dict[tuple[str, int], Array] = {}
 
     @property
@@ -71,11 +74,12 @@ class Numbering:
         return Facts(mirror[ends[0]], relations[places], mirror[ends[1]])
 
     def value_keys(self, literals: list[bytes]) -> list[bytes]:
-        unique = list(dict.fromkeys(literals))
-        keys = dict(
-            zip(unique, value_keys(unique, self._matcher, usual_forms=self._usual_forms), strict=True)
-        )
-        return [keys[literal] for literal in literals]
+        kept = self._short_keys
+        new = [literal for literal in dict.fromkeys(literals) if literal not in kept]
+        keys = dict(zip(new, value_keys(new, self._matcher, usual_forms=self._usual_forms), strict=True))
+        if len(kept) < _MOST_KEPT:
+            kept.update({literal: key for literal, key in keys.items() if len(literal) <= _SHORT})
+        return [keys[literal] if literal in keys else kept[literal] for literal in literals]
 
     def add_entities(self, side: int, texts: Texts) -> Array:
         numbers, new = _add(self.nodes, side, texts)
