@@ -9,7 +9,9 @@ from flora_store._arrays.bag import Array
 from flora_store._arrays.kernels import kernel
 
 _FEW = 1000
+"""Below this, setting up the passes costs more than NumPy's sort."""
 _BITS = 11
+"""The counts of one pass then take 16 KiB, and stay in the nearest cache."""
 _DIGITS = 1 << _BITS
 
 
